@@ -1,0 +1,15 @@
+import { defineConfig } from 'vitest/config';
+
+const shared = { testTimeout: 90_000, hookTimeout: 90_000, setupFiles: ['test/support/seed.ts'] };
+
+export default defineConfig({
+  test: {
+    maxWorkers: 2,
+    globalSetup: ['test/support/programs-setup.ts'],
+    projects: [
+      { test: { ...shared, name: 'main', include: ['test/**/*.test.ts'], exclude: ['test/field/**', 'test/system/**'] } },
+      { test: { ...shared, name: 'field', include: ['test/field/**/*.test.ts'] } },
+      { test: { ...shared, name: 'system', include: ['test/system/**/*.test.ts'] } },
+    ],
+  },
+});
