@@ -1,0 +1,16 @@
+export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {
+  const groups = new Map<K, T[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    const group = groups.get(key);
+    if (group) group.push(item);
+    else groups.set(key, [item]);
+  }
+  return groups;
+}
+
+/** Appends, and forgets the oldest beyond `limit`. */
+export function pushRecent<T>(items: T[], item: T, limit: number): void {
+  items.push(item);
+  if (items.length > limit) items.shift();
+}

@@ -1,0 +1,28 @@
+/** Something the user can mend: a file, a flag, a request. Shown without a stack trace; commands exit with 2. */
+export class InputError extends Error {}
+
+/** An id that names nothing. */
+export class NotFoundError extends InputError {}
+
+/** Libraries reject with plain objects, and hide a network failure's reason in `cause` or `code`. */
+export function describeError(error: unknown): string {
+  if (typeof error !== 'object' || error === null) return String(error);
+  const { message, code, cause } = error as { message?: unknown; code?: unknown; cause?: unknown };
+  if (message === 'fetch failed' && cause) return describeError(cause);
+  if (typeof message === 'string' && message) return message.replace(/^Error: /, '');
+  return typeof code === 'string' ? code : 'unknown error';
+}
+
+const FILE_ERRORS: Record<string, string> = {
+  ENOENT: 'no such file or folder',
+  EACCES: 'permission denied',
+  EISDIR: 'this is a folder, not a file',
+  ENOTDIR: 'part of the path is not a folder',
+  EROFS: 'the file system is read-only',
+  ENOSPC: 'the disk is full',
+};
+
+export function fileError(path: string, error: unknown): InputError {
+  const { code } = error as { code?: string };
+  return new InputError(`${path}: ${FILE_ERRORS[code ?? ''] ?? describeError(error)}`);
+}
