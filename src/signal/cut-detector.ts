@@ -1,0 +1,213 @@
+import { pushRecent } from '../common/collections.js';
+import { AXES, distance, meanForces, minus, NO_FORCE, resultant } from '../common/forces.js';
+import { median } from '../common/numbers.js';
+import { Air } from './air.js';
+import { CutTrace } from './cut-trace.js';
+import { Steadiness } from './steadiness.js';
+import type { Forces, RawWindow, SignalEvent, SignalSettings, Window } from './types.js';
+
+const ZEROING_SECONDS = 0.2;
+const EXIT_SECONDS = 0.2;
+const SETTLING_SECONDS = 0.5;
+/** A first reading this far from nothing may be a cut and not an offset. */
+const DOUBTFUL_ZERO_N = 30;
+/** Over a longer break in the signal the amplifier may have been reset, or have drifted. */
+const ZERO_KEEPS_SECONDS = 30;
+/** A rise that never settles is a knock, unless it lasts this long. */
+const UNSTEADY_CUT_SECONDS = 1.5;
+
+interface Rise {
+  start: number;
+  trace: CutTrace;
+  steadiness: Steadiness;
+  /** Whether it has lasted long enough to be announced as a cut. */
+  announced: boolean;
+  peak: number;
+  low: RawWindow[];
+  flags: Set<string>;
+}
+
+/**
+ * Learns the zero in air, freezes it in a cut, and finds where cuts start and end:
+ * zeroing -> air -> rise (a knock, or a cut) -> settling -> air.
+ */
+export class CutDetector {
+  private air: Air | null = null;
+  private rise: Rise | null = null;
+  /** After a cut, until its tail has died away: the level that would be a new cut, and the windows so far. */
+  private settling: { trigger: number; windows: RawWindow[] } | null = null;
+  /** While the zero may have been learned in a cut: the course of that cut. */
+  private doubt: CutTrace | null = null;
+  private beforeBreak: { air: Air; end: number; cutting: Forces | null } | null = null;
+  private recent: RawWindow[] = [];
+
+  constructor(
+    private readonly settings: SignalSettings,
+    private readonly emit: (event: SignalEvent) => void,
+  ) {}
+
+  get zero(): Forces | null {
+    return this.air?.zero ?? null;
+  }
+
+  /** Takes one window. `closing` is the zeroed resultant of its last quarter. */
+  add(raw: RawWindow, closing: number): Window {
+    pushRecent(this.recent, raw, this.windowsIn(ZEROING_SECONDS + 0.1, 3));
+    const air = this.air ?? this.learnZero();
+    if (!air) return this.describe(raw, 'zeroing');
+    const level = distance(raw.mean, air.zero);
+    if (!this.rise && level > (this.settling?.trigger ?? air.threshold)) this.beginRise(raw.start);
+    if (this.rise) return this.follow(this.rise, air, raw, level, closing);
+    if (this.settling) this.settle(this.settling.windows, air, raw);
+    else if (this.doubt) {
+      this.doubt.add(raw, true);
+      air.add(raw);
+    } else {
+      air.add(raw);
+      this.emit({ type: 'zero', at: raw.end, zero: air.zero });
+    }
+    return this.describe(raw, 'air');
+  }
+
+  /** The signal has stopped, for now or for good. */
+  interrupt(): void {
+    const { air, rise } = this;
+    const last = this.recent.at(-1);
+    if (air && last) {
+      if (rise?.announced) {
+        if (!rise.low.length) rise.flags.add('incomplete');
+        this.endCut(rise, air.zero, last.end);
+      }
+      this.beforeBreak = this.doubt ? null : { air, end: last.end, cutting: rise ? last.mean : null };
+    }
+    this.air = this.rise = this.settling = this.doubt = null;
+    this.recent = [];
+  }
+
+  private windowsIn(seconds: number, fewest: number): number {
+    return Math.max(fewest, Math.round((1000 * seconds) / this.settings.windowMs));
+  }
+
+  private learnZero(): Air | null {
+    const { recent, beforeBreak: before } = this;
+    if (recent.length < this.windowsIn(ZEROING_SECONDS, 2)) return null;
+    const fresh = new Air(recent, this.settings);
+    this.air = fresh;
+    this.beforeBreak = null;
+    if (before && recent[0].start - before.end < ZERO_KEEPS_SECONDS) {
+      if (distance(fresh.zero, before.air.zero) < before.air.threshold) return fresh;
+      if (before.cutting && distance(fresh.zero, before.cutting) < 0.3 * distance(before.cutting, before.air.zero)) {
+        this.beginRise(recent[0].start).flags.add('started-mid-cut');
+        return (this.air = before.air);
+      }
+    }
+    if (resultant(fresh.zero) > DOUBTFUL_ZERO_N) {
+      this.doubt = new CutTrace();
+      for (const window of recent.slice(0, -1)) this.doubt.add(window, true);
+    }
+    return fresh;
+  }
+
+  private beginRise(start: number): Rise {
+    const trace = new CutTrace();
+    const lead = this.recent.at(-2);
+    if (lead) trace.add(lead, false);
+    const steadiness = new Steadiness(this.settings.windowMs);
+    return (this.rise = { start, trace, steadiness, announced: false, peak: 0, low: [], flags: new Set() });
+  }
+
+  private follow(rise: Rise, air: Air, raw: RawWindow, level: number, closing: number): Window {
+    rise.peak = Math.max(rise.peak, level);
+    // The zero can move by several percent of the force during a cut, so the way back is measured against the force.
+    const height = rise.steadiness.highest || rise.peak;
+    const exitLevel = Math.max(0.6 * air.threshold, 0.06 * height, Math.min(0.3 * height, 25));
+    const steady = level > exitLevel && rise.steadiness.judge(level, closing);
+    raw.saturated ||= this.isFlatTopped(raw, air);
+    rise.trace.add(raw, steady);
+    this.doubt?.add(raw, false);
+    if (raw.saturated) rise.flags.add('saturated');
+    if (raw.lost > 0.2 * raw.count) rise.flags.add('samples-lost');
+
+    if (level > exitLevel) rise.low = [];
+    else if (rise.low.push(raw) >= this.windowsIn(EXIT_SECONDS, 1)) {
+      this.rise = null;
+      if (rise.announced) {
+        this.endCut(rise, air.zero, raw.end);
+        this.doubt = null;
+        this.settling = { trigger: Math.max(air.threshold, 1.3 * exitLevel), windows: [] };
+      }
+      return this.describe(raw, 'air');
+    }
+
+    // Anything that may turn out to be air must be seen for a few windows before it is called a cut.
+    const mayBeAir = this.mayBeAir(raw, air);
+    if (mayBeAir && steady && this.recent[0].start > rise.start) {
+      if (this.isAir(air)) return this.mendZero(rise, raw);
+    } else if (mayBeAir) return this.describe(raw, 'transient');
+
+    const age = raw.end - rise.start + 1e-9;
+    if (!rise.announced && age >= this.settings.minCutSeconds && (steady || age >= UNSTEADY_CUT_SECONDS)) {
+      rise.announced = true;
+      this.settling = null;
+      this.emit({ type: 'cut-start', at: rise.start });
+    }
+    return this.describe(raw, steady && rise.announced ? 'steady' : 'transient');
+  }
+
+  private isFlatTopped({ count, low, high }: RawWindow, air: Air): boolean {
+    const still = AXES.filter((axis) => low[axis] === high[axis]);
+    return count >= 20 && still.some((axis) => air.isAlwaysNoisy(axis) && Math.abs(low[axis] - air.zero[axis]) > air.threshold);
+  }
+
+  private mayBeAir({ mean }: RawWindow, { zero }: Air): boolean {
+    return mean.fz < zero.fz || resultant(mean) < 0.25 * resultant(zero);
+  }
+
+  /** A cut pushes Fz up and is livelier than air. A level that does neither shows that the zero was wrong. */
+  private isAir(air: Air): boolean {
+    const scatter = median(this.recent.map((window) => window.scatter));
+    if (scatter < 0.6 * air.scatter) return true;
+    const nearerNothing = resultant(meanForces(this.recent.map((window) => window.mean))) < resultant(air.zero);
+    return scatter <= 1.5 * air.scatter + 1e-9 && (this.doubt !== null || nearerNothing);
+  }
+
+  private mendZero(rise: Rise, raw: RawWindow): Window {
+    const air = (this.air = new Air(this.recent.slice(-2), this.settings));
+    if (this.doubt) {
+      const cut = this.doubt.summarise(air.zero, ['started-mid-cut', 'zero-unconfirmed']);
+      if (!rise.announced) this.emit({ type: 'cut-start', at: cut.start });
+      this.emit({ type: 'cut-end', at: raw.end, cut });
+    } else if (rise.announced) this.endCut(rise, air.zero, raw.end, 'zero-unconfirmed');
+    this.rise = this.doubt = null;
+    this.settling = { trigger: 2 * air.threshold, windows: [] };
+    return this.describe(raw, 'air');
+  }
+
+  private endCut(rise: Rise, zero: Forces, at: number, doubt?: string): void {
+    if (doubt || (this.doubt && rise.flags.has('incomplete'))) rise.flags.add('zero-unconfirmed');
+    this.emit({ type: 'cut-end', at, cut: rise.trace.summarise(zero, [...rise.flags]) });
+  }
+
+  private settle(windows: RawWindow[], air: Air, raw: RawWindow): void {
+    const needed = this.windowsIn(SETTLING_SECONDS, 2);
+    pushRecent(windows, raw, needed);
+    if (windows.length < needed) return;
+    const means = windows.map((window) => window.mean);
+    const half = needed >> 1;
+    if (distance(meanForces(means.slice(0, half)), meanForces(means.slice(-half))) > air.threshold / 10) return;
+    this.air = new Air(windows.slice(-Math.max(2, half + 1)), this.settings);
+    this.settling = null;
+  }
+
+  private describe(raw: RawWindow, phase: Window['phase']): Window {
+    const { start, end, temperature, saturated } = raw;
+    const zero = this.zero ?? NO_FORCE;
+    const flags: string[] = [];
+    if (saturated) flags.push('saturated');
+    if (raw.lost > 0.2 * raw.count) flags.push('samples-lost');
+    if (this.doubt) flags.push('zero-unconfirmed');
+    if (this.rise?.flags.has('started-mid-cut')) flags.push('started-mid-cut');
+    const [forces, low, high] = [minus(raw.mean, zero), minus(raw.low, zero), minus(raw.high, zero)];
+    return { start, end, forces, low, high, temperature, saturated, phase, flags };
+  }
+}

@@ -1,0 +1,70 @@
+import { distance, minus, perAxis } from '../common/forces.js';
+import { median, sum } from '../common/numbers.js';
+import type { CutSummary, Forces, RawWindow, Span } from './types.js';
+
+/** Beyond this, neighbours are merged, so that a cut of any length takes bounded memory. */
+const MOST_PIECES = 4096;
+/** The share left off at each end of a cut when its means are taken. */
+const TRIM = 0.1;
+
+interface Piece extends Span {
+  count: number;
+  mean: Forces;
+  temperature: number | null;
+  steady: boolean;
+}
+
+function merged(pieces: Piece[]): Piece {
+  const count = sum(pieces.map((piece) => piece.count));
+  const average = (valueOf: (piece: Piece) => number): number => sum(pieces.map((piece) => valueOf(piece) * piece.count)) / count;
+  const temperature = average((piece) => piece.temperature ?? NaN);
+  return {
+    start: pieces[0].start,
+    end: pieces[pieces.length - 1].end,
+    count,
+    mean: perAxis((axis) => average((piece) => piece.mean[axis])),
+    temperature: Number.isNaN(temperature) ? null : temperature,
+    steady: pieces.some((piece) => piece.steady),
+  };
+}
+
+/** The course of one cut, kept before zeroing so that it can be summed up against a zero that is learned later. */
+export class CutTrace {
+  private pieces: Piece[] = [];
+  private waiting: Piece[] = [];
+  private windowsPerPiece = 1;
+
+  add({ start, end, count, mean, temperature }: RawWindow, steady: boolean): void {
+    if (this.waiting.push({ start, end, count, mean, temperature, steady }) < this.windowsPerPiece) return;
+    this.pieces.push(this.waiting.length === 1 ? this.waiting[0] : merged(this.waiting));
+    this.waiting = [];
+    if (this.pieces.length < MOST_PIECES) return;
+    const all = this.pieces;
+    this.pieces = Array.from({ length: MOST_PIECES / 2 }, (_, i) => merged(all.slice(2 * i, 2 * i + 2)));
+    this.windowsPerPiece *= 2;
+  }
+
+  /** Edges at half height. Means over the middle 80% between them, less any of it that is still a ramp. */
+  summarise(zero: Forces, flags: string[]): CutSummary {
+    const pieces = [...this.pieces, ...this.waiting];
+    const levels = pieces.map((piece) => distance(piece.mean, zero));
+    const steady = pieces.filter((piece) => piece.steady);
+    const half = median(steady.length ? levels.filter((_, i) => pieces[i].steady) : levels) / 2;
+    const middleOf = ({ start, end }: Span): number => (start + end) / 2;
+    const edge = (inside: number, outside: number, fallback: number): number => {
+      if (outside < 0 || outside >= pieces.length) return fallback;
+      const share = (levels[inside] - half) / (levels[inside] - levels[outside]);
+      return middleOf(pieces[inside]) + share * (middleOf(pieces[outside]) - middleOf(pieces[inside]));
+    };
+    const first = levels.findIndex((level) => level >= half);
+    const last = levels.findLastIndex((level) => level >= half);
+    const start = edge(first, first - 1, pieces[first].start);
+    const end = edge(last, last + 1, pieces[last].end);
+
+    const from = Math.max(start + TRIM * (end - start), steady.at(0)?.start ?? start);
+    const to = Math.min(end - TRIM * (end - start), steady.at(-1)?.end ?? end);
+    const middle = pieces.filter((piece) => middleOf(piece) >= from && middleOf(piece) <= to);
+    const { mean, temperature } = merged(middle.length ? middle : steady.length ? steady : pieces.slice(first, last + 1));
+    return { start, end, forces: minus(mean, zero), temperature, flags: steady.length ? flags : [...flags, 'no-steady-part'] };
+  }
+}

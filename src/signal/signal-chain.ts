@@ -1,0 +1,138 @@
+import { meanForces, NO_FORCE, resultant } from '../common/forces.js';
+import { Accumulator } from './accumulator.js';
+import { CutDetector } from './cut-detector.js';
+import { SpectrumAnalyser } from './spectrum.js';
+import type { SampleBlock, SignalEvent, SignalSettings, Spectrum, Tick } from './types.js';
+
+const TICK_SECONDS = 0.005;
+const SPECTRUM_EVERY_SECONDS = 0.3;
+/** A longer hole in the samples is a break in the signal, not a few lost samples. */
+const BREAK_SECONDS = 0.5;
+
+/** Blocks of samples in, signal events out, in sample order and the same however the samples were split into blocks. */
+export class SignalChain {
+  /** The zeroed resultant, in N, above which one sample is an overload. */
+  forceLimit = Infinity;
+  private readonly detector: CutDetector;
+  private readonly analyser: SpectrumAnalyser | null;
+  private readonly tickLength: number;
+  private readonly windowLength: number;
+  private sums = new Accumulator();
+  private windowTicks: Tick[] = [];
+  private ticksSent = 0;
+  private events: SignalEvent[] = [];
+  /** Sample numbers: the next one expected, and where the open tick and window end. */
+  private next: number | null = null;
+  private tickEnd = 0;
+  private windowEnd = 0;
+  private overloaded = false;
+  private steadySamples = 0;
+
+  constructor(
+    private readonly settings: SignalSettings,
+    withSpectrum: boolean,
+  ) {
+    const { sampleRate, windowMs } = settings;
+    this.windowLength = Math.max(1, Math.round((sampleRate * windowMs) / 1000));
+    this.tickLength = Math.max(1, Math.round(sampleRate * TICK_SECONDS));
+    const realWindowMs = (1000 * this.windowLength) / sampleRate;
+    this.detector = new CutDetector({ ...settings, windowMs: realWindowMs }, (event) => this.events.push(event));
+    this.analyser = withSpectrum ? new SpectrumAnalyser(sampleRate) : null;
+  }
+
+  push(block: SampleBlock): SignalEvent[] {
+    const { first } = block;
+    const longestHole = Math.max(3, BREAK_SECONDS * this.settings.sampleRate);
+    if (this.next !== null && (first - this.next > longestHole || first < this.next)) this.breakOff();
+    if (this.next === null) this.openWindow(first);
+    else if (first > this.next) this.steadySamples = -this.windowLength;
+    while (this.tickEnd <= first) this.closeTick();
+
+    const { length } = block.fz;
+    for (let from = 0; from < length; ) {
+      const to = Math.min(length, this.tickEnd - first);
+      this.sums.add(block, from, to);
+      this.analyser?.add(block, from, to);
+      if (this.forceLimit < Infinity && !this.overloaded) this.findOverload(block, from, to);
+      if (first + to === this.tickEnd) this.closeTick();
+      from = to;
+    }
+    this.next = first + length;
+    return this.take();
+  }
+
+  /** The signal has stopped: a cut in progress ends here, flagged. */
+  interrupt(): SignalEvent[] {
+    this.breakOff();
+    return this.take();
+  }
+
+  private take(): SignalEvent[] {
+    this.sendTicks();
+    const { events } = this;
+    this.events = [];
+    return events;
+  }
+
+  private sendTicks(): void {
+    if (this.ticksSent < this.windowTicks.length && this.detector.zero) {
+      this.events.push({ type: 'ticks', ticks: this.windowTicks.slice(this.ticksSent) });
+    }
+    this.ticksSent = this.windowTicks.length;
+  }
+
+  private breakOff(): void {
+    this.detector.interrupt();
+    this.next = null;
+    this.steadySamples = 0;
+  }
+
+  private openWindow(start: number): void {
+    this.sums = new Accumulator();
+    this.windowTicks = [];
+    this.ticksSent = 0;
+    this.overloaded = false;
+    this.windowEnd = start + this.windowLength;
+    this.tickEnd = Math.min(this.windowEnd, start + this.tickLength);
+  }
+
+  private findOverload({ fx, fy, fz, first }: SampleBlock, from: number, to: number): void {
+    const { zero } = this.detector;
+    if (!zero) return;
+    const limitSquared = this.forceLimit ** 2;
+    for (let i = from; i < to; i++) {
+      const squared = (fx[i] - zero.fx) ** 2 + (fy[i] - zero.fy) ** 2 + (fz[i] - zero.fz) ** 2;
+      if (squared <= limitSquared) continue;
+      this.overloaded = true;
+      this.sendTicks();
+      this.events.push({ type: 'overload', at: (first + i) / this.settings.sampleRate, force: Math.sqrt(squared) });
+      return;
+    }
+  }
+
+  private closeTick(): void {
+    const tick = this.sums.takeTick(this.tickEnd / this.settings.sampleRate, this.detector.zero ?? NO_FORCE);
+    if (tick) this.windowTicks.push(tick);
+    if (this.tickEnd < this.windowEnd) this.tickEnd = Math.min(this.windowEnd, this.tickEnd + this.tickLength);
+    else {
+      if (this.sums.count) this.closeWindow();
+      this.openWindow(this.windowEnd);
+    }
+  }
+
+  private closeWindow(): void {
+    this.sendTicks();
+    const { sampleRate } = this.settings;
+    const { windowEnd, windowLength, windowTicks } = this;
+    const raw = this.sums.window((windowEnd - windowLength) / sampleRate, windowEnd / sampleRate, windowLength);
+    const closing = resultant(meanForces(windowTicks.slice(-Math.ceil(windowTicks.length / 4))));
+    const window = this.detector.add(raw, closing);
+    this.steadySamples = window.phase === 'steady' ? this.steadySamples + windowLength : 0;
+    let spectrum: Spectrum | undefined;
+    if (this.analyser && this.steadySamples >= Math.max(this.analyser.size, SPECTRUM_EVERY_SECONDS * sampleRate)) {
+      spectrum = this.analyser.analyse();
+      this.steadySamples = 0;
+    }
+    this.events.push({ type: 'window', window, spectrum });
+  }
+}

@@ -1,0 +1,88 @@
+/** Fx passive, Fy feed, Fz main, in N. */
+export interface Forces {
+  fx: number;
+  fy: number;
+  fz: number;
+}
+
+/** Consecutive samples, in N, before zeroing. Lost samples show as a jump in `first` between blocks. */
+export interface SampleBlock {
+  /** The number of the first sample, counted at the nominal rate from the start of the stream. */
+  first: number;
+  /** When that sample was taken, in ms since 1970, and the time from one sample to the next. */
+  startMs: number;
+  periodMs: number;
+  fx: Float64Array;
+  fy: Float64Array;
+  fz: Float64Array;
+  /** Degrees Celsius, from a pyrometer. */
+  temperature?: Float64Array;
+  /** Not zero where a channel was at the end of its range. Absent when none was. */
+  saturated?: Uint8Array;
+}
+
+export interface SignalSettings {
+  sampleRate: number;
+  windowMs: number;
+  /** The resultant, in N, above which the tool is cutting. By default it follows from the noise in air. */
+  threshold?: number;
+  minCutSeconds: number;
+}
+
+/** Times in the signal are seconds of sample time: the sample's number over the nominal rate. */
+export interface Span {
+  start: number;
+  end: number;
+}
+
+/** About 5 ms of samples, zeroed and averaged: what the fast rules and the feed control see. */
+export interface Tick extends Forces {
+  end: number;
+  saturated: boolean;
+}
+
+/** One window's samples, summed up before zeroing. */
+export interface RawWindow extends Span {
+  count: number;
+  lost: number;
+  mean: Forces;
+  low: Forces;
+  high: Forces;
+  /** The standard deviation of the samples around the mean, over the three axes together. */
+  scatter: number;
+  temperature: number | null;
+  saturated: boolean;
+}
+
+export interface Window extends Span {
+  forces: Forces;
+  low: Forces;
+  high: Forces;
+  temperature: number | null;
+  saturated: boolean;
+  phase: 'zeroing' | 'air' | 'transient' | 'steady';
+  /** Reasons to doubt the forces. */
+  flags: string[];
+}
+
+export interface CutSummary extends Span {
+  /** Means of the steady part. */
+  forces: Forces;
+  temperature: number | null;
+  flags: string[];
+}
+
+export interface Spectrum {
+  binHz: number;
+  /** In N, from 0 Hz up. */
+  amplitudes: Float64Array;
+}
+
+export type SignalEvent =
+  | { type: 'ticks'; ticks: Tick[] }
+  | { type: 'overload'; at: number; force: number }
+  | { type: 'cut-start'; at: number }
+  | { type: 'window'; window: Window; spectrum?: Spectrum }
+  | { type: 'cut-end'; at: number; cut: CutSummary }
+  /** The zero, after each window of settled air. */
+  | { type: 'zero'; at: number; zero: Forces };
