@@ -1,0 +1,43 @@
+import { z } from 'zod';
+import { modbusRtu, modbusTcp, port, registerAddress, registerFormat, registerMap, text, url } from './fields.js';
+
+const role = z.enum([
+  'rpm',
+  'cuttingSpeed',
+  'diameter',
+  'radius',
+  'feedRate',
+  'feedPerRev',
+  'feedOverride',
+  'spindleOverride',
+  'tool',
+  'execution',
+  'program',
+  'partCount',
+]);
+
+const timing = {
+  latencySeconds: z.number().min(0).max(30).default(2).describe('How late the control may report a change'),
+};
+const named = { items: z.partialRecord(role, text).default({}), ...timing };
+const feedRateUnit = z.enum(['mm/s', 'mm/min', 'in/min']).optional();
+
+const register = z.strictObject({ address: registerAddress, format: registerFormat.optional(), scale: z.number().positive().default(1) });
+const polled = {
+  ...registerMap,
+  format: registerFormat.default('uint16'),
+  items: z.partialRecord(role, register).refine((items) => Object.keys(items).length > 0, 'at least one item'),
+  feedRateUnit,
+  ...timing,
+};
+
+export const cncSchema = z.discriminatedUnion('type', [
+  z.strictObject({ type: z.literal('mtconnect'), url: url('http', 'https'), device: text.optional(), feedRateUnit, ...named }),
+  z.strictObject({ type: z.literal('shdr'), host: text, port: port.default(7878), device: text.optional(), feedRateUnit, ...named }),
+  z.strictObject({ ...modbusTcp, ...polled }),
+  z.strictObject({ ...modbusRtu, ...polled }),
+]);
+
+export type Role = z.output<typeof role>;
+export type CncConfig = z.output<typeof cncSchema>;
+export type FeedRateUnit = NonNullable<z.output<typeof feedRateUnit>>;

@@ -1,0 +1,114 @@
+import { readFileSync, statSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type Document } from 'yaml';
+import { decodeText } from '../common/encoding.js';
+import { describeError, fileError, InputError } from '../common/errors.js';
+import { crossCheck, type OperationCheck } from './cross-checks.js';
+import { describeIssues, keyName, valueAt, type Path, type Problem } from './problems.js';
+import { configSchema, type Config } from './schema.js';
+
+const LARGEST_FILE_BYTES = 2 ** 20;
+const SECRET_KEY = /token|password|secret|url|command|startup|^(influx|mqtt|hooks)$/i;
+// ${NAME} is swapped for private-use marks before parsing: its braces would break a { flow: block }, and a value
+// that was pasted into the text could change the structure.
+const REFERENCE = /\$(\$?)\{([A-Za-z_]\w*)\}/g;
+const MARKED = /\uE000(\$?)(\w+)\uE001/g;
+
+function offsetOf(document: Document, path: Path): number {
+  let node: unknown = document.contents;
+  let offset = 0;
+  for (const key of path) {
+    const pair = isMap(node) ? node.items.find((item) => isScalar(item.key) && String(item.key.value) === key) : undefined;
+    const child = pair ? pair.value : isSeq(node) ? node.items[Number(key)] : undefined;
+    const marker = pair?.key ?? child;
+    if (!isNode(marker)) break;
+    offset = marker.range?.[0] ?? offset;
+    node = child;
+  }
+  return offset;
+}
+
+/** Fills in the environment, and returns the keys that took something from it. */
+function expand(holder: object, path: Path, problems: Problem[], expanded: Path[] = []): Path[] {
+  const entries = holder as Record<string, unknown>;
+  for (const [key, value] of Object.entries(entries)) {
+    const here = [...path, Array.isArray(holder) ? Number(key) : key];
+    if (typeof value === 'object' && value !== null && here.length < 10) expand(value, here, problems, expanded);
+    if (typeof value !== 'string' || !value.includes('\uE000')) continue;
+    expanded.push(here);
+    entries[key] = value.replace(MARKED, (_, escaped: string, name: string) => {
+      if (escaped) return `\${${name}}`;
+      if (process.env[name] === undefined) problems.push({ path: here, message: `the environment variable ${name} is not set` });
+      return process.env[name] ?? '';
+    });
+  }
+  return expanded;
+}
+
+/** The environment holds text; where the schema refuses that text and it reads as a number or a switch, it is one. */
+function convertExpanded(raw: object, expanded: Path[]): void {
+  const refused = new Set(configSchema.safeParse(raw).error?.issues.map((issue) => keyName(issue.path)));
+  for (const path of expanded.filter((one) => refused.has(keyName(one)))) {
+    const holder = valueAt(raw, path.slice(0, -1)) as Record<PropertyKey, unknown>;
+    const key = path[path.length - 1];
+    if (/^(-?(0|[1-9]\d*)(\.\d+)?|true|false)$/.test(String(holder[key]))) holder[key] = JSON.parse(String(holder[key]));
+  }
+}
+
+function resolvePaths(config: Config, folder: string): void {
+  config.dataDir = resolve(folder, config.dataDir);
+  const { tls } = config.server;
+  if (tls) Object.assign(tls, { cert: resolve(folder, tls.cert), key: resolve(folder, tls.key) });
+  for (const device of config.machines.flatMap(({ source, cnc, feedOverride }) => [source, cnc, feedOverride])) {
+    if (device && 'path' in device && device.path && !/^COM\d+$/i.test(device.path)) device.path = resolve(folder, device.path);
+  }
+}
+
+function readSource(file: string): string {
+  try {
+    if (statSync(file).size > LARGEST_FILE_BYTES) throw new Error('larger than 1 MiB, so not a configuration');
+    return decodeText(readFileSync(file));
+  } catch (error) {
+    throw fileError(file, error);
+  }
+}
+
+/** Reads and validates the file. The error lists every problem, each with its line and key. */
+export function loadConfig(file: string, checkOperation: OperationCheck): Config {
+  const lines = new LineCounter();
+  const source = readSource(file).replace(/\r\n?/g, '\n').replace(REFERENCE, '\uE000$1$2\uE001');
+  const document = parseDocument(source, { lineCounter: lines, prettyErrors: false, merge: true, logLevel: 'silent' });
+  const failure = (messages: [number, string][]): InputError =>
+    new InputError(
+      messages
+        .sort(([a], [b]) => a - b)
+        .map(([offset, message]) => `${file}:${lines.linePos(offset).line}: ${message}`)
+        .join('\n'),
+    );
+  // Some of the parser's messages quote the text, which may be a secret.
+  const unquoted = (message: string): string => message.replace(/: .*|".*"/s, '');
+  if (document.errors.length) throw failure(document.errors.map(({ pos, message }) => [pos[0], `not valid YAML: ${unquoted(message)}`]));
+
+  let raw: unknown;
+  try {
+    raw = document.toJS();
+  } catch (error) {
+    throw failure([[0, `not valid YAML: ${unquoted(describeError(error))}`]]);
+  }
+  if (typeof raw !== 'object' || raw === null) throw failure([[0, 'expected a configuration; "lathewatch init" writes one']]);
+
+  const problems: Problem[] = [];
+  const expanded = expand(raw, [], problems);
+  const unset = new Set(problems.map(({ path }) => keyName(path)));
+  convertExpanded(raw, expanded);
+  const isSecret = (path: Path): boolean =>
+    SECRET_KEY.test(String(path.findLast((key) => typeof key === 'string'))) || expanded.some((one) => keyName(one) === keyName(path));
+  const { data: config, error } = configSchema.safeParse(raw);
+  const found = [...describeIssues(error?.issues ?? [], raw, isSecret), ...crossCheck(raw, checkOperation)];
+  problems.push(...found.filter(({ path }) => !unset.has(keyName(path))));
+  if (!config || problems.length) {
+    throw failure(problems.map(({ path, message }) => [offsetOf(document, path), `${keyName(path) || 'the file'}: ${message}`]));
+  }
+  resolvePaths(config, dirname(file));
+  return config;
+}

@@ -1,0 +1,94 @@
+import { z } from 'zod';
+import { cncSchema } from './cnc-schema.js';
+import { id, modbusRtu, modbusTcp, positive, registerAddress, text } from './fields.js';
+import { sourceSchema } from './source-schema.js';
+
+const angle = z.number().gt(0).lt(180);
+
+const control = z.strictObject({
+  mode: z.enum(['force', 'roughness']),
+  targetRa: positive.optional().describe('Force mode: hold the force that gives this Ra'),
+  force: positive.optional().describe('Force mode: hold this resultant force, in N'),
+  model: text.optional().describe("The force model for targetRa, when the operation's model is not one"),
+  law: z.enum(['smooth', 'paper']).default('smooth'),
+  maxFeed: positive.optional().describe('The largest feed, in mm/rev'),
+  minForce: positive.default(100).describe('It acts only above this resultant force'),
+  holdSeconds: z.number().min(0).max(60).default(0.3).describe('How long the force must stay above minForce first'),
+  driveLagSeconds: z.number().min(0.01).max(2).default(0.13).describe('The time constant of the feed drive'),
+});
+
+export const expectedSchema = z
+  .strictObject({ lower: positive, upper: positive })
+  .refine(({ lower, upper }) => lower < upper, 'lower below upper');
+
+export const operationSchema = z.strictObject({
+  id,
+  tool: z.union([z.int().min(0), text]).optional(),
+  model: text.describe('A built-in model (see "lathewatch models") or a model file'),
+  learnAs: id.optional().describe('Operations with an adaptive model and the same name here learn together'),
+  speed: positive.describe('m/min'),
+  feed: positive.describe('mm/rev'),
+  depth: positive.describe('mm'),
+  noseRadius: z.number().min(0).describe('mm'),
+  rake: z.number().gt(-90).lt(90).optional().describe('degrees'),
+  diameter: positive.optional().describe('mm; with the live spindle speed it gives the cutting speed'),
+  edgeAngle: angle.optional(),
+  minorEdgeAngle: angle.optional(),
+  speedRecommended: positive.optional(),
+  feedRecommended: positive.optional(),
+  depthRecommended: positive.optional(),
+  limits: z
+    .strictObject({ ra: positive.optional().describe('um'), force: positive.optional().describe('Resultant, in N') })
+    .default({}),
+  teachCuts: z.int().min(1).max(1000).default(3),
+  expected: expectedSchema.optional().describe('Pins the expected interval of Ra, in um, in place of teaching it'),
+  control: control.optional(),
+});
+
+const override = {
+  apply: z.boolean().default(false),
+  min: z.int().min(1).max(100).default(50),
+  max: z.int().min(100).max(200).default(150),
+};
+const overrideRegister = { ...override, address: registerAddress, heartbeatAddress: registerAddress.optional() };
+
+export const signalSchema = z.strictObject({
+  windowMs: z.number().min(20).max(1000).default(100),
+  threshold: positive.optional().describe('The resultant in N that is a cut; by default from the noise in air'),
+  minCutSeconds: z.number().min(0).max(60).default(0.3),
+});
+
+export const alarmsSchema = z.strictObject({
+  onDelaySeconds: z.number().min(0).max(600).default(0.5),
+  offDelaySeconds: z.number().min(0).max(600).default(1),
+  wearFactor: z.number().min(1.1).max(10).default(1.5),
+  driftPerMinute: positive.default(10).describe('Zero drift in air, in N a minute, that raises sensor-drift'),
+  breakage: z.boolean().default(true),
+  chatter: z.boolean().default(true),
+});
+
+export const machineSchema = z.strictObject({
+  id,
+  name: text.optional(),
+  simulated: z.boolean().default(false),
+  source: sourceSchema,
+  cnc: cncSchema.optional(),
+  signal: signalSchema.prefault({}),
+  alarms: alarmsSchema.prefault({}),
+  limits: z.strictObject({ force: positive.optional().describe('Resultant in N, for every operation') }).default({}),
+  feedOverride: z
+    .discriminatedUnion('type', [
+      z.strictObject({ ...override, type: z.undefined().optional() }),
+      z.strictObject({ ...modbusTcp, ...overrideRegister }),
+      z.strictObject({ ...modbusRtu, ...overrideRegister }),
+    ])
+    .prefault({}),
+  record: z.strictObject({ when: z.enum(['cuts', 'alarms']), maxMegabytes: positive.default(1000) }).optional(),
+  operations: z.array(operationSchema).min(1),
+});
+
+export type MachineConfig = z.output<typeof machineSchema>;
+export type OperationConfig = z.output<typeof operationSchema>;
+export type ControlConfig = z.output<typeof control>;
+export type AlarmSettings = z.output<typeof alarmsSchema>;
+export type OverrideRegister = Extract<MachineConfig['feedOverride'], { address: number }>;

@@ -1,0 +1,71 @@
+import { readSync } from 'node:fs';
+import { SerialPort } from 'serialport';
+import { describeError } from '../../common/errors.js';
+import type { SerialLine } from '../../config/fields.js';
+
+type Binding = typeof SerialPort.binding;
+type OpenPort = Awaited<ReturnType<Binding['open']>>;
+type UnixPort = Extract<OpenPort, { poller: unknown }>;
+
+/** Lets a caller see the bytes on a port that another library reads. */
+export interface Tap {
+  received(bytes: Buffer): void;
+  written(bytes: Buffer): void;
+}
+
+const RETRY_CODES = ['EAGAIN', 'EWOULDBLOCK', 'EINTR'];
+
+/** serialport's own Unix read takes zero bytes for "try again" and spins for ever. Zero bytes is a hang-up. */
+async function readOrHangUp(port: UnixPort, buffer: Buffer, offset: number, length: number): Promise<{ buffer: Buffer; bytesRead: number }> {
+  for (;;) {
+    if (port.fd === null) throw Object.assign(new Error('the port is closed'), { canceled: true });
+    await new Promise<void>((resolve, reject) => port.poller.once('readable', (error) => (error ? reject(error) : resolve())));
+    if (port.fd === null) continue;
+    try {
+      // The descriptor is non-blocking, so this returns at once and spares a trip through the thread pool.
+      const bytesRead = readSync(port.fd, buffer, offset, length, null);
+      if (bytesRead === 0) throw new Error('the device was unplugged');
+      return { bytesRead, buffer };
+    } catch (error) {
+      if (!RETRY_CODES.includes((error as NodeJS.ErrnoException).code ?? '')) throw error;
+    }
+  }
+}
+
+function watchedBinding(tap?: Tap): Binding {
+  const system = SerialPort.binding;
+  const open = async (options: Parameters<Binding['open']>[0]): Promise<OpenPort> => {
+    const port = await system.open(options as never);
+    const read = 'poller' in port ? readOrHangUp.bind(null, port) : port.read.bind(port);
+    const write = port.write.bind(port);
+    port.read = async (buffer, offset, length) => {
+      const result = await read(buffer, offset, length);
+      tap?.received(buffer.subarray(offset, offset + result.bytesRead));
+      return result;
+    };
+    port.write = (buffer) => {
+      tap?.written(buffer);
+      return write(buffer);
+    };
+    // FTDI adapters otherwise hold bytes for 16 ms. Pseudo-terminals and some drivers refuse, which does no harm.
+    await port.set({ dtr: true, rts: true, lowLatency: true }).catch(() => {});
+    return port;
+  };
+  return { list: () => system.list(), open } as Binding;
+}
+
+export function portOptions(
+  { baudRate, dataBits, parity, stopBits }: SerialLine,
+  tap?: Tap,
+): Omit<SerialLine, 'path' | 'serialNumber'> & { binding: Binding } {
+  return { baudRate, dataBits, parity, stopBits, binding: watchedBinding(tap) };
+}
+
+/** These errors carry no code, only text. */
+export function explainOpenFailure(path: string, error: unknown): Error {
+  const message = describeError(error);
+  if (/no such file|not found/i.test(message)) return new Error(`${path} does not exist: is the device plugged in?`);
+  if (/lock|busy/i.test(message)) return new Error(`${path} is in use by another program`);
+  if (/denied/i.test(message)) return new Error(`no permission to open ${path}: add the user to the group dialout`);
+  return new Error(`cannot open ${path}: ${message}`);
+}

@@ -1,0 +1,85 @@
+import { Observable } from 'rxjs';
+import type { DeviceSource, StreamSource } from '../config/source-schema.js';
+import { BlockBuilder } from './block-builder.js';
+import { converse } from './link/byte-link.js';
+import { reconnecting } from './link/reconnect.js';
+import type { BusOf } from './modbus/bus.js';
+import { pollForces } from './modbus/poller.js';
+import { DataqProtocol } from './protocols/dataq.js';
+import { GsvProtocol } from './protocols/gsv.js';
+import { TextProtocol } from './protocols/text.js';
+import { SampleClock } from './sample-clock.js';
+import type { FrameSink, Line, LinkState, Protocol, SourceEvent } from './types.js';
+
+const HEALTH_EVERY_MS = 1000;
+
+function protocolFor(source: StreamSource, sink: FrameSink): (line: Line) => Protocol {
+  const history = { wrongRate: false };
+  switch (source.protocol) {
+    case 'text':
+      return (line) => new TextProtocol(source, sink, line);
+    case 'gsv':
+      return (line) => new GsvProtocol(sink, line);
+    case 'dataq':
+      return (line) => new DataqProtocol(source, sink, line, history);
+  }
+}
+
+/** One connection to the device, which puts its frames into `sink` and emits after each batch of them. */
+export function connectDevice(source: DeviceSource, sink: FrameSink, busOf: BusOf): Observable<void> {
+  if (!('protocol' in source)) return pollForces(busOf(source), source, sink);
+  return converse(source, Math.max(1000 * source.silenceSeconds, 3000 / source.sampleRate), protocolFor(source, sink));
+}
+
+/** Stamps what a connection gathers in `builder`, reconnects for ever, and reports on the link. */
+export function sampleStream(connection: Observable<void>, builder: BlockBuilder, sampleRate: number): Observable<SourceEvent> {
+  return new Observable<SourceEvent>((subscriber) => {
+    const clock = new SampleClock(sampleRate);
+    let link: LinkState = 'connecting';
+    let reason: string | null = null;
+    let lastSampleAt = performance.now();
+
+    const report = (): void => {
+      const { samples, badFrames, lostSamples } = builder;
+      const { measuredRate, flags } = clock;
+      subscriber.next({ type: 'health', timeMs: clock.now(Date.now()), link, reason, measuredRate, samples, badFrames, lostSamples, flags });
+    };
+    const change = (to: LinkState, why: string | null): void => {
+      if (to === link && why === reason) return;
+      [link, reason] = [to, why];
+      report();
+    };
+    const deliver = (): void => {
+      const blocks = builder.take();
+      const last = blocks.at(-1);
+      if (!last) return;
+      lastSampleAt = performance.now();
+      change('up', null);
+      let startMs = clock.stamp(blocks[0].first, last.first + last.fz.length, Date.now(), lastSampleAt);
+      const { periodMs } = clock;
+      startMs -= blocks[0].first * periodMs;
+      for (const { first, fx, fy, fz, temperature, saturated } of blocks) {
+        const block = { first, startMs: startMs + first * periodMs, periodMs, fx, fy, fz, temperature, saturated };
+        subscriber.next({ type: 'block', block });
+      }
+    };
+
+    const ticker = setInterval(report, HEALTH_EVERY_MS);
+    subscriber.add(() => clearInterval(ticker));
+    report();
+    return connection.pipe(reconnecting()).subscribe((event) => {
+      if (event.up) return deliver();
+      // What the broken connection left half done is in doubt.
+      builder.take();
+      builder.pass(Math.ceil(((performance.now() - lastSampleAt) * sampleRate) / 1000));
+      lastSampleAt = performance.now();
+      clock.release();
+      change('down', event.reason);
+    });
+  });
+}
+
+export function deviceStream(source: DeviceSource, busOf: BusOf): Observable<SourceEvent> {
+  const builder = new BlockBuilder(source.channels);
+  return sampleStream(connectDevice(source, builder, busOf), builder, source.sampleRate);
+}
