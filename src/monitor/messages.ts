@@ -1,0 +1,186 @@
+import type { CncValues } from '../cnc/types.js';
+import type { AlarmChange, AlarmKind, Severity } from '../common/alarm-kinds.js';
+import type { Conditions, Interval } from '../models/model.js';
+import type { Forces } from '../signal/types.js';
+import type { LinkState } from '../sources/types.js';
+
+export interface Band {
+  lower: number;
+  upper: number;
+}
+
+interface About<Type extends string> {
+  type: Type;
+  machine: string;
+  /** ISO 8601, UTC. */
+  time: string;
+}
+
+/** On the messages that the daemon stores: rises with each one, across restarts too, and may skip. */
+interface Sequenced {
+  seq?: number;
+}
+
+/** What is known of a steady window or of a whole cut. */
+export interface Assessment extends Forces {
+  operation: string | null;
+  /** Fy/Fz; null when Fz is not positive. */
+  ratio: number | null;
+  temperature: number | null;
+  conditions: Conditions | null;
+  ra: Interval | null;
+  rz: Interval | null;
+  /** Where the estimate of Ra stays while the operation runs as it should. */
+  expected: Band | null;
+  chanceOverLimit: number | null;
+  /** Fx/Fz or Fy/Fz, whichever has grown more, as a multiple of the baseline: 1 is as taught. */
+  wear: number | null;
+  flags: string[];
+}
+
+export interface EstimateMessage extends About<'estimate'>, Assessment {
+  cut: string;
+  /** The feed override, in percent, that feed control suggests or applies. */
+  override: number | null;
+}
+
+/** The cutting edge in use: what it has done since "new insert". */
+export interface Edge {
+  since: string | null;
+  cuts: number;
+  cuttingSeconds: number;
+  /** cm^3. */
+  chipVolume: number;
+}
+
+export interface CutMessage extends About<'cut'>, Assessment, Sequenced {
+  id: string;
+  start: string;
+  end: string;
+  model: string | null;
+  tool: string | null;
+  program: string | null;
+  part: string | null;
+  edge: Edge | null;
+  /** The kinds of alarm whose cause was present in this cut. */
+  alarms: AlarmKind[];
+}
+
+export interface AlarmMessage extends Sequenced {
+  type: 'alarm';
+  /** Null for an alarm about the daemon, such as a failing output. */
+  machine: string | null;
+  time: string;
+  /** The same from raising to the last change. A new alarm replaces an earlier one of its machine, kind and subject. */
+  id: string;
+  kind: AlarmKind;
+  /** What it is about, where one kind can be about several things: an operation or an output. */
+  subject: string | null;
+  severity: Severity;
+  change: AlarmChange;
+  active: boolean;
+  acknowledged: boolean;
+  shelvedUntil: string | null;
+  raisedAt: string;
+  operation: string | null;
+  cut: string | null;
+  message: string;
+}
+
+export interface ControlStatus {
+  mode: 'force' | 'roughness';
+  /** Whether the override is written to the PLC, or only suggested. */
+  apply: boolean;
+  enabled: boolean;
+  /** Percent. `applied` is what the PLC last confirmed, and null when that is unknown. */
+  suggested: number;
+  applied: number | null;
+}
+
+export interface StatusMessage extends About<'status'> {
+  link: LinkState;
+  reason: string | null;
+  state: 'offline' | 'zeroing' | 'air' | 'cutting';
+  operation: string | null;
+  sampleRate: number;
+  measuredRate: number | null;
+  samples: number;
+  dropped: { badFrames: number; lostSamples: number };
+  chatter: 'on' | 'off' | 'rate-too-low';
+  cnc: (CncValues & { lost: string | null }) | null;
+  control: ControlStatus | null;
+  flags: string[];
+}
+
+export interface ReadingMessage extends About<'reading'>, Sequenced {
+  id: string;
+  change: 'added' | 'corrected' | 'deleted';
+  cut: string;
+  operation: string | null;
+  model: string | null;
+  ra: number;
+  rz: number | null;
+  note: string | null;
+  /** What was said of this cut before the reading was known. */
+  predicted: Interval | null;
+  inside: boolean | null;
+}
+
+/** Every window, in air too, for charts. `low` and `high` keep the spikes that the mean hides. */
+export interface TraceMessage extends About<'trace'>, Forces {
+  low: Forces;
+  high: Forces;
+  temperature: number | null;
+}
+
+export interface SpectrumMessage extends About<'spectrum'> {
+  binHz: number;
+  /** N, from 0 Hz up. */
+  amplitudes: number[];
+}
+
+export interface OperationState {
+  id: string;
+  tool: string | null;
+  model: string | null;
+  conditions: Partial<Conditions>;
+  limits: { ra?: number; force?: number };
+  baseline: { state: 'none' | 'provisional' | 'teaching' | 'taught'; cuts: number; teachCuts: number; pinned: boolean };
+  expected: Band | null;
+  /** What the model says now for the programmed conditions and the baseline's forces. */
+  prediction: Interval | null;
+  edge: Edge;
+}
+
+export interface MachineState {
+  id: string;
+  name: string;
+  simulated: boolean;
+  operation: string | null;
+  operations: OperationState[];
+  wearLimit: number;
+  status: StatusMessage;
+  /** Null unless it is cutting. */
+  estimate: EstimateMessage | null;
+  lastCut: CutMessage | null;
+}
+
+/** Sent when a machine's state changes in more than its status: after a cut, an action or a reading. */
+export interface MachineMessage extends About<'machine'> {
+  state: MachineState;
+}
+
+export interface HelloMessage {
+  type: 'hello';
+  /** Of the protocol. */
+  version: 1;
+  release: string;
+  /** The latest stored message that this greeting accounts for. */
+  seq: number;
+  machines: MachineState[];
+  /** Those that are active, unacknowledged or shelved. */
+  alarms: AlarmMessage[];
+}
+
+export type StoredMessage = CutMessage | AlarmMessage | ReadingMessage;
+export type Message = StoredMessage | EstimateMessage | StatusMessage | MachineMessage | TraceMessage | SpectrumMessage;

@@ -1,0 +1,26 @@
+import type { AlarmSettings, ControlConfig, OperationConfig } from '../config/machine-schema.js';
+import type { Conditions, Model } from '../models/model.js';
+import type { SignalSettings } from '../signal/types.js';
+
+type ConditionKey = keyof Conditions;
+
+/** An operation with its model loaded. Only a replay may lack the model or some conditions. */
+export interface OperationSettings extends Omit<OperationConfig, 'model' | 'control' | ConditionKey>, Partial<Conditions> {
+  model: Model | null;
+  /** The name under which the model is scored, and learns. */
+  modelKey: string | null;
+  control?: ControlConfig & { targetForce: number | null };
+}
+
+export interface MachineSettings {
+  id: string;
+  name?: string;
+  simulated: boolean;
+  signal: SignalSettings;
+  alarms: AlarmSettings;
+  limits: { force?: number };
+  feedOverride: { apply: boolean; min: number; max: number };
+  /** Present when there are live conditions. */
+  cnc?: { latencySeconds: number };
+  operations: OperationSettings[];
+}
