@@ -1,7 +1,7 @@
 import { InputError } from './common/errors.js';
 import type { OperationCheck } from './config/cross-checks.js';
 import type { MachineConfig, OperationConfig } from './config/machine-schema.js';
-import type { Path } from './config/problems.js';
+import type { Path } from './common/schema-problems.js';
 import { forceForRa } from './control/targets.js';
 import { loadModel } from './load-model.js';
 import { isAdaptive } from './models/adaptive/adaptive-model.js';

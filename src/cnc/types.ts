@@ -5,7 +5,7 @@ export interface CncValues {
   speed?: number;
   /** mm. */
   diameter?: number;
-  /** mm/rev, overrides included. Infinity when the axes move and the spindle does not. */
+  /** mm/rev, overrides included. 0 while the spindle stands. */
   feed?: number;
   feedOverride?: number;
   spindleOverride?: number;

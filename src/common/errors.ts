@@ -26,3 +26,6 @@ export function fileError(path: string, error: unknown): InputError {
   const { code } = error as { code?: string };
   return new InputError(`${path}: ${FILE_ERRORS[code ?? ''] ?? describeError(error)}`);
 }
+
+/** The request was fine, and the store cannot serve it now. */
+export class UnavailableError extends Error {}

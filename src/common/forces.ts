@@ -22,3 +22,6 @@ export function meanForces(all: readonly Forces[]): Forces {
   }
   return { fx: fx / all.length, fy: fy / all.length, fz: fz / all.length };
 }
+
+/** `{ fx, fy, fz }` of anything, from each axis's position. */
+export const perAxisEntries = <T>(entryOf: (position: number) => T): Record<Axis, T> => ({ fx: entryOf(0), fy: entryOf(1), fz: entryOf(2) });

@@ -67,3 +67,14 @@ export function wholeLinesEnd(bytes: Uint8Array): number {
   while (end > 0 && !isLineEnd(bytes[end - 1])) end--;
   return end;
 }
+
+/** What separates the values of one line of numbers; a space stands for any run of spaces. */
+export function separatorOf(line: string): string {
+  if (line.includes(';')) return ';';
+  if (line.includes('\t') && !line.includes(',\t')) return '\t';
+  // In "1,5 2,5 3,5" the commas are decimal marks; in "1.5, 2.5" and "2026-01-01 12:00:00,1,2,3" they separate.
+  const words = line.trim().split(/ +/);
+  const spaced = words.length > 2 && words.every((word) => /^[^,]*(\d,\d[^,]*)?$/.test(word));
+  return line.includes(',') && !spaced ? ',' : ' ';
+}
+

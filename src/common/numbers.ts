@@ -1,3 +1,5 @@
+import type { Interval } from '../models/model.js';
+
 export function sum(values: Iterable<number>): number {
   let total = 0;
   for (const value of values) total += value;
@@ -33,3 +35,7 @@ export const short = (value: number | null | undefined, digits = 3): string =>
   value == null || Number.isNaN(value) ? '-' : String(Number(value.toPrecision(digits)));
 
 export const isoTime = (epochMs: number): string => new Date(epochMs).toISOString();
+
+export const intervalText = (interval: Interval | null): string =>
+  !interval ? 'unknown' : short(interval.value) + (interval.lower === null ? '' : ` (${short(interval.lower)} to ${short(interval.upper)})`);
+

@@ -1,7 +1,7 @@
 import { isLoopback } from '../common/hosts.js';
 import { cncSchema } from './cnc-schema.js';
 import { machineSchema, operationSchema, type OperationConfig } from './machine-schema.js';
-import { valueAt, type Path, type Problem } from './problems.js';
+import { valueAt, type Path, type Problem } from '../common/schema-problems.js';
 import { configSchema, hookSchema } from './schema.js';
 import { sourceSchema, type SourceConfig } from './source-schema.js';
 
@@ -104,6 +104,17 @@ export function crossCheck(config: unknown, checkOperation: OperationCheck): Pro
   streamPaths.forEach((path, i) => {
     if (path && streamPaths.indexOf(path) < i) report(['machines', i, 'source', 'path'], 'another machine reads this port');
   });
+
+  const learnedFrom = new Map<unknown, unknown>();
+  machines.forEach((machine, m) =>
+    listAt(machine, 'operations').forEach((operation, i) => {
+      const [name, model] = [valueAt(operation, ['learnAs']), valueAt(operation, ['model'])];
+      if (!learnedFrom.has(name)) learnedFrom.set(name, model);
+      if (name && learnedFrom.get(name) !== model) {
+        report(['machines', m, 'operations', i, 'model'], 'operations that share a learnAs must start from the same model');
+      }
+    }),
+  );
 
   const hooks = listAt(config, 'hooks');
   checkUnique(hooks, 'name', under(report, 'hooks'));

@@ -8,11 +8,19 @@ export const id = z
   .string()
   .regex(/^(?!\.\.?$)[^\p{Cc}\\]{1,100}$/u, 'a name of 1 to 100 characters, without backslashes or control characters');
 
+function isWellEscaped(text: string): boolean {
+  try {
+    return decodeURIComponent(text).length > 0;
+  } catch {
+    return false;
+  }
+}
+
 export const url = (...schemes: string[]): z.ZodString =>
   z
     .string()
     .refine(
-      (value) => URL.canParse(value) && schemes.includes(new URL(value).protocol.slice(0, -1)),
+      (value) => URL.canParse(value) && isWellEscaped(value) && schemes.includes(new URL(value).protocol.slice(0, -1)),
       `a URL that starts with ${schemes.map((scheme) => `${scheme}://`).join(' or ')}`,
     );
 

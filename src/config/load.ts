@@ -4,7 +4,7 @@ import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type Docume
 import { decodeText } from '../common/encoding.js';
 import { describeError, fileError, InputError } from '../common/errors.js';
 import { crossCheck, type OperationCheck } from './cross-checks.js';
-import { describeIssues, keyName, valueAt, type Path, type Problem } from './problems.js';
+import { describeIssues, keyName, valueAt, type Path, type Problem } from '../common/schema-problems.js';
 import { configSchema, type Config } from './schema.js';
 
 const LARGEST_FILE_BYTES = 2 ** 20;

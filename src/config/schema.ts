@@ -29,6 +29,7 @@ const influx = z.strictObject({
 const mqtt = z.strictObject({
   url: url('mqtt', 'mqtts', 'ws', 'wss'),
   topic: z.string().regex(/^[^\p{Cc}#+$]{1,200}$/u, 'a topic without #, + or $').default('lathewatch'),
+  name: id.optional().describe("This daemon's name in topics; by default the computer's"),
   username: text.optional(),
   password: text.optional(),
 });

@@ -23,8 +23,10 @@ function measuredCut(row: Row): MeasuredCut {
 }
 
 /** The tables that ship in config/tables. They are clean, so the daemon need not load the reader of users' tables. */
+export const readStudyRows = (table: string): Row[] => parse<Row>(readFileSync(packagePath('config', 'tables', `${table}.csv`)), { columns: true });
+
 export function readStudy(table: string, chipVolume?: number): MeasuredCut[] {
-  return parse<Row>(readFileSync(packagePath('config', 'tables', `${table}.csv`)), { columns: true })
+  return readStudyRows(table)
     .filter((row) => row.ra && (chipVolume === undefined || Number(row.chip_volume) === chipVolume))
     .map(measuredCut);
 }

@@ -184,3 +184,11 @@ export interface HelloMessage {
 
 export type StoredMessage = CutMessage | AlarmMessage | ReadingMessage;
 export type Message = StoredMessage | EstimateMessage | StatusMessage | MachineMessage | TraceMessage | SpectrumMessage;
+
+/** All that a websocket client can receive. Later releases may add types and fields. */
+export type ServerMessage =
+  | Message
+  | HelloMessage
+  | { type: 'caught-up'; seq: number }
+  | { type: 'subscribed'; machines?: string[]; types?: Message['type'][] }
+  | { type: 'error'; message: string };

@@ -1,5 +1,6 @@
 import { concatWith, defer, EMPTY, merge, mergeMap, type Observable } from 'rxjs';
 import type { CncReport } from '../cnc/types.js';
+import { NEUTRAL } from '../control/feed-controller.js';
 import { SignalChain } from '../signal/signal-chain.js';
 import type { SourceEvent } from '../sources/types.js';
 import type { MachineMonitor, MonitorInput, OverrideReport } from './machine-monitor.js';
@@ -9,12 +10,14 @@ export interface PipelineInputs {
   source: Observable<SourceEvent>;
   /** Live conditions, and the PLC's answers to feed control. */
   reports?: Observable<CncReport | OverrideReport>;
+  /** Given the feed override, in percent, after each input. */
+  steer?: (percent: number) => void;
   /** Told of a fault in a stage. The stream goes on with the next block, unless this throws. */
   onFault: (error: unknown) => void;
 }
 
 /** One machine: samples -> ticks, windows and cuts -> Fy/Fz, estimates and alarms -> messages. */
-export function machinePipeline(monitor: MachineMonitor, { source, reports = EMPTY, onFault }: PipelineInputs): Observable<Message> {
+export function machinePipeline(monitor: MachineMonitor, { source, reports = EMPTY, steer, onFault }: PipelineInputs): Observable<Message> {
   const chain = new SignalChain(monitor.settings.signal, monitor.chatter === 'on');
 
   function toSignal(event: SourceEvent): MonitorInput[] {
@@ -22,6 +25,12 @@ export function machinePipeline(monitor: MachineMonitor, { source, reports = EMP
     monitor.setClock(event.block);
     chain.forceLimit = monitor.forceLimit;
     return chain.push(event.block);
+  }
+
+  function toMessages(input: MonitorInput): Message[] {
+    const messages = monitor.handle(input);
+    steer?.(monitor.control.suggested ?? NEUTRAL);
+    return messages;
   }
 
   // One throw inside an operator would end the subscription for good.
@@ -37,5 +46,5 @@ export function machinePipeline(monitor: MachineMonitor, { source, reports = EMP
     };
 
   const signal = source.pipe(mergeMap(guarded(toSignal)), concatWith(defer(() => chain.interrupt())));
-  return merge(signal, reports).pipe(mergeMap(guarded((input: MonitorInput) => monitor.handle(input))));
+  return merge(signal, reports).pipe(mergeMap(guarded(toMessages)));
 }

@@ -25,11 +25,9 @@ function protocolFor(source: StreamSource, sink: FrameSink): (line: Line) => Pro
   }
 }
 
-/** One connection to the device, which puts its frames into `sink` and emits after each batch of them. */
-export function connectDevice(source: DeviceSource, sink: FrameSink, busOf: BusOf): Observable<void> {
-  if (!('protocol' in source)) return pollForces(busOf(source), source, sink);
-  return converse(source, Math.max(1000 * source.silenceSeconds, 3000 / source.sampleRate), protocolFor(source, sink));
-}
+/** One connection to a device that streams. It puts its frames into `sink`, and emits after each batch of them. */
+export const connectStream = (source: StreamSource, sink: FrameSink): Observable<void> =>
+  converse(source, Math.max(1000 * source.silenceSeconds, 3000 / source.sampleRate), protocolFor(source, sink));
 
 /** Stamps what a connection gathers in `builder`, reconnects for ever, and reports on the link. */
 export function sampleStream(connection: Observable<void>, builder: BlockBuilder, sampleRate: number): Observable<SourceEvent> {
@@ -81,5 +79,6 @@ export function sampleStream(connection: Observable<void>, builder: BlockBuilder
 
 export function deviceStream(source: DeviceSource, busOf: BusOf): Observable<SourceEvent> {
   const builder = new BlockBuilder(source.channels);
-  return sampleStream(connectDevice(source, builder, busOf), builder, source.sampleRate);
+  const connection = 'protocol' in source ? connectStream(source, builder) : pollForces(busOf(source), source, builder);
+  return sampleStream(connection, builder, source.sampleRate);
 }

@@ -43,6 +43,8 @@ export interface Protocol {
 
 export interface Line {
   write(bytes: string | Buffer): void;
+  /** Drops the connection. */
+  fail(error: Error): void;
   /** Aborted when the connection ends. */
   signal: AbortSignal;
 }

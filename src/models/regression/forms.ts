@@ -14,6 +14,9 @@ import {
 export const REGRESSION_FORMS = ['power', 'linear', 'quadratic', 'dimensionless', 'force'] as const;
 export type RegressionForm = (typeof REGRESSION_FORMS)[number];
 
+export const FORMS = [...REGRESSION_FORMS, 'adaptive', 'auto'] as const;
+export type Form = (typeof FORMS)[number];
+
 /** The shape of an equation, before any data. */
 export interface Shape {
   terms: Term[];

@@ -75,7 +75,7 @@ export function converse(endpoint: Endpoint, silenceMs: number, begin: (line: Li
         stream.on('error', (error) => fail(new Error(`${name}: ${describeError(error)}`)));
         stream.on('close', () => fail(new Error(`${name} was unplugged or closed`)));
         if (subscriber.closed) return connection.close();
-        const talk = (protocol = begin({ write: (bytes) => stream.write(bytes), signal: ended.signal }));
+        const talk = (protocol = begin({ write: (bytes) => stream.write(bytes), fail, signal: ended.signal }));
         subscriber.add(() => hangUp(connection, talk.farewell));
         stream.on('data', (chunk: Buffer) => {
           if (subscriber.closed) return;

@@ -1,3 +1,5 @@
+import { separatorOf } from '../../common/number-lines.js';
+
 export interface ParsedLine {
   separator: string;
   decimalMark: string;
@@ -11,15 +13,6 @@ export interface ParsedLine {
 const NUMBER = /^[+-]?(\d+(\.\d+)?|\.\d+)(e[+-]?\d+)?$/i;
 const LABELLED = /^([a-z_]\w*)[=:](.*?)(?:N|V)?$/i;
 const UNPRINTABLE = /[^\t\x20-\x7e]/;
-
-function separatorOf(line: string): string {
-  if (line.includes(';')) return ';';
-  if (line.includes('\t') && !line.includes(',\t')) return '\t';
-  // In "1,5 2,5 3,5" the commas are decimal marks; in "1.5, 2.5" and "2026-01-01 12:00:00,1,2,3" they separate.
-  const words = line.split(/ +/);
-  const spaced = words.length > 2 && words.every((word) => /^[^,]*(\d,\d[^,]*)?$/.test(word));
-  return line.includes(',') && !spaced ? ',' : ' ';
-}
 
 /** The general reader of one line: any separator, labels, exponents. Null when it holds bytes that are not text. */
 export function parseLine(text: string): ParsedLine | null {

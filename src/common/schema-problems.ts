@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import { InputError } from './errors.js';
 
 export type Path = PropertyKey[];
 
@@ -67,4 +68,12 @@ export function describeIssues(issues: Issue[], input: unknown, isSecret: (path:
     const found = value != null && isSecret(path) ? 'something else (not shown, as it may be secret)' : shown(value);
     return [{ path, message: `expected ${expectation(issue)}, found ${found}` }];
   });
+}
+
+/** Validates a request or a message; the error names each key that is wrong. */
+export function parseInput<Schema extends z.ZodType>(schema: Schema, input: unknown): z.output<Schema> {
+  const result = schema.safeParse(input);
+  if (result.success) return result.data;
+  const problems = describeIssues(result.error.issues, input).slice(0, 10);
+  throw new InputError(problems.map(({ path, message }) => (path.length ? `${keyName(path)}: ${message}` : message)).join('; '));
 }

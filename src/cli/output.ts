@@ -1,0 +1,61 @@
+import { createWriteStream, existsSync, realpathSync } from 'node:fs';
+import { rename, rm } from 'node:fs/promises';
+import { Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import { fileError, InputError } from '../common/errors.js';
+import { printable } from '../common/log.js';
+import { intervalText, short } from '../common/numbers.js';
+import type { CutMessage } from '../monitor/messages.js';
+
+/** Results go to standard output; everything else, to standard error. */
+export const print = (...lines: string[]): void => void process.stdout.write(lines.map((line) => `${printable(line)}\n`).join(''));
+export const remark = (...lines: string[]): void => void process.stderr.write(lines.map((line) => `${printable(line)}\n`).join(''));
+export const printJson = (value: unknown): void => void process.stdout.write(`${JSON.stringify(value)}\n`);
+
+export function tableLines(rows: string[][]): string[] {
+  const widths = rows[0].map((_, i) => rows.reduce((widest, row) => Math.max(widest, row[i]?.length ?? 0), 0));
+  return rows.map((row) => row.map((cell, i) => cell.padEnd(widths[i])).join('  ').trimEnd());
+}
+
+export function cutText({ fx, fy, fz, ratio, ra, wear, flags, alarms }: CutMessage): string {
+  const forces = `Fx ${fx.toFixed(1)}  Fy ${fy.toFixed(1)}  Fz ${fz.toFixed(1)} N  Fy/Fz ${ratio?.toFixed(3) ?? '-'}`;
+  const notes = [...flags, ...alarms.map((kind) => `ALARM ${kind}`)].join(', ');
+  return `${forces}  Ra ${intervalText(ra)}${ra ? ' um' : ''}${wear === null ? '' : `  wear ${short(wear)}`}${notes && `  [${notes}]`}`;
+}
+
+export function refuseOverwriting(input: string, ...outputs: (string | undefined)[]): void {
+  for (const output of outputs) {
+    if (output && existsSync(output) && existsSync(input) && realpathSync(output) === realpathSync(input)) {
+      throw new InputError(`${output} is the input; choose another name for the output`);
+    }
+  }
+}
+
+/** To standard output without a path. A file is replaced only once all of the new one is written. */
+export async function writeOutput(path: string | undefined, content: string | Iterable<string> | AsyncIterable<string>): Promise<void> {
+  const source = Readable.from(content);
+  if (path === undefined) return pipeline(source, process.stdout, { end: false });
+  const target = existsSync(path) ? realpathSync(path) : path;
+  const draft = target.startsWith('/dev/') || target.startsWith('/proc/') ? target : `${target}.${process.pid}.part`;
+  try {
+    await pipeline(source, createWriteStream(draft));
+    if (draft !== target) await rename(draft, target);
+  } catch (error) {
+    if (draft !== target) await rm(draft, { force: true });
+    throw error instanceof InputError ? error : fileError(path, error);
+  }
+}
+
+/** Resolves at SIGINT or SIGTERM. A second one ends the process at once. */
+export function stopRequested(): Promise<void> {
+  let asked = false;
+  return new Promise((resolve) => {
+    const onSignal = (): void => {
+      // npm passes on a Ctrl-C that the terminal has sent us already, so the echo of the first does not count.
+      if (asked) process.exit(1);
+      setTimeout(() => (asked = true), 1000).unref();
+      resolve();
+    };
+    process.on('SIGINT', onSignal).on('SIGTERM', onSignal);
+  });
+}

@@ -1,0 +1,90 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { short } from '../../common/numbers.js';
+import { byteOrder, type ByteOrder, type ModbusDevice, type RegisterFormat } from '../../config/fields.js';
+import { fromLoop } from '../../sources/link/reconnect.js';
+import { ModbusBus } from '../../sources/modbus/bus.js';
+import { decodeRegister, FORMATS } from '../../sources/modbus/registers.js';
+import { columnRows, ColumnWatch, guessChannels, liveLine } from './columns.js';
+import { watch, type Findings } from './watch.js';
+
+export interface RegisterRange {
+  registers: 'holding' | 'input';
+  address: number;
+  count: number;
+}
+
+const SHOWN_FORMATS: RegisterFormat[] = ['float32', 'int32', 'uint32', 'int16', 'uint16'];
+const POLL_MS = 5;
+
+/** One way to read the registers, and how it has fared. */
+class Reading {
+  readonly columns: ColumnWatch[];
+  values: number[] = [];
+  private implausible = 0;
+  private jumps = 0;
+  private polls = 0;
+
+  constructor(
+    readonly format: RegisterFormat,
+    readonly order: ByteOrder,
+    private readonly range: RegisterRange,
+  ) {
+    const length = Math.floor(range.count / FORMATS[format].words);
+    this.columns = Array.from({ length }, (_, i) => new ColumnWatch(`address ${this.addressOf(i)}`));
+  }
+
+  /** Lower is likelier. Forces are of a sane size and change little between polls; a wrong order gives neither. */
+  get doubt(): number {
+    return this.columns.length < 3 ? Infinity : (this.implausible + this.jumps) / this.polls / this.columns.length;
+  }
+
+  addressOf(position: number): number {
+    return this.range.address + position * FORMATS[this.format].words;
+  }
+
+  add(bytes: Buffer, elapsedMs: number): void {
+    const before = this.values;
+    this.values = this.columns.map((_, i) => decodeRegister(bytes, i * FORMATS[this.format].words, this.format, this.order));
+    this.polls++;
+    this.values.forEach((value, i) => {
+      this.columns[i].add(value, elapsedMs);
+      if (!(Math.abs(value) < 1e7) || (value !== 0 && Math.abs(value) < 1e-6)) this.implausible += 10;
+      else this.jumps += Math.log1p(Math.abs(value - (before[i] ?? value))) / 10 || 0;
+      if (this.format !== 'float32') this.jumps += Math.log1p(Math.abs(value)) / 100;
+    });
+  }
+}
+
+export async function probeModbus(device: ModbusDevice, range: RegisterRange, address: object, seconds: number): Promise<Findings> {
+  const readings = SHOWN_FORMATS.flatMap((format) =>
+    byteOrder.options.filter((order) => FORMATS[format].words > 1 || order === 'ABCD' || order === 'BADC').map((order) => new Reading(format, order, range)),
+  );
+  const likeliest = (): Reading => readings.reduce((a, b) => (b.doubt < a.doubt ? b : a));
+  const bus = new ModbusBus();
+  const timing = { polls: 0, busyMs: 0 };
+  const polling = fromLoop<void>(async (emit, signal) => {
+    for (const startedAt = performance.now(); !signal.aborted; await sleep(POLL_MS)) {
+      const askedAt = performance.now();
+      const bytes = await bus.read(device, range.registers, range.address, range.count);
+      timing.busyMs += performance.now() - askedAt;
+      timing.polls++;
+      for (const reading of readings) reading.add(bytes, askedAt - startedAt);
+      emit();
+    }
+  });
+  await watch(polling, seconds, () => liveLine(likeliest().columns.map((column) => column.report))).finally(() => bus.close());
+
+  const best = likeliest();
+  const { format, order } = best;
+  const columns = best.columns.map((column) => column.report);
+  const { channels, advice } = guessChannels(columns, (position) => ({ address: best.addressOf(position) }));
+  const fastest = (1000 * timing.polls) / timing.busyMs;
+  const sampleRate = [100, 50, 20, 10, 5].find((rate) => rate < fastest / 1.5) ?? 1;
+  const rows = readings.map((one) => [one.format, one.order, one.values.map((value) => short(value, 6)).join('  ')]);
+  return {
+    tables: [[['format', 'order', `values from address ${range.address}`], ...rows], columnRows(columns)],
+    remarks: [`The likeliest is ${format} in order ${order}: confirm it in the device's manual. It answers about ${short(fastest, 2)} polls a second.`, advice],
+    data: { pollsPerSecond: fastest, format, order, readings: readings.map((one) => ({ format: one.format, order: one.order, values: one.values })), columns },
+    block: channels && { source: { ...address, unit: device.unit, sampleRate, registers: range.registers, format, order, channels } },
+  };
+}

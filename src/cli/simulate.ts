@@ -1,0 +1,71 @@
+import { stringify } from 'yaml';
+import { Lathe, SCENARIOS } from '../../simulators/lathe.js';
+import { latheUnit, modbusRtuDevice, modbusTcpDevice } from '../../simulators/modbus-devices.js';
+import { shdrAdapter } from '../../simulators/shdr-adapter.js';
+import { dataqDevice, gsvDevice, textDevice } from '../../simulators/stream-devices.js';
+import { LiveSignal, serveSerial, serveTcp, type Device, type Running } from '../../simulators/transport.js';
+import { describeError, InputError } from '../common/errors.js';
+import { perAxisEntries } from '../common/forces.js';
+import { remark, stopRequested, writeOutput } from './output.js';
+
+interface Options {
+  device: 'text' | 'gsv' | 'dataq' | 'modbus-tcp' | 'modbus-rtu';
+  scenario: keyof typeof SCENARIOS;
+  port: number;
+  path?: string;
+  cncPort?: number;
+  out?: string;
+  seconds: number;
+  rate: number;
+  seed: number;
+}
+
+function* recording(lathe: Lathe, seconds: number): Generator<string> {
+  let text = 'time (s),Fx (N),Fy (N),Fz (N)\n';
+  while (lathe.seconds < seconds) {
+    const time = lathe.seconds.toFixed(6);
+    const [fx, fy, fz] = lathe.next();
+    text += `${time},${fx.toFixed(2)},${fy.toFixed(2)},${fz.toFixed(2)}\n`;
+    if (text.length < 65_536) continue;
+    yield text;
+    text = '';
+  }
+  yield text;
+}
+
+function deviceOf({ device, path, rate }: Options, lathe: Lathe, live: LiveSignal): { speak: Device; source: object } {
+  if (device === 'modbus-tcp' || device === 'modbus-rtu') {
+    if (!path === (device === 'modbus-rtu')) throw new InputError('modbus-rtu needs --path, and modbus-tcp takes none');
+    const speak = (device === 'modbus-tcp' ? modbusTcpDevice : modbusRtuDevice)([latheUnit(() => live.latest, lathe)]);
+    return { speak, source: { type: device, sampleRate: 100, channels: perAxisEntries((i) => ({ address: 2 * i })) } };
+  }
+  const channels = perAxisEntries((index) => ({ index, ...(device === 'dataq' && { scale: 100 }) }));
+  const speak = { text: textDevice, gsv: gsvDevice, dataq: dataqDevice }[device](live);
+  return { speak, source: { type: path ? 'serial' : 'tcp', protocol: device, sampleRate: rate, channels } };
+}
+
+export async function simulate(options: Options): Promise<void> {
+  const { scenario, seed, rate, out, seconds, path, port, cncPort } = options;
+  const lathe = new Lathe({ seed, sampleRate: rate, plan: SCENARIOS[scenario] });
+  if (out) return writeOutput(out, recording(lathe, seconds));
+
+  const stopping = stopRequested();
+  const live = new LiveSignal(lathe);
+  const { speak, source } = deviceOf(options, lathe, live);
+  const refuse = (error: unknown): never => {
+    throw new InputError(describeError(error));
+  };
+  const running: Running[] = [live.start()];
+  const listen = async (device: Device, on: number): Promise<object> => {
+    const server = await serveTcp(device, on).catch(refuse);
+    running.push(server);
+    return { host: '127.0.0.1', port: server.port };
+  };
+  if (path) running.push(await serveSerial(speak, path).catch(refuse));
+  const address = path ? { path: 'the other end of the line' } : await listen(speak, port);
+  const cnc = cncPort === undefined ? undefined : { type: 'shdr', ...(await listen(shdrAdapter(lathe), cncPort)), feedRateUnit: 'mm/s' };
+  remark(`A simulated lathe (${scenario}) cuts S45C at feed 0.18 and depth 0.5. Ctrl-C stops. To watch it, configure:`);
+  await writeOutput(undefined, stringify({ source: { ...source, ...address }, cnc }));
+  await stopping;
+  await Promise.all(running.map((one) => one.stop()));
+}

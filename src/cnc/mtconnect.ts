@@ -1,0 +1,59 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { describeError } from '../common/errors.js';
+import { publicUrl, splitCredentials } from '../common/hosts.js';
+import type { CncConfig } from '../config/cnc-schema.js';
+import { ItemTable } from './item-table.js';
+import { readAgentReply, type AgentReply } from './mtconnect-xml.js';
+
+type AgentConfig = Extract<CncConfig, { type: 'mtconnect' }>;
+
+const POLL_MS = 200;
+const TIMEOUT_MS = 3000;
+/** Small replies keep each parse short, and the samples flowing meanwhile. */
+const COUNT = 200;
+const LARGEST_REPLY_BYTES = 8 * 2 ** 20;
+
+async function ask({ url: base, device }: AgentConfig, request: string): Promise<AgentReply> {
+  const { url, headers } = splitCredentials(base);
+  const prefix = url.pathname.replace(/\/(probe|current|sample)?$/, '');
+  const scope = device && !prefix.endsWith(`/${encodeURIComponent(device)}`) ? `/${encodeURIComponent(device)}` : '';
+  try {
+    const response = await fetch(`${url.origin}${prefix}${scope}/${request}`, { headers, redirect: 'error', signal: AbortSignal.timeout(TIMEOUT_MS) });
+    const chunks: Uint8Array[] = [];
+    let size = 0;
+    for await (const chunk of (response.body ?? []) as AsyncIterable<Uint8Array>) {
+      if ((size += chunk.length) > LARGEST_REPLY_BYTES) throw new Error('the reply is larger than 8 MiB');
+      chunks.push(chunk);
+    }
+    const xml = Buffer.concat(chunks).toString();
+    if (!response.ok && !xml.includes('errorCode')) return { errorCode: `HTTP ${response.status}`, definitions: [], observations: [] };
+    return readAgentReply(xml, device);
+  } catch (error) {
+    throw new Error(`the agent at ${publicUrl(base)}: ${describeError(error)}`, { cause: error });
+  }
+}
+
+function absorb(table: ItemTable, { definitions, observations }: AgentReply): void {
+  for (const definition of definitions) table.define(definition);
+  for (const { id, value } of observations) table.set(id, value);
+}
+
+/** Probe, current, then sample after sample. It starts over when the agent has restarted or has outrun us. */
+export async function followAgent(config: AgentConfig, emit: (table: ItemTable) => void, signal: AbortSignal): Promise<void> {
+  while (!signal.aborted) {
+    const table = new ItemTable(config.items);
+    absorb(table, await ask(config, 'probe'));
+    let reply = await ask(config, 'current');
+    const { instanceId, errorCode, definitions } = reply;
+    if (errorCode || !definitions.length) {
+      const cause = errorCode && errorCode !== 'NO_DEVICE' ? `answers ${errorCode}` : `has no device${config.device ? ` "${config.device}"` : ''}`;
+      throw new Error(`the agent at ${publicUrl(config.url)} ${cause}`);
+    }
+    while (!reply.errorCode && reply.instanceId === instanceId) {
+      absorb(table, reply);
+      emit(table);
+      await sleep(reply.observations.length < COUNT / 2 ? POLL_MS : 1, undefined, { signal });
+      reply = await ask(config, `sample?from=${encodeURIComponent(reply.nextSequence ?? '')}&count=${COUNT}`);
+    }
+  }
+}

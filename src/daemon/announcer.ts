@@ -1,0 +1,89 @@
+import { URGENT_KINDS } from '../common/alarm-kinds.js';
+import type { Message, StoredMessage } from '../monitor/messages.js';
+import type { Outbox } from '../outputs/outbox.js';
+import type { Journal } from '../store/journal.js';
+
+const REMEMBERED_OVERTAKINGS = 1000;
+
+const isStored = (message: Message): message is StoredMessage => message.type === 'cut' || message.type === 'alarm' || message.type === 'reading';
+
+/**
+ * Stores a cut, reading or alarm and only then tells anyone of it. A machine's later messages wait behind it, so they
+ * stay in order. Urgent alarms alone go first.
+ */
+export class Announcer {
+  /** The highest `seq` given out. */
+  seq: number;
+  private readonly held = new Map<string | null, number>();
+  private readonly unannounced = new Set<number>();
+  private readonly overtook = new Map<number, number>();
+  private latest: Promise<void> = Promise.resolve();
+
+  constructor(
+    private readonly journal: Journal,
+    private readonly outbox: Outbox,
+    private readonly nextNumber: () => number,
+    private readonly announce: (message: Message) => void,
+  ) {
+    this.seq = nextNumber();
+  }
+
+  publish(message: Message): void {
+    if (message.type === 'estimate') this.outbox.addEstimate(message);
+    if (!isStored(message)) return this.held.has(message.machine) ? this.hold(message, this.latest) : this.announce(message);
+
+    const stored = Object.assign(message, { seq: (this.seq = this.nextNumber()) });
+    const urgent = message.type === 'alarm' && URGENT_KINDS.includes(message.kind);
+    if (urgent) this.announceUrgent(stored);
+    this.journal.batch.messages.push(stored);
+    const sendOut = this.outbox.enqueue(stored);
+    // Outputs promise order, so an urgent alarm passes others on the websocket only.
+    const overtakes = this.unannounced.size > 0;
+    const saved = this.journal.commit();
+    if (urgent && !overtakes) return sendOut();
+    this.unannounced.add(stored.seq);
+    this.hold(urgent ? null : message, Promise.all([this.latest, saved]), () => {
+      this.unannounced.delete(stored.seq);
+      sendOut();
+    });
+  }
+
+  /** Runs `use` at a moment when nothing is waiting to be announced, or, under a load that allows none, soon. */
+  async whenSettled<T>(use: () => T): Promise<T> {
+    for (let round = 0; round < 20 && (this.held.size || this.unannounced.size); round++) await this.latest;
+    return use();
+  }
+
+  /** Every stored message up to this number has been announced. */
+  get announcedUpTo(): number {
+    const [oldest] = this.unannounced;
+    return oldest === undefined ? this.seq : oldest - 1;
+  }
+
+  resumePoint(seq: number): number {
+    return this.overtook.get(seq) ?? seq;
+  }
+
+  private announceUrgent(message: StoredMessage & { seq: number }): void {
+    this.announce(message);
+    if (!this.unannounced.size) return;
+    this.overtook.set(message.seq, this.announcedUpTo);
+    const [oldest] = this.overtook.keys();
+    if (this.overtook.size > REMEMBERED_OVERTAKINGS) this.overtook.delete(oldest);
+  }
+
+  private hold(message: Message | null, until: Promise<unknown>, then?: () => void): void {
+    const count = (change: number): void => {
+      if (!message) return;
+      const waiting = (this.held.get(message.machine) ?? 0) + change;
+      if (waiting) this.held.set(message.machine, waiting);
+      else this.held.delete(message.machine);
+    };
+    count(1);
+    this.latest = until.then(() => {
+      count(-1);
+      if (message) this.announce(message);
+      then?.();
+    });
+  }
+}

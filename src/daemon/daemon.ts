@@ -1,0 +1,134 @@
+import { withDeadline } from '../common/deadline.js';
+import { InputError } from '../common/errors.js';
+import type { Log } from '../common/log.js';
+import type { AlarmMessage, Message } from '../monitor/messages.js';
+import { hookId, hookOutput } from '../outputs/hooks.js';
+import { influxOutput } from '../outputs/influx.js';
+import { mqttOutput } from '../outputs/mqtt.js';
+import { Outbox } from '../outputs/outbox.js';
+import type { Output } from '../outputs/output.js';
+import type { Backend } from '../server/backend.js';
+import { Server } from '../server/server.js';
+import { Journal } from '../store/journal.js';
+import { Store } from '../store/store.js';
+import type { Restored } from '../store/types.js';
+import { Announcer } from './announcer.js';
+import { backendOf, helloOf, type Parts } from './backend.js';
+import { Fleet, machineKey } from './fleet.js';
+import { messageLogger } from './message-log.js';
+import type { Plan } from './plan.js';
+import { ReadingDesk } from './reading-desk.js';
+import { Upkeep } from './upkeep.js';
+
+const DAEMON_KEY = 'daemon';
+const LAST_WRITE_MS = 5000;
+
+export interface Daemon {
+  url: string;
+  backend: Backend;
+  /** Throws, and changes nothing, when the plan needs a restart. */
+  reload(plan: Plan): Promise<void>;
+  stop(): Promise<void>;
+}
+
+function wire(store: Store, restored: Restored, dataDir: string, log: Log, announce: (message: Message) => void): Parts {
+  const states = new Map(restored.states);
+  // Starting from the clock keeps numbers rising even when the last ones never reached the disk, or it was replaced.
+  let number = Math.max(restored.highestNumber + 1000, Date.now());
+  const nextNumber = (): number => ++number;
+
+  const changed = new Set<string | null>();
+  const publish = (message: Message): void => {
+    if (message.type === 'alarm' || message.type === 'machine') changed.add(message.machine);
+    announcer.publish(message);
+  };
+  const takeStates = (): [string, string][] => {
+    const ids = [...changed];
+    changed.clear();
+    return ids.map((id) => (id === null ? [DAEMON_KEY, JSON.stringify({ alarms: upkeep.board.open })] : [machineKey(id), fleet.stateOf(id) ?? '']));
+  };
+
+  const journal: Journal = new Journal(store, takeStates, (health) => {
+    if (!upkeep.onStore(health)) return;
+    // What is still in memory goes into the database that replaces a damaged one.
+    for (const id of fleet.runners.keys()) changed.add(id);
+    journal.batch.messages.push(...desk.stored());
+  });
+  const outbox = new Outbox({ journal, store, log, nextNumber, onFailing: (output, reason) => upkeep.onOutput(output, reason) });
+  const announcer = new Announcer(journal, outbox, nextNumber, announce);
+  const upkeep = new Upkeep((JSON.parse(states.get(DAEMON_KEY) ?? '{}') as { alarms?: AlarmMessage[] }).alarms, publish);
+  const fleet = new Fleet(states, { dataDir, log, publish });
+  const settled = (): Promise<void> => announcer.whenSettled(() => {});
+  const desk = new ReadingDesk(restored.readings, { runners: fleet.runners, store, journal, publish, settled });
+  return { store, journal, outbox, announcer, fleet, desk, upkeep };
+}
+
+/** Each output of a plan by its id, with its configuration as text, so that a reload can tell which have changed. */
+function outputsOf({ config, folder }: Plan, parts: Parts): Map<string, { settings: string; make: () => Output }> {
+  const { influx, mqtt, hooks } = config;
+  const outputs: ReturnType<typeof outputsOf> = new Map();
+  if (influx) outputs.set('influx', { settings: JSON.stringify(influx), make: () => influxOutput(influx) });
+  if (mqtt) outputs.set('mqtt', { settings: JSON.stringify(mqtt), make: () => mqttOutput(mqtt, () => helloOf(parts)) });
+  for (const hook of hooks) outputs.set(hookId(hook), { settings: JSON.stringify(hook), make: () => hookOutput(hook, folder) });
+  return outputs;
+}
+
+/** `listener` sees every message as it is announced. */
+export async function startDaemon(first: Plan, log: Log, listener?: (message: Message) => void): Promise<Daemon> {
+  const { dataDir, server: address } = first.config;
+  const store = new Store(dataDir, first.config.store);
+  store.start();
+  const giveUp = async (error: unknown): Promise<never> => {
+    await store.stop();
+    throw error;
+  };
+  const logMessage = messageLogger(log);
+  const parts = wire(store, await store.call('restore').catch(giveUp), dataDir, log, (message) => {
+    server.websocket.broadcast(message);
+    outbox.live(message);
+    logMessage(message);
+    listener?.(message);
+  });
+  const { outbox, fleet, desk, upkeep, journal, announcer } = parts;
+  const backend = backendOf(parts);
+  const server = new Server(address, backend, log);
+
+  let outputs: ReturnType<typeof outputsOf> = new Map();
+  function useOutputs(plan: Plan): void {
+    const wanted = outputsOf(plan, parts);
+    for (const id of outputs.keys()) if (!wanted.has(id)) void outbox.remove(id);
+    for (const [id, { settings, make }] of wanted) if (outputs.get(id)?.settings !== settings) outbox.add(make());
+    outputs = wanted;
+    upkeep.keepOnly([...wanted.keys()]);
+  }
+
+  const runners = await fleet.prepare(first.machines, desk.learners);
+  const url = await server.start().catch(giveUp);
+  useOutputs(first);
+  outbox.start();
+  for (const runner of runners) runner.start();
+
+  return {
+    url,
+    backend,
+    async reload(plan) {
+      const { server: next, dataDir: nextDir } = plan.config;
+      if (nextDir !== dataDir || next.host !== address.host || next.port !== address.port || !next.tls !== !address.tls) {
+        throw new InputError('dataDir, server.host, server.port and switching TLS on or off need a restart');
+      }
+      server.reconfigure(next);
+      void store.call('configure', plan.config.store).catch(() => {});
+      useOutputs(plan);
+      const before = [...fleet.runners.keys()];
+      for (const runner of await fleet.prepare(plan.machines, desk.learners)) runner.start();
+      if (before.join() !== [...fleet.runners.keys()].join()) await server.websocket.greetAgain();
+    },
+    async stop() {
+      await fleet.stop();
+      await announcer.whenSettled(() => {});
+      await Promise.all([server.stop(), outbox.stop()]);
+      const closing = journal.drained().then(() => store.stop());
+      await withDeadline(closing, LAST_WRITE_MS, 'the disk does not answer').catch(() => log.error('the disk does not answer; the last messages may not be saved'));
+    },
+  };
+}

@@ -1,0 +1,66 @@
+import { NotFoundError } from '../common/errors.js';
+import type { Log } from '../common/log.js';
+import type { Learners } from '../learning/learners.js';
+import { isAdaptive } from '../models/adaptive/adaptive-model.js';
+import type { SavedMachine } from '../monitor/machine-monitor.js';
+import type { Message } from '../monitor/messages.js';
+import { ModbusBuses } from '../sources/modbus/bus.js';
+import { MachineRunner, type MachinePlan } from './machine-runner.js';
+
+export const machineKey = (id: string): string => `machine:${id}`;
+
+/** The running machines. Applying a plan restarts only those that it changes. */
+export class Fleet {
+  readonly runners = new Map<string, MachineRunner>();
+  private readonly buses = new ModbusBuses();
+
+  constructor(
+    /** The stored state of each machine, as JSON; kept current for machines that are stopped. */
+    private readonly states: Map<string, string>,
+    private readonly parts: { dataDir: string; log: Log; publish: (message: Message) => void },
+  ) {}
+
+  find(id: string): MachineRunner {
+    const runner = this.runners.get(id);
+    if (!runner) throw new NotFoundError(`no machine has the id "${id}"`);
+    return runner;
+  }
+
+  stateOf(id: string): string | undefined {
+    const runner = this.runners.get(id);
+    return runner ? JSON.stringify(runner.monitor.saved) : this.states.get(machineKey(id));
+  }
+
+  /** Returns the machines that are ready to start. */
+  async prepare(plans: MachinePlan[], learners: Learners): Promise<MachineRunner[]> {
+    const outdated = [...this.runners].filter(([, { plan }]) => !plans.some(({ fingerprint }) => fingerprint === plan.fingerprint));
+    await Promise.all(outdated.map(([id]) => this.remove(id)));
+    const prepared: MachineRunner[] = [];
+    for (const plan of plans.filter(({ config }) => !this.runners.has(config.id))) {
+      const { id } = plan.config;
+      for (const operation of plan.settings.operations) {
+        const { model, modelKey } = operation;
+        if (model && modelKey && isAdaptive(model)) operation.model = await learners.use(modelKey, model);
+      }
+      const saved = this.stateOf(id);
+      prepared.push(new MachineRunner(plan, saved ? (JSON.parse(saved) as SavedMachine) : undefined, { ...this.parts, busOf: this.buses.for(id) }));
+    }
+    // In the order of the configuration, which is that of the dashboard.
+    const all = [...this.runners.values(), ...prepared];
+    this.runners.clear();
+    for (const { config } of plans) for (const runner of all) if (runner.plan.config.id === config.id) this.runners.set(config.id, runner);
+    return prepared;
+  }
+
+  async stop(): Promise<void> {
+    await Promise.all([...this.runners.keys()].map((id) => this.remove(id)));
+  }
+
+  private async remove(id: string): Promise<void> {
+    const runner = this.find(id);
+    await runner.stop();
+    await this.buses.release(id);
+    this.states.set(machineKey(id), JSON.stringify(runner.monitor.saved));
+    this.runners.delete(id);
+  }
+}

@@ -1,0 +1,39 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { loadConfig } from '../config/load.js';
+import type { MachineConfig } from '../config/machine-schema.js';
+import type { Config } from '../config/schema.js';
+import { checkAgainstModels, machineSettings, modelLoader, type ModelLoader } from '../machine-settings.js';
+import { readTls } from '../server/server.js';
+import { deviceStream } from '../sources/source.js';
+import type { MachinePlan } from './machine-runner.js';
+
+/** A configuration that is known to be good, with its models loaded. */
+export interface Plan {
+  config: Config;
+  /** Of the configuration file. */
+  folder: string;
+  machines: MachinePlan[];
+}
+
+async function planMachine(config: MachineConfig, folder: string, load: ModelLoader): Promise<MachinePlan> {
+  const { source, operations } = config;
+  const modelFiles = operations.flatMap(({ model, control }) => [model, control?.model ?? model]).map((name) => resolve(folder, name));
+  const fingerprint = JSON.stringify([config, modelFiles.map((path) => existsSync(path) && readFileSync(path, 'latin1'))]);
+  if (source.type !== 'recording') {
+    return { config, fingerprint, settings: machineSettings(config, source.sampleRate, load), openSource: (busOf) => deviceStream(source, busOf) };
+  }
+  const { sampleRate, stream } = await (await import('./recording-source.js')).recordingSource(source);
+  return { config, fingerprint, settings: machineSettings(config, sampleRate, load), openSource: () => stream };
+}
+
+export async function planFrom(config: Config, folder: string, load = modelLoader(folder)): Promise<Plan> {
+  readTls(config.server);
+  return { config, folder, machines: await Promise.all(config.machines.map((machine) => planMachine(machine, folder, load))) };
+}
+
+export async function loadPlan(file: string): Promise<Plan> {
+  const folder = dirname(resolve(file));
+  const load = modelLoader(folder);
+  return planFrom(loadConfig(file, checkAgainstModels(load)), folder, load);
+}

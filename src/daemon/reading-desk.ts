@@ -1,0 +1,111 @@
+import { InputError, NotFoundError, UnavailableError } from '../common/errors.js';
+import { isoTime, short } from '../common/numbers.js';
+import { Learners } from '../learning/learners.js';
+import { Readings, type Measurement, type ModelScore } from '../learning/readings.js';
+import type { CutMessage, Message, ReadingMessage } from '../monitor/messages.js';
+import type { Journal } from '../store/journal.js';
+import type { Store } from '../store/store.js';
+import type { Batch, MeasuredRecord } from '../store/types.js';
+import type { MachineRunner } from './machine-runner.js';
+
+export interface DeskParts {
+  runners: ReadonlyMap<string, MachineRunner>;
+  store: Store;
+  journal: Journal;
+  publish: (message: Message) => void;
+  settled: () => Promise<void>;
+}
+
+function describeOutsider({ ra, predicted }: ReadingMessage): string {
+  const interval = `${short(predicted?.lower)} to ${short(predicted?.upper)} um`;
+  return `The measured Ra ${ra} um is outside the ${interval} predicted for its cut. Check the entry; if it is right, the model no longer fits: inspect the insert, or calibrate.`;
+}
+
+function checkPossible({ ra, rz }: Measurement): void {
+  if (rz && rz < ra) throw new InputError(`Rz ${rz} is below Ra ${ra}, which no surface can be: are they swapped?`);
+}
+
+/** Takes profilometer readings: stores each, judges the model by it, and lets an adaptive model learn from it. */
+export class ReadingDesk {
+  readonly learners: Learners;
+  private readonly readings: Readings;
+
+  constructor(
+    records: readonly MeasuredRecord[],
+    private readonly parts: DeskParts,
+  ) {
+    this.readings = new Readings(records);
+    this.learners = new Learners(
+      (key) => this.readings.cutsOf(key),
+      (key, model) => {
+        for (const runner of parts.runners.values()) {
+          const sharing = runner.monitor.operations.all.filter(({ settings }) => settings.modelKey === key);
+          if (sharing.length) runner.change(() => sharing.forEach((watch) => watch.useModel(model)));
+        }
+      },
+    );
+  }
+
+  all(): ReadingMessage[] {
+    return this.readings.all;
+  }
+
+  /** The readings and their cuts, as the store holds them. */
+  stored(): Batch['messages'] {
+    const records = this.readings.all.map(({ id }) => this.readings.find(id));
+    return records.flatMap(({ cut, reading }) => [cut, reading]) as Batch['messages'];
+  }
+
+  scores(): (ModelScore & { ignored: number })[] {
+    return this.readings.scores.map((score) => ({ ...score, ignored: this.learners.slips(score.model) }));
+  }
+
+  async add(target: { machine?: string; cut?: string }, measurement: Measurement): Promise<ReadingMessage> {
+    checkPossible(measurement);
+    const cut = await this.findCut(target);
+    return this.record(cut.machine, (time) => this.readings.add(cut, measurement, time));
+  }
+
+  correct(id: string, changes: Partial<Measurement>): Promise<ReadingMessage> {
+    const { reading } = this.readings.find(id);
+    const corrected = { ...reading, ...changes };
+    checkPossible(corrected);
+    return this.record(reading.machine, (time) => this.readings.correct(id, corrected, time));
+  }
+
+  delete(id: string): Promise<ReadingMessage> {
+    return this.record(this.readings.find(id).reading.machine, (time) => this.readings.delete(id, time));
+  }
+
+  private async findCut({ machine, cut: id }: { machine?: string; cut?: string }): Promise<CutMessage> {
+    const { runners, store } = this.parts;
+    if (id !== undefined) {
+      const [cut] = (await store.call('messages', { type: 'cut', id, limit: 1 })) as (CutMessage | undefined)[];
+      if (!cut || (machine !== undefined && cut.machine !== machine)) throw new NotFoundError(`no cut${machine ? ` of ${machine}` : ''} has the id "${id}"`);
+      return cut;
+    }
+    if (machine === undefined && runners.size > 1) throw new InputError(`name the cut, or the machine: ${[...runners.keys()].join(', ')}`);
+    const runner = runners.get(machine ?? [...runners.keys()][0]);
+    if (!runner) throw new NotFoundError(`no machine has the id "${machine}"`);
+    if (!runner.monitor.lastCut) throw new InputError(`${runner.plan.config.id} has not finished a cut yet`);
+    return runner.monitor.lastCut;
+  }
+
+  private async record(machine: string, change: (time: string) => ReadingMessage): Promise<ReadingMessage> {
+    const { runners, journal, publish, settled } = this.parts;
+    // A person can type it again later; taking it now and losing it at a restart would be worse.
+    if (journal.health.problem) throw new UnavailableError(journal.health.problem);
+    const runner = runners.get(machine);
+    const reading = change(runner?.monitor.time ?? isoTime(Date.now()));
+    publish(reading);
+    runner?.change(() => {
+      const { board } = runner.monitor;
+      const { operation, cut } = reading;
+      if (reading.change !== 'deleted' && reading.inside === false) board.raise('reading-out-of-interval', operation, describeOutsider(reading), { operation, cut });
+      else if (!this.readings.hasOutsider(cut)) board.clearWhere((alarm) => alarm.kind === 'reading-out-of-interval' && alarm.cut === cut);
+    });
+    if (reading.model) await this.learners.update(reading.model);
+    await settled();
+    return reading;
+  }
+}

@@ -1,0 +1,43 @@
+export type DecimalMark = '.' | ',';
+
+export interface Quantity {
+  value: number;
+  /** What was typed after the number, as it was; empty when nothing. */
+  suffix: string;
+  /** Written like 1.234 in a file whose decimal mark is the comma, or the other way round. */
+  grouped: boolean;
+}
+
+const SHAPE = /^([+-]?)([\d.,' ]*\d[.,]?)([eE][+-]?\d+)?\s*(.*)$/;
+const MISSING = /^(|n\/?a|n\.a\.|nan|null|none|-+|—|–|\?|k\.a\.)$/i;
+
+const tidy = (cell: string): string => cell.normalize('NFKC').replace(/[−–](?=[\d.,])/, '-').trim();
+
+export const isMissing = (cell: string | undefined): boolean => MISSING.test(cell?.trim() ?? '');
+
+const isGrouped = (digits: string, mark: string): boolean => new RegExp(`^[1-9]\\d{0,2}([${mark}]\\d{3})+$`).test(digits);
+
+/** The decimal mark that the cells prove: 0,15 and 1.234,5 do; 1,234 does not. */
+export function decimalMarkOf(cells: Iterable<string>, otherwise: DecimalMark): DecimalMark {
+  let commas = 0;
+  for (const cell of cells) {
+    const digits = SHAPE.exec(tidy(cell))?.[2] ?? '';
+    const mark = /([.,])\d+$/.exec(digits)?.[1];
+    if (mark && !isGrouped(digits, mark)) commas += mark === ',' ? 1 : -1;
+  }
+  return commas > 0 ? ',' : commas < 0 ? '.' : otherwise;
+}
+
+/** A number as people and spreadsheets write it; null when the cell holds none. */
+export function readQuantity(cell: string | undefined, decimalMark: DecimalMark): Quantity | null {
+  const text = tidy(cell ?? '').replace(/^\(([\d.,' ]+)\)$|^([\d.,' ]+)-$/, '-$1$2');
+  const [, sign, digits, exponent = '', suffix] = SHAPE.exec(text) ?? [];
+  if (digits === undefined) return null;
+  const other = decimalMark === '.' ? ',' : '.';
+  const grouped = !exponent && isGrouped(digits, other);
+  const [, whole = digits, fraction = ''] = grouped ? [] : (/^(.*)[.,](\d*)$/.exec(digits) ?? []);
+  const lastMark = digits[whole.length];
+  const plainWhole = /^\d*$/.test(whole) || (isGrouped(whole, "., '") && !(lastMark && whole.includes(lastMark)));
+  const value = Number(`${sign}${whole.replace(/\D/g, '') || 0}.${fraction || 0}${exponent}`);
+  return plainWhole && Number.isFinite(value) ? { value, suffix, grouped } : null;
+}

@@ -1,0 +1,130 @@
+import { AXES } from '../../common/forces.js';
+import type { SampleBlock } from '../../signal/types.js';
+import type { Channels } from './channels.js';
+import { filledWidth, type Layout } from './layout.js';
+import type { Timing } from './timing.js';
+import { joinPairs, readClock, readValue } from './values.js';
+
+const BLOCK_SAMPLES = 4096;
+const LINES_LISTED = 5;
+
+/** How often something went wrong, and the first lines where it did. */
+export class Tally {
+  count = 0;
+  private readonly lines: number[] = [];
+
+  add(line: number): void {
+    if (this.count++ < LINES_LISTED) this.lines.push(line);
+  }
+
+  describe(what: string): string[] {
+    return this.count ? [`${what}: ${this.count} (line ${this.lines.join(', ')}${this.count > LINES_LISTED ? ', ...' : ''})`] : [];
+  }
+}
+
+export function readTime(cells: string[], { time }: Channels, { decimalMark }: Layout): number {
+  if (!time) return NaN;
+  const value = readValue(cells[time.index], decimalMark, time.units, time.worth);
+  return Number.isNaN(value) ? readClock(cells[time.index]) / time.gain : value;
+}
+
+/** Turns rows into blocks. Block times count from the file's first sample. */
+export class SampleCollector {
+  readonly unreadable = new Tally();
+  readonly gaps = new Tally();
+  readonly backSteps = new Tally();
+  private readonly values: Float64Array;
+  private readonly followsTime: boolean;
+  private ready: SampleBlock[] = [];
+  private block: SampleBlock;
+  private length = 0;
+  private lastTime = NaN;
+
+  constructor(
+    private readonly layout: Layout,
+    private readonly channels: Channels,
+    private readonly timing: Timing,
+  ) {
+    this.values = new Float64Array(layout.widest);
+    this.followsTime = timing.longestStep < Infinity;
+    this.block = this.newBlock(0);
+  }
+
+  /** The general path, for any row. */
+  addCells(raw: string[], line: number): void {
+    const { layout, channels, values } = this;
+    const filled = filledWidth(raw);
+    if (!filled) return;
+    if (layout.paired && filled !== 2 * layout.width) return this.reject(line);
+    const cells = layout.paired ? joinPairs(raw.slice(0, filled)) : raw;
+    if (cells.length < layout.width || filledWidth(cells) > layout.widest) return this.reject(line);
+    for (const channel of [...AXES.map((axis) => channels[axis]), channels.temperature, channels.saturated]) {
+      if (channel) values[channel.index] = readValue(cells[channel.index], layout.decimalMark, channel.units, channel.worth);
+    }
+    if (channels.time) values[channels.time.index] = readTime(cells, channels, layout);
+    this.addValues(values, line);
+  }
+
+  addValues(values: Float64Array, line: number): void {
+    const { fx, fy, fz, time, temperature, saturated } = this.channels;
+    const x = values[fx.index] * fx.gain;
+    const y = values[fy.index] * fy.gain;
+    const z = values[fz.index] * fz.gain;
+    if (!(Math.abs(x) + Math.abs(y) + Math.abs(z) < 1e9)) return this.reject(line);
+    if (time && this.followsTime && !this.followTime(values[time.index] * time.gain, line)) return this.reject(line);
+    const { block, length } = this;
+    block.fx[length] = x;
+    block.fy[length] = y;
+    block.fz[length] = z;
+    if (temperature && block.temperature) block.temperature[length] = values[temperature.index];
+    if (saturated && block.saturated) block.saturated[length] = values[saturated.index];
+    if (++this.length === BLOCK_SAMPLES) this.closeBlock(0);
+  }
+
+  reject(line: number): void {
+    this.unreadable.add(line);
+    if (!this.followsTime) this.closeBlock(1);
+  }
+
+  /** The blocks that are full; with `all`, the last one too. */
+  take(all: boolean): SampleBlock[] {
+    if (all) this.closeBlock(0);
+    const { ready } = this;
+    this.ready = [];
+    return ready;
+  }
+
+  private followTime(time: number, line: number): boolean {
+    if (Number.isNaN(time)) return false;
+    const step = time - this.lastTime;
+    this.lastTime = time;
+    if (step > this.timing.longestStep) {
+      this.gaps.add(line);
+      this.closeBlock(Math.min(Math.round(step * this.timing.sampleRate) - 1, 86_400 * this.timing.sampleRate));
+    } else if (step < -this.timing.longestStep) this.backSteps.add(line);
+    return true;
+  }
+
+  private newBlock(first: number): SampleBlock {
+    const periodMs = 1000 / this.timing.sampleRate;
+    const [fx, fy, fz] = AXES.map(() => new Float64Array(BLOCK_SAMPLES));
+    const temperature = this.channels.temperature && new Float64Array(BLOCK_SAMPLES);
+    return { first, startMs: first * periodMs, periodMs, fx, fy, fz, temperature, saturated: this.channels.saturated && new Uint8Array(BLOCK_SAMPLES) };
+  }
+
+  private closeBlock(lostAfter: number): void {
+    const { block, length } = this;
+    const first = block.first + length + lostAfter;
+    const { periodMs } = block;
+    this.length = 0;
+    if (length === BLOCK_SAMPLES) {
+      this.ready.push(block);
+      this.block = this.newBlock(first);
+      return;
+    }
+    // A short block is copied out, so that a file full of gaps does not hold a long array for each.
+    const [fx, fy, fz] = AXES.map((axis) => block[axis].slice(0, length));
+    if (length) this.ready.push({ ...block, fx, fy, fz, temperature: block.temperature?.slice(0, length), saturated: block.saturated?.slice(0, length) });
+    this.block = { ...block, first, startMs: first * periodMs };
+  }
+}

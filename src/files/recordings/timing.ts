@@ -1,0 +1,51 @@
+import { InputError } from '../../common/errors.js';
+import { extent, mean, median, short } from '../../common/numbers.js';
+
+/** Slower than this, a time column without a unit is more likely in milliseconds, or a counter. */
+const SLOWEST_RATE = 5;
+
+export interface Timing {
+  sampleRate: number;
+  /** A longer step in the time column means lost samples; Infinity where the column is not followed. */
+  longestStep: number;
+  /** The file's own time at its first sample. */
+  originSeconds: number;
+}
+
+/** The rate of evenly spaced stamps, or of stamps that are coarser than the samples; null for neither. */
+function measure(times: number[]): { period: number; longestStep: number } | null {
+  const steps = times.slice(1).map((time, i) => time - times[i]);
+  const forward = steps.filter((step) => step > 0);
+  if (!forward.length || steps.filter((step) => step < 0).length > 0.01 * steps.length) return null;
+  const usual = median(forward);
+  const even = steps.filter((step) => Math.abs(step / usual - 1) < 0.25);
+  if (even.length >= 0.9 * steps.length && steps.filter((step) => step === 0).length < 0.01 * steps.length) return { period: mean(even), longestStep: 1.5 * usual };
+  const [, longest] = extent(steps);
+  return forward.length >= 20 && longest <= 10 * usual ? { period: mean(steps), longestStep: 3 * longest } : null;
+}
+
+/** The user's rate comes first, then the time column, and only then the header, which can be wrong. */
+export function findTiming(
+  times: number[] | null,
+  rates: { given?: number; declared?: number },
+  hasUnit: boolean,
+  warn: (text: string) => void,
+): Timing {
+  const measured = times && measure(times);
+  const originSeconds = measured && Math.abs(times[0]) < 1e4 ? times[0] : 0;
+  const fromTime = measured ? Number((1 / measured.period).toPrecision(Math.abs(times[0]) < 1e6 ? 7 : 5)) : undefined;
+  const sampleRate = rates.given ?? fromTime ?? rates.declared;
+  const agrees = (rate: number | undefined): boolean => !rate || !sampleRate || Math.abs(rate / sampleRate - 1) < 0.01;
+  if (!sampleRate) {
+    const cause = times ? 'its time column does not rise evenly, so it gives no sample rate' : 'it has no time column and states no sample rate';
+    throw new InputError(`${cause}: give the samples per second with --rate`);
+  }
+  if (!rates.given && sampleRate < SLOWEST_RATE) {
+    const doubt = hasUnit ? 'too slow to find cuts in' : 'is the time in another unit? Name it in the header, as in "time (ms)", or give --rate';
+    throw new InputError(`its samples are ${short(1 / sampleRate)} s apart: ${doubt}`);
+  }
+  if (!agrees(fromTime)) warn(`the time column gives ${fromTime} Hz; ${sampleRate} Hz is used, as asked`);
+  else if (!agrees(rates.declared)) warn(`the header says ${short(rates.declared, 6)} Hz; ${sampleRate} Hz is used`);
+  const followed = measured && agrees(fromTime);
+  return { sampleRate, longestStep: followed ? measured.longestStep : Infinity, originSeconds: followed ? originSeconds : 0 };
+}

@@ -1,0 +1,130 @@
+import { withDeadline } from '../common/deadline.js';
+import type { Log } from '../common/log.js';
+import type { EstimateMessage, Message, StoredMessage } from '../monitor/messages.js';
+import type { Journal } from '../store/journal.js';
+import type { Store } from '../store/store.js';
+import type { OutboxEntry } from '../store/types.js';
+import { Courier } from './courier.js';
+import type { Output } from './output.js';
+
+/** Estimates are written and sent this often, which bounds what a crash can lose. */
+const FLUSH_MS = 400;
+const GRACE_MS = 2000;
+const BACKLOG_READ_MS = 1000;
+
+export interface OutputHealth {
+  id: string;
+  label: string;
+  failure: string | null;
+  waiting: number;
+  dropped: number;
+}
+
+export interface OutboxParts {
+  journal: Journal;
+  store: Pick<Store, 'call'>;
+  log: Log;
+  /** Gives a number higher than any before it, on disk or here. */
+  nextNumber: () => number;
+  /** A reason raises `output-failing`; null clears it. */
+  onFailing: (output: Output, reason: string | null) => void;
+}
+
+/** The one durable queue behind every output. */
+export class Outbox {
+  private readonly couriers = new Map<string, { courier: Courier; estimates: string[] }>();
+  private flusher: NodeJS.Timeout | undefined;
+
+  constructor(private readonly parts: OutboxParts) {}
+
+  get health(): OutputHealth[] {
+    const { health } = this.parts.journal;
+    const [waiting, dropped] = [new Map(health.waiting), new Map(health.dropped)];
+    return [...this.couriers].map(([id, { courier }]) => ({
+      id,
+      label: courier.output.label,
+      failure: courier.failure,
+      waiting: waiting.get(id) ?? 0,
+      dropped: dropped.get(id) ?? 0,
+    }));
+  }
+
+  start(): void {
+    this.flusher = setInterval(() => this.flush(), FLUSH_MS);
+  }
+
+  /** Takes over the queue of an output with the same id, if there is one. */
+  add(output: Output): void {
+    const { journal, store, log, nextNumber, onFailing } = this.parts;
+    const replaced = this.remove(output.id);
+    let logged = false;
+    let dropLoggedAt = -Infinity;
+    const courier = new Courier(output, nextNumber(), {
+      async readBacklog(lane, before, itemLimit) {
+        const read = journal.drained().then(() => store.call('backlog', output.id, lane, before, itemLimit));
+        return withDeadline(read, BACKLOG_READ_MS, 'the disk is slow');
+      },
+      delivered(entries) {
+        journal.batch.delivered.push(...entries.map(({ lane, id }) => ({ output: output.id, lane, id })));
+        if (entries.some(({ lane }) => lane === 'events')) void journal.commit();
+      },
+      dropped(count, reason) {
+        journal.batch.dropped.push([output.id, count]);
+        if (performance.now() - dropLoggedAt < 60_000) return;
+        dropLoggedAt = performance.now();
+        log.warn(`${output.label}: gave up on ${count} ${count === 1 ? 'message' : 'messages'}: ${reason}`);
+      },
+      trouble(reason, lasting) {
+        if (logged === (reason === null)) log[reason ? 'warn' : 'info'](`${output.label}: ${reason ?? 'working again'}`);
+        logged = reason !== null;
+        if (lasting || reason === null) onFailing(output, reason);
+      },
+    });
+    this.couriers.set(output.id, { courier, estimates: [] });
+    void replaced.then(() => courier.start());
+  }
+
+  async remove(id: string, graceMs = 0): Promise<void> {
+    this.flush();
+    const courier = this.couriers.get(id)?.courier;
+    this.couriers.delete(id);
+    await courier?.stop(graceMs);
+  }
+
+  /** Puts the message into the journal's batch for each output. Call the result when it may go out. */
+  enqueue(message: StoredMessage & { seq: number }): () => void {
+    const entries = [...this.couriers.values()].flatMap(({ courier: { output } }): OutboxEntry[] => {
+      const item = output.encode(message);
+      return item === null ? [] : [{ output: output.id, lane: 'events', id: message.seq, items: [item] }];
+    });
+    this.parts.journal.batch.enqueued.push(...entries);
+    return () => entries.forEach((entry) => this.couriers.get(entry.output)?.courier.push(entry));
+  }
+
+  addEstimate(message: EstimateMessage): void {
+    for (const { courier, estimates } of this.couriers.values()) {
+      const item = courier.output.encodeEstimate?.(message);
+      if (item) estimates.push(item);
+    }
+  }
+
+  live(message: Message): void {
+    for (const { courier } of this.couriers.values()) courier.output.live?.(message);
+  }
+
+  async stop(): Promise<void> {
+    clearInterval(this.flusher);
+    await Promise.all([...this.couriers.keys()].map((id) => this.remove(id, GRACE_MS)));
+  }
+
+  private flush(): void {
+    const { journal, nextNumber } = this.parts;
+    for (const [output, { courier, estimates }] of this.couriers) {
+      if (!estimates.length) continue;
+      const entry: OutboxEntry = { output, lane: 'estimates', id: nextNumber(), items: estimates.splice(0) };
+      journal.batch.enqueued.push(entry);
+      courier.push(entry);
+    }
+    void journal.commit();
+  }
+}

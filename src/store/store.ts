@@ -1,0 +1,53 @@
+import { Worker } from 'node:worker_threads';
+import { describeError, InputError, UnavailableError } from '../common/errors.js';
+import type { Keeper } from './keeper.js';
+import type { StoreSettings } from './types.js';
+
+export interface Call {
+  method: keyof Keeper;
+  args: unknown[];
+}
+
+export type Reply = { result: unknown } | { error: string; badInput: boolean };
+
+/** The keeper on a thread of its own, so that no wait for the disk holds up a sample. Calls are answered in order. */
+export class Store {
+  private worker: Worker | null = null;
+  private failure: string | null = null;
+  private readonly waiting: ((reply: Reply) => void)[] = [];
+
+  constructor(
+    private readonly dataDir: string,
+    private readonly settings: StoreSettings,
+  ) {}
+
+  start(): void {
+    const { dataDir, settings } = this;
+    this.worker = new Worker(new URL('./worker.js', import.meta.url), {
+      workerData: { dataDir, settings },
+      resourceLimits: { maxYoungGenerationSizeMb: 4 },
+    });
+    this.worker.on('message', (reply: Reply) => this.waiting.shift()?.(reply));
+    this.worker.on('error', (error) => {
+      this.failure = `the store's thread ended (${describeError(error)}); restart the daemon`;
+      for (const answer of this.waiting.splice(0)) answer({ error: this.failure, badInput: false });
+    });
+  }
+
+  call<Method extends keyof Keeper>(method: Method, ...args: Parameters<Keeper[Method]>): Promise<ReturnType<Keeper[Method]>> {
+    return new Promise((resolve, reject) => {
+      if (!this.worker || this.failure) throw new UnavailableError(this.failure ?? 'the store is closed');
+      this.waiting.push((reply) => {
+        if ('result' in reply) resolve(reply.result as ReturnType<Keeper[Method]>);
+        else reject(reply.badInput ? new InputError(reply.error) : new UnavailableError(reply.error));
+      });
+      this.worker.postMessage({ method, args } satisfies Call);
+    });
+  }
+
+  async stop(): Promise<void> {
+    await this.call('close').catch(() => {});
+    await this.worker?.terminate();
+    this.worker = null;
+  }
+}
