@@ -24,7 +24,9 @@ const MAY_IMPORT = {
 
 const forbidImports = (files, regex, message) => ({
   files,
-  rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns: [{ regex, message, allowTypeImports: true }] }] },
+  rules: {
+    '@typescript-eslint/no-restricted-imports': ['error', { patterns: [{ regex, message, allowTypeImports: true }] }],
+  },
 });
 
 const layers = Object.entries(MAY_IMPORT).map(([folder, allowed]) => {

@@ -7,7 +7,9 @@ export default defineConfig({
     maxWorkers: 2,
     globalSetup: ['test/support/programs-setup.ts'],
     projects: [
-      { test: { ...shared, name: 'main', include: ['test/**/*.test.ts'], exclude: ['test/field/**', 'test/system/**'] } },
+      {
+        test: { ...shared, name: 'main', include: ['test/**/*.test.ts'], exclude: ['test/field/**', 'test/system/**'] },
+      },
       { test: { ...shared, name: 'field', include: ['test/field/**/*.test.ts'] } },
       { test: { ...shared, name: 'system', include: ['test/system/**/*.test.ts'] } },
     ],

@@ -11,7 +11,9 @@ if (!existsSync(stamp) || inputs.some((path) => statSync(path).mtimeMs > statSyn
   console.error('Building...');
   rmSync('dist', { recursive: true, force: true });
   // Types are checked by `npm run typecheck`; leaving that out here halves the wait for `npm start`.
-  const tsc = spawnSync(process.execPath, ['node_modules/typescript/bin/tsc', '--noCheck'], { stdio: ['ignore', 2, 2] });
+  const tsc = spawnSync(process.execPath, ['node_modules/typescript/bin/tsc', '--noCheck'], {
+    stdio: ['ignore', 2, 2],
+  });
   if (tsc.status !== 0) process.exit(1);
   chmodSync('dist/src/cli/main.js', 0o755);
   writeFileSync(stamp, '');

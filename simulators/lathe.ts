@@ -93,13 +93,22 @@ export class Lathe implements Signal {
     const { settings, random, seconds } = this;
     const { cut, inCut } = this.position;
     if (cut !== this.current.cut) {
-      this.current = { cut, plan: settings.plan(cut), scatter: [0, 1].map(() => Math.exp(settings.cutScatter * random.normal())) };
+      this.current = {
+        cut,
+        plan: settings.plan(cut),
+        scatter: [0, 1].map(() => Math.exp(settings.cutScatter * random.normal())),
+      };
     }
     this.count++;
-    this.feed += ((settings.feed * this.override) / 100 - this.feed) * (1 - Math.exp(-1 / (this.sampleRate * settings.driveLagSeconds)));
+    this.feed +=
+      ((settings.feed * this.override) / 100 - this.feed) *
+      (1 - Math.exp(-1 / (this.sampleRate * settings.driveLagSeconds)));
     this.chipFeed += (this.feed - this.chipFeed) * (1 - Math.exp(-1 / (this.sampleRate * settings.cuttingLagSeconds)));
 
-    const engagement = Math.max(0, Math.min(1, inCut / settings.rampSeconds, (settings.cutSeconds - inCut) / settings.rampSeconds));
+    const engagement = Math.max(
+      0,
+      Math.min(1, inCut / settings.rampSeconds, (settings.cutSeconds - inCut) / settings.rampSeconds),
+    );
     const forces = engagement ? this.meanForces(inCut).map((force) => force * engagement) : [0, 0, 0];
     this.trueForce = Math.hypot(...forces);
     const { chatter } = this.current.plan;
@@ -109,7 +118,11 @@ export class Lathe implements Signal {
       growth * Math.sin(2 * Math.PI * (chatter?.hz ?? 0) * seconds) +
       settings.forceNoise * random.normal();
     const [fx, fy, fz] = forces.map(
-      (force, axis) => force * (1 + wobble) + settings.offsets[axis] + (settings.driftPerMinute * seconds) / 60 + settings.sensorNoise * random.normal(),
+      (force, axis) =>
+        force * (1 + wobble) +
+        settings.offsets[axis] +
+        (settings.driftPerMinute * seconds) / 60 +
+        settings.sensorNoise * random.normal(),
     );
     return [fx, fy, fz, 25 + engagement * (450 + 60 * (this.current.plan.wear ?? 0)) + random.normal()];
   }
@@ -121,7 +134,10 @@ export class Lathe implements Signal {
     // A shoulder comes into the cut over one revolution.
     const stepped = depthStep ? Math.max(0, Math.min(1, ((inCut - depthStep.at) * rpm) / 60)) : 0;
     const depth = this.settings.depth * (1 + stepped * ((depthStep?.factor ?? 1) - 1));
-    const main = material === 'ck45' ? (2800 * depth * this.chipFeed) / Math.hypot(0.4, 0.5, 1) : 50 + 1400 * depth * this.chipFeed ** 0.75;
+    const main =
+      material === 'ck45'
+        ? (2800 * depth * this.chipFeed) / Math.hypot(0.4, 0.5, 1)
+        : 50 + 1400 * depth * this.chipFeed ** 0.75;
     const [passive, feed] = material === 'ck45' ? [0.4, 0.5] : [0.56 * (0.5 / depth) ** 0.6, 0.53];
     const forces = plan.forces ?? [
       main * passive * scatter[0] * (1 + 0.9 * wear),
@@ -130,7 +146,9 @@ export class Lathe implements Signal {
     ];
     if (!breakage || inCut < breakage.at) return forces;
     const { spike, after } = BREAKAGES[breakage.kind];
-    return forces.map((force, axis) => force * (spike > 1 && inCut < breakage.at + SPIKE_SECONDS ? spike : after[axis]));
+    return forces.map(
+      (force, axis) => force * (spike > 1 && inCut < breakage.at + SPIKE_SECONDS ? spike : after[axis]),
+    );
   }
 }
 

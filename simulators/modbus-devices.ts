@@ -62,7 +62,8 @@ function slave(take: (bytes: Buffer) => { length: number; reply?: Buffer } | nul
     stream.on('data', (chunk: Buffer) => {
       received = Buffer.concat([received, chunk]);
       for (let taken = take(received); taken; taken = take(received)) {
-        if (taken.reply) mischief(taken.reply, (bytes) => stream.writable && stream.write(bytes), received.subarray(0, taken.length));
+        if (taken.reply)
+          mischief(taken.reply, (bytes) => stream.writable && stream.write(bytes), received.subarray(0, taken.length));
         received = received.subarray(taken.length);
       }
     });
@@ -76,7 +77,10 @@ export const modbusTcpDevice = (units: Unit[], mischief = faithful): Device =>
     const length = Math.max(12, 6 + bytes.readUInt16BE(4));
     const unit = units.find(({ id }) => id === bytes[6]);
     const body = unit && answer(unit, bytes.subarray(7, length));
-    return { length, reply: body && Buffer.concat([bytes.subarray(0, 4), Buffer.of(0, body.length + 1, bytes[6]), body]) };
+    return {
+      length,
+      reply: body && Buffer.concat([bytes.subarray(0, 4), Buffer.of(0, body.length + 1, bytes[6]), body]),
+    };
   }, mischief);
 
 export const modbusRtuDevice = (units: Unit[], mischief = faithful): Device =>
@@ -84,5 +88,8 @@ export const modbusRtuDevice = (units: Unit[], mischief = faithful): Device =>
     if (bytes.length < 8) return null;
     if (!withCrc(bytes.subarray(0, 6)).equals(bytes.subarray(0, 8))) return { length: 1 };
     const unit = units.find(({ id }) => id === bytes[0]);
-    return { length: 8, reply: unit && withCrc(Buffer.concat([Buffer.of(unit.id), answer(unit, bytes.subarray(1, 6))])) };
+    return {
+      length: 8,
+      reply: unit && withCrc(Buffer.concat([Buffer.of(unit.id), answer(unit, bytes.subarray(1, 6))])),
+    };
   }, mischief);

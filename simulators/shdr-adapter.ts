@@ -13,7 +13,16 @@ export const shdrAdapter =
       const { rpm, feed } = lathe.settings;
       const { cut, inCut } = lathe.position;
       const feedRate = inCut > -0.5 ? (feed * lathe.override * rpm) / 6000 : RAPID_MM_PER_SECOND;
-      const items = { execution: 'ACTIVE', program: 'O1000', PartCountAct: cut, Tool_number: tool, Srpm: 0, S2rpm: rpm, Fovr: lathe.override, Fact: feedRate.toFixed(4) };
+      const items = {
+        execution: 'ACTIVE',
+        program: 'O1000',
+        PartCountAct: cut,
+        Tool_number: tool,
+        Srpm: 0,
+        S2rpm: rpm,
+        Fovr: lathe.override,
+        Fact: feedRate.toFixed(4),
+      };
       const changed = Object.entries(items).filter(([key, value]) => sent.get(key) !== value);
       for (const [key, value] of changed) sent.set(key, value);
       if (changed.length) sendOrLose(stream, `${new Date().toISOString()}|${changed.flat().join('|')}\n`);

@@ -34,7 +34,10 @@ export const gsvDevice =
     });
     const frameOf = (sample: Sample): Buffer => {
       const values = sample.slice(0, 3).map((force) => Math.max(-rangeN, Math.min(rangeN, force)));
-      return gsvFrame(values, values.some((force) => Math.abs(force) === rangeN));
+      return gsvFrame(
+        values,
+        values.some((force) => Math.abs(force) === rangeN),
+      );
     };
     return live.listen((samples) => streaming && sendOrLose(stream, Buffer.concat(samples.map(frameOf))));
   };

@@ -37,24 +37,40 @@ function at<T>(path: Path, work: () => T): T {
 export function missingFactors(model: Model, input: ModelInput): string[] {
   const sharpTip = model.uses.includes('edgeAngle') && input.noseRadius === 0;
   const needs = sharpTip ? (['feed', 'edgeAngle', 'minorEdgeAngle'] as const) : model.needs;
-  return needs.filter((factor) => !FORCE_FACTORS.includes(factor) && (factor === 'rake' ? input.rake === undefined : !input[factor]));
+  return needs.filter(
+    (factor) => !FORCE_FACTORS.includes(factor) && (factor === 'rake' ? input.rake === undefined : !input[factor]),
+  );
 }
 
 function operationSettings(machine: string, operation: OperationConfig, load: ModelLoader): OperationSettings {
   const model = at(['model'], () => load(operation.model));
-  if (model.needs.includes('stepover')) throw new OperationError(['model'], `${model.name} is for "predict" only, not for turning`);
+  if (model.needs.includes('stepover'))
+    throw new OperationError(['model'], `${model.name} is for "predict" only, not for turning`);
   const [missing] = missingFactors(model, operation);
-  if (missing) throw new OperationError([missing], `expected a number, since the model ${model.name} needs it, found ${missing in operation ? 0 : 'nothing'}`);
-  if (operation.learnAs && !isAdaptive(model)) throw new OperationError(['learnAs'], `is for adaptive models, and ${model.name} is none`);
+  if (missing)
+    throw new OperationError(
+      [missing],
+      `expected a number, since the model ${model.name} needs it, found ${missing in operation ? 0 : 'nothing'}`,
+    );
+  if (operation.learnAs && !isAdaptive(model))
+    throw new OperationError(['learnAs'], `is for adaptive models, and ${model.name} is none`);
 
   const { control } = operation;
   if (control?.mode === 'roughness' && !model.uses.includes('feed')) {
-    throw new OperationError(['control', 'mode'], `roughness needs a model with feed as a factor, and ${model.name} has none`);
+    throw new OperationError(
+      ['control', 'mode'],
+      `roughness needs a model with feed as a factor, and ${model.name} has none`,
+    );
   }
   const { targetRa, force = null } = control ?? {};
-  const targetForce = targetRa ? at(['control'], () => forceForRa(load(control?.model ?? operation.model), targetRa, operation)) : force;
+  const targetForce = targetRa
+    ? at(['control'], () => forceForRa(load(control?.model ?? operation.model), targetRa, operation))
+    : force;
   if (control && targetForce !== null && targetForce <= control.minForce) {
-    throw new OperationError(['control'], `the force to hold, ${Math.round(targetForce)} N, is not above minForce, ${control.minForce} N`);
+    throw new OperationError(
+      ['control'],
+      `the force to hold, ${Math.round(targetForce)} N, is not above minForce, ${control.minForce} N`,
+    );
   }
   const modelKey = isAdaptive(model) ? `adaptive:${operation.learnAs ?? `${machine}/${operation.id}`}` : model.name;
   return { ...operation, model, modelKey, control: control && { ...control, targetForce } };

@@ -13,7 +13,8 @@ export interface MonitorOptions {
   sampleRate: number;
   /** Without a model there are forces, cuts and tool alarms, and no Ra. */
   model?: Model;
-  conditions?: Partial<Conditions> & Pick<ModelInput, 'edgeAngle' | 'minorEdgeAngle' | 'speedRecommended' | 'feedRecommended' | 'depthRecommended'>;
+  conditions?: Partial<Conditions> &
+    Pick<ModelInput, 'edgeAngle' | 'minorEdgeAngle' | 'speedRecommended' | 'feedRecommended' | 'depthRecommended'>;
   /** Ra in um, and the resultant force in N. */
   limits?: { ra?: number; force?: number };
   /** The resultant force that is a cut; by default from the noise. */
@@ -47,5 +48,7 @@ export function rethrow(error: unknown): never {
 export function monitorForces(blocks: Observable<SampleBlock>, options: MonitorOptions): Observable<Message> {
   const source = blocks.pipe(map((block) => ({ type: 'block' as const, block })));
   const wanted = (message: Message): boolean => message.type !== 'status' && message.type !== 'machine';
-  return defer(() => machinePipeline(new MachineMonitor(singleOperation(options)), { source, onFault: rethrow })).pipe(filter(wanted));
+  return defer(() => machinePipeline(new MachineMonitor(singleOperation(options)), { source, onFault: rethrow })).pipe(
+    filter(wanted),
+  );
 }

@@ -90,7 +90,8 @@ export class AlarmBoard {
   /** For `seconds`, no hook fires when this alarm, or one that replaces it, is raised. 0 ends the shelving. */
   shelve(id: string, seconds: number): AlarmMessage | undefined {
     const alarm = this.find(id);
-    if (alarm && seconds > 0) return this.change(alarm, 'shelved', { shelvedUntil: isoTime(this.now().timeMs + 1000 * seconds) });
+    if (alarm && seconds > 0)
+      return this.change(alarm, 'shelved', { shelvedUntil: isoTime(this.now().timeMs + 1000 * seconds) });
     return alarm?.shelvedUntil ? this.change(alarm, 'unshelved', { shelvedUntil: null }) : alarm;
   }
 

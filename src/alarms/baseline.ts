@@ -53,8 +53,14 @@ export function expectedInterval(baseline: Baseline, model: Model, fixed: ModelI
     if (!usual || factor in fixed || !model.uses.includes(factor) || values.some((value) => value <= 0)) return;
     inputs.push(...linspace(...nextCutRange(values), 5).map((value) => ({ ...centre, [factor]: value })));
   };
-  vary('ratio', examples.map(({ fy, fz }) => fy / fz));
-  vary('passiveRatio', examples.map(({ fx, fz }) => fx / fz));
+  vary(
+    'ratio',
+    examples.map(({ fy, fz }) => fy / fz),
+  );
+  vary(
+    'passiveRatio',
+    examples.map(({ fx, fz }) => fx / fz),
+  );
   vary('force', examples.map(resultant));
   const values = inputs.flatMap((input) => model.predict(input).ra?.value ?? []);
   const [lower, upper] = extent([...values, middle * (1 - NARROWEST), middle * (1 + NARROWEST)]);

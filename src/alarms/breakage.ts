@@ -49,7 +49,8 @@ export class BreakageDetector {
     this.watchedSeconds += seconds;
 
     // The first ticks count in full, so that the averages do not start from nothing.
-    const share = (overSeconds: number): number => Math.min(1, seconds / Math.min(overSeconds, this.watchedSeconds + seconds));
+    const share = (overSeconds: number): number =>
+      Math.min(1, seconds / Math.min(overSeconds, this.watchedSeconds + seconds));
     this.main += share(REFERENCE_SECONDS) * (tick.fz - this.main);
     for (let i = 0; i < 3; i++) {
       const deviation = now[i] - this.reference[i];
@@ -64,12 +65,14 @@ export class BreakageDetector {
     const [force] = now;
     const [usual] = reference;
     const times = (value: number, base: number): string => (value / base).toFixed(1);
-    const stands = (i: number, rise: number, share: number): boolean => rise > share * usual && rise ** 2 > IN_SCATTERS ** 2 * variance[i];
+    const stands = (i: number, rise: number, share: number): boolean =>
+      rise > share * usual && rise ** 2 > IN_SCATTERS ** 2 * variance[i];
 
     if (spike && tick.end - spike.start > SPIKE_SECONDS) this.spike = null;
     else if (spike) {
       spike.peak = Math.max(spike.peak, force);
-      if (force < (spike.base + spike.peak) / 2) return `the force spiked to ${times(spike.peak, spike.base)} times its level`;
+      if (force < (spike.base + spike.peak) / 2)
+        return `the force spiked to ${times(spike.peak, spike.base)} times its level`;
     }
     const jump = force - Math.max(usual, resultant(before));
     if (stands(0, jump, WILD_RISE)) return `the force jumped to ${times(force, usual)} times its level`;

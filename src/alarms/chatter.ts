@@ -33,7 +33,8 @@ export function strongestPeak({ binHz, amplitudes }: Spectrum, force: number, rp
     const amplitude = amplitudes[k];
     if (amplitude <= (best?.amplitude ?? 0) || amplitude < amplitudes[k - 1] || amplitude < amplitudes[k + 1]) continue;
     // Under a Hann taper, the two neighbours give the place of a line between bins.
-    const offset = (2 * (amplitudes[k + 1] - amplitudes[k - 1])) / (amplitudes[k - 1] + 2 * amplitude + amplitudes[k + 1]);
+    const offset =
+      (2 * (amplitudes[k + 1] - amplitudes[k - 1])) / (amplitudes[k - 1] + 2 * amplitude + amplitudes[k + 1]);
     const hz = (k + offset) * binHz;
     if (!isExplained(hz)) best = { hz, amplitude };
   }

@@ -67,15 +67,19 @@ export class ProcessRules {
     if (ra !== null && expected) {
       const halfWidth = Math.log(expected.upper / expected.lower) / 2;
       const fromMiddle = Math.abs(Math.log(ra / expected.lower) - halfWidth);
-      judge(this.outOfInterval, fromMiddle, halfWidth, 0.15 * halfWidth, () => describeOutOfInterval(evidence, ra, expected));
+      judge(this.outOfInterval, fromMiddle, halfWidth, 0.15 * halfWidth, () =>
+        describeOutOfInterval(evidence, ra, expected),
+      );
     }
     if (ra !== null && raLimit) {
-      const describe = (): string => `Estimated Ra ${short(ra)} um is over the limit of ${raLimit} um. Measure the part; check the feed and the insert.`;
+      const describe = (): string =>
+        `Estimated Ra ${short(ra)} um is over the limit of ${raLimit} um. Measure the part; check the feed and the insert.`;
       judge(this.overLimit, ra, raLimit, 0.03 * raLimit, describe);
     }
     if (wear) {
       const { wearFactor } = this.settings;
-      const describe = (): string => `${wear.of} is ${short(wear.factor)} times its taught value: the edge is likely worn. Inspect the insert, and press "New insert" after changing it.`;
+      const describe = (): string =>
+        `${wear.of} is ${short(wear.factor)} times its taught value: the edge is likely worn. Inspect the insert, and press "New insert" after changing it.`;
       judge(this.worn, wear.factor, wearFactor, 0.2 * (wearFactor - 1), describe);
     }
     return present;
@@ -88,7 +92,11 @@ export class ProcessRules {
   }
 
   onBreakage(finding: string): void {
-    this.board.raise('tool-breakage', this.operation, `The tool may have broken: ${finding}. Stop and inspect the insert and the part.`);
+    this.board.raise(
+      'tool-breakage',
+      this.operation,
+      `The tool may have broken: ${finding}. Stop and inspect the insert and the part.`,
+    );
   }
 
   /** After a new insert or a new baseline, what was judged of the old one no longer holds. */

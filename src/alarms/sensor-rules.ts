@@ -24,7 +24,10 @@ export class SensorRules {
     private readonly settings: AlarmSettings,
   ) {
     const { onDelaySeconds, offDelaySeconds } = settings;
-    this.saturated = new DelayedRule(board, 'sensor-saturated', null, { onDelaySeconds: Math.min(0.2, onDelaySeconds), offDelaySeconds });
+    this.saturated = new DelayedRule(board, 'sensor-saturated', null, {
+      onDelaySeconds: Math.min(0.2, onDelaySeconds),
+      offDelaySeconds,
+    });
     this.overloaded = new DelayedRule(board, 'overload', null, { onDelaySeconds: 0, offDelaySeconds });
     this.drifting = new DelayedRule(board, 'sensor-drift', null, { onDelaySeconds: 0, offDelaySeconds: 15 });
     this.conditions = new DelayedRule(board, 'conditions-lost', null, { onDelaySeconds: 1.5, offDelaySeconds: 0 });
@@ -38,13 +41,15 @@ export class SensorRules {
 
   /** `seconds` is the time since the last call. */
   onConditions(lost: string | null, seconds: number): void {
-    const describe = (): string => `Speed and feed are unknown: ${lost}. Check the CNC's adapter and its network. No Ra is given until they return.`;
+    const describe = (): string =>
+      `Speed and feed are unknown: ${lost}. Check the CNC's adapter and its network. No Ra is given until they return.`;
     this.conditions.judge(lost ? 'bad' : 'good', seconds, describe);
   }
 
   onOverload(force: number, limit: number): void {
     this.overloadInWindow = true;
-    const describe = (): string => `The cutting force reached ${Math.ceil(force)} N, over the limit of ${limit} N. Check for a collision, excess stock or a broken tool.`;
+    const describe = (): string =>
+      `The cutting force reached ${Math.ceil(force)} N, over the limit of ${limit} N. Check for a collision, excess stock or a broken tool.`;
     this.overloaded.judge('bad', 0, describe);
   }
 
@@ -52,17 +57,20 @@ export class SensorRules {
     const rate = this.drift.add(at, zero, this.windowSeconds);
     if (rate === null) return;
     const limit = this.settings.driftPerMinute;
-    const describe = (): string => `The sensor's zero drifts by ${short(rate, 2)} N a minute. Long cuts will read wrong. Clean and dry the connectors, and check the cable.`;
+    const describe = (): string =>
+      `The sensor's zero drifts by ${short(rate, 2)} N a minute. Long cuts will read wrong. Clean and dry the connectors, and check the cable.`;
     this.drifting.judge(rate > limit ? 'bad' : rate > limit / 2 ? 'near' : 'good', 2, describe);
   }
 
   /** Returns the kinds whose cause is present. */
   onWindow({ start, end, saturated }: Window): AlarmKind[] {
     this.windowSeconds = end - start;
-    if ((this.receivedSeconds += this.windowSeconds) >= BACK_AFTER_SECONDS - 1e-9 && this.board.isActive('sensor-lost')) this.board.clear('sensor-lost');
+    if ((this.receivedSeconds += this.windowSeconds) >= BACK_AFTER_SECONDS - 1e-9 && this.board.isActive('sensor-lost'))
+      this.board.clear('sensor-lost');
     if (!this.overloadInWindow) this.overloaded.judge('good', this.windowSeconds, String);
     this.overloadInWindow = false;
-    const describe = (): string => "A force channel is at the end of its range, so the true force and Ra are unknown. Widen the amplifier's range, or reset it in air.";
+    const describe = (): string =>
+      "A force channel is at the end of its range, so the true force and Ra are unknown. Widen the amplifier's range, or reset it in air.";
     return this.saturated.judge(saturated ? 'bad' : 'good', this.windowSeconds, describe) ? ['sensor-saturated'] : [];
   }
 }

@@ -32,16 +32,26 @@ function canRun(program: string, folder: string): boolean {
 }
 
 function describeMachine({ config, settings }: MachinePlan, warnings: string[]): string[] {
-  const chatter = { on: 'on', off: 'off', 'rate-too-low': 'off, since it needs 1000 samples a second' }[new MachineMonitor(settings).chatter];
-  const lines = [`machine ${config.id}: ${deviceText(config.source)}, ${settings.signal.sampleRate} samples a second; chatter watching ${chatter}`];
+  const chatter = { on: 'on', off: 'off', 'rate-too-low': 'off, since it needs 1000 samples a second' }[
+    new MachineMonitor(settings).chatter
+  ];
+  const lines = [
+    `machine ${config.id}: ${deviceText(config.source)}, ${settings.signal.sampleRate} samples a second; chatter watching ${chatter}`,
+  ];
   if (config.cnc) lines.push(`  conditions from ${deviceText(config.cnc)}`);
   for (const operation of settings.operations) {
     const { id, model, limits, control } = operation;
-    const { ra = null, flags = [] } = model?.predict({ ...operation, ...programmedConditions(operation), ratio: model.typicalRatio }) ?? {};
+    const { ra = null, flags = [] } =
+      model?.predict({ ...operation, ...programmedConditions(operation), ratio: model.typicalRatio }) ?? {};
     const typical = ra ? `, typical Ra ${intervalText(ra)} um` : '';
-    const steering = control ? `, ${config.feedOverride.apply ? 'controls' : 'advises on'} the feed by ${control.mode}` : '';
-    lines.push(`  operation ${id}: model ${model?.name}${typical}${limits.ra ? `, limit ${limits.ra} um` : ''}${steering}`);
-    for (const words of explainFlags(flags.filter((flag) => flag.startsWith('extrapolated')))) warnings.push(`${config.id}, ${id}: ${words}`);
+    const steering = control
+      ? `, ${config.feedOverride.apply ? 'controls' : 'advises on'} the feed by ${control.mode}`
+      : '';
+    lines.push(
+      `  operation ${id}: model ${model?.name}${typical}${limits.ra ? `, limit ${limits.ra} um` : ''}${steering}`,
+    );
+    for (const words of explainFlags(flags.filter((flag) => flag.startsWith('extrapolated'))))
+      warnings.push(`${config.id}, ${id}: ${words}`);
   }
   return lines;
 }
@@ -49,9 +59,16 @@ function describeMachine({ config, settings }: MachinePlan, warnings: string[]):
 /** Shows no secret: no token, and of URLs and commands only where they point. */
 function describe({ config, folder, machines }: Plan): { lines: string[]; warnings: string[] } {
   const { server, influx, mqtt, hooks, dataDir } = config;
-  const warnings = hooks.flatMap(({ command: [program] = [] }) => (program && !canRun(program, folder) ? `the hook's program ${program} is missing, or cannot be run` : []));
-  if (!isLoopback(server.host) && !server.tls) warnings.push('without server.tls, tokens cross the network unencrypted');
-  const access = server.viewToken ? 'viewing and actions need a token' : server.token ? 'actions need the token' : 'no token';
+  const warnings = hooks.flatMap(({ command: [program] = [] }) =>
+    program && !canRun(program, folder) ? `the hook's program ${program} is missing, or cannot be run` : [],
+  );
+  if (!isLoopback(server.host) && !server.tls)
+    warnings.push('without server.tls, tokens cross the network unencrypted');
+  const access = server.viewToken
+    ? 'viewing and actions need a token'
+    : server.token
+      ? 'actions need the token'
+      : 'no token';
   const lines = [
     `server: ${serverUrl(server)} (${access})`,
     `data: ${dataDir}`,

@@ -32,23 +32,40 @@ export interface TrialResult {
 export function runTrial(model: Model, law: Law, targetRa: number, feed: number, seed: number): TrialResult {
   const { sampleRate, airSeconds, cutSeconds, settledAt, stepAt, stepFactor } = TRIAL;
   const plant = { material: 'ck45', feed, depth: 1, rpm: 610, forceNoise: 0.1, runout: 0 } as const;
-  const lathe = new Lathe({ ...plant, seed, sampleRate, airSeconds, cutSeconds, plan: () => ({ depthStep: { at: stepAt, factor: stepFactor } }) });
+  const lathe = new Lathe({
+    ...plant,
+    seed,
+    sampleRate,
+    airSeconds,
+    cutSeconds,
+    plan: () => ({ depthStep: { at: stepAt, factor: stepFactor } }),
+  });
   const targetForce = forceForRa(model, targetRa, {});
-  const control = law === 'none' ? undefined : { mode: 'force' as const, law, targetForce, minForce: 100, holdSeconds: 0.3, driveLagSeconds: 0.13 };
-  const monitor = new MachineMonitor(singleOperation({ sampleRate, model, conditions: { speed: 100, feed, depth: 1, noseRadius: 0.8 } }, control));
+  const control =
+    law === 'none'
+      ? undefined
+      : { mode: 'force' as const, law, targetForce, minForce: 100, holdSeconds: 0.3, driveLagSeconds: 0.13 };
+  const monitor = new MachineMonitor(
+    singleOperation({ sampleRate, model, conditions: { speed: 100, feed, depth: 1, noseRadius: 0.8 } }, control),
+  );
 
   const [source, reports] = [new Subject<SourceEvent>(), new Subject<OverrideReport>()];
   const alarms: string[] = [];
   let override = 100;
-  machinePipeline(monitor, { source, reports, steer: (percent) => (override = percent), onFault: rethrow }).subscribe((message) => {
-    if (message.type === 'alarm' && message.change === 'raised') alarms.push(message.kind);
-  });
+  machinePipeline(monitor, { source, reports, steer: (percent) => (override = percent), onFault: rethrow }).subscribe(
+    (message) => {
+      if (message.type === 'alarm' && message.change === 'raised') alarms.push(message.kind);
+    },
+  );
 
   const course: TrialResult['course'] = [];
   let movement = 0;
   for (let first = 0; first < (airSeconds + cutSeconds) * sampleRate; first++) {
     const [fx, fy, fz] = lathe.next().map((value) => Float64Array.of(value));
-    source.next({ type: 'block', block: { first, startMs: (1000 * first) / sampleRate, periodMs: 1000 / sampleRate, fx, fy, fz } });
+    source.next({
+      type: 'block',
+      block: { first, startMs: (1000 * first) / sampleRate, periodMs: 1000 / sampleRate, fx, fy, fz },
+    });
     course.push({ seconds: first / sampleRate - airSeconds, force: lathe.trueForce, override });
     if (override === lathe.override) continue;
     movement += Math.abs(override - lathe.override);
@@ -56,10 +73,24 @@ export function runTrial(model: Model, law: Law, targetRa: number, feed: number,
     reports.next({ type: 'override', percent: override });
   }
 
-  const forcesIn = (from: number, to: number): number[] => course.filter(({ seconds }) => seconds >= from && seconds < to).map(({ force }) => force);
+  const forcesIn = (from: number, to: number): number[] =>
+    course.filter(({ seconds }) => seconds >= from && seconds < to).map(({ force }) => force);
   const meanForce = mean(forcesIn(settledAt, stepAt));
   const ra = model.predict({ force: meanForce }).ra?.value ?? NaN;
-  const errorAfterStepPercent = Math.max(...forcesIn(stepAt + 1, stepAt + 1.5).map((force) => 100 * Math.abs(force / targetForce - 1)));
+  const errorAfterStepPercent = Math.max(
+    ...forcesIn(stepAt + 1, stepAt + 1.5).map((force) => 100 * Math.abs(force / targetForce - 1)),
+  );
   const raErrorPercent = 100 * (ra / targetRa - 1);
-  return { law, targetRa, targetForce, meanForce, ra, raErrorPercent, errorAfterStepPercent, movementPerSecond: movement / cutSeconds, alarms, course };
+  return {
+    law,
+    targetRa,
+    targetForce,
+    meanForce,
+    ra,
+    raErrorPercent,
+    errorAfterStepPercent,
+    movementPerSecond: movement / cutSeconds,
+    alarms,
+    course,
+  };
 }

@@ -16,13 +16,23 @@ import type { CutMessage, Message } from '../monitor/messages.js';
 import type { Backend } from '../server/backend.js';
 import { cutText, print, stopRequested } from './output.js';
 
-const FINISHING = { id: 'finish-od', tool: 1, model: 's45c-5', speed: 250, feed: 0.18, depth: 0.5, noseRadius: 0.4, limits: { ra: 3.2 } };
+const FINISHING = {
+  id: 'finish-od',
+  tool: 1,
+  model: 's45c-5',
+  speed: 250,
+  feed: 0.18,
+  depth: 0.5,
+  noseRadius: 0.4,
+  limits: { ra: 3.2 },
+};
 /** The surface of the third lathe's material, which no built-in model knows. */
 const UNKNOWN_MATERIAL = { ra: 1.15, scatter: 0.07 };
 const CUTS_PER_INSERT = 9;
 
 async function simulatedMachines(speed: number, running: Running[]): Promise<object[]> {
-  const play = (lathe: Lathe): LiveSignal => running[running.push(new LiveSignal(lathe).start(speed)) - 1] as LiveSignal;
+  const play = (lathe: Lathe): LiveSignal =>
+    running[running.push(new LiveSignal(lathe).start(speed)) - 1] as LiveSignal;
   const serve = async (device: Device): Promise<{ host: string; port: number }> => {
     const server = await serveTcp(device);
     running.push(server);
@@ -49,8 +59,24 @@ async function simulatedMachines(speed: number, running: Running[]): Promise<obj
     {
       id: 'lathe-3',
       name: 'Lathe 3, learning',
-      source: { type: 'modbus-tcp', sampleRate: 100, channels: registers, ...(await serve(modbusTcpDevice([latheUnit(() => learning.latest)]))) },
-      operations: [{ id: 'finish-bore', model: 'adaptive', speed: 180, feed: 0.12, depth: 0.8, noseRadius: 0.8, limits: { ra: 1.6 }, control: { mode: 'roughness' } }],
+      source: {
+        type: 'modbus-tcp',
+        sampleRate: 100,
+        channels: registers,
+        ...(await serve(modbusTcpDevice([latheUnit(() => learning.latest)]))),
+      },
+      operations: [
+        {
+          id: 'finish-bore',
+          model: 'adaptive',
+          speed: 180,
+          feed: 0.12,
+          depth: 0.8,
+          noseRadius: 0.8,
+          limits: { ra: 1.6 },
+          control: { mode: 'roughness' },
+        },
+      ],
     },
   ].map((machine) => ({ ...machine, simulated: true }));
 }
@@ -67,7 +93,8 @@ function simulatedOperator(backend: Backend): (cut: CutMessage) => Promise<void>
     if (machine === 'lathe-2' && ++wornCuts % CUTS_PER_INSERT === 0) {
       print(`${' '.repeat(8)}  ${machine}  the insert is changed (simulated)`);
       await backend.act(machine, { type: 'new-insert' });
-      for (const alarm of await backend.greet(({ alarms }) => alarms)) if (alarm.machine === machine) await backend.acknowledge(alarm.id);
+      for (const alarm of await backend.greet(({ alarms }) => alarms))
+        if (alarm.machine === machine) await backend.acknowledge(alarm.id);
     }
   };
 }
@@ -86,7 +113,12 @@ export async function demo({ port, speed }: { port: number; speed: number }): Pr
   const log = createLog('error');
   let operate: ((cut: CutMessage) => Promise<void>) | null = null;
   try {
-    const config = configSchema.parse({ version: 1, dataDir, server: { port }, machines: await simulatedMachines(speed, running) });
+    const config = configSchema.parse({
+      version: 1,
+      dataDir,
+      server: { port },
+      machines: await simulatedMachines(speed, running),
+    });
     const daemon = await startDaemon(await planFrom(config, dataDir), log, (message) => {
       const line = lineOf(message);
       if (line) print(`${new Date(message.time).toTimeString().slice(0, 8)}  ${message.machine}  ${line}`);

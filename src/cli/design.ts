@@ -15,10 +15,18 @@ type Options = Partial<Record<Factor, number[]>> & { repeats: number; seed?: num
 export async function design(kind: DesignKind, options: Options): Promise<void> {
   const { repeats, seed = randomInt(1e6), out, json } = options;
   if (out && existsSync(out)) throw new InputError(`${out} exists, and may hold measurements; choose another name`);
-  const factors = CONDITION_OPTIONS.flatMap(([factor]): [Factor, number[]][] => (options[factor] ? [[factor, options[factor]]] : []));
+  const factors = CONDITION_OPTIONS.flatMap(([factor]): [Factor, number[]][] =>
+    options[factor] ? [[factor, options[factor]]] : [],
+  );
   const runs = planRuns(kind, factors, repeats, seededRandom(seed));
-  remark(`${runs.length} runs (seed ${seed}). Cut them in this order, and fill in ra; fx, fy, fz (N) and rz if you have them.`);
-  const rows = [['run', ...factors.map(([factor]) => columnName(factor)), ...TO_FILL_IN], ...runs.map((run, i) => [i + 1, ...run, ...TO_FILL_IN.map(() => null)])];
+  remark(
+    `${runs.length} runs (seed ${seed}). Cut them in this order, and fill in ra; fx, fy, fz (N) and rz if you have them.`,
+  );
+  const rows = [
+    ['run', ...factors.map(([factor]) => columnName(factor)), ...TO_FILL_IN],
+    ...runs.map((run, i) => [i + 1, ...run, ...TO_FILL_IN.map(() => null)]),
+  ];
   if (out || !json) await writeOutput(out, rows.map(csvLine).join(''));
-  if (json) printJson({ seed, runs: runs.map((run) => Object.fromEntries(factors.map(([factor], i) => [factor, run[i]]))) });
+  if (json)
+    printJson({ seed, runs: runs.map((run) => Object.fromEntries(factors.map(([factor], i) => [factor, run[i]]))) });
 }

@@ -16,12 +16,15 @@ type Options = TableFlags & { model: string; holdout?: 'conditions'; sequential?
 /** A form, and an adaptive model, learn from the table. Any other model is scored as it is. */
 function subjectOf({ model: name, holdout, sequential }: Options): { model?: Model; learn?: Learner } {
   const form = REGRESSION_FORMS.find((one) => one === name);
-  if (form && !holdout && !sequential) throw new InputError(`${form} is a form and not a model: add --holdout conditions or --sequential`);
+  if (form && !holdout && !sequential)
+    throw new InputError(`${form} is a form and not a model: add --holdout conditions or --sequential`);
   if (form) return { learn: (cuts) => regressionModel(form, fitRegression(form, cuts).calibration) };
   const model = loadModel(name);
   if (!holdout && !sequential) return { model };
   if (isAdaptive(model)) return { model, learn: (cuts) => adaptiveModel(name, [...model.start, ...cuts]) };
-  remark(`note: ${name} does not learn, so it is scored as it is. On the table that it was fitted to, that flatters it.`);
+  remark(
+    `note: ${name} does not learn, so it is scored as it is. On the table that it was fitted to, that flatters it.`,
+  );
   return { model };
 }
 
@@ -29,7 +32,9 @@ function checkFactors(path: string, model: Model, [{ input }]: MeasuredCut[]): v
   const missing = model.needs.filter((factor) => input[factor] === undefined);
   if (!missing.length) return;
   const names = missing.map((factor) => (factor === 'ratio' ? 'Fy and Fz' : columnName(factor))).join(', ');
-  throw new InputError(`${path}: the model ${model.name} needs ${names}; name the column with --columns or --axes, or give a constant such as --nose-radius`);
+  throw new InputError(
+    `${path}: the model ${model.name} needs ${names}; name the column with --columns or --axes, or give a constant such as --nose-radius`,
+  );
 }
 
 export async function evaluate(path: string, options: Options): Promise<void> {
@@ -43,8 +48,13 @@ export async function evaluate(path: string, options: Options): Promise<void> {
     : { ra: outcomesOf(model ?? null, cuts, 'ra'), rz: outcomesOf(model ?? null, cuts, 'rz') };
   const [ra, rz] = [scoreOf(outcomes.ra), scoreOf(outcomes.rz)];
   if (!ra.n) throw new InputError(`${path}: too few rows: no cut could be predicted`);
-  const extrapolated = model && !learn ? cuts.filter(({ input }) => model.predict(input).flags.includes('extrapolated')).length : null;
+  const extrapolated =
+    model && !learn ? cuts.filter(({ input }) => model.predict(input).flags.includes('extrapolated')).length : null;
   if (extrapolated) remark(`warning: ${extrapolated} of ${cuts.length} cuts lie outside the model's calibrated range`);
-  if (options.json) printJson({ model: options.model, method, ra, rz: rz.n ? rz : null, extrapolated, columns, skipped, warnings });
-  else print(...tableLines([['', ...SCORE_HEAD], ['Ra', ...scoreCells(ra)], ...(rz.n ? [['Rz', ...scoreCells(rz)]] : [])]));
+  if (options.json)
+    printJson({ model: options.model, method, ra, rz: rz.n ? rz : null, extrapolated, columns, skipped, warnings });
+  else
+    print(
+      ...tableLines([['', ...SCORE_HEAD], ['Ra', ...scoreCells(ra)], ...(rz.n ? [['Rz', ...scoreCells(rz)]] : [])]),
+    );
 }

@@ -16,7 +16,14 @@ interface Options {
 }
 
 /** Reads the database itself, so it works whether or not the daemon runs. */
-export async function exportCuts({ config, dataDir: given, machine, operation, measured, out }: Options): Promise<void> {
+export async function exportCuts({
+  config,
+  dataDir: given,
+  machine,
+  operation,
+  measured,
+  out,
+}: Options): Promise<void> {
   const dataDir = config ? loadConfig(config, () => []).dataDir : given;
   if (!dataDir) throw new InputError('give --config or --data-dir');
   const path = databasePath(dataDir);
@@ -25,8 +32,12 @@ export async function exportCuts({ config, dataDir: given, machine, operation, m
   try {
     const { db } = openAsItIs(dataDir);
     const readings = currentReadings(db).map(({ reading }) => reading);
-    if (!findMessages(db, { type: 'cut', machine, operation, limit: 1 }).length) remark('warning: no stored cut matches');
-    await writeOutput(out, cutsCsv((query) => findMessages(db, query), readings, { machine, operation, measuredOnly: measured }));
+    if (!findMessages(db, { type: 'cut', machine, operation, limit: 1 }).length)
+      remark('warning: no stored cut matches');
+    await writeOutput(
+      out,
+      cutsCsv((query) => findMessages(db, query), readings, { machine, operation, measuredOnly: measured }),
+    );
   } catch (error) {
     throw isDamage(error) ? new InputError(`${path} is damaged: ${describeError(error)}`) : error;
   }

@@ -7,7 +7,10 @@ import { fitTables } from '../reports/fit-tables.js';
 import { print, printJson, refuseOverwriting, remark, tableLines, writeOutput } from './output.js';
 import { loadTable, type TableFlags } from './table-input.js';
 
-export async function fit(path: string, options: TableFlags & { form: Form; out?: string; report?: string }): Promise<void> {
+export async function fit(
+  path: string,
+  options: TableFlags & { form: Form; out?: string; report?: string },
+): Promise<void> {
   refuseOverwriting(path, options.out, options.report);
   const { cuts, lines, columns, skipped, warnings, readings, remarks } = await loadTable(path, options);
   const result = inFile(path, () => calibrate(options.form, cuts));
@@ -16,12 +19,37 @@ export async function fit(path: string, options: TableFlags & { form: Form; out?
   const linesOf = { ra: lines, rz: lines.filter((_, i) => cuts[i].rz !== undefined) };
   const tables = fitTables(result, linesOf);
 
-  if (options.out) await writeOutput(options.out, `${JSON.stringify({ ...file, source: { table: basename(path), cuts: cuts.length, heldOut: ra.heldOut } }, null, 2)}\n`);
-  if (options.report) await writeOutput(options.report, fitReport(`${basename(path)}: the ${form} form`, result, cuts, [...remarks, ...notes], tables));
-  if (!options.json) return print(`The ${form} form, on ${cuts.length} cuts.`, ...tables.flatMap(({ title, rows }) => ['', title, ...tableLines(rows)]));
+  if (options.out)
+    await writeOutput(
+      options.out,
+      `${JSON.stringify({ ...file, source: { table: basename(path), cuts: cuts.length, heldOut: ra.heldOut } }, null, 2)}\n`,
+    );
+  if (options.report)
+    await writeOutput(
+      options.report,
+      fitReport(`${basename(path)}: the ${form} form`, result, cuts, [...remarks, ...notes], tables),
+    );
+  if (!options.json)
+    return print(
+      `The ${form} form, on ${cuts.length} cuts.`,
+      ...tables.flatMap(({ title, rows }) => ['', title, ...tableLines(rows)]),
+    );
 
   const withLines = (response: 'ra' | 'rz', summary: typeof rz): object | null =>
-    summary && { ...summary, outliers: summary.outliers?.map(({ index, ...outlier }) => ({ line: linesOf[response][index], ...outlier })) };
+    summary && {
+      ...summary,
+      outliers: summary.outliers?.map(({ index, ...outlier }) => ({ line: linesOf[response][index], ...outlier })),
+    };
   const summaries = { ra: withLines('ra', ra), rz: withLines('rz', rz) };
-  printJson({ n: cuts.length, readings, form, ...summaries, candidates, ranges: model.ranges, columns, skipped, warnings: [...warnings, ...notes] });
+  printJson({
+    n: cuts.length,
+    readings,
+    form,
+    ...summaries,
+    candidates,
+    ranges: model.ranges,
+    columns,
+    skipped,
+    warnings: [...warnings, ...notes],
+  });
 }

@@ -10,5 +10,8 @@ export async function init(file = 'lathewatch.yaml'): Promise<void> {
   if (existsSync(file)) throw new InputError(`${file} exists already, and was left as it is`);
   await writeOutput(file, readFileSync(packagePath('config', 'starter.yaml'), 'utf8'));
   await writeOutput(join(dirname(file), SCHEMA), readFileSync(packagePath('config', SCHEMA), 'utf8'));
-  print(`Wrote ${file}, and ${SCHEMA} for completion in editors.`, `Next: "lathewatch probe PORT" for the source block, then "lathewatch check --config ${file}".`);
+  print(
+    `Wrote ${file}, and ${SCHEMA} for completion in editors.`,
+    `Next: "lathewatch probe PORT" for the source block, then "lathewatch check --config ${file}".`,
+  );
 }

@@ -14,7 +14,11 @@ async function main(): Promise<number> {
     return 0;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-    remark(...describeError(error).split('\n').map((line) => `lathewatch: ${line}`));
+    remark(
+      ...describeError(error)
+        .split('\n')
+        .map((line) => `lathewatch: ${line}`),
+    );
     return error instanceof InputError ? 2 : 1;
   }
 }

@@ -8,11 +8,18 @@ import { percent } from '../reports/fit-tables.js';
 import { print, printJson } from './output.js';
 
 /** A paper's coefficients cannot be held out: they are scored on the table that the paper fitted them to. */
-function accuracyOf(builtIn: BuiltIn, model: Model): { table: string | null; heldOut: Score | null; onOwnTable: Score | null } {
+function accuracyOf(
+  builtIn: BuiltIn,
+  model: Model,
+): { table: string | null; heldOut: Score | null; onOwnTable: Score | null } {
   if (!('recipe' in builtIn)) return { table: null, heldOut: null, onOwnTable: null };
   const { table, published } = builtIn.recipe;
   const { ra, cuts } = fitRecipe(builtIn.recipe, readStudy);
-  return { table, heldOut: published ? null : scoreOf(heldOutOutcomes(ra)), onOwnTable: scoreOf(outcomesOf(model, cuts, 'ra')) };
+  return {
+    table,
+    heldOut: published ? null : scoreOf(heldOutOutcomes(ra)),
+    onOwnTable: scoreOf(outcomesOf(model, cuts, 'ra')),
+  };
 }
 
 export function listModels({ json }: { json?: boolean }): void {
@@ -23,7 +30,9 @@ export function listModels({ json }: { json?: boolean }): void {
   });
   if (json) return printJson(models);
   for (const { name, material, tool, needs, ranges, table, heldOut, onOwnTable, credit } of models) {
-    const range = Object.entries(ranges).map(([factor, [low, high]]) => `${columnName(factor)} ${short(low)}${low === high ? '' : ` to ${short(high)}`}`);
+    const range = Object.entries(ranges).map(
+      ([factor, [low, high]]) => `${columnName(factor)} ${short(low)}${low === high ? '' : ` to ${short(high)}`}`,
+    );
     const score = heldOut ?? onOwnTable;
     const how = `${heldOut ? 'with conditions held out' : 'on its own table, so too kind'} (${table}, ${score?.n} cuts)`;
     print(

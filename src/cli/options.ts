@@ -22,7 +22,10 @@ export const angle = numberWhere((value) => value > 0 && value < 180, 'an angle 
 export const nonZeroNumber = numberWhere((value) => value !== 0, 'a number other than 0');
 export const sampleRate = numberWhere((value) => value >= 1 && value <= 1e7, 'a rate from 1 to 10000000');
 export const wholeNumber = (low: number, high: number): ((text: string) => number) =>
-  numberWhere((value) => Number.isInteger(value) && value >= low && value <= high, `a whole number from ${low} to ${high}`);
+  numberWhere(
+    (value) => Number.isInteger(value) && value >= low && value <= high,
+    `a whole number from ${low} to ${high}`,
+  );
 
 export const listOf =
   (parse: (text: string) => number) =>
@@ -37,7 +40,8 @@ export const pairsOf =
     for (const pair of text.split(/,(?=\s*[\w-]+=)/)) {
       const [, name = '', value] = /^\s*([\w-]+)=(.+)$/.exec(pair) ?? [];
       const key = keys.find((one) => one.toLowerCase() === name.replace(/[-_]/g, '').toLowerCase());
-      if (!key || key in pairs) throw new InvalidArgumentError(`Expected NAME=VALUE pairs, each name once, from: ${keys.join(', ')}.`);
+      if (!key || key in pairs)
+        throw new InvalidArgumentError(`Expected NAME=VALUE pairs, each name once, from: ${keys.join(', ')}.`);
       pairs[key] = value.trim();
     }
     return pairs;
@@ -76,12 +80,15 @@ export const MILLING_OPTIONS: FactorOption[] = [
 ];
 
 export function addFactors(command: Command, ...groups: FactorOption[][]): Command {
-  for (const [factor, help, parse] of groups.flat()) command.addOption(new Option(`${flagName(factor)} <number>`, help).argParser(parse));
+  for (const [factor, help, parse] of groups.flat())
+    command.addOption(new Option(`${flagName(factor)} <number>`, help).argParser(parse));
   return command;
 }
 
 /** The factors among a command's options. */
 export function factorsIn(options: ModelInput): ModelInput {
   const factors = [CONDITION_OPTIONS, TOOL_OPTIONS, FORCE_OPTIONS, MILLING_OPTIONS].flat().map(([factor]) => factor);
-  return Object.fromEntries(factors.flatMap((factor) => (options[factor] === undefined ? [] : [[factor, options[factor]]])));
+  return Object.fromEntries(
+    factors.flatMap((factor) => (options[factor] === undefined ? [] : [[factor, options[factor]]])),
+  );
 }

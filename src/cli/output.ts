@@ -8,13 +8,20 @@ import { intervalText, short } from '../common/numbers.js';
 import type { CutMessage } from '../monitor/messages.js';
 
 /** Results go to standard output; everything else, to standard error. */
-export const print = (...lines: string[]): void => void process.stdout.write(lines.map((line) => `${printable(line)}\n`).join(''));
-export const remark = (...lines: string[]): void => void process.stderr.write(lines.map((line) => `${printable(line)}\n`).join(''));
+export const print = (...lines: string[]): void =>
+  void process.stdout.write(lines.map((line) => `${printable(line)}\n`).join(''));
+export const remark = (...lines: string[]): void =>
+  void process.stderr.write(lines.map((line) => `${printable(line)}\n`).join(''));
 export const printJson = (value: unknown): void => void process.stdout.write(`${JSON.stringify(value)}\n`);
 
 export function tableLines(rows: string[][]): string[] {
   const widths = rows[0].map((_, i) => rows.reduce((widest, row) => Math.max(widest, row[i]?.length ?? 0), 0));
-  return rows.map((row) => row.map((cell, i) => cell.padEnd(widths[i])).join('  ').trimEnd());
+  return rows.map((row) =>
+    row
+      .map((cell, i) => cell.padEnd(widths[i]))
+      .join('  ')
+      .trimEnd(),
+  );
 }
 
 export function cutText({ fx, fy, fz, ratio, ra, wear, flags, alarms }: CutMessage): string {
@@ -32,7 +39,10 @@ export function refuseOverwriting(input: string, ...outputs: (string | undefined
 }
 
 /** To standard output without a path. A file is replaced only once all of the new one is written. */
-export async function writeOutput(path: string | undefined, content: string | Iterable<string> | AsyncIterable<string>): Promise<void> {
+export async function writeOutput(
+  path: string | undefined,
+  content: string | Iterable<string> | AsyncIterable<string>,
+): Promise<void> {
   const source = Readable.from(content);
   if (path === undefined) return pipeline(source, process.stdout, { end: false });
   const target = existsSync(path) ? realpathSync(path) : path;

@@ -10,12 +10,30 @@ import { print, printJson, tableLines } from './output.js';
 
 type Options = ModelInput & { model: string; limit?: number; json?: boolean };
 
-const UNITS: Partial<Record<Factor, string>> = { speed: 'm/min', feed: 'mm/rev', depth: 'mm', noseRadius: 'mm', rake: 'degrees' };
+const UNITS: Partial<Record<Factor, string>> = {
+  speed: 'm/min',
+  feed: 'mm/rev',
+  depth: 'mm',
+  noseRadius: 'mm',
+  rake: 'degrees',
+};
 
-function predictionRows({ ra, rz, ratio, temperature, chanceOverLimit, flags }: Prediction, limit?: number): string[][] {
-  const rows = Object.entries({ 'Ra (um)': ra, 'Rz (um)': rz ?? undefined, 'Fy/Fz': ratio, 'temperature (C)': temperature });
+function predictionRows(
+  { ra, rz, ratio, temperature, chanceOverLimit, flags }: Prediction,
+  limit?: number,
+): string[][] {
+  const rows = Object.entries({
+    'Ra (um)': ra,
+    'Rz (um)': rz ?? undefined,
+    'Fy/Fz': ratio,
+    'temperature (C)': temperature,
+  });
   return [
-    ...rows.flatMap(([name, interval]) => (interval === undefined ? [] : [[name, `${intervalText(interval)}${interval?.upper ? ', 95% prediction interval' : ''}`]])),
+    ...rows.flatMap(([name, interval]) =>
+      interval === undefined
+        ? []
+        : [[name, `${intervalText(interval)}${interval?.upper ? ', 95% prediction interval' : ''}`]],
+    ),
     ...(chanceOverLimit === null ? [] : [[`chance of Ra over ${limit}`, `${(100 * chanceOverLimit).toFixed(1)}%`]]),
     ...explainFlags(flags).map((words) => ['note', words]),
   ];
@@ -23,7 +41,8 @@ function predictionRows({ ra, rz, ratio, temperature, chanceOverLimit, flags }: 
 
 export function predict(options: Options & { cutterRadius?: number; lead?: number; tilt?: number }): void {
   const { cutterRadius, lead, tilt = 0, limit } = options;
-  if (!cutterRadius !== !lead || (lead ?? 0) > 90 || tilt >= 90) throw new InputError('--cutter-radius and --lead go together, and a cutter leans by at most 90 degrees');
+  if (!cutterRadius !== !lead || (lead ?? 0) > 90 || tilt >= 90)
+    throw new InputError('--cutter-radius and --lead go together, and a cutter leans by at most 90 degrees');
   const model = loadModel(options.model);
   const input = { ...(cutterRadius && lead ? scallopOf(cutterRadius, lead, tilt) : {}), ...factorsIn(options) };
   const prediction = model.predict(input, limit);
@@ -39,11 +58,23 @@ export function recommendConditions(options: Options): void {
   if (options.json) return printJson(best);
   const { conditions, removalRate, assumedRatio } = best;
   print(
-    options.limit ? `The fastest removal whose upper bound of Ra stays under ${options.limit} um:` : 'The lowest Ra in the calibrated range:',
+    options.limit
+      ? `The fastest removal whose upper bound of Ra stays under ${options.limit} um:`
+      : 'The lowest Ra in the calibrated range:',
     ...tableLines([
-      ...(Object.entries(conditions) as [Factor, number][]).map(([factor, value]) => [columnName(factor), `${value} ${UNITS[factor] ?? ''}`]),
+      ...(Object.entries(conditions) as [Factor, number][]).map(([factor, value]) => [
+        columnName(factor),
+        `${value} ${UNITS[factor] ?? ''}`,
+      ]),
       ...(removalRate === null ? [] : [['removal rate', `${short(removalRate)} cm^3/min`]]),
-      ...(assumedRatio === null ? [] : [['assumed Fy/Fz', `${short(assumedRatio)}${options.ratio ? '' : ", the calibration's median (--ratio sets it)"}`]]),
+      ...(assumedRatio === null
+        ? []
+        : [
+            [
+              'assumed Fy/Fz',
+              `${short(assumedRatio)}${options.ratio ? '' : ", the calibration's median (--ratio sets it)"}`,
+            ],
+          ]),
       ...predictionRows(best),
     ]),
   );

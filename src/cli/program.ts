@@ -29,13 +29,32 @@ function addDaemonCommands(program: Command): void {
     .option('--port <number>', "the dashboard's port", port, 8740)
     .option('--speed <factor>', 'run the lathes this much faster than real time', wholeNumber(1, 20), 1)
     .action(lazily(() => import('./demo.js'), 'demo'));
-  program.command('run').description('run the daemon').addOption(config().makeOptionMandatory()).action(lazily(() => import('./run.js'), 'run'));
-  program.command('check').description('validate a configuration, and say what would run').addOption(config().makeOptionMandatory()).addOption(json()).action(lazily(() => import('./check.js'), 'check'));
+  program
+    .command('run')
+    .description('run the daemon')
+    .addOption(config().makeOptionMandatory())
+    .action(lazily(() => import('./run.js'), 'run'));
+  program
+    .command('check')
+    .description('validate a configuration, and say what would run')
+    .addOption(config().makeOptionMandatory())
+    .addOption(json())
+    .action(lazily(() => import('./check.js'), 'check'));
 
   const scale = (text: string): number | object =>
-    text.includes('=') ? Object.fromEntries(Object.entries(pairsOf(AXES)(text)).map(([axis, value]) => [axis, nonZeroNumber(value)])) : nonZeroNumber(text);
-  addFactors(program.command('replay <file>').description('play a recording through the pipeline').addOption(model()), CONDITION_OPTIONS, TOOL_OPTIONS)
-    .option('--axes <pairs>', 'columns by name or by number from 0: fx=COL,fy=COL,fz=COL[,time=COL]', pairsOf([...AXES, 'time', 'temperature']))
+    text.includes('=')
+      ? Object.fromEntries(Object.entries(pairsOf(AXES)(text)).map(([axis, value]) => [axis, nonZeroNumber(value)]))
+      : nonZeroNumber(text);
+  addFactors(
+    program.command('replay <file>').description('play a recording through the pipeline').addOption(model()),
+    CONDITION_OPTIONS,
+    TOOL_OPTIONS,
+  )
+    .option(
+      '--axes <pairs>',
+      'columns by name or by number from 0: fx=COL,fy=COL,fz=COL[,time=COL]',
+      pairsOf([...AXES, 'time', 'temperature']),
+    )
     .option('--rate <hz>', 'samples a second, where the file does not tell', sampleRate)
     .option('--scale <factor>', 'newtons per unit of the file: one number, or fx=N,fy=N,fz=N', scale)
     .option('--sheet <name>', 'the sheet of a workbook')
@@ -47,19 +66,31 @@ function addDaemonCommands(program: Command): void {
     .addOption(json())
     .action(lazily(() => import('./replay.js'), 'replay'));
 
-  const reading = program.command('reading').description('add, correct, delete or list measured values, in a running daemon');
+  const reading = program
+    .command('reading')
+    .description('add, correct, delete or list measured values, in a running daemon');
   const readings = (): Promise<typeof import('./reading.js')> => import('./reading.js');
   const subcommand = (usage: string, description: string): Command =>
-    reading.command(usage).description(description).addOption(config()).option('--url <url>', "the daemon's address; the token is read from LATHEWATCH_TOKEN").addOption(json());
-  const measured = (command: Command): Command => command.option('--rz <um>', 'the measured Rz', positiveNumber).option('--note <text>', 'a remark to keep with it');
+    reading
+      .command(usage)
+      .description(description)
+      .addOption(config())
+      .option('--url <url>', "the daemon's address; the token is read from LATHEWATCH_TOKEN")
+      .addOption(json());
+  const measured = (command: Command): Command =>
+    command.option('--rz <um>', 'the measured Rz', positiveNumber).option('--note <text>', 'a remark to keep with it');
   measured(subcommand('add', "add a reading, by default to the machine's last cut"))
     .requiredOption('--ra <um>', 'the measured Ra', positiveNumber)
     .option('--machine <id>', 'needed when the daemon has several')
     .option('--cut <id>', 'an earlier cut')
     .action(lazily(readings, 'addReading'));
-  measured(subcommand('correct <id>', 'correct a reading')).option('--ra <um>', 'the measured Ra', positiveNumber).action(lazily(readings, 'correctReading'));
+  measured(subcommand('correct <id>', 'correct a reading'))
+    .option('--ra <um>', 'the measured Ra', positiveNumber)
+    .action(lazily(readings, 'correctReading'));
   subcommand('delete <id>', 'delete a reading').action(lazily(readings, 'deleteReading'));
-  subcommand('list', 'list the latest readings').option('--machine <id>', 'of this machine only').action(lazily(readings, 'listReadings'));
+  subcommand('list', 'list the latest readings')
+    .option('--machine <id>', 'of this machine only')
+    .action(lazily(readings, 'listReadings'));
 
   program
     .command('export')
@@ -83,17 +114,33 @@ function addCalibrationCommands(program: Command): void {
       .addOption(json());
 
   program.commandsGroup('Calibration:');
-  program.command('models').description('list the built-in models').addOption(json()).action(lazily(() => import('./models.js'), 'listModels'));
-  addFactors(program.command('predict').description('predict one surface').addOption(model().makeOptionMandatory()), CONDITION_OPTIONS, FORCE_OPTIONS, TOOL_OPTIONS, MILLING_OPTIONS)
+  program
+    .command('models')
+    .description('list the built-in models')
+    .addOption(json())
+    .action(lazily(() => import('./models.js'), 'listModels'));
+  addFactors(
+    program.command('predict').description('predict one surface').addOption(model().makeOptionMandatory()),
+    CONDITION_OPTIONS,
+    FORCE_OPTIONS,
+    TOOL_OPTIONS,
+    MILLING_OPTIONS,
+  )
     .option('--cutter-radius <mm>', 'end-mill: with --lead and --tilt, in place of the semi-axes', positiveNumber)
     .option('--lead <degrees>', 'end-mill: lean along the feed', angle)
-    .option('--tilt <degrees>', 'end-mill: lean across the feed (default: 0)', (text) => (Number(text) === 0 ? 0 : angle(text)))
+    .option('--tilt <degrees>', 'end-mill: lean across the feed (default: 0)', (text) =>
+      Number(text) === 0 ? 0 : angle(text),
+    )
     .option('--limit <um>', 'also give the chance that Ra exceeds this', positiveNumber)
     .addOption(json())
     .action(lazily(() => import('./predict.js'), 'predict'));
 
-  const design = program.command('design').description('write a run sheet in random order, to fill in and hand to "fit"').addArgument(new Argument('<kind>').choices(DESIGNS));
-  for (const [factor, help, parse] of CONDITION_OPTIONS) design.option(`${flagName(factor)} <levels>`, `${help}; levels apart by commas`, listOf(parse));
+  const design = program
+    .command('design')
+    .description('write a run sheet in random order, to fill in and hand to "fit"')
+    .addArgument(new Argument('<kind>').choices(DESIGNS));
+  for (const [factor, help, parse] of CONDITION_OPTIONS)
+    design.option(`${flagName(factor)} <levels>`, `${help}; levels apart by commas`, listOf(parse));
   design
     .option('--repeats <count>', 'how often each run is cut', wholeNumber(1, 100), 1)
     .option('--seed <number>', 'repeats an earlier order', seed)
@@ -108,23 +155,51 @@ function addCalibrationCommands(program: Command): void {
     .action(lazily(() => import('./fit.js'), 'fit'));
   onTable('evaluate', 'score a model, or a form, on a table of measured cuts')
     .addOption(model().makeOptionMandatory())
-    .addOption(new Option('--holdout <what>', 'learn from all other conditions, for each condition in turn').choices(['conditions']))
-    .addOption(new Option('--sequential', 'learn from the rows before, for each row from the fourth').conflicts('holdout'))
+    .addOption(
+      new Option('--holdout <what>', 'learn from all other conditions, for each condition in turn').choices([
+        'conditions',
+      ]),
+    )
+    .addOption(
+      new Option('--sequential', 'learn from the rows before, for each row from the fourth').conflicts('holdout'),
+    )
     .action(lazily(() => import('./evaluate.js'), 'evaluate'));
-  addFactors(program.command('recommend').description('find the best conditions in the calibrated range; those given stay fixed').addOption(model().makeOptionMandatory()), CONDITION_OPTIONS, FORCE_OPTIONS.slice(0, 1), TOOL_OPTIONS)
-    .option('--limit <um>', 'find the fastest removal whose upper bound stays under this Ra, and not the lowest Ra', positiveNumber)
+  addFactors(
+    program
+      .command('recommend')
+      .description('find the best conditions in the calibrated range; those given stay fixed')
+      .addOption(model().makeOptionMandatory()),
+    CONDITION_OPTIONS,
+    FORCE_OPTIONS.slice(0, 1),
+    TOOL_OPTIONS,
+  )
+    .option(
+      '--limit <um>',
+      'find the fastest removal whose upper bound stays under this Ra, and not the lowest Ra',
+      positiveNumber,
+    )
     .addOption(json())
     .action(lazily(() => import('./predict.js'), 'recommendConditions'));
 }
 
 function addSetupCommands(program: Command): void {
   program.commandsGroup('Setting up:');
-  program.command('init [file]').description('write a starting configuration (default: lathewatch.yaml) and its JSON Schema').action(lazily(() => import('./init.js'), 'init'));
-  program.command('ports').description('list the serial ports').addOption(json()).action(lazily(() => import('./ports.js'), 'ports'));
+  program
+    .command('init [file]')
+    .description('write a starting configuration (default: lathewatch.yaml) and its JSON Schema')
+    .action(lazily(() => import('./init.js'), 'init'));
+  program
+    .command('ports')
+    .description('list the serial ports')
+    .addOption(json())
+    .action(lazily(() => import('./ports.js'), 'ports'));
   program
     .command('probe')
     .description('show what a device or a control sends, and end with a configuration block')
-    .argument('[target]', 'a serial port, tcp://HOST:PORT, modbus-tcp://HOST:PORT, modbus-rtu:PORT, shdr://HOST:PORT or an MTConnect http:// address')
+    .argument(
+      '[target]',
+      'a serial port, tcp://HOST:PORT, modbus-tcp://HOST:PORT, modbus-rtu:PORT, shdr://HOST:PORT or an MTConnect http:// address',
+    )
     .addOption(config())
     .option('--machine <id>', 'with --config: whose source to probe (default: the first)')
     .option('--cnc', "with --config: probe the machine's control")
@@ -143,8 +218,16 @@ function addSetupCommands(program: Command): void {
   program
     .command('simulate')
     .description('play a simulated lathe as a device, or write its forces to a file')
-    .addOption(new Option('--device <kind>', 'what it speaks').choices(['text', 'gsv', 'dataq', 'modbus-tcp', 'modbus-rtu']).default('text'))
-    .addOption(new Option('--scenario <name>', 'what happens').choices(['healthy', 'wear', 'breakage', 'chatter']).default('healthy'))
+    .addOption(
+      new Option('--device <kind>', 'what it speaks')
+        .choices(['text', 'gsv', 'dataq', 'modbus-tcp', 'modbus-rtu'])
+        .default('text'),
+    )
+    .addOption(
+      new Option('--scenario <name>', 'what happens')
+        .choices(['healthy', 'wear', 'breakage', 'chatter'])
+        .default('healthy'),
+    )
     .option('--port <number>', 'listen on this TCP port of 127.0.0.1', port, 5020)
     .option('--path <port>', 'speak on this serial port, and not over TCP')
     .option('--cnc-port <number>', 'also play its control, as an SHDR adapter', port)
@@ -163,7 +246,10 @@ function addSetupCommands(program: Command): void {
 }
 
 export function createProgram(): Command {
-  const program = new Command('lathewatch').description("Predicts surface roughness from a lathe's cutting forces, while it cuts.").version(RELEASE).exitOverride();
+  const program = new Command('lathewatch')
+    .description("Predicts surface roughness from a lathe's cutting forces, while it cuts.")
+    .version(RELEASE)
+    .exitOverride();
   addDaemonCommands(program);
   addCalibrationCommands(program);
   addSetupCommands(program);

@@ -28,7 +28,11 @@ function daemonOf({ config, url }: Options): { url: string; token?: string; tls?
   const { server } = loadConfig(config, () => []);
   const host = { '0.0.0.0': '127.0.0.1', '::': '::1' }[server.host] ?? server.host;
   // It is this very certificate that is trusted, so the name in it need not match the address.
-  const tls = server.tls && { ca: readFileSync(server.tls.cert), allowPartialTrustChain: true, checkServerIdentity: () => undefined };
+  const tls = server.tls && {
+    ca: readFileSync(server.tls.cert),
+    allowPartialTrustChain: true,
+    checkServerIdentity: () => undefined,
+  };
   return { url: serverUrl({ ...server, host }), token: server.token ?? token, tls };
 }
 
@@ -36,16 +40,30 @@ async function ask(options: Options, method: string, path: string, body?: object
   const { url, token, tls } = daemonOf(options);
   const headers = token ? { authorization: `Bearer ${token}` } : {};
   const response = await new Promise<IncomingMessage>((resolve, reject) => {
-    (url.startsWith('https') ? httpsRequest : httpRequest)(new URL(`/api/readings${path}`, url), { method, headers, signal: AbortSignal.timeout(30_000), ...tls }, resolve)
-      .on('error', (error) => reject(new Error(`no daemon answers at ${publicUrl(url)} (${describeError(error)}); is it running? See --config and --url`)))
+    (url.startsWith('https') ? httpsRequest : httpRequest)(
+      new URL(`/api/readings${path}`, url),
+      { method, headers, signal: AbortSignal.timeout(30_000), ...tls },
+      resolve,
+    )
+      .on('error', (error) =>
+        reject(
+          new Error(
+            `no daemon answers at ${publicUrl(url)} (${describeError(error)}); is it running? See --config and --url`,
+          ),
+        ),
+      )
       .end(body && JSON.stringify(body));
   });
   const { statusCode = 500 } = response;
-  const answer = await readJson(response).catch(() => Promise.reject(new Error(`${publicUrl(url)} is not a lathewatch daemon`)));
+  const answer = await readJson(response).catch(() =>
+    Promise.reject(new Error(`${publicUrl(url)} is not a lathewatch daemon`)),
+  );
   if (statusCode >= 400) throw new (statusCode < 500 ? InputError : Error)((answer as { error: string }).error);
   if (options.json) return printJson(answer);
   for (const { id, change, ra, rz, cut, predicted, inside } of [answer].flat() as ReadingMessage[]) {
-    print(`${id} ${change}: Ra ${ra}${rz ? `, Rz ${rz}` : ''} um on cut ${cut}; predicted ${intervalText(predicted)}${inside === false ? ', OUTSIDE the interval' : ''}`);
+    print(
+      `${id} ${change}: Ra ${ra}${rz ? `, Rz ${rz}` : ''} um on cut ${cut}; predicted ${intervalText(predicted)}${inside === false ? ', OUTSIDE the interval' : ''}`,
+    );
   }
 }
 
@@ -60,7 +78,8 @@ export function correctReading(id: string, options: Options): Promise<void> {
   return ask(options, 'PATCH', `/${encodeURIComponent(id)}`, { ra, rz, note });
 }
 
-export const deleteReading = (id: string, options: Options): Promise<void> => ask(options, 'DELETE', `/${encodeURIComponent(id)}`);
+export const deleteReading = (id: string, options: Options): Promise<void> =>
+  ask(options, 'DELETE', `/${encodeURIComponent(id)}`);
 
 export const listReadings = (options: Options): Promise<void> =>
   ask(options, 'GET', options.machine ? `?machine=${encodeURIComponent(options.machine)}` : '');

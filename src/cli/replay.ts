@@ -7,7 +7,7 @@ import { openRecording, type Recording, type RecordingOptions } from '../files/r
 import { loadModel } from '../load-model.js';
 import { missingFactors } from '../machine-settings.js';
 import type { ModelInput } from '../models/model.js';
-import type { Message } from '../monitor/messages.js';
+import type { Message, TraceMessage } from '../monitor/messages.js';
 import { monitorForces } from '../offline.js';
 import { ReplayReport } from '../reports/replay-report.js';
 import { factorsIn, flagName } from './options.js';
@@ -26,7 +26,9 @@ interface Options extends ModelInput, RecordingOptions {
 function describeColumns({ format, sampleRate, channels }: Recording): string {
   const taken = [...AXES, 'time' as const].flatMap((role) => {
     const channel = channels[role];
-    return channel ? `${role} = column ${channel.index}${channel.heading && ` "${channel.heading}"`}${channel.gain === 1 ? '' : ` x ${channel.gain}`}` : [];
+    return channel
+      ? `${role} = column ${channel.index}${channel.heading && ` "${channel.heading}"`}${channel.gain === 1 ? '' : ` x ${channel.gain}`}`
+      : [];
   });
   return `${format}, ${sampleRate} samples a second; ${taken.join(', ')}`;
 }
@@ -47,12 +49,12 @@ class Findings {
   private unzeroed = 0;
   private inverted = 0;
   private mainNotLargest = 0;
-  private windows = 0;
+  private lastWindow: TraceMessage | null = null;
   private liveliest = 0;
 
   add(message: Message): void {
     if (message.type === 'trace') {
-      this.windows++;
+      this.lastWindow = message;
       this.liveliest = Math.max(this.liveliest, resultant(message.high), resultant(message.low));
     }
     if (message.type !== 'cut') return;
@@ -62,13 +64,27 @@ class Findings {
     else if (message.fz < Math.max(Math.abs(message.fx), Math.abs(message.fy))) this.mainNotLargest++;
   }
 
+  private get whyNoCut(): string {
+    if (!this.lastWindow)
+      return 'the recording is too short, or never level enough, to zero on; that takes 0.2 s of air';
+    if (this.lastWindow.flags.includes('zero-unconfirmed')) {
+      return 'the force stays at one level, well away from 0. Either all of it is one cut, with no air to zero on, or that level is an offset and nothing was cut';
+    }
+    return `the mean force never leaves its zero for long (peaks reach ${short(this.liveliest)} N). If something was cut, the values are not in newtons: see --scale and --threshold`;
+  }
+
   get remarks(): string[] {
-    const noCut = `no cut found: the mean force never left its first level for long (peaks reach ${short(this.liveliest)} N from it). Either nothing was cut, or all of it is one cut with no air to zero on, or the values are not in newtons (see --scale and --threshold)`;
     return [
-      ...(this.cuts ? [] : [this.windows ? noCut : 'no cut found: the recording is too short to zero on, which takes 0.2 s of air']),
-      ...(this.unzeroed ? ['a cut has no air before it to zero on, so its forces are uncertain and it gets no Ra'] : []),
+      ...(this.cuts ? [] : [`no cut found: ${this.whyNoCut}`]),
+      ...(this.unzeroed
+        ? ['a cut has no air before it to zero on, so its forces are uncertain and it gets no Ra']
+        : []),
       ...(this.inverted ? ['the main force is negative: check --axes, or turn its sign with --scale fz=-1'] : []),
-      ...(this.mainNotLargest ? ['the main force Fz is not the largest. Labs name the axes differently; here Fz is main, Fy feed and Fx passive (see --axes)'] : []),
+      ...(this.mainNotLargest > this.cuts / 2
+        ? [
+            'the main force Fz is not the largest. Labs name the axes differently; here Fz is main, Fy feed and Fx passive (see --axes)',
+          ]
+        : []),
     ];
   }
 }
@@ -80,8 +96,12 @@ function show(message: Message, secondsOf: (time: string) => number, { json, est
     else print(`cut ${at(message.start)} to ${at(message.end)} s  ${cutText(message)}`);
   } else if (message.type === 'alarm' || (message.type === 'estimate' && estimates)) {
     if (json) printJson({ ...message, seconds: secondsOf(message.time) });
-    else if (message.type === 'estimate') print(`  ${at(message.time)} s  Fy/Fz ${short(message.ratio)}  Ra ${intervalText(message.ra)}`);
-    else print(`ALARM at ${at(message.time)} s  ${message.kind} ${message.change}${message.change === 'raised' ? `: ${message.message}` : ''}`);
+    else if (message.type === 'estimate')
+      print(`  ${at(message.time)} s  Fy/Fz ${short(message.ratio)}  Ra ${intervalText(message.ra)}`);
+    else
+      print(
+        `ALARM at ${at(message.time)} s  ${message.kind} ${message.change}${message.change === 'raised' ? `: ${message.message}` : ''}`,
+      );
   }
 }
 
@@ -100,7 +120,13 @@ export async function replay(file: string, options: Options): Promise<void> {
   const report = options.report ? new ReplayReport(secondsOf) : null;
   const findings = new Findings();
   const { threshold, limit, forceLimit } = options;
-  const settings = { sampleRate: recording.sampleRate, model, conditions, threshold, limits: { ra: limit, force: forceLimit } };
+  const settings = {
+    sampleRate: recording.sampleRate,
+    model,
+    conditions,
+    threshold,
+    limits: { ra: limit, force: forceLimit },
+  };
   await monitorForces(from(recording.blocks(progressReporter())), settings).forEach((message) => {
     show(message, secondsOf, options);
     findings.add(message);
@@ -109,6 +135,9 @@ export async function replay(file: string, options: Options): Promise<void> {
 
   const warnings = [...recording.warnings, ...findings.remarks];
   remark(...warnings.map((warning) => `warning: ${warning}`));
-  const setup = `model: ${model?.name ?? 'none'}${Object.entries(conditions).map(([factor, value]) => `, ${factor} ${value}`).join('')}`;
-  if (report) await writeOutput(options.report, report.render(`Replay of ${basename(file)}`, [columns, setup, ...warnings]));
+  const setup = `model: ${model?.name ?? 'none'}${Object.entries(conditions)
+    .map(([factor, value]) => `, ${factor} ${value}`)
+    .join('')}`;
+  if (report)
+    await writeOutput(options.report, report.render(`Replay of ${basename(file)}`, [columns, setup, ...warnings]));
 }

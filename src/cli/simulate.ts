@@ -63,7 +63,10 @@ export async function simulate(options: Options): Promise<void> {
   };
   if (path) running.push(await serveSerial(speak, path).catch(refuse));
   const address = path ? { path: 'the other end of the line' } : await listen(speak, port);
-  const cnc = cncPort === undefined ? undefined : { type: 'shdr', ...(await listen(shdrAdapter(lathe), cncPort)), feedRateUnit: 'mm/s' };
+  const cnc =
+    cncPort === undefined
+      ? undefined
+      : { type: 'shdr', ...(await listen(shdrAdapter(lathe), cncPort)), feedRateUnit: 'mm/s' };
   remark(`A simulated lathe (${scenario}) cuts S45C at feed 0.18 and depth 0.5. Ctrl-C stops. To watch it, configure:`);
   await writeOutput(undefined, stringify({ source: { ...source, ...address }, cnc }));
   await stopping;

@@ -20,17 +20,30 @@ export interface TableFlags extends ModelInput {
 function describeSkipped(skipped: Table['skipped']): string[] {
   const reasons = [...groupBy(skipped, ({ reason }) => reason)];
   const lines = reasons.slice(0, MOST_REASONS).map(([reason, rows]) => {
-    const numbers = rows.slice(0, MOST_LINES).map(({ line }) => line).join(', ');
+    const numbers = rows
+      .slice(0, MOST_LINES)
+      .map(({ line }) => line)
+      .join(', ');
     return `skipped line ${numbers}${rows.length > MOST_LINES ? ` and ${rows.length - MOST_LINES} more` : ''}: ${reason}`;
   });
-  return reasons.length > MOST_REASONS ? [...lines, `${skipped.length} rows were skipped in all; --json lists each`] : lines;
+  return reasons.length > MOST_REASONS
+    ? [...lines, `${skipped.length} rows were skipped in all; --json lists each`]
+    : lines;
 }
 
 /** Reads the table, and says on standard error what it took for what and what it left out. */
 export async function loadTable(path: string, flags: TableFlags): Promise<Table & { remarks: string[] }> {
   const { axes, columns, sheet, forces } = flags;
-  const table = await readTable(path, { columns: { ...columns, ...axes }, constants: factorsIn(flags), sheet, withoutForces: !forces });
-  const taken = table.columns.map(({ role, index, heading, unit }) => `${role} = ${heading ? `"${heading}"` : `column ${index}`}${unit && ` in ${unit}`}`);
+  const table = await readTable(path, {
+    columns: { ...columns, ...axes },
+    constants: factorsIn(flags),
+    sheet,
+    withoutForces: !forces,
+  });
+  const taken = table.columns.map(
+    ({ role, index, heading, unit }) =>
+      `${role} = ${heading ? `"${heading}"` : `column ${index}`}${unit && ` in ${unit}`}`,
+  );
   const remarks = [
     `columns: ${taken.join(', ')}`,
     ...describeSkipped(table.skipped),

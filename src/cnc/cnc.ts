@@ -15,11 +15,16 @@ const PLC_POLL_MS = 100;
 const PLC_SILENCE_MS = 2000;
 
 function pollPlc(config: Extract<CncConfig, { registers: string }>, bus: ModbusBus): Observable<ItemTable> {
-  const items = Object.entries(config.items).map(([role, item]) => ({ ...item, role: role as Role, format: item.format ?? config.format }));
+  const items = Object.entries(config.items).map(([role, item]) => ({
+    ...item,
+    role: role as Role,
+    format: item.format ?? config.format,
+  }));
   const read = registerReader(bus, config, items);
   const table = new ItemTable(Object.fromEntries(items.map(({ role }) => [role, role])));
   for (const { role, scale } of items) {
-    const unit = role === 'feedRate' ? MM_PER_SECOND[config.feedRateUnit ?? 'mm/s'] : role === 'cuttingSpeed' ? 1000 / 60 : 1;
+    const unit =
+      role === 'feedRate' ? MM_PER_SECOND[config.feedRateUnit ?? 'mm/s'] : role === 'cuttingSpeed' ? 1000 / 60 : 1;
     table.define({ id: role, name: null, role, path: null, scale: scale * unit });
   }
   let complaint = 'the PLC does not answer';
@@ -27,7 +32,9 @@ function pollPlc(config: Extract<CncConfig, { registers: string }>, bus: ModbusB
     for (; !signal.aborted; await sleep(PLC_POLL_MS)) {
       try {
         const values = await read();
-        items.forEach(({ role }, i) => table.set(role, role !== 'execution' ? String(values[i]) : values[i] ? 'ACTIVE' : 'STOPPED'));
+        items.forEach(({ role }, i) =>
+          table.set(role, role !== 'execution' ? String(values[i]) : values[i] ? 'ACTIVE' : 'STOPPED'),
+        );
         emit(table);
       } catch (error) {
         if (!(error instanceof RequestError)) throw error;
@@ -43,7 +50,9 @@ export function connectControl(config: CncConfig, busOf: BusOf): Observable<Item
     case 'shdr':
       return defer(() => {
         const table = new ItemTable(config.items);
-        return converse(config, SHDR_SILENCE_MS, (line) => new ShdrProtocol(config, table, line)).pipe(map(() => table));
+        return converse(config, SHDR_SILENCE_MS, (line) => new ShdrProtocol(config, table, line)).pipe(
+          map(() => table),
+        );
       });
     case 'mtconnect':
       return fromLoop(async (emit, signal) => (await import('./mtconnect.js')).followAgent(config, emit, signal));

@@ -35,7 +35,8 @@ export class ItemTable {
   constructor(private readonly byHand: Partial<Record<Role, string>>) {}
 
   define(item: Omit<Item, 'value' | 'wasAvailable'>): void {
-    if (!this.items.has(item.id) && this.items.size < MOST_ITEMS) this.items.set(item.id, { ...item, value: null, wasAvailable: false });
+    if (!this.items.has(item.id) && this.items.size < MOST_ITEMS)
+      this.items.set(item.id, { ...item, value: null, wasAvailable: false });
   }
 
   set(id: string, value: string): void {
@@ -61,13 +62,18 @@ export class ItemTable {
     for (const role of ROLES) {
       const byHand = this.byHand[role];
       const all = this.candidates(role).filter(({ path }) => byHand !== undefined || !idle.has(path));
-      const known = all.filter((item) => (NUMERIC.includes(role) ? Number.isFinite(numberOf(item)) : item.value !== null));
+      const known = all.filter((item) =>
+        NUMERIC.includes(role) ? Number.isFinite(numberOf(item)) : item.value !== null,
+      );
       // Of several spindles, the one that turns is the one that cuts; the first is often the one that stands still.
       const moving = known.filter((item) => numberOf(item) > 0);
       const rivals = MOTIONS.includes(role) && moving.length ? moving : known;
-      const agree = rivals.every((item) => item.value === rivals[0].value || Math.abs(numberOf(item) / numberOf(rivals[0]) - 1) < 0.02);
+      const agree = rivals.every(
+        (item) => item.value === rivals[0].value || Math.abs(numberOf(item) / numberOf(rivals[0]) - 1) < 0.02,
+      );
       if (rivals.length && agree) chosen[role] = rivals[0];
-      else if (rivals.length) problems.set(role, `${rivals.map(label).join(' and ')} could each be ${role}: name one in cnc.items`);
+      else if (rivals.length)
+        problems.set(role, `${rivals.map(label).join(' and ')} could each be ${role}: name one in cnc.items`);
       else if (all.length) problems.set(role, `${label(all[0])} is UNAVAILABLE`);
       else if (byHand !== undefined) problems.set(role, `the control has no item "${byHand}"`);
     }
@@ -84,7 +90,9 @@ export class ItemTable {
           (role === 'feedOverride' && !!(chosen.feedPerRev ?? chosen.feedRate)) ||
           (role === 'rpm' && !!chosen.feedPerRev && !!chosen.cuttingSpeed)));
     const [problem] = [...problems].filter(([role]) => !spare(role)).map(([, text]) => text);
-    const lost = problem ?? (Object.keys(chosen).length ? null : 'the control reports no speed, feed or tool, or all are UNAVAILABLE');
+    const lost =
+      problem ??
+      (Object.keys(chosen).length ? null : 'the control reports no speed, feed or tool, or all are UNAVAILABLE');
     return { type: 'cnc', lost, values: lost ? {} : valuesOf(chosen) };
   }
 
@@ -100,7 +108,12 @@ export class ItemTable {
 function valuesOf(chosen: Partial<Record<Role, Item>>): CncValues {
   const number = (role: Role): number | undefined => chosen[role] && numberOf(chosen[role]);
   const text = (role: Role): string | undefined => chosen[role]?.value?.trim();
-  const [rpm, feedRate, cuttingSpeed, radius] = [number('rpm'), number('feedRate'), number('cuttingSpeed'), number('radius')];
+  const [rpm, feedRate, cuttingSpeed, radius] = [
+    number('rpm'),
+    number('feedRate'),
+    number('cuttingSpeed'),
+    number('radius'),
+  ];
   const fromRate = feedRate === undefined || rpm === undefined ? undefined : rpm > 0 ? (60 * feedRate) / rpm : 0;
   return {
     rpm,

@@ -52,7 +52,8 @@ function toElements(nodes: Record<string, unknown>[]): Element[] {
   });
 }
 
-const descendants = (element: Element): Element[] => element.children.flatMap((child) => [child, ...descendants(child)]);
+const descendants = (element: Element): Element[] =>
+  element.children.flatMap((child) => [child, ...descendants(child)]);
 
 /** `type` is that of a data item, or the name of its element in a stream. */
 function roleOf(type: string, subType = ''): Role | null {
@@ -89,8 +90,13 @@ function roleOf(type: string, subType = ''): Role | null {
 
 function chooseDevice(devices: Element[], wanted: string | undefined): Element | undefined {
   const machines = devices.filter(({ attributes }) => attributes.name !== 'Agent');
-  const matching = wanted ? devices.filter(({ attributes }) => [attributes.name, attributes.uuid].includes(wanted)) : machines;
-  if (matching.length > 1) throw new Error(`the agent has several devices (${machines.map((d) => d.attributes.name).join(', ')}): name one in cnc.device`);
+  const matching = wanted
+    ? devices.filter(({ attributes }) => [attributes.name, attributes.uuid].includes(wanted))
+    : machines;
+  if (matching.length > 1)
+    throw new Error(
+      `the agent has several devices (${machines.map((d) => d.attributes.name).join(', ')}): name one in cnc.device`,
+    );
   return matching.at(0);
 }
 
@@ -102,13 +108,17 @@ function definitionsIn(component: Element, path: string | null): (Definition & {
     if (child.tag === 'Condition' || category === 'CONDITION') return [];
     const key = child.tag === 'DataItem' ? id : dataItemId;
     // The agent has converted nativeUnits already; only `units` tells what the values are in.
-    return key ? [{ id: key, name, type, role: roleOf(type, subType), path: here, scale: UNIT_SCALES[units] ?? 1 }] : definitionsIn(child, here);
+    return key
+      ? [{ id: key, name, type, role: roleOf(type, subType), path: here, scale: UNIT_SCALES[units] ?? 1 }]
+      : definitionsIn(child, here);
   });
 }
 
 /** Reads a probe, current, sample or error document, for one device. */
 export function readAgentReply(xml: string, deviceName: string | undefined): AgentReply {
-  const root = toElements(parser.parse(xml) as Record<string, unknown>[]).find(({ tag }) => tag.startsWith('MTConnect'));
+  const root = toElements(parser.parse(xml) as Record<string, unknown>[]).find(({ tag }) =>
+    tag.startsWith('MTConnect'),
+  );
   if (!root) throw new Error('the reply is not an MTConnect document');
   const all = descendants(root);
   const { instanceId, nextSequence } = all.find(({ tag }) => tag === 'Header')?.attributes ?? {};
@@ -121,11 +131,17 @@ export function readAgentReply(xml: string, deviceName: string | undefined): Age
   const found = device ? definitionsIn(device, null) : [];
   // Some lathes type their tool number as an asset id. Where there is a real tool number, that is the one.
   const isToolNumber = ({ type, role }: (typeof found)[number]): boolean => role === 'tool' && /number/i.test(type);
-  const definitions = found.some(isToolNumber) ? found.map((one) => (one.role === 'tool' && !isToolNumber(one) ? { ...one, role: null } : one)) : found;
+  const definitions = found.some(isToolNumber)
+    ? found.map((one) => (one.role === 'tool' && !isToolNumber(one) ? { ...one, role: null } : one))
+    : found;
 
   const observations = (device ? descendants(device) : [])
     .filter(({ attributes }) => attributes.dataItemId && /^\d+$/.test(attributes.sequence ?? ''))
-    .map(({ attributes, text }) => ({ id: attributes.dataItemId ?? '', sequence: BigInt(attributes.sequence ?? 0), value: text }))
+    .map(({ attributes, text }) => ({
+      id: attributes.dataItemId ?? '',
+      sequence: BigInt(attributes.sequence ?? 0),
+      value: text,
+    }))
     .sort((a, b) => Number(a.sequence - b.sequence));
   return { instanceId, nextSequence, errorCode, definitions, observations };
 }

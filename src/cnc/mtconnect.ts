@@ -18,7 +18,11 @@ async function ask({ url: base, device }: AgentConfig, request: string): Promise
   const prefix = url.pathname.replace(/\/(probe|current|sample)?$/, '');
   const scope = device && !prefix.endsWith(`/${encodeURIComponent(device)}`) ? `/${encodeURIComponent(device)}` : '';
   try {
-    const response = await fetch(`${url.origin}${prefix}${scope}/${request}`, { headers, redirect: 'error', signal: AbortSignal.timeout(TIMEOUT_MS) });
+    const response = await fetch(`${url.origin}${prefix}${scope}/${request}`, {
+      headers,
+      redirect: 'error',
+      signal: AbortSignal.timeout(TIMEOUT_MS),
+    });
     const chunks: Uint8Array[] = [];
     let size = 0;
     for await (const chunk of (response.body ?? []) as AsyncIterable<Uint8Array>) {
@@ -26,7 +30,8 @@ async function ask({ url: base, device }: AgentConfig, request: string): Promise
       chunks.push(chunk);
     }
     const xml = Buffer.concat(chunks).toString();
-    if (!response.ok && !xml.includes('errorCode')) return { errorCode: `HTTP ${response.status}`, definitions: [], observations: [] };
+    if (!response.ok && !xml.includes('errorCode'))
+      return { errorCode: `HTTP ${response.status}`, definitions: [], observations: [] };
     return readAgentReply(xml, device);
   } catch (error) {
     throw new Error(`the agent at ${publicUrl(base)}: ${describeError(error)}`, { cause: error });
@@ -39,14 +44,21 @@ function absorb(table: ItemTable, { definitions, observations }: AgentReply): vo
 }
 
 /** Probe, current, then sample after sample. It starts over when the agent has restarted or has outrun us. */
-export async function followAgent(config: AgentConfig, emit: (table: ItemTable) => void, signal: AbortSignal): Promise<void> {
+export async function followAgent(
+  config: AgentConfig,
+  emit: (table: ItemTable) => void,
+  signal: AbortSignal,
+): Promise<void> {
   while (!signal.aborted) {
     const table = new ItemTable(config.items);
     absorb(table, await ask(config, 'probe'));
     let reply = await ask(config, 'current');
     const { instanceId, errorCode, definitions } = reply;
     if (errorCode || !definitions.length) {
-      const cause = errorCode && errorCode !== 'NO_DEVICE' ? `answers ${errorCode}` : `has no device${config.device ? ` "${config.device}"` : ''}`;
+      const cause =
+        errorCode && errorCode !== 'NO_DEVICE'
+          ? `answers ${errorCode}`
+          : `has no device${config.device ? ` "${config.device}"` : ''}`;
       throw new Error(`the agent at ${publicUrl(config.url)} ${cause}`);
     }
     while (!reply.errorCode && reply.instanceId === instanceId) {

@@ -54,7 +54,8 @@ export class ShdrProtocol implements Protocol {
     this.pending = lines.pop() ?? '';
     if (this.skippingLine && lines.shift() !== undefined) this.skippingLine = false;
     if (this.pending.length > LONGEST_LINE) [this.pending, this.skippingLine] = ['', true];
-    for (const line of lines) if (line.length <= LONGEST_LINE) this.readLine(Buffer.from(line, 'latin1').toString().trimEnd());
+    for (const line of lines)
+      if (line.length <= LONGEST_LINE) this.readLine(Buffer.from(line, 'latin1').toString().trimEnd());
     this.heard = true;
     return lines.length > 0;
   }
@@ -72,7 +73,11 @@ export class ShdrProtocol implements Protocol {
       return;
     }
     // A condition has five values and a message two; read as pairs, their free text could pass for one of our keys.
-    const isCondition = fields.length === 6 && CONDITION_LEVEL.test(fields[1]) && fields[3].length <= 4 && /^(high|low)?$/i.test(fields[4]);
+    const isCondition =
+      fields.length === 6 &&
+      CONDITION_LEVEL.test(fields[1]) &&
+      fields[3].length <= 4 &&
+      /^(high|low)?$/i.test(fields[4]);
     if (isCondition) return;
     for (let i = 0; i + 1 < fields.length; i += 2) this.readPair(fields[i], fields[i + 1]);
   }

@@ -30,7 +30,9 @@ export function explainFlags(flags: readonly string[]): string[] {
   return flags
     .filter((flag) => !flag.includes(':'))
     .map((flag) => {
-      const details = flags.filter((other) => other.startsWith(`${flag}:`)).map((other) => other.slice(flag.length + 1));
+      const details = flags
+        .filter((other) => other.startsWith(`${flag}:`))
+        .map((other) => other.slice(flag.length + 1));
       const named = details.map((factor) => FACTOR_WORDS[factor] ?? factor).join(', ');
       return (FLAG_WORDS[flag] ?? flag) + (named && ` (${named})`);
     });

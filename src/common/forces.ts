@@ -5,7 +5,11 @@ export type Axis = (typeof AXES)[number];
 
 export const NO_FORCE: Forces = { fx: 0, fy: 0, fz: 0 };
 
-export const perAxis = (valueOf: (axis: Axis) => number): Forces => ({ fx: valueOf('fx'), fy: valueOf('fy'), fz: valueOf('fz') });
+export const perAxis = (valueOf: (axis: Axis) => number): Forces => ({
+  fx: valueOf('fx'),
+  fy: valueOf('fy'),
+  fz: valueOf('fz'),
+});
 
 export const resultant = ({ fx, fy, fz }: Forces): number => Math.sqrt(fx * fx + fy * fy + fz * fz);
 
@@ -24,4 +28,8 @@ export function meanForces(all: readonly Forces[]): Forces {
 }
 
 /** `{ fx, fy, fz }` of anything, from each axis's position. */
-export const perAxisEntries = <T>(entryOf: (position: number) => T): Record<Axis, T> => ({ fx: entryOf(0), fy: entryOf(1), fz: entryOf(2) });
+export const perAxisEntries = <T>(entryOf: (position: number) => T): Record<Axis, T> => ({
+  fx: entryOf(0),
+  fy: entryOf(1),
+  fz: entryOf(2),
+});

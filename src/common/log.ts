@@ -18,7 +18,12 @@ function writeForPeople(line: string): void {
 /** To standard error: plain lines on a terminal, JSON otherwise. */
 export function createLog(level: keyof Log = 'info'): Log {
   return pino(
-    { level, base: null, timestamp: pino.stdTimeFunctions.isoTime, formatters: { level: (label) => ({ level: label }) } },
+    {
+      level,
+      base: null,
+      timestamp: pino.stdTimeFunctions.isoTime,
+      formatters: { level: (label) => ({ level: label }) },
+    },
     process.stderr.isTTY ? { write: writeForPeople } : process.stderr,
   );
 }

@@ -22,7 +22,7 @@ export class NumberLineScanner {
   scan(bytes: Uint8Array, start: number): number {
     const { values, decimals, separator, decimalMark } = this;
     let at = start;
-    for (let count = 0; count < MAX_COLUMNS; ) {
+    for (let count = 0; count < MAX_COLUMNS;) {
       let byte = bytes[at];
       while (byte === SPACE) byte = bytes[++at];
       const negative = byte === MINUS;
@@ -77,4 +77,3 @@ export function separatorOf(line: string): string {
   const spaced = words.length > 2 && words.every((word) => /^[^,]*(\d,\d[^,]*)?$/.test(word));
   return line.includes(',') && !spaced ? ',' : ' ';
 }
-

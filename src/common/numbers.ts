@@ -37,5 +37,7 @@ export const short = (value: number | null | undefined, digits = 3): string =>
 export const isoTime = (epochMs: number): string => new Date(epochMs).toISOString();
 
 export const intervalText = (interval: Interval | null): string =>
-  !interval ? 'unknown' : short(interval.value) + (interval.lower === null ? '' : ` (${short(interval.lower)} to ${short(interval.upper)})`);
-
+  !interval
+    ? 'unknown'
+    : short(interval.value) +
+      (interval.lower === null ? '' : ` (${short(interval.lower)} to ${short(interval.upper)})`);

@@ -60,10 +60,15 @@ function shown(value: unknown): string {
 }
 
 /** Each issue as "expected ..., found ...". Where `isSecret` says so, what was found is not repeated. */
-export function describeIssues(issues: Issue[], input: unknown, isSecret: (path: Path) => boolean = () => false): Problem[] {
+export function describeIssues(
+  issues: Issue[],
+  input: unknown,
+  isSecret: (path: Path) => boolean = () => false,
+): Problem[] {
   return issues.flatMap((issue) => {
     const { path } = issue;
-    if (issue.code === 'unrecognized_keys') return issue.keys.map((key) => ({ path: [...path, key], message: 'unknown key' }));
+    if (issue.code === 'unrecognized_keys')
+      return issue.keys.map((key) => ({ path: [...path, key], message: 'unknown key' }));
     const value = valueAt(input, path);
     const found = value != null && isSecret(path) ? 'something else (not shown, as it may be secret)' : shown(value);
     return [{ path, message: `expected ${expectation(issue)}, found ${found}` }];
@@ -75,5 +80,7 @@ export function parseInput<Schema extends z.ZodType>(schema: Schema, input: unkn
   const result = schema.safeParse(input);
   if (result.success) return result.data;
   const problems = describeIssues(result.error.issues, input).slice(0, 10);
-  throw new InputError(problems.map(({ path, message }) => (path.length ? `${keyName(path)}: ${message}` : message)).join('; '));
+  throw new InputError(
+    problems.map(({ path, message }) => (path.length ? `${keyName(path)}: ${message}` : message)).join('; '),
+  );
 }

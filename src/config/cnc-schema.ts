@@ -22,7 +22,11 @@ const timing = {
 const named = { items: z.partialRecord(role, text).default({}), ...timing };
 const feedRateUnit = z.enum(['mm/s', 'mm/min', 'in/min']).optional();
 
-const register = z.strictObject({ address: registerAddress, format: registerFormat.optional(), scale: z.number().positive().default(1) });
+const register = z.strictObject({
+  address: registerAddress,
+  format: registerFormat.optional(),
+  scale: z.number().positive().default(1),
+});
 const polled = {
   ...registerMap,
   format: registerFormat.default('uint16'),
@@ -32,8 +36,21 @@ const polled = {
 };
 
 export const cncSchema = z.discriminatedUnion('type', [
-  z.strictObject({ type: z.literal('mtconnect'), url: url('http', 'https'), device: text.optional(), feedRateUnit, ...named }),
-  z.strictObject({ type: z.literal('shdr'), host: text, port: port.default(7878), device: text.optional(), feedRateUnit, ...named }),
+  z.strictObject({
+    type: z.literal('mtconnect'),
+    url: url('http', 'https'),
+    device: text.optional(),
+    feedRateUnit,
+    ...named,
+  }),
+  z.strictObject({
+    type: z.literal('shdr'),
+    host: text,
+    port: port.default(7878),
+    device: text.optional(),
+    feedRateUnit,
+    ...named,
+  }),
   z.strictObject({ ...modbusTcp, ...polled }),
   z.strictObject({ ...modbusRtu, ...polled }),
 ]);

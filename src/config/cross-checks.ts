@@ -43,20 +43,27 @@ function checkSource(source: SourceConfig, report: Report): void {
       if (valueAt(source, [key]) && source.protocol !== protocol) report([key], `is for protocol ${protocol} only`);
     }
   }
-  for (const [name, channel] of Object.entries(source.channels) as [string, { index?: number; label?: string; address?: number }][]) {
+  for (const [name, channel] of Object.entries(source.channels) as [
+    string,
+    { index?: number; label?: string; address?: number },
+  ][]) {
     const { index, label, address } = channel;
     const place = address ?? index ?? label;
-    if (label !== undefined && index !== undefined) report(['channels', name], 'expected either index or label, found both');
-    if (place !== undefined && taken.has(place)) report(['channels', name], `reads the same place as ${taken.get(place)}`);
+    if (label !== undefined && index !== undefined)
+      report(['channels', name], 'expected either index or label, found both');
+    if (place !== undefined && taken.has(place))
+      report(['channels', name], `reads the same place as ${taken.get(place)}`);
     taken.set(place, name);
   }
 }
 
 function checkControl({ control, limits }: OperationConfig, report: Report): void {
-  if (control?.mode === 'force' && !control.targetRa === !control.force) report(['control'], 'expected either targetRa or force');
+  if (control?.mode === 'force' && !control.targetRa === !control.force)
+    report(['control'], 'expected either targetRa or force');
   if (control?.mode !== 'roughness') return;
   if (!limits.ra) report(['control', 'mode'], 'roughness needs limits.ra on the operation');
-  if (control.targetRa ?? control.force ?? control.model) report(['control'], 'targetRa, force and model are for mode force only');
+  if (control.targetRa ?? control.force ?? control.model)
+    report(['control'], 'targetRa, force and model are for mode force only');
 }
 
 function checkMachine(machine: unknown, checkOperation: OperationCheck, report: Report): void {
@@ -71,7 +78,8 @@ function checkMachine(machine: unknown, checkOperation: OperationCheck, report: 
 
   const override = machineSchema.shape.feedOverride.safeParse(valueAt(machine, ['feedOverride'])).data;
   if (override) checkPort(override, under(report, 'feedOverride'));
-  if (override?.apply && !override.type) report(['feedOverride', 'apply'], 'needs type and address of the register to write');
+  if (override?.apply && !override.type)
+    report(['feedOverride', 'apply'], 'needs type and address of the register to write');
   if (override?.type && override.address === override.heartbeatAddress) {
     report(['feedOverride', 'heartbeatAddress'], 'expected another register than address');
   }
@@ -94,15 +102,21 @@ export function crossCheck(config: unknown, checkOperation: OperationCheck): Pro
 
   const server = configSchema.shape.server.safeParse(valueAt(config, ['server'])).data;
   if (server && !server.token && (server.viewToken || !isLoopback(server.host))) {
-    report(['server', 'token'], `expected a token, since ${server.viewToken ? 'viewToken is set' : `${server.host} can be reached from other computers`}`);
+    report(
+      ['server', 'token'],
+      `expected a token, since ${server.viewToken ? 'viewToken is set' : `${server.host} can be reached from other computers`}`,
+    );
   }
 
   const machines = listAt(config, 'machines');
   checkUnique(machines, 'id', under(report, 'machines'));
   machines.forEach((machine, i) => checkMachine(machine, checkOperation, under(report, 'machines', i)));
-  const streamPaths = machines.map((machine) => valueAt(machine, ['source', 'type']) === 'serial' && valueAt(machine, ['source', 'path']));
+  const streamPaths = machines.map(
+    (machine) => valueAt(machine, ['source', 'type']) === 'serial' && valueAt(machine, ['source', 'path']),
+  );
   streamPaths.forEach((path, i) => {
-    if (path && streamPaths.indexOf(path) < i) report(['machines', i, 'source', 'path'], 'another machine reads this port');
+    if (path && streamPaths.indexOf(path) < i)
+      report(['machines', i, 'source', 'path'], 'another machine reads this port');
   });
 
   const learnedFrom = new Map<unknown, unknown>();
@@ -111,7 +125,10 @@ export function crossCheck(config: unknown, checkOperation: OperationCheck): Pro
       const [name, model] = [valueAt(operation, ['learnAs']), valueAt(operation, ['model'])];
       if (!learnedFrom.has(name)) learnedFrom.set(name, model);
       if (name && learnedFrom.get(name) !== model) {
-        report(['machines', m, 'operations', i, 'model'], 'operations that share a learnAs must start from the same model');
+        report(
+          ['machines', m, 'operations', i, 'model'],
+          'operations that share a learnAs must start from the same model',
+        );
       }
     }),
   );
@@ -123,11 +140,15 @@ export function crossCheck(config: unknown, checkOperation: OperationCheck): Pro
     if (!hook) return;
     if (!hook.url === !hook.command) report(['hooks', i], 'expected either url or command');
     if (hook.secret && !hook.url) report(['hooks', i, 'secret'], 'is for a url only');
-    if (hook.secret?.startsWith('whsec_') && !/^whsec_(?=.)([A-Za-z0-9+/]{4})*([A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?$/.test(hook.secret)) {
+    if (
+      hook.secret?.startsWith('whsec_') &&
+      !/^whsec_(?=.)([A-Za-z0-9+/]{4})*([A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?$/.test(hook.secret)
+    ) {
       report(['hooks', i, 'secret'], 'expected base64 after whsec_');
     }
     for (const name of hook.machine ?? []) {
-      if (!machines.some((machine) => valueAt(machine, ['id']) === name)) report(['hooks', i, 'machine'], `no machine has the id "${name}"`);
+      if (!machines.some((machine) => valueAt(machine, ['id']) === name))
+        report(['hooks', i, 'machine'], `no machine has the id "${name}"`);
     }
   });
   return problems;

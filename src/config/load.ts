@@ -18,7 +18,9 @@ function offsetOf(document: Document, path: Path): number {
   let node: unknown = document.contents;
   let offset = 0;
   for (const key of path) {
-    const pair = isMap(node) ? node.items.find((item) => isScalar(item.key) && String(item.key.value) === key) : undefined;
+    const pair = isMap(node)
+      ? node.items.find((item) => isScalar(item.key) && String(item.key.value) === key)
+      : undefined;
     const child = pair ? pair.value : isSeq(node) ? node.items[Number(key)] : undefined;
     const marker = pair?.key ?? child;
     if (!isNode(marker)) break;
@@ -38,7 +40,8 @@ function expand(holder: object, path: Path, problems: Problem[], expanded: Path[
     expanded.push(here);
     entries[key] = value.replace(MARKED, (_, escaped: string, name: string) => {
       if (escaped) return `\${${name}}`;
-      if (process.env[name] === undefined) problems.push({ path: here, message: `the environment variable ${name} is not set` });
+      if (process.env[name] === undefined)
+        problems.push({ path: here, message: `the environment variable ${name} is not set` });
       return process.env[name] ?? '';
     });
   }
@@ -51,7 +54,8 @@ function convertExpanded(raw: object, expanded: Path[]): void {
   for (const path of expanded.filter((one) => refused.has(keyName(one)))) {
     const holder = valueAt(raw, path.slice(0, -1)) as Record<PropertyKey, unknown>;
     const key = path[path.length - 1];
-    if (/^(-?(0|[1-9]\d*)(\.\d+)?|true|false)$/.test(String(holder[key]))) holder[key] = JSON.parse(String(holder[key]));
+    if (/^(-?(0|[1-9]\d*)(\.\d+)?|true|false)$/.test(String(holder[key])))
+      holder[key] = JSON.parse(String(holder[key]));
   }
 }
 
@@ -60,7 +64,8 @@ function resolvePaths(config: Config, folder: string): void {
   const { tls } = config.server;
   if (tls) Object.assign(tls, { cert: resolve(folder, tls.cert), key: resolve(folder, tls.key) });
   for (const device of config.machines.flatMap(({ source, cnc, feedOverride }) => [source, cnc, feedOverride])) {
-    if (device && 'path' in device && device.path && !/^COM\d+$/i.test(device.path)) device.path = resolve(folder, device.path);
+    if (device && 'path' in device && device.path && !/^COM\d+$/i.test(device.path))
+      device.path = resolve(folder, device.path);
   }
 }
 
@@ -87,7 +92,8 @@ export function loadConfig(file: string, checkOperation: OperationCheck): Config
     );
   // Some of the parser's messages quote the text, which may be a secret.
   const unquoted = (message: string): string => message.replace(/: .*|".*"/s, '');
-  if (document.errors.length) throw failure(document.errors.map(({ pos, message }) => [pos[0], `not valid YAML: ${unquoted(message)}`]));
+  if (document.errors.length)
+    throw failure(document.errors.map(({ pos, message }) => [pos[0], `not valid YAML: ${unquoted(message)}`]));
 
   let raw: unknown;
   try {
@@ -95,19 +101,23 @@ export function loadConfig(file: string, checkOperation: OperationCheck): Config
   } catch (error) {
     throw failure([[0, `not valid YAML: ${unquoted(describeError(error))}`]]);
   }
-  if (typeof raw !== 'object' || raw === null) throw failure([[0, 'expected a configuration; "lathewatch init" writes one']]);
+  if (typeof raw !== 'object' || raw === null)
+    throw failure([[0, 'expected a configuration; "lathewatch init" writes one']]);
 
   const problems: Problem[] = [];
   const expanded = expand(raw, [], problems);
   const unset = new Set(problems.map(({ path }) => keyName(path)));
   convertExpanded(raw, expanded);
   const isSecret = (path: Path): boolean =>
-    SECRET_KEY.test(String(path.findLast((key) => typeof key === 'string'))) || expanded.some((one) => keyName(one) === keyName(path));
+    SECRET_KEY.test(String(path.findLast((key) => typeof key === 'string'))) ||
+    expanded.some((one) => keyName(one) === keyName(path));
   const { data: config, error } = configSchema.safeParse(raw);
   const found = [...describeIssues(error?.issues ?? [], raw, isSecret), ...crossCheck(raw, checkOperation)];
   problems.push(...found.filter(({ path }) => !unset.has(keyName(path))));
   if (!config || problems.length) {
-    throw failure(problems.map(({ path, message }) => [offsetOf(document, path), `${keyName(path) || 'the file'}: ${message}`]));
+    throw failure(
+      problems.map(({ path, message }) => [offsetOf(document, path), `${keyName(path) || 'the file'}: ${message}`]),
+    );
   }
   resolvePaths(config, dirname(file));
   return config;

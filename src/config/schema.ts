@@ -13,13 +13,19 @@ const server = z.strictObject({
   viewToken: token.optional().describe('When set, viewing needs this or the token'),
   tls: z.strictObject({ cert: text, key: text }).optional(),
   allowedHosts: z.array(text).default([]).describe('Names by which the daemon is reached, besides its addresses'),
-  allowedOrigins: z.array(url('http', 'https')).default([]).describe('Other web pages that may use the API and websocket'),
+  allowedOrigins: z
+    .array(url('http', 'https'))
+    .default([])
+    .describe('Other web pages that may use the API and websocket'),
   maxClients: z.int().min(1).max(10_000).default(100),
 });
 
 const influx = z.strictObject({
   url: url('http', 'https'),
-  database: z.string().regex(/^[^\p{Cc}\\]{1,200}$/u, 'a name without backslashes or control characters').default('lathewatch'),
+  database: z
+    .string()
+    .regex(/^[^\p{Cc}\\]{1,200}$/u, 'a name without backslashes or control characters')
+    .default('lathewatch'),
   retentionPolicy: text.optional(),
   token: text.optional(),
   username: text.optional(),
@@ -28,7 +34,10 @@ const influx = z.strictObject({
 
 const mqtt = z.strictObject({
   url: url('mqtt', 'mqtts', 'ws', 'wss'),
-  topic: z.string().regex(/^[^\p{Cc}#+$]{1,200}$/u, 'a topic without #, + or $').default('lathewatch'),
+  topic: z
+    .string()
+    .regex(/^[^\p{Cc}#+$]{1,200}$/u, 'a topic without #, + or $')
+    .default('lathewatch'),
   name: id.optional().describe("This daemon's name in topics; by default the computer's"),
   username: text.optional(),
   password: text.optional(),
@@ -38,7 +47,10 @@ export const hookSchema = z.strictObject({
   name: id.optional(),
   url: url('http', 'https').optional(),
   secret: text.optional(),
-  command: z.array(z.union([z.string(), z.number().transform(String)])).min(1).optional(),
+  command: z
+    .array(z.union([z.string(), z.number().transform(String)]))
+    .min(1)
+    .optional(),
   timeoutSeconds: positive.max(600).default(10),
   staleSeconds: positive.default(60).describe('A command is not run for an alarm older than this'),
   kind: oneOrMany(z.enum(ALARM_KINDS)).optional(),

@@ -1,5 +1,15 @@
 import { z } from 'zod';
-import { modbusRtu, modbusTcp, port, positive, registerAddress, registerFormat, registerMap, serialLine, text } from './fields.js';
+import {
+  modbusRtu,
+  modbusTcp,
+  port,
+  positive,
+  registerAddress,
+  registerFormat,
+  registerMap,
+  serialLine,
+  text,
+} from './fields.js';
 
 const nonZero = z.number().refine((value) => value !== 0, 'a number other than 0');
 const columnIndex = z.int().min(0).max(255);
@@ -19,7 +29,9 @@ const conversion = {
 const streamChannel = z.strictObject({ index: columnIndex.optional(), label: text.optional(), ...conversion });
 const registerChannel = z.strictObject({ address: registerAddress, format: registerFormat.optional(), ...conversion });
 
-const watchdog = { silenceSeconds: z.number().min(0.1).max(600).default(2).describe('No samples for this long is a lost sensor') };
+const watchdog = {
+  silenceSeconds: z.number().min(0.1).max(600).default(2).describe('No samples for this long is a lost sensor'),
+};
 
 const stream = {
   protocol: z.enum(['text', 'gsv', 'dataq']).default('text'),
@@ -58,7 +70,10 @@ export const sourceSchema = z.discriminatedUnion('type', [
   z.strictObject({
     type: z.literal('recording'),
     path: text,
-    axes: z.strictObject({ fx: column, fy: column, fz: column, temperature: column, time: column }).partial().optional(),
+    axes: z
+      .strictObject({ fx: column, fy: column, fz: column, temperature: column, time: column })
+      .partial()
+      .optional(),
     sampleRate: sampleRate.optional(),
     scale: z.union([nonZero, z.strictObject({ fx: nonZero, fy: nonZero, fz: nonZero }).partial()]).optional(),
     loop: z.boolean().default(false),

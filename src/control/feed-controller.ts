@@ -108,10 +108,12 @@ export class FeedController {
     if (targetForce !== null) {
       // The smooth law inverts force = stiffness x feed, with the stiffness measured against the feed that the drive
       // really has. So it leaves no lasting error, and has no integral that could wind up at a bound.
-      wanted = law === 'paper' ? this.drive * (force < targetForce ? 1.1 : 0.9) : (targetForce * smooth.drive) / smooth.force;
+      wanted =
+        law === 'paper' ? this.drive * (force < targetForce ? 1.1 : 0.9) : (targetForce * smooth.drive) / smooth.force;
     }
     wanted = Math.min(wanted, this.ceiling);
-    if (law === 'smooth') wanted = clamp(wanted, this.command - FASTEST_FALL * seconds, this.command + FASTEST_RISE * seconds);
+    if (law === 'smooth')
+      wanted = clamp(wanted, this.command - FASTEST_FALL * seconds, this.command + FASTEST_RISE * seconds);
     const leaving = force < minForce || this.quickForce / this.drive < LEAVING * this.steadyStiffness;
     if (leaving || !this.mayRise) wanted = Math.min(wanted, this.percent);
     this.command = this.overloaded ? min : clamp(wanted, min, max);

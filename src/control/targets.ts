@@ -7,11 +7,14 @@ const HIGHEST_FORCE_N = 100_000;
 /** The resultant force at which a force model gives this Ra. */
 export function forceForRa(model: Model, ra: number, conditions: ModelInput): number {
   if (!model.needs.includes('force')) {
-    throw new InputError(`targetRa needs a force model, and ${model.name} is none: name one in control.model, or give control.force`);
+    throw new InputError(
+      `targetRa needs a force model, and ${model.name} is none: name one in control.model, or give control.force`,
+    );
   }
   const raAt = (force: number): number => model.predict({ ...conditions, force }).ra?.value ?? Infinity;
   let [low, high] = [1, HIGHEST_FORCE_N];
-  if (!(raAt(low) < ra && raAt(high) > ra)) throw new InputError(`no force gives Ra ${ra} um under the model ${model.name}`);
+  if (!(raAt(low) < ra && raAt(high) > ra))
+    throw new InputError(`no force gives Ra ${ra} um under the model ${model.name}`);
   while (high - low > 1e-6) {
     const middle = (low + high) / 2;
     if (raAt(middle) < ra) low = middle;
@@ -24,7 +27,13 @@ export function forceForRa(model: Model, ra: number, conditions: ModelInput): nu
  * The highest override, from `max` down to `min`, at which the upper bound of Ra stays under the limit.
  * `input` holds the feed at 100%. A model that ignores feed cannot say, so plain geometry stands in for it.
  */
-export function highestOverride(model: Model | null, input: ModelInput & { feed: number }, raLimit: number, min: number, max: number): number {
+export function highestOverride(
+  model: Model | null,
+  input: ModelInput & { feed: number },
+  raLimit: number,
+  min: number,
+  max: number,
+): number {
   const judge = model?.uses.includes('feed') ? model : GEOMETRIC;
   for (let percent = max; percent > min; percent--) {
     const { ra } = judge.predict({ ...input, feed: (input.feed * percent) / 100 });

@@ -5,7 +5,8 @@ import type { Journal } from '../store/journal.js';
 
 const REMEMBERED_OVERTAKINGS = 1000;
 
-const isStored = (message: Message): message is StoredMessage => message.type === 'cut' || message.type === 'alarm' || message.type === 'reading';
+const isStored = (message: Message): message is StoredMessage =>
+  message.type === 'cut' || message.type === 'alarm' || message.type === 'reading';
 
 /**
  * Stores a cut, reading or alarm and only then tells anyone of it. A machine's later messages wait behind it, so they
@@ -30,7 +31,8 @@ export class Announcer {
 
   publish(message: Message): void {
     if (message.type === 'estimate') this.outbox.addEstimate(message);
-    if (!isStored(message)) return this.held.has(message.machine) ? this.hold(message, this.latest) : this.announce(message);
+    if (!isStored(message))
+      return this.held.has(message.machine) ? this.hold(message, this.latest) : this.announce(message);
 
     const stored = Object.assign(message, { seq: (this.seq = this.nextNumber()) });
     const urgent = message.type === 'alarm' && URGENT_KINDS.includes(message.kind);

@@ -38,9 +38,13 @@ function healthOf({ fleet, outbox, journal }: Parts): Health {
   const statuses = [...fleet.runners.values()].map(({ monitor }) => monitor.status);
   const { problem, unsavedLost } = journal.health;
   const problems = [
-    ...statuses.filter(({ link }) => link !== 'up').map(({ machine, reason }) => `${machine}: ${reason ?? 'connecting'}`),
+    ...statuses
+      .filter(({ link }) => link !== 'up')
+      .map(({ machine, reason }) => `${machine}: ${reason ?? 'connecting'}`),
     ...statuses.filter(({ cnc }) => cnc?.lost).map(({ machine, cnc }) => `${machine}: the CNC: ${cnc?.lost}`),
-    ...[...fleet.runners].filter(([, runner]) => runner.overrideFailing).map(([id]) => `${id}: the feed override cannot be written`),
+    ...[...fleet.runners]
+      .filter(([, runner]) => runner.overrideFailing)
+      .map(([id]) => `${id}: the feed override cannot be written`),
     ...outbox.health.filter(({ failure }) => failure).map(({ label, failure }) => `${label}: ${failure}`),
     ...(problem ? [`store: ${problem}`] : []),
   ];
@@ -62,7 +66,9 @@ export function backendOf(parts: Parts): Backend {
   };
 
   function changeAlarm(id: string, change: (board: AlarmBoard) => AlarmMessage | undefined): Promise<AlarmMessage> {
-    const runner = [...fleet.runners.values()].find(({ monitor }) => monitor.board.open.some((alarm) => alarm.id === id));
+    const runner = [...fleet.runners.values()].find(({ monitor }) =>
+      monitor.board.open.some((alarm) => alarm.id === id),
+    );
     let changed = runner ? undefined : change(upkeep.board);
     runner?.change(() => (changed = change(runner.monitor.board)));
     if (!changed) throw new NotFoundError(`no open alarm has the id "${id}"`);

@@ -31,7 +31,13 @@ export interface Daemon {
   stop(): Promise<void>;
 }
 
-function wire(store: Store, restored: Restored, dataDir: string, log: Log, announce: (message: Message) => void): Parts {
+function wire(
+  store: Store,
+  restored: Restored,
+  dataDir: string,
+  log: Log,
+  announce: (message: Message) => void,
+): Parts {
   const states = new Map(restored.states);
   // Starting from the clock keeps numbers rising even when the last ones never reached the disk, or it was replaced.
   let number = Math.max(restored.highestNumber + 1000, Date.now());
@@ -45,7 +51,11 @@ function wire(store: Store, restored: Restored, dataDir: string, log: Log, annou
   const takeStates = (): [string, string][] => {
     const ids = [...changed];
     changed.clear();
-    return ids.map((id) => (id === null ? [DAEMON_KEY, JSON.stringify({ alarms: upkeep.board.open })] : [machineKey(id), fleet.stateOf(id) ?? '']));
+    return ids.map((id) =>
+      id === null
+        ? [DAEMON_KEY, JSON.stringify({ alarms: upkeep.board.open })]
+        : [machineKey(id), fleet.stateOf(id) ?? ''],
+    );
   };
 
   const journal: Journal = new Journal(store, takeStates, (health) => {
@@ -54,9 +64,18 @@ function wire(store: Store, restored: Restored, dataDir: string, log: Log, annou
     for (const id of fleet.runners.keys()) changed.add(id);
     journal.batch.messages.push(...desk.stored());
   });
-  const outbox = new Outbox({ journal, store, log, nextNumber, onFailing: (output, reason) => upkeep.onOutput(output, reason) });
+  const outbox = new Outbox({
+    journal,
+    store,
+    log,
+    nextNumber,
+    onFailing: (output, reason) => upkeep.onOutput(output, reason),
+  });
   const announcer = new Announcer(journal, outbox, nextNumber, announce);
-  const upkeep = new Upkeep((JSON.parse(states.get(DAEMON_KEY) ?? '{}') as { alarms?: AlarmMessage[] }).alarms, publish);
+  const upkeep = new Upkeep(
+    (JSON.parse(states.get(DAEMON_KEY) ?? '{}') as { alarms?: AlarmMessage[] }).alarms,
+    publish,
+  );
   const fleet = new Fleet(states, { dataDir, log, publish });
   const settled = (): Promise<void> => announcer.whenSettled(() => {});
   const desk = new ReadingDesk(restored.readings, { runners: fleet.runners, store, journal, publish, settled });
@@ -69,7 +88,8 @@ function outputsOf({ config, folder }: Plan, parts: Parts): Map<string, { settin
   const outputs: ReturnType<typeof outputsOf> = new Map();
   if (influx) outputs.set('influx', { settings: JSON.stringify(influx), make: () => influxOutput(influx) });
   if (mqtt) outputs.set('mqtt', { settings: JSON.stringify(mqtt), make: () => mqttOutput(mqtt, () => helloOf(parts)) });
-  for (const hook of hooks) outputs.set(hookId(hook), { settings: JSON.stringify(hook), make: () => hookOutput(hook, folder) });
+  for (const hook of hooks)
+    outputs.set(hookId(hook), { settings: JSON.stringify(hook), make: () => hookOutput(hook, folder) });
   return outputs;
 }
 
@@ -113,7 +133,12 @@ export async function startDaemon(first: Plan, log: Log, listener?: (message: Me
     backend,
     async reload(plan) {
       const { server: next, dataDir: nextDir } = plan.config;
-      if (nextDir !== dataDir || next.host !== address.host || next.port !== address.port || !next.tls !== !address.tls) {
+      if (
+        nextDir !== dataDir ||
+        next.host !== address.host ||
+        next.port !== address.port ||
+        !next.tls !== !address.tls
+      ) {
         throw new InputError('dataDir, server.host, server.port and switching TLS on or off need a restart');
       }
       server.reconfigure(next);
@@ -128,7 +153,9 @@ export async function startDaemon(first: Plan, log: Log, listener?: (message: Me
       await announcer.whenSettled(() => {});
       await Promise.all([server.stop(), outbox.stop()]);
       const closing = journal.drained().then(() => store.stop());
-      await withDeadline(closing, LAST_WRITE_MS, 'the disk does not answer').catch(() => log.error('the disk does not answer; the last messages may not be saved'));
+      await withDeadline(closing, LAST_WRITE_MS, 'the disk does not answer').catch(() =>
+        log.error('the disk does not answer; the last messages may not be saved'),
+      );
     },
   };
 }

@@ -33,7 +33,9 @@ export class Fleet {
 
   /** Returns the machines that are ready to start. */
   async prepare(plans: MachinePlan[], learners: Learners): Promise<MachineRunner[]> {
-    const outdated = [...this.runners].filter(([, { plan }]) => !plans.some(({ fingerprint }) => fingerprint === plan.fingerprint));
+    const outdated = [...this.runners].filter(
+      ([, { plan }]) => !plans.some(({ fingerprint }) => fingerprint === plan.fingerprint),
+    );
     await Promise.all(outdated.map(([id]) => this.remove(id)));
     const prepared: MachineRunner[] = [];
     for (const plan of plans.filter(({ config }) => !this.runners.has(config.id))) {
@@ -43,12 +45,18 @@ export class Fleet {
         if (model && modelKey && isAdaptive(model)) operation.model = await learners.use(modelKey, model);
       }
       const saved = this.stateOf(id);
-      prepared.push(new MachineRunner(plan, saved ? (JSON.parse(saved) as SavedMachine) : undefined, { ...this.parts, busOf: this.buses.for(id) }));
+      prepared.push(
+        new MachineRunner(plan, saved ? (JSON.parse(saved) as SavedMachine) : undefined, {
+          ...this.parts,
+          busOf: this.buses.for(id),
+        }),
+      );
     }
     // In the order of the configuration, which is that of the dashboard.
     const all = [...this.runners.values(), ...prepared];
     this.runners.clear();
-    for (const { config } of plans) for (const runner of all) if (runner.plan.config.id === config.id) this.runners.set(config.id, runner);
+    for (const { config } of plans)
+      for (const runner of all) if (runner.plan.config.id === config.id) this.runners.set(config.id, runner);
     return prepared;
   }
 

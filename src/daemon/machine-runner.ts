@@ -59,7 +59,8 @@ export class MachineRunner {
     const { busOf, dataDir, log, publish } = this.parts;
     const overrides = new Subject<OverrideReport>();
     const register = config.feedOverride;
-    if (register.apply && register.type) this.writer = new OverrideWriter(register, busOf(register), (outcome) => this.onWrite(outcome, overrides));
+    if (register.apply && register.type)
+      this.writer = new OverrideWriter(register, busOf(register), (outcome) => this.onWrite(outcome, overrides));
     if (config.record) this.recorder = new Recorder(dataDir, config.id, config.record, settings.signal.sampleRate, log);
 
     const record = (event: SourceEvent): void => (event.type === 'block' ? this.recorder?.add(event.block) : undefined);
@@ -91,11 +92,15 @@ export class MachineRunner {
   act(action: MachineAction): void {
     const { operations, control, board, time } = this.monitor;
     if (action.type === 'control') return this.change(() => control.switch(action.enabled));
-    const watch = action.operation === undefined ? (this.monitor.current ?? operations.selected) : operations.find(action.operation);
+    const watch =
+      action.operation === undefined
+        ? (this.monitor.current ?? operations.selected)
+        : operations.find(action.operation);
     const actions = {
       select: () => {
         // Nothing would ever clear the alarms of an operation that the operator has left. A latch waits to be acknowledged.
-        if (watch !== operations.selected && this.monitor.current === operations.selected) operations.selected.rules.reset();
+        if (watch !== operations.selected && this.monitor.current === operations.selected)
+          operations.selected.rules.reset();
         operations.selected = watch;
       },
       'new-insert': () => operations.newInsert(watch, time),
@@ -111,14 +116,19 @@ export class MachineRunner {
 
   private presentInterval(watch: OperationWatch): { lower: number; upper: number } {
     const band = watch.expected();
-    if (!band) throw new InputError('there is no expected interval to pin yet: give lower and upper, or take a cut first');
+    if (!band)
+      throw new InputError('there is no expected interval to pin yet: give lower and upper, or take a cut first');
     return band;
   }
 
   /** Alarms from before a restart, about things that the configuration no longer has. */
   private clearOrphanedAlarms(): void {
     const { board, operations } = this.monitor;
-    const subjects = [null, ...operations.all.map(({ settings }) => settings.id), ...(this.writer ? [OVERRIDE_OUTPUT] : [])];
+    const subjects = [
+      null,
+      ...operations.all.map(({ settings }) => settings.id),
+      ...(this.writer ? [OVERRIDE_OUTPUT] : []),
+    ];
     board.clearWhere(({ subject }) => !subjects.includes(subject));
     for (const { settings, rules, usual } of operations.all) {
       if (!settings.limits.ra) board.clear('ra-over-limit', settings.id);
@@ -144,6 +154,8 @@ export class MachineRunner {
     this.writer?.set(this.monitor.control.suggested ?? NEUTRAL);
     if (performance.now() - this.faultLoggedAt < FAULT_LOG_EVERY_MS) return;
     this.faultLoggedAt = performance.now();
-    this.parts.log.error(`${this.plan.config.id}: an internal fault; please report it: ${error instanceof Error ? error.stack : describeError(error)}`);
+    this.parts.log.error(
+      `${this.plan.config.id}: an internal fault; please report it: ${error instanceof Error ? error.stack : describeError(error)}`,
+    );
   }
 }

@@ -18,10 +18,20 @@ export interface Plan {
 
 async function planMachine(config: MachineConfig, folder: string, load: ModelLoader): Promise<MachinePlan> {
   const { source, operations } = config;
-  const modelFiles = operations.flatMap(({ model, control }) => [model, control?.model ?? model]).map((name) => resolve(folder, name));
-  const fingerprint = JSON.stringify([config, modelFiles.map((path) => existsSync(path) && readFileSync(path, 'latin1'))]);
+  const modelFiles = operations
+    .flatMap(({ model, control }) => [model, control?.model ?? model])
+    .map((name) => resolve(folder, name));
+  const fingerprint = JSON.stringify([
+    config,
+    modelFiles.map((path) => existsSync(path) && readFileSync(path, 'latin1')),
+  ]);
   if (source.type !== 'recording') {
-    return { config, fingerprint, settings: machineSettings(config, source.sampleRate, load), openSource: (busOf) => deviceStream(source, busOf) };
+    return {
+      config,
+      fingerprint,
+      settings: machineSettings(config, source.sampleRate, load),
+      openSource: (busOf) => deviceStream(source, busOf),
+    };
   }
   const { sampleRate, stream } = await (await import('./recording-source.js')).recordingSource(source);
   return { config, fingerprint, settings: machineSettings(config, sampleRate, load), openSource: () => stream };
@@ -29,7 +39,11 @@ async function planMachine(config: MachineConfig, folder: string, load: ModelLoa
 
 export async function planFrom(config: Config, folder: string, load = modelLoader(folder)): Promise<Plan> {
   readTls(config.server);
-  return { config, folder, machines: await Promise.all(config.machines.map((machine) => planMachine(machine, folder, load))) };
+  return {
+    config,
+    folder,
+    machines: await Promise.all(config.machines.map((machine) => planMachine(machine, folder, load))),
+  };
 }
 
 export async function loadPlan(file: string): Promise<Plan> {

@@ -81,10 +81,12 @@ export class ReadingDesk {
     const { runners, store } = this.parts;
     if (id !== undefined) {
       const [cut] = (await store.call('messages', { type: 'cut', id, limit: 1 })) as (CutMessage | undefined)[];
-      if (!cut || (machine !== undefined && cut.machine !== machine)) throw new NotFoundError(`no cut${machine ? ` of ${machine}` : ''} has the id "${id}"`);
+      if (!cut || (machine !== undefined && cut.machine !== machine))
+        throw new NotFoundError(`no cut${machine ? ` of ${machine}` : ''} has the id "${id}"`);
       return cut;
     }
-    if (machine === undefined && runners.size > 1) throw new InputError(`name the cut, or the machine: ${[...runners.keys()].join(', ')}`);
+    if (machine === undefined && runners.size > 1)
+      throw new InputError(`name the cut, or the machine: ${[...runners.keys()].join(', ')}`);
     const runner = runners.get(machine ?? [...runners.keys()][0]);
     if (!runner) throw new NotFoundError(`no machine has the id "${machine}"`);
     if (!runner.monitor.lastCut) throw new InputError(`${runner.plan.config.id} has not finished a cut yet`);
@@ -101,8 +103,10 @@ export class ReadingDesk {
     runner?.change(() => {
       const { board } = runner.monitor;
       const { operation, cut } = reading;
-      if (reading.change !== 'deleted' && reading.inside === false) board.raise('reading-out-of-interval', operation, describeOutsider(reading), { operation, cut });
-      else if (!this.readings.hasOutsider(cut)) board.clearWhere((alarm) => alarm.kind === 'reading-out-of-interval' && alarm.cut === cut);
+      if (reading.change !== 'deleted' && reading.inside === false)
+        board.raise('reading-out-of-interval', operation, describeOutsider(reading), { operation, cut });
+      else if (!this.readings.hasOutsider(cut))
+        board.clearWhere((alarm) => alarm.kind === 'reading-out-of-interval' && alarm.cut === cut);
     });
     if (reading.model) await this.learners.update(reading.model);
     await settled();

@@ -11,8 +11,14 @@ const PACE_MS = 10;
 const AS_IT_IS = { scale: 1, offset: 0, sign: 1 } as const;
 
 /** A recording, played at the pace at which it was taken. */
-export async function recordingSource(source: RecordingSource): Promise<{ sampleRate: number; stream: Observable<SourceEvent> }> {
-  const recording = await openRecording(source.path, { axes: source.axes, rate: source.sampleRate, scale: source.scale });
+export async function recordingSource(
+  source: RecordingSource,
+): Promise<{ sampleRate: number; stream: Observable<SourceEvent> }> {
+  const recording = await openRecording(source.path, {
+    axes: source.axes,
+    rate: source.sampleRate,
+    scale: source.scale,
+  });
   const { sampleRate } = recording;
   const builder = new BlockBuilder({ fx: AS_IT_IS, fy: AS_IT_IS, fz: AS_IT_IS, temperature: AS_IT_IS });
   const frame = new Float64Array(4);

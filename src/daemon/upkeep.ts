@@ -20,7 +20,10 @@ export class Upkeep {
   }
 
   onOutput({ id, label }: Output, reason: string | null): void {
-    this.set(id, reason && `${label} is failing: ${reason}. Monitoring goes on. Check that it runs and can be reached.`);
+    this.set(
+      id,
+      reason && `${label} is failing: ${reason}. Monitoring goes on. Check that it runs and can be reached.`,
+    );
   }
 
   /** After a start or a reload. */
@@ -31,11 +34,19 @@ export class Upkeep {
   /** Returns whether a damaged database has just been replaced by an empty one. */
   onStore({ problem, setAside, overflowed }: StoreHealth): boolean {
     this.board.endDueShelving();
-    this.set(STORE, problem && `Nothing is being saved: ${problem}. Monitoring and alarms go on. Check the disk that holds dataDir.`);
+    this.set(
+      STORE,
+      problem && `Nothing is being saved: ${problem}. Monitoring and alarms go on. Check the disk that holds dataDir.`,
+    );
     if (overflowed > this.overflowed) this.droppedAt = performance.now();
     this.overflowed = overflowed;
     const overflowing = performance.now() - this.droppedAt < DROPS_QUIET_MS;
-    this.set(DROPS, overflowing ? 'The outbox is full, and its oldest estimates are being dropped. Mend the failing output, or raise store.outboxMegabytes.' : null);
+    this.set(
+      DROPS,
+      overflowing
+        ? 'The outbox is full, and its oldest estimates are being dropped. Mend the failing output, or raise store.outboxMegabytes.'
+        : null,
+    );
 
     const damaged = setAside.length > this.setAside;
     this.setAside = setAside.length;

@@ -11,11 +11,16 @@ export interface Quantity {
 const SHAPE = /^([+-]?)([\d.,' ]*\d[.,]?)([eE][+-]?\d+)?\s*(.*)$/;
 const MISSING = /^(|n\/?a|n\.a\.|nan|null|none|-+|—|–|\?|k\.a\.)$/i;
 
-const tidy = (cell: string): string => cell.normalize('NFKC').replace(/[−–](?=[\d.,])/, '-').trim();
+const tidy = (cell: string): string =>
+  cell
+    .normalize('NFKC')
+    .replace(/[−–](?=[\d.,])/, '-')
+    .trim();
 
 export const isMissing = (cell: string | undefined): boolean => MISSING.test(cell?.trim() ?? '');
 
-const isGrouped = (digits: string, mark: string): boolean => new RegExp(`^[1-9]\\d{0,2}([${mark}]\\d{3})+$`).test(digits);
+const isGrouped = (digits: string, mark: string): boolean =>
+  new RegExp(`^[1-9]\\d{0,2}([${mark}]\\d{3})+$`).test(digits);
 
 /** The decimal mark that the cells prove: 0,15 and 1.234,5 do; 1,234 does not. */
 export function decimalMarkOf(cells: Iterable<string>, otherwise: DecimalMark): DecimalMark {

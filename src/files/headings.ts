@@ -13,7 +13,19 @@ const keyOf = (text: string): string => text.toLowerCase().replace(/[^\p{L}\p{N}
 export const FORCE_NAMES = {
   fx: ['fx', 'fp', 'passiveforce', 'radialforce', 'forcex', 'xforce', 'passivkraft', 'radialkraft', 'passive'],
   fy: ['fy', 'ff', 'feedforce', 'axialforce', 'forcey', 'yforce', 'vorschubkraft', 'axialkraft'],
-  fz: ['fz', 'fc', 'mainforce', 'cuttingforce', 'maincuttingforce', 'tangentialforce', 'forcez', 'zforce', 'schnittkraft', 'hauptschnittkraft', 'main'],
+  fz: [
+    'fz',
+    'fc',
+    'mainforce',
+    'cuttingforce',
+    'maincuttingforce',
+    'tangentialforce',
+    'forcez',
+    'zforce',
+    'schnittkraft',
+    'hauptschnittkraft',
+    'main',
+  ],
 };
 
 /** Splits "Ra (um)", "Fz [N]", "Zeit / s" and "feed_mm_rev" into name and unit. `unitBelow` comes from a row of units. */
@@ -43,7 +55,8 @@ export const isNamed = ({ keys }: Heading, names: readonly string[]): boolean =>
   keys.some((key) => key.split(' ').every((part) => names.includes(part)));
 
 /** In "Depth (ap)" the brackets hold a symbol and no unit. */
-export const unitOf = (heading: Heading, names: readonly string[]): string => (names.includes(heading.unit) && !isUnit(heading.unit) ? '' : heading.unit);
+export const unitOf = (heading: Heading, names: readonly string[]): string =>
+  names.includes(heading.unit) && !isUnit(heading.unit) ? '' : heading.unit;
 
 export const listHeadings = (headings: readonly Heading[]): string =>
   headings.flatMap(({ text }, i) => (text && i < 40 ? `${i} "${text.slice(0, 40)}"` : [])).join(', ');
@@ -62,7 +75,10 @@ export function chosenColumn(headings: readonly Heading[], wanted: string | numb
   for (const test of tests) {
     const matches = headings.flatMap((heading, i) => (test(heading) ? i : []));
     if (matches.length === 1) return matches[0];
-    if (matches.length) throw new InputError(`columns ${matches.join(' and ')} are both named "${wanted}": choose one by its number`);
+    if (matches.length)
+      throw new InputError(`columns ${matches.join(' and ')} are both named "${wanted}": choose one by its number`);
   }
-  throw new InputError(`no column is named "${wanted}"; the columns are: ${listHeadings(headings) || 'unnamed, so use numbers from 0'}`);
+  throw new InputError(
+    `no column is named "${wanted}"; the columns are: ${listHeadings(headings) || 'unnamed, so use numbers from 0'}`,
+  );
 }

@@ -27,12 +27,14 @@ export async function inspectFile(path: string): Promise<InputFile> {
   }
   const startsWith = (hex: string): boolean => head.toString('hex', 0, hex.length / 2) === hex;
   if (!size) throw new InputError(`${path}: the file is empty`);
-  if (startsWith('d0cf11e0')) throw new InputError(`${path}: an old or password-protected Excel file; save it as .xlsx or CSV`);
+  if (startsWith('d0cf11e0'))
+    throw new InputError(`${path}: an old or password-protected Excel file; save it as .xlsx or CSV`);
   const isWorkbook = startsWith('504b0304');
   if (!isWorkbook && !detectEncoding(head).startsWith('utf-16') && head.subarray(0, 4096).includes(0)) {
     throw new InputError(`${path}: a binary file; export it as text (CSV) or xlsx`);
   }
-  if (isWorkbook && size > LARGEST_WORKBOOK_MIB * 2 ** 20) throw new InputError(`${path}: a workbook over ${LARGEST_WORKBOOK_MIB} MiB; save it as CSV`);
+  if (isWorkbook && size > LARGEST_WORKBOOK_MIB * 2 ** 20)
+    throw new InputError(`${path}: a workbook over ${LARGEST_WORKBOOK_MIB} MiB; save it as CSV`);
   return { size, head, isWorkbook };
 }
 
@@ -46,7 +48,13 @@ export async function readWorkbook(path: string): Promise<Sheet[]> {
   const { default: readXlsx } = await import('read-excel-file/node');
   // An exponent marks a cell as a true number, whose point can never be a thousands mark.
   const textOf = (cell: unknown): string =>
-    typeof cell === 'number' ? cell.toExponential() : cell instanceof Date ? cell.toISOString() : typeof cell === 'string' ? cell : '';
+    typeof cell === 'number'
+      ? cell.toExponential()
+      : cell instanceof Date
+        ? cell.toISOString()
+        : typeof cell === 'string'
+          ? cell
+          : '';
   try {
     return (await readXlsx(path)).map(({ sheet, data }) => ({ name: sheet, rows: data.map((row) => row.map(textOf)) }));
   } catch (error) {

@@ -23,7 +23,8 @@ function measuredCut(row: Row): MeasuredCut {
 }
 
 /** The tables that ship in config/tables. They are clean, so the daemon need not load the reader of users' tables. */
-export const readStudyRows = (table: string): Row[] => parse<Row>(readFileSync(packagePath('config', 'tables', `${table}.csv`)), { columns: true });
+export const readStudyRows = (table: string): Row[] =>
+  parse<Row>(readFileSync(packagePath('config', 'tables', `${table}.csv`)), { columns: true });
 
 export function readStudy(table: string, chipVolume?: number): MeasuredCut[] {
   return readStudyRows(table)

@@ -45,7 +45,10 @@ export class Readings {
     const models = new Set([...this.byCut.values()].flatMap(({ cut }) => cut.model ?? []));
     return [...models].map((model) => {
       const entries = [...this.byCut.values()].filter(({ cut }) => cut.model === model);
-      return { model, ...scoreOf(entries.map((entry) => ({ predicted: entry.cut.ra, measured: meanOf(entry, 'ra') ?? NaN }))) };
+      return {
+        model,
+        ...scoreOf(entries.map((entry) => ({ predicted: entry.cut.ra, measured: meanOf(entry, 'ra') ?? NaN }))),
+      };
     });
   }
 
@@ -55,7 +58,11 @@ export class Readings {
     for (const entry of this.byCut.values()) {
       const { fx, fy, fz, conditions, ra } = entry.cut;
       if (entry.cut.model !== model || !ra || !conditions) continue;
-      const cut = { input: { ...conditions, ...forceFactors(fx, fy, fz) }, ra: meanOf(entry, 'ra') ?? NaN, rz: meanOf(entry, 'rz') };
+      const cut = {
+        input: { ...conditions, ...forceFactors(fx, fy, fz) },
+        ra: meanOf(entry, 'ra') ?? NaN,
+        rz: meanOf(entry, 'rz'),
+      };
       if (cuts.push(cut) % 256 === 0) yield;
     }
     return cuts;
@@ -65,7 +72,21 @@ export class Readings {
     const { machine, operation, model, ra: predicted } = cut;
     const inside = predicted && isInside(predicted, ra);
     const id = `reading-${randomUUID().slice(-12)}`;
-    return this.keep(cut, { type: 'reading', machine, time, id, change: 'added', cut: cut.id, operation, model, ra, rz, note, predicted, inside });
+    return this.keep(cut, {
+      type: 'reading',
+      machine,
+      time,
+      id,
+      change: 'added',
+      cut: cut.id,
+      operation,
+      model,
+      ra,
+      rz,
+      note,
+      predicted,
+      inside,
+    });
   }
 
   find(id: string): MeasuredRecord {
@@ -77,7 +98,15 @@ export class Readings {
 
   correct(id: string, { ra, rz = null, note = null }: Measurement, time: string): ReadingMessage {
     const { cut, reading } = this.find(id);
-    return this.keep(cut, { ...reading, time, change: 'corrected', ra, rz, note, inside: cut.ra && isInside(cut.ra, ra) });
+    return this.keep(cut, {
+      ...reading,
+      time,
+      change: 'corrected',
+      ra,
+      rz,
+      note,
+      inside: cut.ra && isInside(cut.ra, ra),
+    });
   }
 
   delete(id: string, time: string): ReadingMessage {

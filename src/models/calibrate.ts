@@ -11,12 +11,13 @@ import { regressionModel } from './regression/regression-model.js';
 import { outcomesOf, scoreOf, type Outcome, type Score } from './score.js';
 import { heldOutByRefit } from './validation.js';
 
-export type ResponseSummary = Partial<Diagnostics> & Pick<Diagnostics, 'coefficients' | 'meanErrorPercent'> & {
-  /** With all cuts at one speed, feed, nose radius and depth left out at a time. */
-  heldOut: Score;
-  /** What can be had without a calibration, and without a dynamometer. */
-  yardsticks: { geometry: Score | null; withoutForces: Score | null };
-};
+export type ResponseSummary = Partial<Diagnostics> &
+  Pick<Diagnostics, 'coefficients' | 'meanErrorPercent'> & {
+    /** With all cuts at one speed, feed, nose radius and depth left out at a time. */
+    heldOut: Score;
+    /** What can be had without a calibration, and without a dynamometer. */
+    yardsticks: { geometry: Score | null; withoutForces: Score | null };
+  };
 
 export interface CalibrationResult {
   form: Exclude<Form, 'auto'>;
@@ -45,10 +46,21 @@ function summariseRegression(fit: RegressionFit, heldOutRa = heldOutOutcomes(fit
   const summary = (response: 'ra' | 'rz'): ResponseSummary | null => {
     const [own, other] = [fit[response], blind?.[response]];
     if (!own) return null;
-    const yardsticks = { geometry: geometryScore(cuts, response), withoutForces: other ? scoreOf(heldOutOutcomes(other)) : null };
+    const yardsticks = {
+      geometry: geometryScore(cuts, response),
+      withoutForces: other ? scoreOf(heldOutOutcomes(other)) : null,
+    };
     return { ...diagnose(own), heldOut: scoreOf(response === 'ra' ? heldOutRa : heldOutOutcomes(own)), yardsticks };
   };
-  return { form, model, file: regressionFile(fit), ra: summary('ra') as ResponseSummary, rz: summary('rz'), heldOutRa, notes };
+  return {
+    form,
+    model,
+    file: regressionFile(fit),
+    ra: summary('ra') as ResponseSummary,
+    rz: summary('rz'),
+    heldOutRa,
+    notes,
+  };
 }
 
 function summariseAdaptive(cuts: readonly MeasuredCut[]): CalibrationResult {
@@ -64,7 +76,15 @@ function summariseAdaptive(cuts: readonly MeasuredCut[]): CalibrationResult {
     yardsticks: { geometry: geometryScore(cuts, response), withoutForces: blind && scoreOf(blind[response]) },
   });
   const notes = model.slips.slice(0, 20).map(({ ra }) => `Ra ${ra} is left out as a likely typing slip`);
-  return { form: 'adaptive', model, file: adaptiveFile(cuts), ra: summary('ra'), rz: heldOut.rz.length ? summary('rz') : null, heldOutRa: heldOut.ra, notes };
+  return {
+    form: 'adaptive',
+    model,
+    file: adaptiveFile(cuts),
+    ra: summary('ra'),
+    rz: heldOut.rz.length ? summary('rz') : null,
+    heldOutRa: heldOut.ra,
+    notes,
+  };
 }
 
 /** By held-out error: the form that fits its own rows best is often the worst on new ones. */
@@ -85,7 +105,8 @@ function chooseForm(cuts: readonly MeasuredCut[]): CalibrationResult {
       candidates.push({ form, heldOut: null, problem: error.message });
     }
   }
-  if (!best || (candidates[0].problem && cuts.length < 5)) throw new InputError(candidates[0].problem ?? 'no form fits');
+  if (!best || (candidates[0].problem && cuts.length < 5))
+    throw new InputError(candidates[0].problem ?? 'no form fits');
   return { ...summariseRegression(best.fit, best.outcomes), candidates };
 }
 

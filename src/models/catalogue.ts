@@ -21,22 +21,35 @@ interface Recipe {
 }
 
 export type BuiltIn = { name: string; material: string; tool: string; credit: string } & (
-  | { recipe: Recipe }
-  | { make: () => Model }
+  { recipe: Recipe } | { make: () => Model }
 );
 
 const TANGJITSITCHAROEN = 'Tangjitsitcharoen and Thongprasert, Chulalongkorn University, report TRG5280014';
 const S45C = { material: 'S45C steel, dry', credit: TANGJITSITCHAROEN };
 const TPMR = { ...S45C, tool: 'coated carbide, TPMR' };
 const BOTH_FAMILIES = { ...S45C, tool: 'coated carbide, TNMG (rake -6) and TPMR (rake 11)' };
-const P20 = { material: 'AISI P20 tool steel', credit: 'Cakir, Ensarioglu and Demirayak, doi:10.1016/j.jmatprotec.2008.01.050' };
-const LVM = { material: '316LVM stainless steel', tool: 'nose radius 0.4 to 1.6', credit: 'Radovanovic, doi:10.24874/ti.2070.11.25.03' };
+const P20 = {
+  material: 'AISI P20 tool steel',
+  credit: 'Cakir, Ensarioglu and Demirayak, doi:10.1016/j.jmatprotec.2008.01.050',
+};
+const LVM = {
+  material: '316LVM stainless steel',
+  tool: 'nose radius 0.4 to 1.6',
+  credit: 'Radovanovic, doi:10.24874/ti.2070.11.25.03',
+};
 
 const FIVE: Recipe = { table: 's45c-tpmr', form: 'power' };
 const SIX: Recipe = { table: 's45c-rake', form: 'power' };
-const SIMPLE: Recipe = { table: '316lvm', form: 'dimensionless', without: ['depthRecommended', 'feedRecommended', 'speedRecommended'] };
+const SIMPLE: Recipe = {
+  table: '316lvm',
+  form: 'dimensionless',
+  without: ['depthRecommended', 'feedRecommended', 'speedRecommended'],
+};
 const EXTENDED: Recipe = { table: '316lvm', form: 'dimensionless' };
-const FIVE_PRINTED = { ra: [4.5, -0.342, 1.31, -0.397, 0.221, -0.439], rz: [6.17, -0.398, 0.984, -0.085, 0.329, -0.484] };
+const FIVE_PRINTED = {
+  ra: [4.5, -0.342, 1.31, -0.397, 0.221, -0.439],
+  rz: [6.17, -0.398, 0.984, -0.085, 0.329, -0.484],
+};
 const SIX_PRINTED = {
   ra: [3.98, -0.122, 1.6, -0.519, 0.108, -0.296, -0.0187],
   rz: [6.63, -0.263, 1.59, -0.205, 0.163, -0.18, -0.01],
@@ -72,7 +85,13 @@ export const BUILT_INS: BuiltIn[] = [
     // The table holds the outcome of a simulation that used this equation, so a refit would only blur it.
     recipe: { table: 'ck45-control', form: 'force', without: ['feed'], published: { ra: [Math.log(0.2401), 0.0034] } },
   },
-  { name: 'geometric', material: 'any (ideal surface)', tool: 'round nose or sharp tip', credit: 'textbook geometry', make: () => GEOMETRIC },
+  {
+    name: 'geometric',
+    material: 'any (ideal surface)',
+    tool: 'round nose or sharp tip',
+    credit: 'textbook geometry',
+    make: () => GEOMETRIC,
+  },
   {
     name: 'end-mill',
     material: 'any (ideal surface)',
@@ -80,7 +99,13 @@ export const BUILT_INS: BuiltIn[] = [
     credit: 'Cifuentes and Cordoba-Nieto, UIS Ingenierias, 2019',
     make: () => END_MILL,
   },
-  { name: 'adaptive', material: 'learns yours', tool: 'learns yours', credit: 'lathewatch', make: () => adaptiveModel('adaptive') },
+  {
+    name: 'adaptive',
+    material: 'learns yours',
+    tool: 'learns yours',
+    credit: 'lathewatch',
+    make: () => adaptiveModel('adaptive'),
+  },
 ];
 
 export function fitRecipe({ table, chipVolume, form, without }: Recipe, readStudy: StudyReader): RegressionFit {

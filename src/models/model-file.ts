@@ -36,7 +36,14 @@ const equation = z
   );
 
 const input = z
-  .object({ speed: positive, feed: positive, depth: positive, noseRadius: positive, ratio: z.number(), passiveRatio: z.number() })
+  .object({
+    speed: positive,
+    feed: positive,
+    depth: positive,
+    noseRadius: positive,
+    ratio: z.number(),
+    passiveRatio: z.number(),
+  })
   .partial();
 const recommended = z
   .object({ noseRadius: positive, speedRecommended: positive, feedRecommended: positive, depthRecommended: positive })
@@ -61,13 +68,18 @@ export function regressionFile({ form, calibration }: RegressionFit): object {
 }
 
 /** An adaptive model is its cuts: a later release may learn more from them. */
-export const adaptiveFile = (cuts: readonly MeasuredCut[]): object => ({ ...HEAD, ...body.parse({ form: 'adaptive', cuts }) });
+export const adaptiveFile = (cuts: readonly MeasuredCut[]): object => ({
+  ...HEAD,
+  ...body.parse({ form: 'adaptive', cuts }),
+});
 
 export function modelFromFile(name: string, json: unknown): Model {
   const head = z.object({ format: z.literal(HEAD.format), version: z.number() }).safeParse(json);
   if (!head.success) throw new InputError(`${name}: not a model file; make one with "lathewatch fit TABLE --out FILE"`);
   if (head.data.version !== HEAD.version) {
-    throw new InputError(`${name}: model file version ${head.data.version}; this release reads version ${HEAD.version}`);
+    throw new InputError(
+      `${name}: model file version ${head.data.version}; this release reads version ${HEAD.version}`,
+    );
   }
   const parsed = body.safeParse(json);
   if (!parsed.success) {

@@ -24,7 +24,10 @@ export function recommend(model: Model, fixed: ModelInput, raLimit?: number): Re
   const assumedRatio = model.uses.includes('ratio') ? (fixed.ratio ?? model.typicalRatio ?? null) : null;
   const { ratio, ...constants } = fixed;
   const assess = (values: number[]): Recommendation => {
-    const conditions: ModelInput = { ...constants, ...Object.fromEntries(free.map((factor, i) => [factor, values[i]])) };
+    const conditions: ModelInput = {
+      ...constants,
+      ...Object.fromEntries(free.map((factor, i) => [factor, values[i]])),
+    };
     const removalRate = (conditions.speed ?? NaN) * (conditions.feed ?? NaN) * (conditions.depth ?? NaN);
     const prediction = model.predict({ ...conditions, ratio: assumedRatio ?? ratio });
     return { conditions, ...prediction, removalRate: removalRate || null, assumedRatio };
@@ -41,7 +44,8 @@ export function recommend(model: Model, fixed: ModelInput, raLimit?: number): Re
     const levels = free.map((factor) => {
       const [low, high] = model.ranges[factor] ?? [0, 0];
       // Inserts come in steps, and the data on rake are two families of them.
-      if (factor === 'noseRadius' || factor === 'rake') return [low, high, ...(factor === 'rake' ? [] : STANDARD_RADII.filter((r) => r > low && r < high))];
+      if (factor === 'noseRadius' || factor === 'rake')
+        return [low, high, ...(factor === 'rake' ? [] : STANDARD_RADII.filter((r) => r > low && r < high))];
       const reach = (high - low) / 4 ** zoom;
       const centre = best?.conditions[factor] ?? low;
       const grid = linspace(centre - reach, centre + reach, 2 * STEPS - 1).map((value) => Number(value.toPrecision(3)));
@@ -54,7 +58,9 @@ export function recommend(model: Model, fixed: ModelInput, raLimit?: number): Re
   }
   if (!best?.ra) throw new InputError(`the model ${model.name} gives no prediction: ${best?.flags.join(', ')}`);
   if (raLimit !== undefined && merit(best) < 0) {
-    throw new InputError(`no conditions in the calibrated range keep the upper bound under ${raLimit} um; the lowest upper bound is ${short(-merit(best))} um`);
+    throw new InputError(
+      `no conditions in the calibrated range keep the upper bound under ${raLimit} um; the lowest upper bound is ${short(-merit(best))} um`,
+    );
   }
   return best;
 }

@@ -40,7 +40,9 @@ export const outcomesOf = (model: Model | null, cuts: readonly MeasuredCut[], re
 
 const conditionKey = (input: ModelInput): string =>
   // A table of forces alone has no conditions; each force level then stands for one.
-  CONDITION_FACTORS.map((factor) => input[factor] ?? '').join(' ').trim() || `${input.force} ${input.ratio}`;
+  CONDITION_FACTORS.map((factor) => input[factor] ?? '')
+    .join(' ')
+    .trim() || `${input.force} ${input.ratio}`;
 
 /** The rows that share a speed, feed, nose radius and depth. Holding out less lets repeats leak into the test. */
 export const conditionGroups = (rows: readonly { input: ModelInput }[]): number[][] => [

@@ -11,7 +11,12 @@ const MOST_SINGLE_FITS = 150;
 const FOLDS = 10;
 const FIRST_SCORED_ROW = 3;
 
-function addOutcomes(into: Outcomes, learn: Learner, from: readonly MeasuredCut[], tested: readonly MeasuredCut[]): void {
+function addOutcomes(
+  into: Outcomes,
+  learn: Learner,
+  from: readonly MeasuredCut[],
+  tested: readonly MeasuredCut[],
+): void {
   let model: Model | null = null;
   try {
     model = learn(from);
@@ -41,7 +46,7 @@ export function heldOutByRefit(learn: Learner, cuts: readonly MeasuredCut[]): Ou
 /** Each cut from the fourth on, predicted from the cuts before it. */
 export function sequentially(learn: Learner, cuts: readonly MeasuredCut[]): Outcomes {
   const outcomes: Outcomes = { ra: [], rz: [] };
-  for (let next = FIRST_SCORED_ROW; next < cuts.length; ) {
+  for (let next = FIRST_SCORED_ROW; next < cuts.length;) {
     const end = next < MOST_SINGLE_FITS ? next + 1 : Math.ceil(next * 1.2);
     addOutcomes(outcomes, learn, cuts.slice(0, next), cuts.slice(next, end));
     next = end;

@@ -15,7 +15,14 @@ import type { MachineSettings } from './settings.js';
 /** The alarms judge the mean of this much steady cutting, so that one odd window raises nothing. */
 const SMOOTHING_SECONDS = 0.5;
 /** A cut with any of these does not show what is normal. */
-const NO_TEACHING = ['incomplete', 'started-mid-cut', 'zero-unconfirmed', 'saturated', 'no-steady-part', 'negative-main-force'];
+const NO_TEACHING = [
+  'incomplete',
+  'started-mid-cut',
+  'zero-unconfirmed',
+  'saturated',
+  'no-steady-part',
+  'negative-main-force',
+];
 
 /** The mean speed, feed and applied override of some windows. A running mean keeps a constant exact. */
 class MeanConditions {
@@ -118,7 +125,12 @@ export class CutInProgress {
       (flag) => !conditions || flag !== 'conditions-implausible',
     );
     if (settling.count && !settled.count) flags.push('conditions-settling');
-    const changed = ['tool-wear', 'tool-breakage', 'chatter', ...(this.offProgram ? [] : ['ra-out-of-interval'])] as AlarmKind[];
+    const changed = [
+      'tool-wear',
+      'tool-breakage',
+      'chatter',
+      ...(this.offProgram ? [] : ['ra-out-of-interval']),
+    ] as AlarmKind[];
     if (changed.some((kind) => alarms.has(kind))) flags.push('process-changed');
 
     const expected = watch.expected(Math.round(mean.percent), this.controlled ? forces : undefined);

@@ -38,7 +38,15 @@ export class FeedControl {
   get status(): ControlStatus | null {
     const mode = this.watch?.settings.control?.mode;
     const { apply } = this.settings.feedOverride;
-    return mode ? { mode, apply, enabled: this.enabled, suggested: this.suggested ?? NEUTRAL, applied: apply ? this.confirmed : null } : null;
+    return mode
+      ? {
+          mode,
+          apply,
+          enabled: this.enabled,
+          suggested: this.suggested ?? NEUTRAL,
+          applied: apply ? this.confirmed : null,
+        }
+      : null;
   }
 
   applied(atSeconds: number): Applied {
@@ -76,19 +84,31 @@ export class FeedControl {
     const { controller, watch } = this;
     const control = watch?.settings.control;
     if (!controller || !watch || !control) return;
-    if (flags.includes('saturated') || flags.includes('conditions-lost') || flags.includes('negative-main-force')) return this.bar();
+    if (flags.includes('saturated') || flags.includes('conditions-lost') || flags.includes('negative-main-force'))
+      return this.bar();
     if (!conditions?.feed) return controller.onSteadyWindow(controller.percent, false);
 
     const { min, max } = this.settings.feedOverride;
     const { model, settings } = watch;
     const feed = (conditions.feed * 100) / (this.confirmed ?? NEUTRAL);
     const byRoughness = control.mode === 'roughness';
-    const largestFeed = Math.min(control.maxFeed ?? Infinity, (byRoughness ? model?.ranges.feed?.[1] : undefined) ?? Infinity);
+    const largestFeed = Math.min(
+      control.maxFeed ?? Infinity,
+      (byRoughness ? model?.ranges.feed?.[1] : undefined) ?? Infinity,
+    );
     let ceiling = Math.min(max, Math.floor((100 * largestFeed) / feed + 1e-9));
     const blind = !ra && !!model?.uses.includes('feed') && !!settings.limits.ra;
     if (blind) ceiling = Math.min(ceiling, controller.percent);
-    else if (settings.limits.ra) ceiling = highestOverride(model, { ...watch.inputFor(forces, conditions), feed }, settings.limits.ra, min, ceiling);
-    const doubtful = watch.rules.toolAlarm || watch.rules.leftInterval || flags.some((flag) => DISTRUSTED.includes(flag));
+    else if (settings.limits.ra)
+      ceiling = highestOverride(
+        model,
+        { ...watch.inputFor(forces, conditions), feed },
+        settings.limits.ra,
+        min,
+        ceiling,
+      );
+    const doubtful =
+      watch.rules.toolAlarm || watch.rules.leftInterval || flags.some((flag) => DISTRUSTED.includes(flag));
     controller.onSteadyWindow(ceiling, !(byRoughness && doubtful));
   }
 

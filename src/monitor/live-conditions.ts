@@ -33,35 +33,46 @@ export function programmedConditions({ speed, feed, depth, noseRadius, rake }: O
 /** What the lathe is really doing. Whatever the control does not give stays as programmed. */
 export function liveConditions(operation: OperationSettings, cnc: CncReport | null, applied: Applied): LiveConditions {
   const programmed = programmedConditions(operation);
-  if (programmed.feed === undefined || programmed.speed === undefined) return { conditions: programmed, flags: [], departure: null };
+  if (programmed.feed === undefined || programmed.speed === undefined)
+    return { conditions: programmed, flags: [], departure: null };
   if (cnc?.lost) return unknown('conditions-lost');
   const { values = {} } = cnc ?? {};
   if (applied.percent === null && values.feed === undefined) return unknown('conditions-lost');
 
   const diameter = values.diameter ?? operation.diameter;
-  const fromRpm = values.rpm !== undefined && diameter !== undefined ? (Math.PI * diameter * values.rpm) / 1000 : undefined;
+  const fromRpm =
+    values.rpm !== undefined && diameter !== undefined ? (Math.PI * diameter * values.rpm) / 1000 : undefined;
   const speed = values.speed ?? fromRpm ?? programmed.speed * ((values.spindleOverride ?? 100) / 100);
   const own = (applied.percent ?? 100) / 100;
-  const reported = values.feed ?? (values.feedOverride === undefined ? undefined : programmed.feed * (values.feedOverride / 100));
+  const reported =
+    values.feed ?? (values.feedOverride === undefined ? undefined : programmed.feed * (values.feedOverride / 100));
   // The control reports our own moves late; while its figure is one that we set a moment ago, ours is the newer.
   const share = (100 * (reported ?? 0)) / programmed.feed;
   const controlled = applied.percent !== null && (applied.lowest !== 100 || applied.highest !== 100);
-  const echoesUs = controlled && share >= applied.lowest * (1 - SAME_WITHIN) && share <= applied.highest * (1 + SAME_WITHIN);
+  const echoesUs =
+    controlled && share >= applied.lowest * (1 - SAME_WITHIN) && share <= applied.highest * (1 + SAME_WITHIN);
   const knobOnly = controlled && values.feed === undefined;
   const feed = reported === undefined || echoesUs ? programmed.feed * own : reported * (knobOnly ? own : 1);
 
   const [feedShare, speedShare] = [feed / programmed.feed, speed / programmed.speed];
-  const within = (value: number, [low, high]: [number, number]): boolean => (value >= low || controlled) && value > 0 && value <= high;
+  const within = (value: number, [low, high]: [number, number]): boolean =>
+    (value >= low || controlled) && value > 0 && value <= high;
   const running = (values.execution ?? 'ACTIVE') === 'ACTIVE' && values.rpm !== 0;
-  if (!running || !within(feedShare, PLAUSIBLE_FEED) || !within(speedShare, PLAUSIBLE_SPEED)) return unknown('conditions-implausible');
+  if (!running || !within(feedShare, PLAUSIBLE_FEED) || !within(speedShare, PLAUSIBLE_SPEED))
+    return unknown('conditions-implausible');
 
   const departures: string[] = [];
-  const knob = (name: string, percent?: number): string => (percent === undefined || percent === 100 ? '' : ` (${name} override ${percent}%)`);
+  const knob = (name: string, percent?: number): string =>
+    percent === undefined || percent === 100 ? '' : ` (${name} override ${percent}%)`;
   if (Math.abs(feedShare / own - 1) > SAME_WITHIN) {
-    departures.push(`the feed is ${short(feed)} mm/rev, not the programmed ${programmed.feed}${knob('feed', values.feedOverride)}`);
+    departures.push(
+      `the feed is ${short(feed)} mm/rev, not the programmed ${programmed.feed}${knob('feed', values.feedOverride)}`,
+    );
   }
   if (Math.abs(speedShare - 1) > SAME_WITHIN) {
-    departures.push(`the speed is ${short(speed)} m/min, not the programmed ${programmed.speed}${knob('spindle', values.spindleOverride)}`);
+    departures.push(
+      `the speed is ${short(speed)} m/min, not the programmed ${programmed.speed}${knob('spindle', values.spindleOverride)}`,
+    );
   }
   return {
     conditions: { ...programmed, speed, feed },

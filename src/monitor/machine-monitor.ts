@@ -70,7 +70,11 @@ export class MachineMonitor {
     this.control = new FeedControl(settings, saved?.controlEnabled ?? true);
     this.lastCut = saved?.lastCut ?? null;
     this.cnc = settings.cnc ? { type: 'cnc', lost: 'not connected yet', values: {} } : null;
-    this.chatter = !settings.alarms.chatter ? 'off' : settings.signal.sampleRate < LOWEST_CHATTER_SAMPLE_RATE ? 'rate-too-low' : 'on';
+    this.chatter = !settings.alarms.chatter
+      ? 'off'
+      : settings.signal.sampleRate < LOWEST_CHATTER_SAMPLE_RATE
+        ? 'rate-too-low'
+        : 'on';
     this.chooseOperation();
   }
 
@@ -83,11 +87,24 @@ export class MachineMonitor {
   }
 
   get saved(): SavedMachine {
-    return { ...this.operations.saved, alarms: this.board.open, controlEnabled: this.control.enabled, lastCut: this.lastCut };
+    return {
+      ...this.operations.saved,
+      alarms: this.board.open,
+      controlEnabled: this.control.enabled,
+      lastCut: this.lastCut,
+    };
   }
 
   get status(): StatusMessage {
-    const { link = 'connecting', reason = null, measuredRate = null, samples = 0, badFrames = 0, lostSamples = 0, flags = [] } = this.health ?? {};
+    const {
+      link = 'connecting',
+      reason = null,
+      measuredRate = null,
+      samples = 0,
+      badFrames = 0,
+      lostSamples = 0,
+      flags = [],
+    } = this.health ?? {};
     const zeroing = (this.lastWindow?.phase ?? 'zeroing') === 'zeroing';
     const { lost = null, values = {} } = this.cnc ?? {};
     return {
@@ -112,7 +129,17 @@ export class MachineMonitor {
   get state(): MachineState {
     const { id, name = id, simulated, alarms } = this.settings;
     const { status, estimate, lastCut } = this;
-    return { id, name, simulated, operation: status.operation, operations: this.operations.states, wearLimit: alarms.wearFactor, status, estimate, lastCut };
+    return {
+      id,
+      name,
+      simulated,
+      operation: status.operation,
+      operations: this.operations.states,
+      wearLimit: alarms.wearFactor,
+      status,
+      estimate,
+      lastCut,
+    };
   }
 
   /** Tells how the sample numbers of the coming events map to the time of day. */
@@ -198,7 +225,10 @@ export class MachineMonitor {
 
   private liveNow(): { live: LiveConditions | null; percent: number } {
     const applied = this.control.applied(this.nowSeconds);
-    return { live: this.current && liveConditions(this.current.settings, this.cnc, applied), percent: applied.percent ?? 100 };
+    return {
+      live: this.current && liveConditions(this.current.settings, this.cnc, applied),
+      percent: applied.percent ?? 100,
+    };
   }
 
   private onHealth(health: SourceHealth): void {
@@ -226,7 +256,7 @@ export class MachineMonitor {
     this.advance(window.end);
     const { cut, time } = this;
     const machine = this.settings.id;
-    const { forces, low, high, temperature, phase } = window;
+    const { forces, low, high, temperature, phase, flags } = window;
     const zeroFound = (this.lastWindow?.phase ?? 'zeroing') === 'zeroing' && phase !== 'zeroing';
     this.lastWindow = window;
     for (const kind of this.sensor.onWindow(window)) cut?.alarms.add(kind);
@@ -241,8 +271,16 @@ export class MachineMonitor {
       this.outbox.push(this.estimate);
     }
     if (zeroFound) this.outbox.push(this.status);
-    if (phase !== 'zeroing') this.outbox.push({ type: 'trace', machine, time, ...forces, low, high, temperature });
-    if (spectrum) this.outbox.push({ type: 'spectrum', machine, time, binHz: spectrum.binHz, amplitudes: toTwoDecimals(spectrum.amplitudes) });
+    if (phase !== 'zeroing')
+      this.outbox.push({ type: 'trace', machine, time, ...forces, low, high, temperature, flags });
+    if (spectrum)
+      this.outbox.push({
+        type: 'spectrum',
+        machine,
+        time,
+        binHz: spectrum.binHz,
+        amplitudes: toTwoDecimals(spectrum.amplitudes),
+      });
   }
 
   private onCutStart(at: number): void {

@@ -131,6 +131,7 @@ export interface TraceMessage extends About<'trace'>, Forces {
   low: Forces;
   high: Forces;
   temperature: number | null;
+  flags: string[];
 }
 
 export interface SpectrumMessage extends About<'spectrum'> {

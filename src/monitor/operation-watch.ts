@@ -3,7 +3,14 @@ import { emptyBaseline, expectedInterval, usualForces, wearOf, type Baseline } f
 import { ProcessRules } from '../alarms/process-rules.js';
 import { meanForces, resultant } from '../common/forces.js';
 import type { AlarmSettings } from '../config/machine-schema.js';
-import { forceFactors, noPrediction, type Conditions, type Model, type ModelInput, type Prediction } from '../models/model.js';
+import {
+  forceFactors,
+  noPrediction,
+  type Conditions,
+  type Model,
+  type ModelInput,
+  type Prediction,
+} from '../models/model.js';
 import type { Forces } from '../signal/types.js';
 import { programmedConditions } from './live-conditions.js';
 import type { Assessment, Band, Edge, OperationState } from './messages.js';
@@ -35,7 +42,10 @@ export function bareAssessment({ forces, temperature, flags }: Observed): Assess
 }
 
 const isComplete = (conditions: Partial<Conditions>): conditions is Conditions =>
-  conditions.speed !== undefined && conditions.feed !== undefined && conditions.depth !== undefined && conditions.noseRadius !== undefined;
+  conditions.speed !== undefined &&
+  conditions.feed !== undefined &&
+  conditions.depth !== undefined &&
+  conditions.noseRadius !== undefined;
 
 /** One operation of one machine: its model, what is normal for it, and its alarms. */
 export class OperationWatch {
@@ -55,13 +65,21 @@ export class OperationWatch {
     alarms: AlarmSettings,
     saved?: SavedOperation,
   ) {
-    const { id, model, limits, edgeAngle, minorEdgeAngle, speedRecommended, feedRecommended, depthRecommended } = settings;
+    const { id, model, limits, edgeAngle, minorEdgeAngle, speedRecommended, feedRecommended, depthRecommended } =
+      settings;
     this.rules = new ProcessRules(board, id, alarms, limits.ra);
     this.model = model;
     this.programmed = programmedConditions(settings);
-    const constants = Object.entries({ edgeAngle, minorEdgeAngle, speedRecommended, feedRecommended, depthRecommended });
+    const constants = Object.entries({
+      edgeAngle,
+      minorEdgeAngle,
+      speedRecommended,
+      feedRecommended,
+      depthRecommended,
+    });
     this.constants = Object.fromEntries(constants.filter(([, value]) => value !== undefined));
-    this.baseline = JSON.stringify(saved?.programmed) === JSON.stringify(this.programmed) && saved ? saved.baseline : emptyBaseline();
+    this.baseline =
+      JSON.stringify(saved?.programmed) === JSON.stringify(this.programmed) && saved ? saved.baseline : emptyBaseline();
     this.changed();
   }
 
@@ -88,7 +106,8 @@ export class OperationWatch {
     if (!model) return null;
     const moved = { ...programmed, ...this.constants, feed: programmed.feed && (programmed.feed * percent) / 100 };
     // Under a force model the force is what the control moves, so it cannot also be the sign of a change.
-    if (controlledForces && model.uses.includes('force')) return expectedInterval(baseline, model, { ...moved, force: resultant(controlledForces) });
+    if (controlledForces && model.uses.includes('force'))
+      return expectedInterval(baseline, model, { ...moved, force: resultant(controlledForces) });
     if (this.cached?.percent !== percent) {
       const band = expectedInterval(baseline, model, moved);
       const atRest = percent === 100 ? band : expectedInterval(baseline, model, { ...moved, feed: programmed.feed });

@@ -18,7 +18,8 @@ const newEdge = (since: string | null): Edge => ({ since, cuts: 0, cuttingSecond
 const toolName = (tool: string | number): string => String(tool).replace(/^0+(?=\d+$)/, '');
 
 /** Operations that name the same tool wear the same edge. */
-const edgeKey = ({ settings: { id, tool } }: OperationWatch): string => (tool === undefined ? `operation ${id}` : `tool ${toolName(tool)}`);
+const edgeKey = ({ settings: { id, tool } }: OperationWatch): string =>
+  tool === undefined ? `operation ${id}` : `tool ${toolName(tool)}`;
 
 /** A machine's operations, which of them is running, and the edges that they wear. */
 export class Operations {
@@ -34,7 +35,9 @@ export class Operations {
     saved?: SavedOperations,
   ) {
     this.savedOperations = new Map(saved?.operations);
-    this.all = machine.operations.map((settings) => new OperationWatch(settings, board, machine.alarms, this.savedOperations.get(settings.id)));
+    this.all = machine.operations.map(
+      (settings) => new OperationWatch(settings, board, machine.alarms, this.savedOperations.get(settings.id)),
+    );
     this.selected = this.all.find(({ settings }) => settings.id === saved?.selected) ?? this.all[0];
     this.edges = new Map(saved?.edges);
   }
@@ -58,7 +61,9 @@ export class Operations {
   /** The operation for the tool that the control names; among several, the operator's choice. */
   forTool(tool: string | undefined): OperationWatch | null {
     if (tool === undefined || this.all.every(({ settings }) => settings.tool === undefined)) return this.selected;
-    const matching = this.all.filter(({ settings }) => settings.tool !== undefined && toolName(settings.tool) === toolName(tool));
+    const matching = this.all.filter(
+      ({ settings }) => settings.tool !== undefined && toolName(settings.tool) === toolName(tool),
+    );
     return matching.includes(this.selected) ? this.selected : (matching.at(0) ?? null);
   }
 
@@ -66,7 +71,12 @@ export class Operations {
     const { speed = 0, feed = 0, depth = 0 } = live ?? watch.settings;
     const { since, cuts, cuttingSeconds, chipVolume } = this.edgeOf(watch);
     // m/min x mm/rev x mm is cm^3/min.
-    const edge = { since: since ?? start, cuts: cuts + 1, cuttingSeconds: cuttingSeconds + seconds, chipVolume: chipVolume + (speed * feed * depth * seconds) / 60 };
+    const edge = {
+      since: since ?? start,
+      cuts: cuts + 1,
+      cuttingSeconds: cuttingSeconds + seconds,
+      chipVolume: chipVolume + (speed * feed * depth * seconds) / 60,
+    };
     this.edges.set(edgeKey(watch), edge);
     return edge;
   }

@@ -17,7 +17,10 @@ export interface PipelineInputs {
 }
 
 /** One machine: samples -> ticks, windows and cuts -> Fy/Fz, estimates and alarms -> messages. */
-export function machinePipeline(monitor: MachineMonitor, { source, reports = EMPTY, steer, onFault }: PipelineInputs): Observable<Message> {
+export function machinePipeline(
+  monitor: MachineMonitor,
+  { source, reports = EMPTY, steer, onFault }: PipelineInputs,
+): Observable<Message> {
   const chain = new SignalChain(monitor.settings.signal, monitor.chatter === 'on');
 
   function toSignal(event: SourceEvent): MonitorInput[] {

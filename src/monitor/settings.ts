@@ -5,7 +5,8 @@ import type { SignalSettings } from '../signal/types.js';
 type ConditionKey = keyof Conditions;
 
 /** An operation with its model loaded. Only a replay may lack the model or some conditions. */
-export interface OperationSettings extends Omit<OperationConfig, 'model' | 'control' | ConditionKey>, Partial<Conditions> {
+export interface OperationSettings
+  extends Omit<OperationConfig, 'model' | 'control' | ConditionKey>, Partial<Conditions> {
   model: Model | null;
   /** The name under which the model is scored, and learns. */
   modelKey: string | null;

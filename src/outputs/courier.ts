@@ -98,7 +98,7 @@ export class Courier {
   private async deliver(entries: OutboxEntry[]): Promise<DeliveryError | null> {
     const given: DeliveryError[] = [];
     const items = entries.flatMap((entry) => entry.items);
-    for (let from = 0; from < items.length; ) {
+    for (let from = 0; from < items.length;) {
       const part = items.slice(from, from + this.batchSize);
       await this.sendOrSplit(part, given);
       from += part.length;
@@ -139,7 +139,11 @@ export class Courier {
     this.failure = describeError(error);
     this.proven = false;
     this.events.trouble(this.failure, kind !== 'passing' || performance.now() - this.failingSince >= ALARM_AFTER_MS);
-    const backoff = backoffMs(this.failures, kind === 'blocked' ? 4 * FIRST_RETRY_MS : FIRST_RETRY_MS, (kind === 'blocked' ? 3 : 1) * LONGEST_RETRY_MS);
+    const backoff = backoffMs(
+      this.failures,
+      kind === 'blocked' ? 4 * FIRST_RETRY_MS : FIRST_RETRY_MS,
+      (kind === 'blocked' ? 3 : 1) * LONGEST_RETRY_MS,
+    );
     return Math.max(retryAfterMs, backoff);
   }
 

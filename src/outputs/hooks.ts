@@ -20,7 +20,8 @@ interface Queued {
 
 function webhook(address: string, { secret, timeoutSeconds }: HookConfig): Sender {
   const { url, headers: credentials } = splitCredentials(address);
-  const signer = secret && (secret.startsWith('whsec_') ? new Webhook(secret) : new Webhook(Buffer.from(secret), { format: 'raw' }));
+  const signer =
+    secret && (secret.startsWith('whsec_') ? new Webhook(secret) : new Webhook(Buffer.from(secret), { format: 'raw' }));
   let refusal = { id: '', since: 0 };
   return {
     label: `webhook ${publicUrl(address)}`,
@@ -43,7 +44,11 @@ function webhook(address: string, { secret, timeoutSeconds }: HookConfig): Sende
       const malformed = [400, 413, 422].includes(response.status);
       if (!malformed || refusal.id !== id) refusal = { id: malformed ? id : '', since: performance.now() };
       const forGood = performance.now() - refusal.since > REFUSAL_PATIENCE_MS;
-      throw new DeliveryError(forGood ? 'refused' : 'passing', `it answered ${response.status}`, retryAfterMs(response.headers.get('retry-after')));
+      throw new DeliveryError(
+        forGood ? 'refused' : 'passing',
+        `it answered ${response.status}`,
+        retryAfterMs(response.headers.get('retry-after')),
+      );
     },
   };
 }
@@ -57,7 +62,8 @@ function command([program, ...args]: string[], { timeoutSeconds, staleSeconds }:
       const child = spawn(program, args, { cwd: folder, stdio: ['pipe', 'ignore', 'ignore'], detached: group });
       let timedOut = false;
       kill = () => {
-        if (child.pid && child.exitCode === null && child.signalCode === null) process.kill(group ? -child.pid : child.pid, 'SIGKILL');
+        if (child.pid && child.exitCode === null && child.signalCode === null)
+          process.kill(group ? -child.pid : child.pid, 'SIGKILL');
       };
       const limit = setTimeout(() => {
         timedOut = true;
@@ -70,14 +76,19 @@ function command([program, ...args]: string[], { timeoutSeconds, staleSeconds }:
         else resolve();
       };
       child.on('error', (error) => end(`it cannot be started (${describeError(error)})`));
-      child.on('exit', (code, signal) => end(timedOut ? `it was ended after ${timeoutSeconds} s` : code === 0 ? null : `it ended with ${code ?? signal}`));
+      child.on('exit', (code, signal) =>
+        end(
+          timedOut ? `it was ended after ${timeoutSeconds} s` : code === 0 ? null : `it ended with ${code ?? signal}`,
+        ),
+      );
       child.stdin?.on('error', () => {}).end(input);
     });
   return {
     label: `command ${basename(program)}`,
     async send([item]) {
       const { alarm, queuedAtMs } = JSON.parse(item) as Queued;
-      if (Math.abs(Date.now() - queuedAtMs) > 1000 * staleSeconds) throw new DeliveryError('refused', `the alarm is over ${staleSeconds} s old`);
+      if (Math.abs(Date.now() - queuedAtMs) > 1000 * staleSeconds)
+        throw new DeliveryError('refused', `the alarm is over ${staleSeconds} s old`);
       await run(`${JSON.stringify(alarm)}\n`);
     },
     close: () => Promise.resolve(kill()),
@@ -85,16 +96,29 @@ function command([program, ...args]: string[], { timeoutSeconds, staleSeconds }:
 }
 
 function wants({ kind, severity, machine, change }: HookConfig, alarm: AlarmMessage): boolean {
-  const passes = (allowed: readonly string[] | undefined, value: string | null): boolean => !allowed || allowed.includes(value ?? '');
+  const passes = (allowed: readonly string[] | undefined, value: string | null): boolean =>
+    !allowed || allowed.includes(value ?? '');
   const shelved = alarm.change === 'raised' && alarm.shelvedUntil !== null;
   // An alarm that is still active when its shelving ends is news to a hook that only listens for raising.
   const resurfaced = alarm.change === 'unshelved' && alarm.active && passes(change, 'raised');
-  return !shelved && passes(kind, alarm.kind) && passes(severity, alarm.severity) && passes(machine, alarm.machine) && (resurfaced || passes(change, alarm.change));
+  return (
+    !shelved &&
+    passes(kind, alarm.kind) &&
+    passes(severity, alarm.severity) &&
+    passes(machine, alarm.machine) &&
+    (resurfaced || passes(change, alarm.change))
+  );
 }
 
 /** The name of a hook's queue. Hooks that differ in a filter alone get their own. */
 export function hookId({ name, url, command: program, kind, severity, machine, change }: HookConfig): string {
-  return `hook-${name ?? createHash('sha256').update(JSON.stringify([url, program, kind, severity, machine, change])).digest('hex').slice(0, 8)}`;
+  return `hook-${
+    name ??
+    createHash('sha256')
+      .update(JSON.stringify([url, program, kind, severity, machine, change]))
+      .digest('hex')
+      .slice(0, 8)
+  }`;
 }
 
 /** Commands run in `folder`, that of the configuration file. */

@@ -36,7 +36,19 @@ function fieldsOf(message: StoredMessage | EstimateMessage): Fields {
       const { id, start, end, model, tool, program, part, edge, alarms } = message;
       const seconds = (Date.parse(end) - Date.parse(start)) / 1000;
       const edgeFields = { cuttingSeconds: edge?.cuttingSeconds, chipVolume: edge?.chipVolume };
-      return { ...assessmentFields(message), id, start, end, seconds, model, tool, program, part, ...edgeFields, alarms: alarms.join(',') };
+      return {
+        ...assessmentFields(message),
+        id,
+        start,
+        end,
+        seconds,
+        model,
+        tool,
+        program,
+        part,
+        ...edgeFields,
+        alarms: alarms.join(','),
+      };
     }
     case 'alarm': {
       const { id, kind, severity, change, active, acknowledged, cut } = message;

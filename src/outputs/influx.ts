@@ -40,11 +40,16 @@ function clientFor({ url, database, token, username, password }: InfluxConfig): 
 function classify(error: unknown): DeliveryError {
   if (error instanceof DeliveryError) return error;
   const { statusCode: status = 0, headers } = responseOf(error) ?? {};
-  if (status === 401 || status === 403) return new DeliveryError('blocked', `it answered ${status}: check the token, or the username and password`);
+  if (status === 401 || status === 403)
+    return new DeliveryError('blocked', `it answered ${status}: check the token, or the username and password`);
   const message = describeError(error).trim().slice(0, 300);
   if (status === 400 || status === 422) return new DeliveryError('refused', message);
   if (status === 413) return new DeliveryError('too-large', message);
-  return new DeliveryError(status && status !== 429 && status !== 408 ? 'blocked' : 'passing', message, retryAfterMs(headers?.['retry-after']));
+  return new DeliveryError(
+    status && status !== 429 && status !== 408 ? 'blocked' : 'passing',
+    message,
+    retryAfterMs(headers?.['retry-after']),
+  );
 }
 
 export function influxOutput(config: InfluxConfig): Output {
@@ -53,14 +58,16 @@ export function influxOutput(config: InfluxConfig): Output {
   // Tells this run's estimates from those of an earlier one, should the clock have been set back between them.
   const run = randomInt(1000);
   let prepared = false;
-  const bounded = <T>(request: Promise<T>): Promise<T> => withDeadline(request, DEADLINE_MS + 1000, 'no complete answer');
+  const bounded = <T>(request: Promise<T>): Promise<T> =>
+    withDeadline(request, DEADLINE_MS + 1000, 'no complete answer');
 
   /** A user who may only write, and InfluxDB 2 and 3, refuse these statements. The first write then tells. */
   async function ifAllowed<T>(request: Promise<T>): Promise<T | null> {
     try {
       return await bounded(request);
     } catch (error) {
-      if (responseOf(error) || /^Error from InfluxDB/.test(describeError(error)) || error instanceof SyntaxError) return null;
+      if (responseOf(error) || /^Error from InfluxDB/.test(describeError(error)) || error instanceof SyntaxError)
+        return null;
       throw error;
     }
   }

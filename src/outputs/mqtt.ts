@@ -21,13 +21,18 @@ export function mqttOutput(config: MqttConfig, present: () => Pick<HelloMessage,
   let client: MqttClient | null = null;
 
   function publishNow(topic: string, body: object, retain: boolean): void {
-    if (client?.connected && client.stream.writableLength < MOST_BUFFERED_BYTES) client.publish(topic, JSON.stringify(body), { retain });
+    if (client?.connected && client.stream.writableLength < MOST_BUFFERED_BYTES)
+      client.publish(topic, JSON.stringify(body), { retain });
   }
 
   function publishStates(only?: string | null): void {
     const { machines, alarms } = present();
     for (const state of machines.filter(({ id }) => only === undefined || id === only)) {
-      publishNow(topicOf(state.id, 'state'), { ...state, daemon: daemonTopic, alarms: alarms.filter(({ machine }) => machine === state.id) }, true);
+      publishNow(
+        topicOf(state.id, 'state'),
+        { ...state, daemon: daemonTopic, alarms: alarms.filter(({ machine }) => machine === state.id) },
+        true,
+      );
     }
   }
 
@@ -37,7 +42,8 @@ export function mqttOutput(config: MqttConfig, present: () => Pick<HelloMessage,
     batchSize: 50,
     encode: (message) => JSON.stringify(message),
     live(message) {
-      if (message.type === 'estimate' || message.type === 'status') publishNow(topicOf(message.machine, message.type), message, false);
+      if (message.type === 'estimate' || message.type === 'status')
+        publishNow(topicOf(message.machine, message.type), message, false);
       if (message.type === 'machine' || message.type === 'alarm') publishStates(message.machine);
     },
     async connect() {
@@ -77,7 +83,8 @@ export function mqttOutput(config: MqttConfig, present: () => Pick<HelloMessage,
       }
     },
     async close() {
-      if (client?.connected) await withDeadline(client.publishAsync(presence.topic, 'offline', presence), 500, 'closing').catch(() => {});
+      if (client?.connected)
+        await withDeadline(client.publishAsync(presence.topic, 'offline', presence), 500, 'closing').catch(() => {});
       client?.end(true);
     },
   };

@@ -75,7 +75,8 @@ export class Outbox {
         log.warn(`${output.label}: gave up on ${count} ${count === 1 ? 'message' : 'messages'}: ${reason}`);
       },
       trouble(reason, lasting) {
-        if (logged === (reason === null)) log[reason ? 'warn' : 'info'](`${output.label}: ${reason ?? 'working again'}`);
+        if (logged === (reason === null))
+          log[reason ? 'warn' : 'info'](`${output.label}: ${reason ?? 'working again'}`);
         logged = reason !== null;
         if (lasting || reason === null) onFailing(output, reason);
       },

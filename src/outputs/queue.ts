@@ -45,6 +45,7 @@ export class Queue {
   }
 
   remove(entries: readonly OutboxEntry[]): void {
-    while (this.fresh.length && entries.includes(this.fresh[0])) this.freshItems -= this.fresh.shift()?.items.length ?? 0;
+    while (this.fresh.length && entries.includes(this.fresh[0]))
+      this.freshItems -= this.fresh.shift()?.items.length ?? 0;
   }
 }

@@ -28,7 +28,8 @@ function axis(values: number[], from: number, to: number): { ticks: number[]; at
   const pad = 0.03 * (highest - lowest) || Math.abs(lowest) / 10 || 1;
   const [low, high] = [lowest - pad, highest + pad];
   const rough = (high - low) / Math.max(3, Math.abs(to - from) / 70);
-  const step = [1, 2, 5, 10].map((digit) => digit * 10 ** Math.floor(Math.log10(rough))).find((one) => one >= rough) ?? rough;
+  const step =
+    [1, 2, 5, 10].map((digit) => digit * 10 ** Math.floor(Math.log10(rough))).find((one) => one >= rough) ?? rough;
   const ticks: number[] = [];
   for (let i = Math.ceil(low / step); i * step <= high; i++) ticks.push(i * step);
   return { ticks, at: (value) => Math.round(10 * (from + ((value - low) / (high - low)) * (to - from))) / 10 };
@@ -55,13 +56,26 @@ function draw({ kind, colour, label }: Layer, points: Point[]): Markup | Markup[
 export function chart({ title, x: xLabel, y: yLabel, layers, width = 500, height = 320 }: Chart): Markup {
   const all = layers.flatMap((layer) => layer.points);
   const [right, bottom] = [width - MARGIN.right, height - MARGIN.bottom];
-  const x = axis(all.map((point) => point[0]), MARGIN.left, right);
-  const y = axis(all.map((point) => point[1]), bottom, MARGIN.top);
+  const x = axis(
+    all.map((point) => point[0]),
+    MARGIN.left,
+    right,
+  );
+  const y = axis(
+    all.map((point) => point[1]),
+    bottom,
+    MARGIN.top,
+  );
   const legend = layers.filter(({ label, kind }) => label && kind !== 'text');
   return markup`<figure><figcaption>${title}</figcaption><svg role="img" aria-label="${title}" viewBox="0 0 ${width} ${height}" width="${width}">
 ${x.ticks.map((tick) => markup`<path d="M${x.at(tick)},${MARGIN.top}V${bottom}" stroke="#e6e9ec"/><text x="${x.at(tick)}" y="${bottom + 15}" text-anchor="middle">${short(tick, 6)}</text>`)}
 ${y.ticks.map((tick) => markup`<path d="M${MARGIN.left},${y.at(tick)}H${right}" stroke="#e6e9ec"/><text x="${MARGIN.left - 6}" y="${y.at(tick) + 4}" text-anchor="end">${short(tick, 6)}</text>`)}
-${layers.map((layer) => draw(layer, layer.points.map(([a, b]) => [x.at(a), y.at(b)])))}
+${layers.map((layer) =>
+  draw(
+    layer,
+    layer.points.map(([a, b]) => [x.at(a), y.at(b)]),
+  ),
+)}
 <text x="${MARGIN.left}" y="16">${legend.map(({ label, colour }) => markup`<tspan fill="${colour}" dx="10">&#9632; ${label}</tspan>`)}</text>
 <text x="${(MARGIN.left + right) / 2}" y="${height - 6}" text-anchor="middle">${xLabel}</text>
 <text transform="translate(13 ${(MARGIN.top + bottom) / 2}) rotate(-90)" text-anchor="middle">${yLabel}</text></svg></figure>`;

@@ -8,7 +8,9 @@ type Part = string | number | Markup | null | undefined | false | Part[];
 function render(part: Part): string {
   if (Array.isArray(part)) return part.map(render).join('');
   if (part instanceof Markup) return part.text;
-  return part === false || part == null ? '' : String(part).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+  return part === false || part == null
+    ? ''
+    : String(part).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
 export const markup = (strings: TemplateStringsArray, ...parts: Part[]): Markup =>

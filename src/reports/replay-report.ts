@@ -6,7 +6,11 @@ import { htmlTable, markup, page } from './page.js';
 
 const MOST_SLOTS = 1200;
 const MOST_ROWS = 2000;
-const AXIS_STYLE = { fx: ['Fx passive', COLOURS.third], fy: ['Fy feed', COLOURS.second], fz: ['Fz main', COLOURS.main] };
+const AXIS_STYLE = {
+  fx: ['Fx passive', COLOURS.third],
+  fy: ['Fy feed', COLOURS.second],
+  fz: ['Fz main', COLOURS.main],
+};
 
 /** The lowest and highest value of each stretch of time. Stretches double in length, so memory stays bounded. */
 class Envelope {
@@ -15,7 +19,8 @@ class Envelope {
 
   add(at: number, low: number, high: number): void {
     const last = this.slots.at(-1);
-    if (last && at - last.at < this.slotSeconds) Object.assign(last, { low: Math.min(last.low, low), high: Math.max(last.high, high) });
+    if (last && at - last.at < this.slotSeconds)
+      Object.assign(last, { low: Math.min(last.low, low), high: Math.max(last.high, high) });
     else this.slots.push({ at, low, high });
     if (this.slots.length <= MOST_SLOTS) return;
     this.slotSeconds *= 2;
@@ -23,7 +28,10 @@ class Envelope {
   }
 
   get pairs(): Point[] {
-    return this.slots.flatMap(({ at, low, high }): Point[] => [[at, low], [at, high]]);
+    return this.slots.flatMap(({ at, low, high }): Point[] => [
+      [at, low],
+      [at, high],
+    ]);
   }
 }
 
@@ -39,7 +47,8 @@ export class ReplayReport {
 
   add(message: Message): void {
     const at = this.secondsOf(message.time);
-    if (message.type === 'trace') for (const axis of AXES) this.forces[axis].add(at, message.low[axis], message.high[axis]);
+    if (message.type === 'trace')
+      for (const axis of AXES) this.forces[axis].add(at, message.low[axis], message.high[axis]);
     if (message.type === 'cut' && this.cuts.length < MOST_ROWS) this.cuts.push(message);
     if (message.type === 'alarm' && this.alarms.length < MOST_ROWS) this.alarms.push(message);
     if (message.type !== 'estimate' || !message.ra) return;
@@ -52,8 +61,21 @@ export class ReplayReport {
     const { secondsOf } = this;
     const span = this.forces.fz.pairs.filter((_, i, all) => i === 0 || i === all.length - 1);
     const zeroLine: Layer = { kind: 'dashed', colour: COLOURS.quiet, points: span.map(([at]) => [at, 0]) };
-    const cutBars: Layer = { kind: 'bars', colour: '#000', label: 'cuts, at their mean Fz', points: this.cuts.flatMap((cut): Point[] => [[secondsOf(cut.start), cut.fz], [secondsOf(cut.end), cut.fz]]) };
-    const forces = AXES.map((axis): Layer => ({ kind: 'line', label: AXIS_STYLE[axis][0], colour: AXIS_STYLE[axis][1], points: this.forces[axis].pairs }));
+    const cutBars: Layer = {
+      kind: 'bars',
+      colour: '#000',
+      label: 'cuts, at their mean Fz',
+      points: this.cuts.flatMap((cut): Point[] => [
+        [secondsOf(cut.start), cut.fz],
+        [secondsOf(cut.end), cut.fz],
+      ]),
+    };
+    const forces = AXES.map((axis): Layer => ({
+      kind: 'line',
+      label: AXIS_STYLE[axis][0],
+      colour: AXIS_STYLE[axis][1],
+      points: this.forces[axis].pairs,
+    }));
     const roughness: Layer[] = [
       { kind: 'bars', colour: '#b9cde6', label: '95% interval', points: this.interval.pairs },
       { kind: 'dots', colour: COLOURS.main, label: 'estimate', points: this.ra.pairs },
@@ -65,8 +87,14 @@ export class ReplayReport {
       intervalText(cut.ra),
       [...cut.flags, ...cut.alarms].join(', '),
     ]);
-    const alarmRows = this.alarms.map(({ time, kind, change, message }) => [secondsOf(time).toFixed(2), kind, change, message]);
-    const heading = (name: string, rows: unknown[]): string => (rows.length < MOST_ROWS ? `${name}: ${rows.length}` : `${name}: the first ${MOST_ROWS}`);
+    const alarmRows = this.alarms.map(({ time, kind, change, message }) => [
+      secondsOf(time).toFixed(2),
+      kind,
+      change,
+      message,
+    ]);
+    const heading = (name: string, rows: unknown[]): string =>
+      rows.length < MOST_ROWS ? `${name}: ${rows.length}` : `${name}: the first ${MOST_ROWS}`;
     return page(
       title,
       markup`<ul>${remarks.map((remark) => markup`<li>${remark}</li>`)}</ul>

@@ -19,7 +19,8 @@ const digest = (text: string): Buffer => createHash('sha256').update(text).diges
 const matches = (given: string | undefined, token: string | undefined): boolean =>
   given !== undefined && token !== undefined && timingSafeEqual(digest(given), digest(token));
 
-export const bearerOf = (request: IncomingMessage): string | undefined => /^Bearer (.+)$/i.exec(request.headers.authorization ?? '')?.[1];
+export const bearerOf = (request: IncomingMessage): string | undefined =>
+  /^Bearer (.+)$/i.exec(request.headers.authorization ?? '')?.[1];
 
 /** Decides who may do what, for the API and the websocket alike. */
 export class Access {
@@ -29,13 +30,17 @@ export class Access {
 
   refusal(request: IncomingMessage, need: Need, token = bearerOf(request)): Refusal | null {
     const { host = '', origin } = request.headers;
-    if (!this.withinRate(request.socket.remoteAddress ?? '')) return { status: 429, message: `more than ${REQUESTS_PER_SECOND} requests a second` };
-    if (!this.isOwnHost(host)) return { status: 403, message: 'this Host is not allowed; add the name to server.allowedHosts' };
+    if (!this.withinRate(request.socket.remoteAddress ?? ''))
+      return { status: 429, message: `more than ${REQUESTS_PER_SECOND} requests a second` };
+    if (!this.isOwnHost(host))
+      return { status: 403, message: 'this Host is not allowed; add the name to server.allowedHosts' };
     const ownPage = origin === `http://${host}` || origin === `https://${host}`;
     if (origin !== undefined && !ownPage && !this.isAllowedOrigin(origin)) {
       return { status: 403, message: 'this Origin is not allowed; add it to server.allowedOrigins' };
     }
-    return this.grants(need, token) ? null : { status: 401, message: need === 'act' ? 'this needs the token' : 'viewing needs a token' };
+    return this.grants(need, token)
+      ? null
+      : { status: 401, message: need === 'act' ? 'this needs the token' : 'viewing needs a token' };
   }
 
   grants(need: Need, given: string | undefined): boolean {

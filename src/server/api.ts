@@ -10,7 +10,8 @@ const LONGEST_SHELVING_SECONDS = 7 * 86_400;
 const name = z.string().min(1).max(300);
 /** As typed on a shop floor: a number, or text with a decimal point or comma. */
 const roughness = z.preprocess(
-  (value) => (typeof value === 'string' && /^\d*[.,]?\d+$/.test(value.trim()) ? Number(value.replace(',', '.')) : value),
+  (value) =>
+    typeof value === 'string' && /^\d*[.,]?\d+$/.test(value.trim()) ? Number(value.replace(',', '.')) : value,
   z.number().min(0.001).max(1000),
 );
 const measurement = z.strictObject({ ra: roughness, rz: roughness.nullish(), note: z.string().max(1000).nullish() });
@@ -46,28 +47,55 @@ export function apiRoutes(backend: Backend): Hono {
   api.get('/machines', async (c) => c.json(await machines()));
   api.get('/machines/:id', async (c) => {
     const id = c.req.param('id');
-    return c.json(found((await machines()).find((machine) => machine.id === id), 'machine', id));
+    return c.json(
+      found(
+        (await machines()).find((machine) => machine.id === id),
+        'machine',
+        id,
+      ),
+    );
   });
   api.put('/machines/:id/operation', async (c) =>
     c.json(await backend.act(c.req.param('id'), { type: 'select', ...(await bodyOf(c, whichOperation.required())) })),
   );
   for (const type of ['new-insert', 'teach'] as const) {
-    api.post(`/machines/:id/${type}`, async (c) => c.json(await backend.act(c.req.param('id'), { type, ...(await bodyOf(c, whichOperation)) })));
+    api.post(`/machines/:id/${type}`, async (c) =>
+      c.json(await backend.act(c.req.param('id'), { type, ...(await bodyOf(c, whichOperation)) })),
+    );
   }
   api.put('/machines/:id/expected', async (c) => {
     const { operation, lower, upper } = await bodyOf(c, pin);
-    return c.json(await backend.act(c.req.param('id'), { type: 'pin', operation, band: lower && upper ? { lower, upper } : undefined }));
+    return c.json(
+      await backend.act(c.req.param('id'), {
+        type: 'pin',
+        operation,
+        band: lower && upper ? { lower, upper } : undefined,
+      }),
+    );
   });
-  api.delete('/machines/:id/expected', async (c) => c.json(await backend.act(c.req.param('id'), { type: 'unpin', ...(await bodyOf(c, whichOperation)) })));
+  api.delete('/machines/:id/expected', async (c) =>
+    c.json(await backend.act(c.req.param('id'), { type: 'unpin', ...(await bodyOf(c, whichOperation)) })),
+  );
   api.put('/machines/:id/control', async (c) =>
-    c.json(await backend.act(c.req.param('id'), { type: 'control', ...(await bodyOf(c, z.strictObject({ enabled: z.boolean() }))) })),
+    c.json(
+      await backend.act(c.req.param('id'), {
+        type: 'control',
+        ...(await bodyOf(c, z.strictObject({ enabled: z.boolean() }))),
+      }),
+    ),
   );
 
   api.get('/cuts', async (c) => c.json(await backend.messages({ type: 'cut', ...parseInput(page, c.req.query()) })));
   api.get('/cuts.csv', (c) => {
-    const { measured, ...filter } = parseInput(scope.extend({ measured: z.enum(['true', 'false']).optional() }), c.req.query());
+    const { measured, ...filter } = parseInput(
+      scope.extend({ measured: z.enum(['true', 'false']).optional() }),
+      c.req.query(),
+    );
     const text = ReadableStream.from(backend.cutsCsv({ ...filter, measuredOnly: measured === 'true' }));
-    const headers = { 'content-type': 'text/csv; charset=utf-8', 'content-disposition': 'attachment; filename="cuts.csv"' };
+    const headers = {
+      'content-type': 'text/csv; charset=utf-8',
+      'content-disposition': 'attachment; filename="cuts.csv"',
+    };
     return c.body(text.pipeThrough(new TextEncoderStream()), 200, headers);
   });
   api.get('/cuts/:id', async (c) => {
@@ -76,7 +104,10 @@ export function apiRoutes(backend: Backend): Hono {
   });
 
   api.get('/readings', (c) => {
-    const { limit, ...filter } = parseInput(scope.extend({ cut: name.optional(), limit: page.shape.limit }), c.req.query());
+    const { limit, ...filter } = parseInput(
+      scope.extend({ cut: name.optional(), limit: page.shape.limit }),
+      c.req.query(),
+    );
     const wanted = Object.entries(filter) as ['machine' | 'operation' | 'cut', string][];
     const matching = backend.readings.all().filter((reading) => wanted.every(([key, value]) => reading[key] === value));
     return c.json(matching.slice(-limit).reverse());
@@ -85,15 +116,22 @@ export function apiRoutes(backend: Backend): Hono {
     const { machine, cut, ...measured } = await bodyOf(c, newReading);
     return c.json(await backend.readings.add({ machine, cut }, measured), 201);
   });
-  api.patch('/readings/:id', async (c) => c.json(await backend.readings.correct(c.req.param('id'), await bodyOf(c, measurement.partial()))));
+  api.patch('/readings/:id', async (c) =>
+    c.json(await backend.readings.correct(c.req.param('id'), await bodyOf(c, measurement.partial()))),
+  );
   api.delete('/readings/:id', async (c) => c.json(await backend.readings.delete(c.req.param('id'))));
   api.get('/scores', (c) => c.json(backend.readings.scores()));
 
   api.get('/alarms', async (c) => c.json(await backend.greet((hello) => hello.alarms)));
-  api.get('/alarms/history', async (c) => c.json(await backend.messages({ type: 'alarm', ...parseInput(page, c.req.query()) })));
+  api.get('/alarms/history', async (c) =>
+    c.json(await backend.messages({ type: 'alarm', ...parseInput(page, c.req.query()) })),
+  );
   api.post('/alarms/:id/acknowledge', async (c) => c.json(await backend.acknowledge(c.req.param('id'))));
   api.post('/alarms/:id/shelve', async (c) => {
-    const { seconds } = await bodyOf(c, z.strictObject({ seconds: z.number().positive().max(LONGEST_SHELVING_SECONDS) }));
+    const { seconds } = await bodyOf(
+      c,
+      z.strictObject({ seconds: z.number().positive().max(LONGEST_SHELVING_SECONDS) }),
+    );
     return c.json(await backend.shelve(c.req.param('id'), seconds));
   });
   api.post('/alarms/:id/unshelve', async (c) => c.json(await backend.shelve(c.req.param('id'), 0)));

@@ -1,5 +1,12 @@
 import type { Measurement, ModelScore } from '../learning/readings.js';
-import type { AlarmMessage, Band, HelloMessage, MachineState, ReadingMessage, StoredMessage } from '../monitor/messages.js';
+import type {
+  AlarmMessage,
+  Band,
+  HelloMessage,
+  MachineState,
+  ReadingMessage,
+  StoredMessage,
+} from '../monitor/messages.js';
 import type { OutputHealth } from '../outputs/outbox.js';
 import type { MessageQuery } from '../store/types.js';
 

@@ -10,7 +10,10 @@ const SUPERSEDED: Message['type'][] = ['estimate', 'status', 'trace', 'spectrum'
 
 export const subscriptionSchema = z.object({
   machines: z.array(z.string().max(300)).max(1000).optional(),
-  types: z.array(z.enum([...USUAL_TYPES, 'trace', 'spectrum'])).max(100).optional(),
+  types: z
+    .array(z.enum([...USUAL_TYPES, 'trace', 'spectrum']))
+    .max(100)
+    .optional(),
 });
 export type Subscription = z.output<typeof subscriptionSchema>;
 
@@ -47,8 +50,7 @@ export class Client {
     else if (held) {
       held.frames.push(frame);
       held.bytes += frame.length;
-    }
-    else socket.send(frame, { binary: false });
+    } else socket.send(frame, { binary: false });
   }
 
   async holdDuring(work: () => Promise<void>): Promise<void> {

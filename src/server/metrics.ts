@@ -5,7 +5,11 @@ import type { Health } from './backend.js';
 type Sample = [labels: Record<string, string>, value: number | boolean | null | undefined];
 
 /** Built afresh for each scrape, so that a value that is no longer known is no longer there. */
-export async function renderMetrics({ machines, alarms }: HelloMessage, health: Health, clients: number): Promise<string> {
+export async function renderMetrics(
+  { machines, alarms }: HelloMessage,
+  health: Health,
+  clients: number,
+): Promise<string> {
   const registry = new Registry();
   function add(name: string, help: string, samples: Sample[]): void {
     const options = { name, help, labelNames: Object.keys(samples.at(0)?.[0] ?? {}), registers: [registry] };
@@ -13,19 +17,35 @@ export async function renderMetrics({ machines, alarms }: HelloMessage, health: 
     for (const [labels, value] of samples) if (value != null) metric.inc(labels, Number(value));
   }
   const perMachine = (name: string, help: string, valueOf: (machine: MachineState) => Sample[1]): void =>
-    add(`lathewatch_${name}`, help, machines.map((machine) => [{ machine: machine.id }, valueOf(machine)]));
+    add(
+      `lathewatch_${name}`,
+      help,
+      machines.map((machine) => [{ machine: machine.id }, valueOf(machine)]),
+    );
   const perOutput = (name: string, help: string, valueOf: (output: Health['outputs'][number]) => Sample[1]): void =>
-    add(`lathewatch_output_${name}`, help, health.outputs.map((output) => [{ output: output.id }, valueOf(output)]));
+    add(
+      `lathewatch_output_${name}`,
+      help,
+      health.outputs.map((output) => [{ output: output.id }, valueOf(output)]),
+    );
 
   perMachine('link_up', 'Whether forces are arriving.', ({ status }) => status.link === 'up');
   perMachine('cutting', 'Whether the tool is in a cut.', ({ status }) => status.state === 'cutting');
   perMachine('samples_total', 'Samples received.', ({ status }) => status.samples);
   perMachine('lost_samples_total', 'Samples that never arrived.', ({ status }) => status.dropped.lostSamples);
-  perMachine('bad_frames_total', 'Lines, frames and polls that were dropped.', ({ status }) => status.dropped.badFrames);
+  perMachine(
+    'bad_frames_total',
+    'Lines, frames and polls that were dropped.',
+    ({ status }) => status.dropped.badFrames,
+  );
   perMachine('ra_micrometers', 'The live estimate of Ra; absent between cuts.', ({ estimate }) => estimate?.ra?.value);
   perMachine('last_cut_wear_ratio', "The last cut's wear indicator.", ({ lastCut }) => lastCut?.wear);
   const active = alarms.filter((alarm) => alarm.active);
-  add('lathewatch_alarms_active', 'Active alarms.', active.map(({ machine, kind, severity }) => [{ machine: machine ?? '', kind, severity }, 1]));
+  add(
+    'lathewatch_alarms_active',
+    'Active alarms.',
+    active.map(({ machine, kind, severity }) => [{ machine: machine ?? '', kind, severity }, 1]),
+  );
   perOutput('up', 'Whether the last delivery worked.', ({ failure }) => failure === null);
   perOutput('waiting', 'Messages in the outbox.', ({ waiting }) => waiting);
   perOutput('dropped_total', 'Messages given up on.', ({ dropped }) => dropped);

@@ -19,7 +19,8 @@ const PAGE_FILES = {
 };
 
 const SECURITY_HEADERS = {
-  'content-security-policy': "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'self'; frame-ancestors 'self'",
+  'content-security-policy':
+    "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'self'; frame-ancestors 'self'",
   'x-content-type-options': 'nosniff',
   'referrer-policy': 'no-referrer',
   'cache-control': 'no-store',
@@ -31,7 +32,12 @@ function needOf(method: string, path: string): Need {
   return Object.hasOwn(PAGE_FILES, path) || path === '/healthz' || path === '/api/access' ? 'nothing' : 'view';
 }
 
-export function httpRoutes(backend: Backend, access: Access, log: Log, clientCount: () => number): Hono<{ Bindings: HttpBindings }> {
+export function httpRoutes(
+  backend: Backend,
+  access: Access,
+  log: Log,
+  clientCount: () => number,
+): Hono<{ Bindings: HttpBindings }> {
   const app = new Hono<{ Bindings: HttpBindings }>();
 
   app.use(async (c, next) => {
@@ -45,10 +51,19 @@ export function httpRoutes(backend: Backend, access: Access, log: Log, clientCou
     return c.json({ error: refusal.message }, refusal.status);
   });
   app.options('*', cors({ origin: (origin) => (access.isAllowedOrigin(origin) ? origin : null) }));
-  app.use(bodyLimit({ maxSize: LARGEST_BODY_BYTES, onError: (c) => c.json({ error: 'the body is larger than 16 KiB' }, 413, { connection: 'close' }) }));
+  app.use(
+    bodyLimit({
+      maxSize: LARGEST_BODY_BYTES,
+      onError: (c) => c.json({ error: 'the body is larger than 16 KiB' }, 413, { connection: 'close' }),
+    }),
+  );
 
   for (const [path, [file, type]] of Object.entries(PAGE_FILES)) {
-    app.get(path, async (c) => c.body(await readFile(packagePath('dist', 'dashboard', file), 'utf8'), 200, { 'content-type': `${type}; charset=utf-8` }));
+    app.get(path, async (c) =>
+      c.body(await readFile(packagePath('dist', 'dashboard', file), 'utf8'), 200, {
+        'content-type': `${type}; charset=utf-8`,
+      }),
+    );
   }
   app.get('/healthz', (c) => {
     const health = backend.health();
@@ -67,7 +82,8 @@ export function httpRoutes(backend: Backend, access: Access, log: Log, clientCou
 
   app.notFound((c) => c.json({ error: `no route for ${c.req.method} ${c.req.path}` }, 404));
   app.onError((error, c) => {
-    if (error instanceof InputError) return c.json({ error: error.message }, error instanceof NotFoundError ? 404 : 400);
+    if (error instanceof InputError)
+      return c.json({ error: error.message }, error instanceof NotFoundError ? 404 : 400);
     if (error instanceof UnavailableError) return c.json({ error: `the store is failing: ${error.message}` }, 503);
     log.error(`${c.req.method} ${c.req.path}: ${describeError(error)}`);
     return c.json({ error: 'an internal fault; see the log' }, 500);

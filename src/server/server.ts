@@ -33,7 +33,8 @@ export function readTls({ tls }: ServerConfig): { cert: Buffer; key: Buffer } | 
   return { cert, key };
 }
 
-export const serverUrl = ({ host, port, tls }: ServerConfig): string => `${tls ? 'https' : 'http'}://${isIPv6(host) ? `[${host}]` : host}:${port}`;
+export const serverUrl = ({ host, port, tls }: ServerConfig): string =>
+  `${tls ? 'https' : 'http'}://${isIPv6(host) ? `[${host}]` : host}:${port}`;
 
 /** The dashboard, the API and the websocket, on one port. */
 export class Server {
@@ -64,7 +65,9 @@ export class Server {
       await once(http.listen(config.port, config.host), 'listening');
     } catch (error) {
       const taken = (error as NodeJS.ErrnoException).code === 'EADDRINUSE';
-      throw new InputError(`cannot listen on ${config.host}:${config.port}: ${taken ? 'the port is in use; choose another' : describeError(error)}`);
+      throw new InputError(
+        `cannot listen on ${config.host}:${config.port}: ${taken ? 'the port is in use; choose another' : describeError(error)}`,
+      );
     }
     http.on('error', (error) => this.log.error(`server: ${describeError(error)}`));
     this.http = http;

@@ -57,11 +57,21 @@ export class Broadcaster {
     const refusal = this.access.refusal(incoming, 'view', token);
     if (refusal) return refuse(refusal.status, refusal.message);
     if (path !== '/ws') return refuse(404, 'the websocket is at /ws');
-    if (this.clientCount >= this.access.config.maxClients) return refuse(503, 'too many clients; see server.maxClients');
+    if (this.clientCount >= this.access.config.maxClients)
+      return refuse(503, 'too many clients; see server.maxClients');
     try {
       const machines = query.has('machine') ? query.getAll('machine') : undefined;
-      const wishes = parseInput(opening, { machines, types: query.get('types')?.split(','), since: query.get('since') ?? undefined });
-      this.server.handleUpgrade(incoming, socket, head, (opened) => void this.welcome(opened, token, wishes).catch(() => opened.terminate()));
+      const wishes = parseInput(opening, {
+        machines,
+        types: query.get('types')?.split(','),
+        since: query.get('since') ?? undefined,
+      });
+      this.server.handleUpgrade(
+        incoming,
+        socket,
+        head,
+        (opened) => void this.welcome(opened, token, wishes).catch(() => opened.terminate()),
+      );
     } catch (error) {
       refuse(400, describeError(error));
     }
@@ -74,7 +84,8 @@ export class Broadcaster {
 
   /** After the tokens have changed. */
   dropUnauthorised(): void {
-    for (const [client, { token }] of this.clients) if (!this.access.grants('view', token)) client.socket.close(1008, 'the token has changed');
+    for (const [client, { token }] of this.clients)
+      if (!this.access.grants('view', token)) client.socket.close(1008, 'the token has changed');
   }
 
   async stop(): Promise<void> {
@@ -86,7 +97,11 @@ export class Broadcaster {
     clearTimeout(cutOff);
   }
 
-  private async welcome(socket: WebSocket, token: string | undefined, { since, ...subscription }: Subscription & { since?: number }): Promise<void> {
+  private async welcome(
+    socket: WebSocket,
+    token: string | undefined,
+    { since, ...subscription }: Subscription & { since?: number },
+  ): Promise<void> {
     const client = new Client(socket);
     const counts = { token, received: 0 };
     const count = (): void => {
@@ -114,7 +129,10 @@ export class Broadcaster {
 
   private async catchUp(client: Client, since: number, upTo: number): Promise<void> {
     try {
-      for (let after: number | undefined = this.backend.resumePoint(since); after !== undefined && this.clients.has(client); ) {
+      for (
+        let after: number | undefined = this.backend.resumePoint(since);
+        after !== undefined && this.clients.has(client);
+      ) {
         const page = await this.backend.messages({ after, before: upTo + 1, limit: CATCH_UP_PAGE });
         for (const message of page) if (client.wants(message)) await client.reply(message);
         after = page.at(CATCH_UP_PAGE - 1)?.seq;
@@ -131,7 +149,10 @@ export class Broadcaster {
       client.subscribe({ machines, types });
       void client.reply({ type: 'subscribed', machines, types });
     } catch (error) {
-      void client.reply({ type: 'error', message: error instanceof InputError ? error.message : 'the message is not JSON' });
+      void client.reply({
+        type: 'error',
+        message: error instanceof InputError ? error.message : 'the message is not JSON',
+      });
     }
   }
 

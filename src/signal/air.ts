@@ -7,7 +7,16 @@ import type { Forces, RawWindow, SignalSettings } from './types.js';
 const MEMORY_SECONDS = 5;
 /** A knock on a real turret reached 10 N; the lightest real cut seen was 60 N. */
 const LOWEST_THRESHOLD_N = 15;
+const AGREEING_N = 3;
 const THRESHOLD_IN_NOISE_UNITS = 6;
+
+/** Whether a stream's first windows are level enough to zero on: they agree, or at least they are no ramp. */
+export function canZeroOn(windows: readonly RawWindow[], fewest: number): boolean {
+  const steps = windows.slice(1).map(({ mean }, i) => mean.fz - windows[i].mean.fz);
+  if (windows.length >= fewest && windows.every(({ mean }) => distance(mean, windows[0].mean) < AGREEING_N))
+    return true;
+  return windows.length >= 2.5 * fewest && steps.some((step) => step >= 0) && steps.some((step) => step <= 0);
+}
 
 /** What the sensor reads when nothing is being cut: its zero and its noise. */
 export class Air {
@@ -43,7 +52,9 @@ export class Air {
   private update(): void {
     const { windows } = this;
     if (windows.length > 2) this.zero = perAxis((axis) => median(windows.map(({ mean }) => mean[axis])));
-    const noise = median(windows.map(({ mean }) => distance(mean, this.zero)));
+    // Steps between windows show a slow wobble that the distances from a median of few windows can miss.
+    const steps = windows.slice(1).map(({ mean }, i) => distance(mean, windows[i].mean) / Math.SQRT2);
+    const noise = Math.max(median(windows.map(({ mean }) => distance(mean, this.zero))), median(steps));
     this.threshold = this.settings.threshold ?? Math.max(LOWEST_THRESHOLD_N, THRESHOLD_IN_NOISE_UNITS * noise);
     this.scatter = median(windows.map((window) => window.scatter));
   }

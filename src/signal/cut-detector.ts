@@ -1,7 +1,7 @@
 import { pushRecent } from '../common/collections.js';
 import { AXES, distance, meanForces, minus, NO_FORCE, resultant } from '../common/forces.js';
 import { median } from '../common/numbers.js';
-import { Air } from './air.js';
+import { Air, canZeroOn } from './air.js';
 import { CutTrace } from './cut-trace.js';
 import { Steadiness } from './steadiness.js';
 import type { Forces, RawWindow, SignalEvent, SignalSettings, Window } from './types.js';
@@ -39,6 +39,7 @@ export class CutDetector {
   /** While the zero may have been learned in a cut: the course of that cut. */
   private doubt: CutTrace | null = null;
   private beforeBreak: { air: Air; end: number; cutting: Forces | null } | null = null;
+  private first: RawWindow[] = [];
   private recent: RawWindow[] = [];
 
   constructor(
@@ -53,7 +54,7 @@ export class CutDetector {
   /** Takes one window. `closing` is the zeroed resultant of its last quarter. */
   add(raw: RawWindow, closing: number): Window {
     pushRecent(this.recent, raw, this.windowsIn(ZEROING_SECONDS + 0.1, 3));
-    const air = this.air ?? this.learnZero();
+    const air = this.air ?? this.learnZero(raw);
     if (!air) return this.describe(raw, 'zeroing');
     const level = distance(raw.mean, air.zero);
     if (!this.rise && level > (this.settling?.trigger ?? air.threshold)) this.beginRise(raw.start);
@@ -81,6 +82,7 @@ export class CutDetector {
       this.beforeBreak = this.doubt ? null : { air, end: last.end, cutting: rise ? last.mean : null };
     }
     this.air = this.rise = this.settling = this.doubt = null;
+    this.first = [];
     this.recent = [];
   }
 
@@ -88,22 +90,24 @@ export class CutDetector {
     return Math.max(fewest, Math.round((1000 * seconds) / this.settings.windowMs));
   }
 
-  private learnZero(): Air | null {
-    const { recent, beforeBreak: before } = this;
-    if (recent.length < this.windowsIn(ZEROING_SECONDS, 2)) return null;
-    const fresh = new Air(recent, this.settings);
+  private learnZero(raw: RawWindow): Air | null {
+    const { first, beforeBreak: before } = this;
+    const fewest = this.windowsIn(ZEROING_SECONDS, 2);
+    pushRecent(first, raw, Math.ceil(2.5 * fewest));
+    if (!canZeroOn(first, fewest)) return null;
+    const fresh = new Air(first, this.settings);
     this.air = fresh;
     this.beforeBreak = null;
-    if (before && recent[0].start - before.end < ZERO_KEEPS_SECONDS) {
+    if (before && first[0].start - before.end < ZERO_KEEPS_SECONDS) {
       if (distance(fresh.zero, before.air.zero) < before.air.threshold) return fresh;
       if (before.cutting && distance(fresh.zero, before.cutting) < 0.3 * distance(before.cutting, before.air.zero)) {
-        this.beginRise(recent[0].start).flags.add('started-mid-cut');
+        this.beginRise(first[0].start).flags.add('started-mid-cut');
         return (this.air = before.air);
       }
     }
     if (resultant(fresh.zero) > DOUBTFUL_ZERO_N) {
       this.doubt = new CutTrace();
-      for (const window of recent.slice(0, -1)) this.doubt.add(window, true);
+      for (const window of first.slice(0, -1)) this.doubt.add(window, true);
     }
     return fresh;
   }
@@ -156,7 +160,10 @@ export class CutDetector {
 
   private isFlatTopped({ count, low, high }: RawWindow, air: Air): boolean {
     const still = AXES.filter((axis) => low[axis] === high[axis]);
-    return count >= 20 && still.some((axis) => air.isAlwaysNoisy(axis) && Math.abs(low[axis] - air.zero[axis]) > air.threshold);
+    return (
+      count >= 20 &&
+      still.some((axis) => air.isAlwaysNoisy(axis) && Math.abs(low[axis] - air.zero[axis]) > air.threshold)
+    );
   }
 
   private mayBeAir({ mean }: RawWindow, { zero }: Air): boolean {

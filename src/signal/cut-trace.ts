@@ -16,7 +16,8 @@ interface Piece extends Span {
 
 function merged(pieces: Piece[]): Piece {
   const count = sum(pieces.map((piece) => piece.count));
-  const average = (valueOf: (piece: Piece) => number): number => sum(pieces.map((piece) => valueOf(piece) * piece.count)) / count;
+  const average = (valueOf: (piece: Piece) => number): number =>
+    sum(pieces.map((piece) => valueOf(piece) * piece.count)) / count;
   const temperature = average((piece) => piece.temperature ?? NaN);
   return {
     start: pieces[0].start,
@@ -64,7 +65,15 @@ export class CutTrace {
     const from = Math.max(start + TRIM * (end - start), steady.at(0)?.start ?? start);
     const to = Math.min(end - TRIM * (end - start), steady.at(-1)?.end ?? end);
     const middle = pieces.filter((piece) => middleOf(piece) >= from && middleOf(piece) <= to);
-    const { mean, temperature } = merged(middle.length ? middle : steady.length ? steady : pieces.slice(first, last + 1));
-    return { start, end, forces: minus(mean, zero), temperature, flags: steady.length ? flags : [...flags, 'no-steady-part'] };
+    const { mean, temperature } = merged(
+      middle.length ? middle : steady.length ? steady : pieces.slice(first, last + 1),
+    );
+    return {
+      start,
+      end,
+      forces: minus(mean, zero),
+      temperature,
+      flags: steady.length ? flags : [...flags, 'no-steady-part'],
+    };
   }
 }

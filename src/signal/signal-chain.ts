@@ -49,7 +49,7 @@ export class SignalChain {
     while (this.tickEnd <= first) this.closeTick();
 
     const { length } = block.fz;
-    for (let from = 0; from < length; ) {
+    for (let from = 0; from < length;) {
       const to = Math.min(length, this.tickEnd - first);
       this.sums.add(block, from, to);
       this.analyser?.add(block, from, to);

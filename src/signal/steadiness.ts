@@ -28,7 +28,8 @@ export class Steadiness {
     if (this.highest) pushRecent(this.steps, Math.abs(step), 21);
 
     let steady: boolean;
-    if (this.plateau.length) steady = Math.abs(level / mean(this.plateau) - 1) <= Math.max(LEAVING_STEP, IN_WOBBLES * wobble);
+    if (this.plateau.length)
+      steady = Math.abs(level / mean(this.plateau) - 1) <= Math.max(LEAVING_STEP, IN_WOBBLES * wobble);
     else if (this.highest) steady = Math.abs(step) <= Math.max(this.settledStep, 1.5 * wobble);
     else steady = step <= this.settledStep && step > -0.3;
     if (closing < 0.6 * level) steady = false;

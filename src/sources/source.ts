@@ -30,7 +30,11 @@ export const connectStream = (source: StreamSource, sink: FrameSink): Observable
   converse(source, Math.max(1000 * source.silenceSeconds, 3000 / source.sampleRate), protocolFor(source, sink));
 
 /** Stamps what a connection gathers in `builder`, reconnects for ever, and reports on the link. */
-export function sampleStream(connection: Observable<void>, builder: BlockBuilder, sampleRate: number): Observable<SourceEvent> {
+export function sampleStream(
+  connection: Observable<void>,
+  builder: BlockBuilder,
+  sampleRate: number,
+): Observable<SourceEvent> {
   return new Observable<SourceEvent>((subscriber) => {
     const clock = new SampleClock(sampleRate);
     let link: LinkState = 'connecting';
@@ -40,7 +44,17 @@ export function sampleStream(connection: Observable<void>, builder: BlockBuilder
     const report = (): void => {
       const { samples, badFrames, lostSamples } = builder;
       const { measuredRate, flags } = clock;
-      subscriber.next({ type: 'health', timeMs: clock.now(Date.now()), link, reason, measuredRate, samples, badFrames, lostSamples, flags });
+      subscriber.next({
+        type: 'health',
+        timeMs: clock.now(Date.now()),
+        link,
+        reason,
+        measuredRate,
+        samples,
+        badFrames,
+        lostSamples,
+        flags,
+      });
     };
     const change = (to: LinkState, why: string | null): void => {
       if (to === link && why === reason) return;

@@ -47,11 +47,14 @@ export async function* cutsCsv(
   { machine, operation, measuredOnly }: { machine?: string; operation?: string; measuredOnly?: boolean },
 ): AsyncGenerator<string> {
   const readingsOf = groupBy(readings, (reading) => reading.cut);
-  const row = (cut: CutMessage, reading?: ReadingMessage): string => csvLine(Object.values(COLUMNS).map((cell) => cell(cut, reading)));
+  const row = (cut: CutMessage, reading?: ReadingMessage): string =>
+    csvLine(Object.values(COLUMNS).map((cell) => cell(cut, reading)));
   yield csvLine(Object.keys(COLUMNS));
-  for (let after: number | undefined = 0; after !== undefined; ) {
+  for (let after: number | undefined = 0; after !== undefined;) {
     const cuts = (await find({ type: 'cut', machine, operation, after, limit: PAGE })) as CutMessage[];
-    yield cuts.flatMap((cut) => readingsOf.get(cut.id)?.map((reading) => row(cut, reading)) ?? (measuredOnly ? [] : row(cut))).join('');
+    yield cuts
+      .flatMap((cut) => readingsOf.get(cut.id)?.map((reading) => row(cut, reading)) ?? (measuredOnly ? [] : row(cut)))
+      .join('');
     after = cuts.at(PAGE - 1)?.seq;
   }
 }

@@ -35,7 +35,8 @@ export function select<Row extends unknown[]>(db: Database, sql: string, ...valu
   return db.prepare(sql).raw().all(values) as Row[];
 }
 
-export const isDamage = (error: unknown): boolean => /malformed|not a database|corrupt|no such table/i.test(describeError(error));
+export const isDamage = (error: unknown): boolean =>
+  /malformed|not a database|corrupt|no such table/i.test(describeError(error));
 
 export function transaction(db: Database, work: () => void): void {
   db.exec('BEGIN IMMEDIATE');
@@ -84,7 +85,9 @@ export function openDatabase(dataDir: string): Database {
     if (verdict !== 'ok') throw new Error(`the database is malformed: ${verdict}`);
   }
   db.exec('PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 8388608');
-  MIGRATIONS.slice(version).forEach((sql, i) => transaction(db, () => db.exec(`${sql}; PRAGMA user_version = ${version + i + 1}`)));
+  MIGRATIONS.slice(version).forEach((sql, i) =>
+    transaction(db, () => db.exec(`${sql}; PRAGMA user_version = ${version + i + 1}`)),
+  );
   return db;
 }
 

@@ -11,7 +11,16 @@ export function saveMessages(db: Database, messages: Batch['messages']): void {
   const insert = db.prepare('INSERT OR REPLACE INTO messages VALUES (?, ?, ?, ?, ?, ?, ?, ?)');
   for (const message of messages) {
     const { seq, type, id, machine, operation, time } = message;
-    insert.run([seq, type, id, machine, operation, type === 'cut' ? id : message.cut, Date.parse(time), JSON.stringify(message)]);
+    insert.run([
+      seq,
+      type,
+      id,
+      machine,
+      operation,
+      type === 'cut' ? id : message.cut,
+      Date.parse(time),
+      JSON.stringify(message),
+    ]);
   }
 }
 
@@ -19,13 +28,25 @@ export function saveStates(db: Database, states: Batch['states']): void {
   for (const state of states) db.prepare('INSERT OR REPLACE INTO state VALUES (?, ?)').run(state);
 }
 
-export function findMessages(db: Database, { type, machine, operation, id, after, before, limit }: MessageQuery): StoredMessage[] {
+export function findMessages(
+  db: Database,
+  { type, machine, operation, id, after, before, limit }: MessageQuery,
+): StoredMessage[] {
   // With an id, the plus keeps SQLite from preferring the index on type, which would walk every cut.
-  const tests = { [id ? '+type =' : 'type =']: type, 'machine =': machine, 'operation =': operation, 'id =': id, 'seq >': after, 'seq <': before };
+  const tests = {
+    [id ? '+type =' : 'type =']: type,
+    'machine =': machine,
+    'operation =': operation,
+    'id =': id,
+    'seq >': after,
+    'seq <': before,
+  };
   const given = Object.entries(tests).filter(([, value]) => value !== undefined);
   const where = given.map(([test]) => `${test} ?`).join(' AND ') || 'true';
   const sql = `SELECT body FROM messages WHERE ${where} ORDER BY seq ${after === undefined ? 'DESC' : ''} LIMIT ?`;
-  return select<[string]>(db, sql, ...given.map(([, value]) => value), limit).map(([body]) => JSON.parse(body) as StoredMessage);
+  return select<[string]>(db, sql, ...given.map(([, value]) => value), limit).map(
+    ([body]) => JSON.parse(body) as StoredMessage,
+  );
 }
 
 /** The readings that stand, each with its cut, oldest first. */

@@ -33,7 +33,13 @@ export class Journal {
     const { messages, enqueued, dropped } = this.batch;
     this.lostWhileStalled += messages.splice(0, Math.max(0, messages.length - MOST_HELD)).length;
     while (enqueued.length > MOST_HELD) {
-      const [{ output, items }] = enqueued.splice(Math.max(0, enqueued.findIndex(({ lane }) => lane === 'estimates')), 1);
+      const [{ output, items }] = enqueued.splice(
+        Math.max(
+          0,
+          enqueued.findIndex(({ lane }) => lane === 'estimates'),
+        ),
+        1,
+      );
       dropped.push([output, items.length]);
     }
     return Promise.resolve();
@@ -52,13 +58,19 @@ export class Journal {
       const batch = { ...this.batch, states: this.takeStates() };
       const waiters = this.afterNext;
       [this.batch, this.afterNext, this.wanted] = [emptyBatch(), [], false];
-      const release = (...lists: (() => void)[][]): void => lists.flatMap((list) => list.splice(0)).forEach((resolve) => resolve());
+      const release = (...lists: (() => void)[][]): void =>
+        lists.flatMap((list) => list.splice(0)).forEach((resolve) => resolve());
       const impatience = setTimeout(() => {
         this.stalled = true;
         release(waiters, this.afterNext);
       }, PATIENCE_MS);
-      const hung = setTimeout(() => this.report({ ...this.health, problem: 'the disk does not answer' }), 20 * PATIENCE_MS);
-      const health = await this.store.call('write', batch).catch((error) => ({ ...this.health, problem: describeError(error) }));
+      const hung = setTimeout(
+        () => this.report({ ...this.health, problem: 'the disk does not answer' }),
+        20 * PATIENCE_MS,
+      );
+      const health = await this.store
+        .call('write', batch)
+        .catch((error) => ({ ...this.health, problem: describeError(error) }));
       clearTimeout(impatience);
       clearTimeout(hung);
       this.stalled = false;

@@ -34,7 +34,8 @@ export class Keeper {
     for (let attempt = 0; attempt < 2; attempt++) {
       try {
         const { db } = this.connect();
-        const highest = 'SELECT max(coalesce((SELECT max(seq) FROM messages), 0), coalesce((SELECT max(id) FROM outbox), 0))';
+        const highest =
+          'SELECT max(coalesce((SELECT max(seq) FROM messages), 0), coalesce((SELECT max(id) FROM outbox), 0))';
         const states = select<[string, string]>(db, 'SELECT key, body FROM state');
         this.problem = null;
         return { highestNumber: select<[number]>(db, highest)[0][0], states, readings: currentReadings(db) };
@@ -55,7 +56,14 @@ export class Keeper {
     if (this.problem === null || performance.now() - this.failedAt > RETRY_MS) this.save();
     const { problem, unsaved } = this;
     const { waiting = [], dropped = [] } = this.open?.outbox ?? {};
-    return { problem, setAside: this.setAside, waiting: [...waiting], dropped: unsaved.plusDropped(dropped), overflowed: this.overflowed, unsavedLost: unsaved.lostMessages };
+    return {
+      problem,
+      setAside: this.setAside,
+      waiting: [...waiting],
+      dropped: unsaved.plusDropped(dropped),
+      overflowed: this.overflowed,
+      unsavedLost: unsaved.lostMessages,
+    };
   }
 
   messages(query: MessageQuery): StoredMessage[] {

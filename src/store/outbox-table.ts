@@ -13,7 +13,9 @@ export class OutboxTable {
 
   constructor(private readonly db: Database) {
     this.insert = db.prepare('INSERT INTO outbox VALUES (?, ?, ?, ?, ?, ?)');
-    this.delete = db.prepare('DELETE FROM outbox WHERE output = ? AND lane = ? AND id = ? RETURNING count, bytes').raw();
+    this.delete = db
+      .prepare('DELETE FROM outbox WHERE output = ? AND lane = ? AND id = ? RETURNING count, bytes')
+      .raw();
     this.recount();
   }
 
@@ -23,8 +25,10 @@ export class OutboxTable {
     this.dropped.clear();
     this.bytes = 0;
     const totals = 'SELECT output, sum(count), sum(bytes) FROM outbox INDEXED BY outbox_by_age GROUP BY output';
-    for (const [output, count, bytes] of select<[string, number, number]>(this.db, totals)) this.tally(output, count, bytes);
-    for (const [output, count] of select<[string, number]>(this.db, 'SELECT output, count FROM drops')) this.dropped.set(output, count);
+    for (const [output, count, bytes] of select<[string, number, number]>(this.db, totals))
+      this.tally(output, count, bytes);
+    for (const [output, count] of select<[string, number]>(this.db, 'SELECT output, count FROM drops'))
+      this.dropped.set(output, count);
   }
 
   apply({ enqueued, delivered, dropped }: Batch): void {
@@ -43,7 +47,11 @@ export class OutboxTable {
     let total = 0;
     for (const lane of ['estimates', 'events'] as const) {
       while (this.bytes > capBytes) {
-        const oldest = select<[string, number]>(this.db, 'SELECT output, id FROM outbox WHERE lane = ? ORDER BY id LIMIT 50', lane);
+        const oldest = select<[string, number]>(
+          this.db,
+          'SELECT output, id FROM outbox WHERE lane = ? ORDER BY id LIMIT 50',
+          lane,
+        );
         if (!oldest.length) break;
         for (const [output, id] of oldest) {
           if (this.bytes <= capBytes) break;
@@ -61,7 +69,14 @@ export class OutboxTable {
     const sql = 'SELECT id, items FROM outbox WHERE output = ? AND lane = ? AND id < ? ORDER BY id LIMIT ?';
     const entries: OutboxEntry[] = [];
     let count = 0;
-    for (const [id, text] of select<[number, string]>(this.db, sql, output, lane, before, Math.min(itemLimit, ROWS_PER_READ))) {
+    for (const [id, text] of select<[number, string]>(
+      this.db,
+      sql,
+      output,
+      lane,
+      before,
+      Math.min(itemLimit, ROWS_PER_READ),
+    )) {
       const items = text.split('\n');
       entries.push({ output, lane, id, items });
       if ((count += items.length) >= itemLimit) break;

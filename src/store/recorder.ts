@@ -48,7 +48,8 @@ export class Recorder {
     const { recent, take } = this;
     recent.push(block);
     const keepFromMs = Math.max((this.cutStartMs ?? block.startMs) - 2 * LEAD_MS, block.startMs - LONGEST_HELD_MS);
-    const isOld = ({ startMs, first }: SampleBlock): boolean => startMs < keepFromMs || block.first - first > MOST_SAMPLES_HELD;
+    const isOld = ({ startMs, first }: SampleBlock): boolean =>
+      startMs < keepFromMs || block.first - first > MOST_SAMPLES_HELD;
     if (recent.length % 64 === 0 && isOld(recent[0])) this.recent = recent.filter((held) => !isOld(held));
     if (!take) return;
     take.blocks.push(block);
@@ -85,7 +86,14 @@ export class Recorder {
     const fromMs = (this.cutStartMs ?? timeMs) - LEAD_MS;
     const blocks = this.recent.filter(({ startMs, periodMs, fz }) => startMs + periodMs * fz.length >= fromMs);
     if (!blocks.length) return;
-    const take = (this.take = { name: `${time.replaceAll(':', '')}.csv`, blocks, waitingSamples: 0, untilMs, ended: false, wake: () => {} });
+    const take = (this.take = {
+      name: `${time.replaceAll(':', '')}.csv`,
+      blocks,
+      waitingSamples: 0,
+      untilMs,
+      ended: false,
+      wake: () => {},
+    });
     this.writing = this.writing.then(() => this.save(take));
   }
 
@@ -123,7 +131,10 @@ export class Recorder {
 
   private async listFiles(): Promise<{ path: string; bytes: number }[]> {
     await mkdir(this.folder, { recursive: true });
-    const paths = (await readdir(this.folder)).filter((name) => /^\d{4}-.*Z\.csv$/.test(name)).sort().map((name) => join(this.folder, name));
+    const paths = (await readdir(this.folder))
+      .filter((name) => /^\d{4}-.*Z\.csv$/.test(name))
+      .sort()
+      .map((name) => join(this.folder, name));
     return Promise.all(paths.map(async (path) => ({ path, bytes: (await stat(path)).size })));
   }
 

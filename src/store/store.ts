@@ -34,7 +34,10 @@ export class Store {
     });
   }
 
-  call<Method extends keyof Keeper>(method: Method, ...args: Parameters<Keeper[Method]>): Promise<ReturnType<Keeper[Method]>> {
+  call<Method extends keyof Keeper>(
+    method: Method,
+    ...args: Parameters<Keeper[Method]>
+  ): Promise<ReturnType<Keeper[Method]>> {
     return new Promise((resolve, reject) => {
       if (!this.worker || this.failure) throw new UnavailableError(this.failure ?? 'the store is closed');
       this.waiting.push((reply) => {

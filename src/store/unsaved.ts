@@ -33,7 +33,10 @@ export class Unsaved {
     }
     // An entry that was delivered before it reached the disk need never get there.
     for (const key of batch.delivered) if (!this.forget(key)) this.delivered.push(key);
-    for (const [lane, most] of [['estimates', MOST_ESTIMATES], ['events', MOST_EVENTS]] as const) {
+    for (const [lane, most] of [
+      ['estimates', MOST_ESTIMATES],
+      ['events', MOST_EVENTS],
+    ] as const) {
       for (const entry of this.entries[lane].values()) {
         if (this.counts[lane] <= most) break;
         this.drop(entry.output, this.forget(entry));

@@ -49,25 +49,44 @@ export class ColumnWatch {
     const { name, now, rest, farthest, steps } = this;
     const noise = Math.sqrt(rest.squares / Math.max(1, rest.count - 1));
     const counts = steps.all > 10 && steps.rising > 0.95 * steps.all;
-    return { name, now, offset: rest.mean, noise, moved: !counts && Math.abs(farthest) > MOVES_IN_NOISES * noise ? farthest : 0, counts };
+    return {
+      name,
+      now,
+      offset: rest.mean,
+      noise,
+      moved: !counts && Math.abs(farthest) > MOVES_IN_NOISES * noise ? farthest : 0,
+      counts,
+    };
   }
 }
 
-const movement = ({ moved, counts }: ColumnReport): string => (counts ? 'counts up' : moved ? `${moved > 0 ? 'up' : 'down'} by ${short(Math.abs(moved))}` : 'still');
+const movement = ({ moved, counts }: ColumnReport): string =>
+  counts ? 'counts up' : moved ? `${moved > 0 ? 'up' : 'down'} by ${short(Math.abs(moved))}` : 'still';
 
 export const liveLine = (columns: ColumnReport[]): string =>
-  columns.map(({ name, now, offset, noise, counts }) => {
-    const away = !counts && Math.abs(now - offset) > MOVES_IN_NOISES * noise && now !== offset;
-    return `${name}: ${short(now, 5)}${away ? (now > offset ? ' (up)' : ' (down)') : ''}`;
-  }).join('   ');
+  columns
+    .map(({ name, now, offset, noise, counts }) => {
+      const away = !counts && Math.abs(now - offset) > MOVES_IN_NOISES * noise && now !== offset;
+      return `${name}: ${short(now, 5)}${away ? (now > offset ? ' (up)' : ' (down)') : ''}`;
+    })
+    .join('   ');
 
 export const columnRows = (columns: ColumnReport[]): string[][] => [
   ['column', 'now', 'offset', 'noise', 'moved'],
-  ...columns.map((column) => [column.name, short(column.now, 5), short(column.offset, 4), short(column.noise, 2), movement(column)]),
+  ...columns.map((column) => [
+    column.name,
+    short(column.now, 5),
+    short(column.offset, 4),
+    short(column.noise, 2),
+    movement(column),
+  ]),
 ];
 
 /** Fz is the column that moved most. Fx and Fy cannot be told apart from a cut alone, so they keep their order. */
-export function guessChannels(columns: ColumnReport[], placeOf: (position: number) => object): { channels: object | null; advice: string } {
+export function guessChannels(
+  columns: ColumnReport[],
+  placeOf: (position: number) => object,
+): { channels: object | null; advice: string } {
   const size = (i: number): number => Math.abs(columns[i].moved);
   const usable = [...columns.keys()].filter((i) => !columns[i].counts && Number.isFinite(columns[i].now));
   const moving = usable.filter(size);
@@ -75,7 +94,11 @@ export function guessChannels(columns: ColumnReport[], placeOf: (position: numbe
   if (three.length < 3) return { channels: null, advice: 'Three force channels are needed, and there are fewer.' };
   const cut = moving.length >= 3;
   const main = cut ? three.reduce((a, b) => (size(b) > size(a) ? b : a)) : three[2];
-  const [fx, fy, fz] = [...three.filter((i) => i !== main), main].map((i) => ({ ...placeOf(i), scale: 1, ...(columns[i].moved < 0 && { sign: -1 }) }));
+  const [fx, fy, fz] = [...three.filter((i) => i !== main), main].map((i) => ({
+    ...placeOf(i),
+    scale: 1,
+    ...(columns[i].moved < 0 && { sign: -1 }),
+  }));
   const advice = cut
     ? 'fz is the channel that moved most. fx and fy are a guess: push the tool against the feed direction, and the one that moves is fy.'
     : 'No cut was seen, so the channels are only in their order. Probe again, and push on the tool or take a cut after the first second.';

@@ -7,7 +7,12 @@ import { watch, type Findings } from './watch.js';
 
 function liveLine(table: ItemTable): string {
   const { lost, values } = table.report();
-  return lost ?? Object.entries(values).flatMap(([name, value]) => (value === undefined ? [] : `${name}: ${String(value)}`)).join('   ');
+  return (
+    lost ??
+    Object.entries(values)
+      .flatMap(([name, value]) => (value === undefined ? [] : `${name}: ${String(value)}`))
+      .join('   ')
+  );
 }
 
 export async function probeControl(config: CncConfig, address: object, seconds: number): Promise<Findings> {
@@ -21,24 +26,52 @@ export async function probeControl(config: CncConfig, address: object, seconds: 
     }
     return table;
   };
-  const table = await watch(connectControl(config, buses.for('probe')).pipe(map(noteChanges)), seconds, liveLine).finally(() => buses.release('probe'));
+  const table = await watch(
+    connectControl(config, buses.for('probe')).pipe(map(noteChanges)),
+    seconds,
+    liveLine,
+  ).finally(() => buses.release('probe'));
 
   // An adapter's items have no types, so any of them may be what the user is looking for.
   const items = [...table.items.values()].filter(({ role }) => role || config.type === 'shdr').slice(0, 300);
-  const candidates = items.map(({ id, name, role, value }) => ({ role, item: name ?? id, value, changed: changed.has(id) }));
+  const candidates = items.map(({ id, name, role, value }) => ({
+    role,
+    item: name ?? id,
+    value,
+    changed: changed.has(id),
+  }));
   candidates.sort((a, b) => Number(!a.role) - Number(!b.role) || (a.role ?? '').localeCompare(b.role ?? ''));
   const report = table.report();
-  const chosen = Object.fromEntries(Object.entries(table.choose().chosen).map(([role, { name, id }]) => [role, name ?? id]));
+  const chosen = Object.fromEntries(
+    Object.entries(table.choose().chosen).map(([role, { name, id }]) => [role, name ?? id]),
+  );
   const needsUnit = config.type === 'shdr' && !config.feedRateUnit;
   const remarks = [
     report.lost ? `Not usable as it is: ${report.lost}.` : `Read as: ${liveLine(table)}`,
     'Probe while the lathe cuts, and compare with its screen: at rest, the spindle that matters cannot be told from the others.',
-    ...(needsUnit ? ['To use a feed per minute, add feedRate to the items and its feedRateUnit: mm/s on a Mazak, mm/min on an Okuma.'] : []),
+    ...(needsUnit
+      ? [
+          'To use a feed per minute, add feedRate to the items and its feedRateUnit: mm/s on a Mazak, mm/min on an Okuma.',
+        ]
+      : []),
   ];
   return {
-    tables: [[['could be', 'item', 'value', 'changed'], ...candidates.map(({ role, item, value, changed: moved }) => [role ?? '', item, value?.slice(0, 40) ?? 'UNAVAILABLE', moved ? 'yes' : ''])]],
+    tables: [
+      [
+        ['could be', 'item', 'value', 'changed'],
+        ...candidates.map(({ role, item, value, changed: moved }) => [
+          role ?? '',
+          item,
+          value?.slice(0, 40) ?? 'UNAVAILABLE',
+          moved ? 'yes' : '',
+        ]),
+      ],
+    ],
     remarks,
     data: { candidates, lost: report.lost, values: report.values },
-    block: 'registers' in config ? null : { cnc: { ...address, device: config.device, feedRateUnit: config.feedRateUnit, items: chosen } },
+    block:
+      'registers' in config
+        ? null
+        : { cnc: { ...address, device: config.device, feedRateUnit: config.feedRateUnit, items: chosen } },
   };
 }

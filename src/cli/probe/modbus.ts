@@ -44,7 +44,9 @@ class Reading {
 
   add(bytes: Buffer, elapsedMs: number): void {
     const before = this.values;
-    this.values = this.columns.map((_, i) => decodeRegister(bytes, i * FORMATS[this.format].words, this.format, this.order));
+    this.values = this.columns.map((_, i) =>
+      decodeRegister(bytes, i * FORMATS[this.format].words, this.format, this.order),
+    );
     this.polls++;
     this.values.forEach((value, i) => {
       this.columns[i].add(value, elapsedMs);
@@ -55,9 +57,16 @@ class Reading {
   }
 }
 
-export async function probeModbus(device: ModbusDevice, range: RegisterRange, address: object, seconds: number): Promise<Findings> {
+export async function probeModbus(
+  device: ModbusDevice,
+  range: RegisterRange,
+  address: object,
+  seconds: number,
+): Promise<Findings> {
   const readings = SHOWN_FORMATS.flatMap((format) =>
-    byteOrder.options.filter((order) => FORMATS[format].words > 1 || order === 'ABCD' || order === 'BADC').map((order) => new Reading(format, order, range)),
+    byteOrder.options
+      .filter((order) => FORMATS[format].words > 1 || order === 'ABCD' || order === 'BADC')
+      .map((order) => new Reading(format, order, range)),
   );
   const likeliest = (): Reading => readings.reduce((a, b) => (b.doubt < a.doubt ? b : a));
   const bus = new ModbusBus();
@@ -72,7 +81,9 @@ export async function probeModbus(device: ModbusDevice, range: RegisterRange, ad
       emit();
     }
   });
-  await watch(polling, seconds, () => liveLine(likeliest().columns.map((column) => column.report))).finally(() => bus.close());
+  await watch(polling, seconds, () => liveLine(likeliest().columns.map((column) => column.report))).finally(() =>
+    bus.close(),
+  );
 
   const best = likeliest();
   const { format, order } = best;
@@ -83,8 +94,19 @@ export async function probeModbus(device: ModbusDevice, range: RegisterRange, ad
   const rows = readings.map((one) => [one.format, one.order, one.values.map((value) => short(value, 6)).join('  ')]);
   return {
     tables: [[['format', 'order', `values from address ${range.address}`], ...rows], columnRows(columns)],
-    remarks: [`The likeliest is ${format} in order ${order}: confirm it in the device's manual. It answers about ${short(fastest, 2)} polls a second.`, advice],
-    data: { pollsPerSecond: fastest, format, order, readings: readings.map((one) => ({ format: one.format, order: one.order, values: one.values })), columns },
-    block: channels && { source: { ...address, unit: device.unit, sampleRate, registers: range.registers, format, order, channels } },
+    remarks: [
+      `The likeliest is ${format} in order ${order}: confirm it in the device's manual. It answers about ${short(fastest, 2)} polls a second.`,
+      advice,
+    ],
+    data: {
+      pollsPerSecond: fastest,
+      format,
+      order,
+      readings: readings.map((one) => ({ format: one.format, order: one.order, values: one.values })),
+      columns,
+    },
+    block: channels && {
+      source: { ...address, unit: device.unit, sampleRate, registers: range.registers, format, order, channels },
+    },
   };
 }

@@ -53,13 +53,18 @@ export async function probeStream(source: StreamSource, address: object, seconds
   const sink = new ProbeSink();
   await watch(connectStream(source, sink), seconds, () => liveLine(sink.reports));
   const { reports: columns, rate, badFrames, labels } = sink;
-  const { channels, advice } = guessChannels(columns, (index) => (labels[index] ? { label: labels[index] } : { index }));
+  const { channels, advice } = guessChannels(columns, (index) =>
+    labels[index] ? { label: labels[index] } : { index },
+  );
   // Devices run at round rates; one that is within the error of this measurement is the likely setting.
-  const round = rate && [2, 3].map((digits) => Number(rate.toPrecision(digits))).find((value) => Math.abs(value / rate - 1) < 0.02);
+  const round =
+    rate && [2, 3].map((digits) => Number(rate.toPrecision(digits))).find((value) => Math.abs(value / rate - 1) < 0.02);
   return {
     tables: [columnRows(columns)],
     remarks: [`${short(rate, 4)} samples a second arrive; ${badFrames} bad frames.`, advice],
     data: { sampleRate: rate, badFrames, columns },
-    block: channels && { source: { ...address, protocol: source.protocol, sampleRate: round ?? source.sampleRate, channels } },
+    block: channels && {
+      source: { ...address, protocol: source.protocol, sampleRate: round ?? source.sampleRate, channels },
+    },
   };
 }

@@ -11,7 +11,11 @@ export interface Findings {
 }
 
 /** Follows a connection for some seconds, with a live line twice a second. A link that fails after data keeps its findings. */
-export async function watch<T>(connection: Observable<T>, seconds: number, liveLine: (latest: T) => string): Promise<T> {
+export async function watch<T>(
+  connection: Observable<T>,
+  seconds: number,
+  liveLine: (latest: T) => string,
+): Promise<T> {
   let seen: { latest: T } | undefined;
   const following = connection.pipe(
     tap((latest) => (seen = { latest })),
@@ -24,6 +28,7 @@ export async function watch<T>(connection: Observable<T>, seconds: number, liveL
     if (!seen) throw new InputError(describeError(error));
     remark(`warning: the link failed: ${describeError(error)}`);
   }
-  if (!seen) throw new InputError(`nothing readable arrived in ${seconds} s; check the port, the baud rate and the protocol`);
+  if (!seen)
+    throw new InputError(`nothing readable arrived in ${seconds} s; check the port, the baud rate and the protocol`);
   return seen.latest;
 }

@@ -3,7 +3,7 @@ import { AXES, type Axis } from '../../common/forces.js';
 import { chosenColumn, FORCE_NAMES, isNamed, listHeadings, unitOf } from '../headings.js';
 import { CELSIUS, FORCE, TIME, VOLTAGE, worthOf, type Units } from '../units.js';
 import type { Layout } from './layout.js';
-import { readValue } from './values.js';
+import { readClock, readValue } from './values.js';
 
 const NAMES = {
   ...FORCE_NAMES,
@@ -30,11 +30,18 @@ export type Channels = Record<Axis, Channel> & Partial<Record<ChannelRole, Chann
 
 /** Without names: three columns of numbers are Fx, Fy and Fz, after a time column if the first one only rises. */
 function byPosition(samples: string[][], { widest, decimalMark }: Layout): ChannelChoices {
-  const columns = Array.from({ length: widest }, (_, index) => ({ index, values: samples.map((row) => readValue(row[index], decimalMark)).filter(Number.isFinite) }));
+  const columns = Array.from({ length: widest }, (_, index) => ({
+    index,
+    values: samples.map((row) => readValue(row[index], decimalMark)).filter(Number.isFinite),
+  }));
   const numeric = columns.filter(({ values }) => values.length > samples.length / 2);
   const { values = [] } = numeric.at(0) ?? {};
-  const timed = values.length > 5 && values[values.length - 1] > values[0] && values.every((value, i) => !i || value >= values[i - 1]);
-  const [time, forces] = timed ? [{ time: numeric[0].index }, numeric.slice(1)] : [{}, numeric];
+  const timed =
+    values.length > 5 &&
+    values[values.length - 1] > values[0] &&
+    values.every((value, i) => !i || value >= values[i - 1]);
+  const clock = Number.isNaN(readClock(samples[0][0])) ? {} : { time: 0 };
+  const [time, forces] = timed ? [{ time: numeric[0].index }, numeric.slice(1)] : [clock, numeric];
   return forces.length === 3 ? { ...time, fx: forces[0].index, fy: forces[1].index, fz: forces[2].index } : time;
 }
 
@@ -45,14 +52,21 @@ function forceChannel(axis: Axis, index: number, layout: Layout, scale: number |
   const volts = worthOf(VOLTAGE, unit);
   const newtons = unit ? worthOf(FORCE, unit) : 1;
   if (newtons === undefined && scale === undefined) {
-    const cause = volts ? 'give the newtons per volt with --scale (1 if the label is wrong)' : 'that is no force; give --scale if the label is wrong';
+    const cause = volts
+      ? 'give the newtons per volt with --scale (1 if the label is wrong)'
+      : 'that is no force; give --scale if the label is wrong';
     throw new InputError(`column "${name}" is in ${unit}: ${cause}`);
   }
   const worth = newtons ?? volts ?? 1;
   return { index, heading: name, unit, units: volts ? VOLTAGE : FORCE, worth, gain: worth * (scale ?? 1) };
 }
 
-export function findChannels(layout: Layout, samples: string[][], choices: ChannelChoices, scale: Scale | undefined): Channels {
+export function findChannels(
+  layout: Layout,
+  samples: string[][],
+  choices: ChannelChoices,
+  scale: Scale | undefined,
+): Channels {
   const { headings, widest } = layout;
   const guessed = headings.length ? {} : byPosition(samples, layout);
   const indexes: Partial<Record<ChannelRole, number>> = {};
@@ -62,21 +76,39 @@ export function findChannels(layout: Layout, samples: string[][], choices: Chann
     indexes[role] = index;
   }
   for (const role of (Object.keys(NAMES) as ChannelRole[]).filter((one) => indexes[one] === undefined)) {
-    const found = (headings.length ? headings.flatMap((heading, i) => (isNamed(heading, NAMES[role]) ? i : [])) : [guessed[role] ?? []].flat().map(Number)).filter(
-      (index) => !Object.values(indexes).includes(index) && samples.some((row) => row[index]?.trim()),
-    );
-    if (found.length > 1 && role in FORCE_NAMES) throw new InputError(`columns ${found.join(' and ')} could each be ${role}: choose with --axes`);
+    const found = (
+      headings.length
+        ? headings.flatMap((heading, i) => (isNamed(heading, NAMES[role]) ? i : []))
+        : [guessed[role] ?? []].flat().map(Number)
+    ).filter((index) => !Object.values(indexes).includes(index) && samples.some((row) => row[index]?.trim()));
+    if (found.length > 1 && role in FORCE_NAMES)
+      throw new InputError(`columns ${found.join(' and ')} could each be ${role}: choose with --axes`);
     indexes[role] = found.at(0);
   }
 
   const missing = AXES.filter((axis) => indexes[axis] === undefined);
   if (missing.length) {
     const isSignal = (index: number): boolean =>
-      index !== indexes.time && !(headings[index] && isNamed(headings[index], NAMES.time)) && samples.some((row) => Number.isFinite(readValue(row[index], layout.decimalMark)));
-    const signals = Array.from({ length: widest }, (_, index) => index).filter(isSignal).length;
-    const columns = headings.length ? `the columns are ${listHeadings(headings)}` : `its ${widest} columns have no names`;
-    if (signals < 3) throw new InputError(`it holds ${signals} ${signals === 1 ? 'channel' : 'channels'}, and three forces are needed; ${columns}`);
-    throw new InputError(`no column is known as ${missing.join(', ')}; ${columns}. Choose with --axes fx=COLUMN,fy=COLUMN,fz=COLUMN (Fz main, Fy feed, Fx passive)`);
+      index !== indexes.time &&
+      !(headings[index] && isNamed(headings[index], NAMES.time)) &&
+      samples.some((row) => Number.isFinite(readValue(row[index], layout.decimalMark)));
+    const signals = Array.from({ length: widest }, (_, index) => index).filter(isSignal);
+    const units = signals.map((index) => headings.at(index)?.unit ?? '');
+    const columns = headings.length
+      ? `the columns are ${listHeadings(headings)}`
+      : `its ${widest} columns have no names`;
+    if (signals.length < 3)
+      throw new InputError(
+        `it holds ${signals.length} ${signals.length === 1 ? 'channel' : 'channels'}, and three forces are needed; ${columns}`,
+      );
+    if (units.every((unit) => unit && worthOf({ ...FORCE, ...VOLTAGE }, unit) === undefined)) {
+      throw new InputError(
+        `it holds no forces: its channels are in ${[...new Set(units)].join(', ')}; ${columns}. If the labels are wrong, give --axes and --scale`,
+      );
+    }
+    throw new InputError(
+      `no column is known as ${missing.join(', ')}; ${columns}. Choose with --axes fx=COLUMN,fy=COLUMN,fz=COLUMN (Fz main, Fy feed, Fx passive)`,
+    );
   }
 
   const plain = (role: ChannelRole, units: Units): Channel | undefined => {
@@ -84,8 +116,19 @@ export function findChannels(layout: Layout, samples: string[][], choices: Chann
     if (index === undefined) return undefined;
     const { text = '', unit = '' } = headings.at(index) ?? {};
     const worth = unit ? worthOf(units, unit) : 1;
-    return worth === undefined && role !== 'time' ? undefined : { index, heading: text, unit: worth ? unit : '', units, worth: worth ?? 1, gain: worth ?? 1 };
+    return worth === undefined && role !== 'time'
+      ? undefined
+      : { index, heading: text, unit: worth ? unit : '', units, worth: worth ?? 1, gain: worth ?? 1 };
   };
-  const [fx, fy, fz] = AXES.map((axis) => forceChannel(axis, indexes[axis] ?? 0, layout, typeof scale === 'object' ? scale[axis] : scale));
-  return { fx, fy, fz, time: plain('time', TIME), temperature: plain('temperature', CELSIUS), saturated: plain('saturated', {}) };
+  const [fx, fy, fz] = AXES.map((axis) =>
+    forceChannel(axis, indexes[axis] ?? 0, layout, typeof scale === 'object' ? scale[axis] : scale),
+  );
+  return {
+    fx,
+    fy,
+    fz,
+    time: plain('time', TIME),
+    temperature: plain('temperature', CELSIUS),
+    saturated: plain('saturated', {}),
+  };
 }

@@ -23,8 +23,10 @@ export const commonest = <T>(values: readonly T[]): T | undefined =>
   [...groupBy(values, (value) => value).values()].sort((a, b) => b.length - a.length).at(0)?.[0];
 
 export const filledWidth = (cells: readonly string[]): number => cells.findLastIndex((cell) => cell.trim() !== '') + 1;
-const numericCount = (cells: readonly string[]): number => cells.filter((cell) => !Number.isNaN(readValue(cell, '.', { n: 1, kn: 1, s: 1, v: 1 }))).length;
-const keyedRow = (rows: string[][], key: RegExp): string[] | undefined => rows.find(([first = '']) => key.test(first.trim()));
+const numericCount = (cells: readonly string[]): number =>
+  cells.filter((cell) => !Number.isNaN(readValue(cell, '.', { n: 1, kn: 1, s: 1, v: 1 }))).length;
+const keyedRow = (rows: string[][], key: RegExp): string[] | undefined =>
+  rows.find(([first = '']) => key.test(first.trim()));
 
 function formatOf(rows: string[][]): Layout['format'] {
   const first = rows.find(filledWidth)?.[0].trim() ?? '';
@@ -37,9 +39,12 @@ function findFirstRow(rows: string[][], format: Layout['format']): number {
   if (format === 'LabVIEW') return rows.findIndex(([first]) => first === 'X_Value') + 1 || -1;
   const late = rows.filter(filledWidth).slice(-200).filter(numericCount);
   const [usualCount = 0, usualWidth] = [commonest(late.map(numericCount)), commonest(late.map(filledWidth))];
-  let first = usualCount ? rows.findIndex((cells) => numericCount(cells) >= usualCount && filledWidth(cells) === usualWidth) : -1;
+  let first = usualCount
+    ? rows.findIndex((cells) => numericCount(cells) >= usualCount && filledWidth(cells) === usualWidth)
+    : -1;
   // The first samples may be damaged, and must then be reported and not taken for the header.
-  while (first > 0 && numericCount(rows[first - 1]) > usualCount / 2 && rows[first - 1].length === rows[first].length) first--;
+  while (first > 0 && numericCount(rows[first - 1]) > usualCount / 2 && rows[first - 1].length === rows[first].length)
+    first--;
   return first;
 }
 
@@ -48,7 +53,10 @@ function labviewHeader(preamble: string[][]): Pick<Layout, 'headings' | 'declare
   // The per-channel rows have their key where the first X_Value is, so their cells line up with the channels.
   const units = keyedRow(preamble, /^Y_Unit_Label$/) ?? [];
   const step = readValue(keyedRow(preamble, /^Delta_X$/)?.[1], ',');
-  return { headings: names.map((name, i) => readHeading(name, name === 'X_Value' ? 's' : units[i])), declaredRate: 1 / step || undefined };
+  return {
+    headings: names.map((name, i) => readHeading(name, name === 'X_Value' ? 's' : units[i])),
+    declaredRate: 1 / step || undefined,
+  };
 }
 
 function yokogawaHeader(preamble: string[][]): Pick<Layout, 'headings' | 'declaredRate'> {
@@ -64,7 +72,9 @@ function plainHeader(preamble: string[][], width: number): Pick<Layout, 'heading
   const names = (hasUnits ? rows.at(-2) : last) ?? [];
   const isHeader = names.filter((name) => name.trim()).length >= Math.min(3, width) && numericCount(names) < 2;
   return {
-    headings: isHeader ? names.slice(0, filledWidth(names)).map((name, i) => readHeading(name, hasUnits ? last[i] : '')) : [],
+    headings: isHeader
+      ? names.slice(0, filledWidth(names)).map((name, i) => readHeading(name, hasUnits ? last[i] : ''))
+      : [],
     declaredRate: readValue(keyedRow(rows, /^(Sampling rate|Abtastrate) \[Hz\]/i)?.[1], '.') || undefined,
   };
 }
@@ -77,14 +87,26 @@ export function findLayout(rows: string[][], separator: string): Layout {
   if (firstRow < 0 || !samples.length) throw new InputError('it holds no rows of numbers');
   const preamble = rows.slice(0, firstRow);
   const cellCount = commonest(samples.map(filledWidth)) ?? 0;
-  const header = format === 'LabVIEW' ? labviewHeader(preamble) : format === 'Yokogawa' ? yokogawaHeader(preamble) : plainHeader(preamble, cellCount);
+  const header =
+    format === 'LabVIEW'
+      ? labviewHeader(preamble)
+      : format === 'Yokogawa'
+        ? yokogawaHeader(preamble)
+        : plainHeader(preamble, cellCount);
   const named = header.headings.length;
-  const paired = separator === ',' && cellCount === 2 * named && samples[0].slice(0, cellCount).every((cell) => /^\s*[+-]?\d+\s*$/.test(cell));
+  const paired =
+    separator === ',' &&
+    cellCount === 2 * named &&
+    samples[0].slice(0, cellCount).every((cell) => /^\s*[+-]?\d+\s*$/.test(cell));
   if (named && cellCount > named && !paired) {
-    throw new InputError(`line ${firstRow + 1} has ${cellCount} values under ${named} column names${separator === ',' ? ': are its decimal marks commas too?' : ''}`);
+    throw new InputError(
+      `line ${firstRow + 1} has ${cellCount} values under ${named} column names${separator === ',' ? ': are its decimal marks commas too?' : ''}`,
+    );
   }
   const cells = samples.flatMap((row) => (paired ? joinPairs(row) : row));
   const decimalMark = decimalMarkOf(cells, separator !== ',' && cells.some((cell) => cell.includes(',')) ? ',' : '.');
-  const width = paired ? named : Math.max(...samples.slice(0, 5).map((row) => row.findLastIndex((cell) => numericCount([cell]) > 0) + 1));
+  const width = paired
+    ? named
+    : Math.max(...samples.slice(0, 5).map((row) => row.findLastIndex((cell) => numericCount([cell]) > 0) + 1));
   return { format, firstRow, ...header, width, widest: Math.max(named, paired ? 0 : cellCount), decimalMark, paired };
 }

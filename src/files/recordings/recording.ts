@@ -35,7 +35,11 @@ export interface Recording {
 interface Rows {
   head: string[][];
   separator: string;
-  feed(layout: Layout, collector: SampleCollector, onProgress?: (share: number) => void): AsyncIterable<SampleBlock[]> | Iterable<SampleBlock[]>;
+  feed(
+    layout: Layout,
+    collector: SampleCollector,
+    onProgress?: (share: number) => void,
+  ): AsyncIterable<SampleBlock[]> | Iterable<SampleBlock[]>;
 }
 
 function textRows(path: string, { head, size }: InputFile): Rows {
@@ -43,21 +47,28 @@ function textRows(path: string, { head, size }: InputFile): Rows {
   const all = new TextDecoder(encoding).decode(head).split(/\r\n|\r|\n/);
   const lines = all.slice(0, Math.min(HEAD_ROWS, all.length - Number(head.length < size)));
   const late = lines.filter((line) => /\d/.test(line)).slice(-50);
-  const separator = lines[0]?.startsWith('LabVIEW Measurement\t') ? '\t' : (commonest(late.map((line) => separatorOf(line.replace(/"[^"]*"/g, '0')))) ?? ',');
+  const separator = lines[0]?.startsWith('LabVIEW Measurement\t')
+    ? '\t'
+    : (commonest(late.map((line) => separatorOf(line.replace(/"[^"]*"/g, '0')))) ?? ',');
   return {
     head: lines.map((line) => splitCells(line, separator)),
     separator,
     feed(layout, collector, onProgress) {
       let read = 0;
-      return feedText(path, { encoding, separator }, layout, collector, (bytes) => onProgress?.((read += bytes) / size));
+      return feedText(path, { encoding, separator }, layout, collector, (bytes) =>
+        onProgress?.((read += bytes) / size),
+      );
     },
   };
 }
 
 async function workbookRows(path: string, sheetName?: string): Promise<Rows> {
   const sheets = (await readWorkbook(path)).sort((a, b) => b.rows.length - a.rows.length);
-  const long = sheets.filter(({ name, rows }) => (sheetName === undefined ? rows.length >= Math.min(100, sheets[0].rows.length) : name === sheetName));
-  if (long.length !== 1) throw new InputError(`${path}: choose a sheet with --sheet from: ${sheets.map(({ name }) => name).join(', ')}`);
+  const long = sheets.filter(({ name, rows }) =>
+    sheetName === undefined ? rows.length >= Math.min(100, sheets[0].rows.length) : name === sheetName,
+  );
+  if (long.length !== 1)
+    throw new InputError(`${path}: choose a sheet with --sheet from: ${sheets.map(({ name }) => name).join(', ')}`);
   const [{ rows }] = long;
   return {
     head: rows.slice(0, HEAD_ROWS),
@@ -75,12 +86,19 @@ export async function openRecording(path: string, options: RecordingOptions = {}
   const rows = file.isWorkbook ? await workbookRows(path, options.sheet) : textRows(path, file);
   return inFile(path, () => {
     const layout = findLayout(rows.head, rows.separator);
-    const samples = rows.head.slice(layout.firstRow).filter(filledWidth).map((cells) => (layout.paired ? joinPairs(cells) : cells));
+    const samples = rows.head
+      .slice(layout.firstRow)
+      .filter(filledWidth)
+      .map((cells) => (layout.paired ? joinPairs(cells) : cells));
     const channels = findChannels(layout, samples, options.axes ?? {}, options.scale);
     const known: string[] = [];
     const { time } = channels;
-    const times = time ? samples.map((cells) => readTime(cells, channels, layout) * time.gain).filter(Number.isFinite) : null;
-    const timing = findTiming(times, { given: options.rate, declared: layout.declaredRate }, !!time?.unit, (text) => known.push(text));
+    const times = time
+      ? samples.map((cells) => readTime(cells, channels, layout) * time.gain).filter(Number.isFinite)
+      : null;
+    const timing = findTiming(times, { given: options.rate, declared: layout.declaredRate }, !!time?.unit, (text) =>
+      known.push(text),
+    );
     const warnings = [...known];
 
     async function* blocks(onProgress?: (share: number) => void): AsyncGenerator<SampleBlock> {

@@ -18,7 +18,9 @@ export class Tally {
   }
 
   describe(what: string): string[] {
-    return this.count ? [`${what}: ${this.count} (line ${this.lines.join(', ')}${this.count > LINES_LISTED ? ', ...' : ''})`] : [];
+    return this.count
+      ? [`${what}: ${this.count} (line ${this.lines.join(', ')}${this.count > LINES_LISTED ? ', ...' : ''})`]
+      : [];
   }
 }
 
@@ -59,7 +61,8 @@ export class SampleCollector {
     const cells = layout.paired ? joinPairs(raw.slice(0, filled)) : raw;
     if (cells.length < layout.width || filledWidth(cells) > layout.widest) return this.reject(line);
     for (const channel of [...AXES.map((axis) => channels[axis]), channels.temperature, channels.saturated]) {
-      if (channel) values[channel.index] = readValue(cells[channel.index], layout.decimalMark, channel.units, channel.worth);
+      if (channel)
+        values[channel.index] = readValue(cells[channel.index], layout.decimalMark, channel.units, channel.worth);
     }
     if (channels.time) values[channels.time.index] = readTime(cells, channels, layout);
     this.addValues(values, line);
@@ -109,7 +112,16 @@ export class SampleCollector {
     const periodMs = 1000 / this.timing.sampleRate;
     const [fx, fy, fz] = AXES.map(() => new Float64Array(BLOCK_SAMPLES));
     const temperature = this.channels.temperature && new Float64Array(BLOCK_SAMPLES);
-    return { first, startMs: first * periodMs, periodMs, fx, fy, fz, temperature, saturated: this.channels.saturated && new Uint8Array(BLOCK_SAMPLES) };
+    return {
+      first,
+      startMs: first * periodMs,
+      periodMs,
+      fx,
+      fy,
+      fz,
+      temperature,
+      saturated: this.channels.saturated && new Uint8Array(BLOCK_SAMPLES),
+    };
   }
 
   private closeBlock(lostAfter: number): void {
@@ -124,7 +136,15 @@ export class SampleCollector {
     }
     // A short block is copied out, so that a file full of gaps does not hold a long array for each.
     const [fx, fy, fz] = AXES.map((axis) => block[axis].slice(0, length));
-    if (length) this.ready.push({ ...block, fx, fy, fz, temperature: block.temperature?.slice(0, length), saturated: block.saturated?.slice(0, length) });
+    if (length)
+      this.ready.push({
+        ...block,
+        fx,
+        fy,
+        fz,
+        temperature: block.temperature?.slice(0, length),
+        saturated: block.saturated?.slice(0, length),
+      });
     this.block = { ...block, first, startMs: first * periodMs };
   }
 }

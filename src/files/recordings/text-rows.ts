@@ -11,7 +11,11 @@ const LONGEST_LINE_BYTES = 2 ** 20;
 const [LF, CR] = Buffer.from('\n\r');
 
 /** The file's bytes, with ASCII as one byte a character, ending in a line end. */
-async function* asciiCompatible(path: string, encoding: Encoding, onRead: (bytes: number) => void): AsyncGenerator<Buffer> {
+async function* asciiCompatible(
+  path: string,
+  encoding: Encoding,
+  onRead: (bytes: number) => void,
+): AsyncGenerator<Buffer> {
   const decoder = encoding.startsWith('utf-16') ? new TextDecoder(encoding) : null;
   for await (const chunk of createReadStream(path, { highWaterMark: 256 * 1024 }) as AsyncIterable<Buffer>) {
     onRead(chunk.length);
@@ -28,7 +32,9 @@ export async function* feedText(
   collector: SampleCollector,
   onRead: (bytes: number) => void,
 ): AsyncGenerator<SampleBlock[]> {
-  const scanner = layout.paired ? null : new NumberLineScanner(separator.charCodeAt(0), layout.decimalMark.charCodeAt(0));
+  const scanner = layout.paired
+    ? null
+    : new NumberLineScanner(separator.charCodeAt(0), layout.decimalMark.charCodeAt(0));
   const decoder = new TextDecoder(encoding === 'windows-1252' ? encoding : 'utf-8');
   let pending: Buffer = Buffer.alloc(0);
   let line = 0;
@@ -44,7 +50,8 @@ export async function* feedText(
       if (scanner && at >= 0 && scanner.count === layout.width) collector.addValues(scanner.values, line);
       else {
         at = findLineEnd(bytes, start);
-        if (line > layout.firstRow && at > start) collector.addCells(splitCells(decoder.decode(bytes.subarray(start, at)), separator), line);
+        if (line > layout.firstRow && at > start)
+          collector.addCells(splitCells(decoder.decode(bytes.subarray(start, at)), separator), line);
       }
       afterCr = bytes[at] === CR;
     }
@@ -55,7 +62,8 @@ export async function* feedText(
     const end = wholeLinesEnd(bytes);
     readLines(bytes, end);
     pending = bytes.subarray(end);
-    if (pending.length > LONGEST_LINE_BYTES) throw new InputError(`${path}:${line + 1}: a line of over 1 MiB, so not a row of samples`);
+    if (pending.length > LONGEST_LINE_BYTES)
+      throw new InputError(`${path}:${line + 1}: a line of over 1 MiB, so not a row of samples`);
     yield collector.take(false);
   }
 }

@@ -19,7 +19,8 @@ function measure(times: number[]): { period: number; longestStep: number } | nul
   if (!forward.length || steps.filter((step) => step < 0).length > 0.01 * steps.length) return null;
   const usual = median(forward);
   const even = steps.filter((step) => Math.abs(step / usual - 1) < 0.25);
-  if (even.length >= 0.9 * steps.length && steps.filter((step) => step === 0).length < 0.01 * steps.length) return { period: mean(even), longestStep: 1.5 * usual };
+  if (even.length >= 0.9 * steps.length && steps.filter((step) => step === 0).length < 0.01 * steps.length)
+    return { period: mean(even), longestStep: 1.5 * usual };
   const [, longest] = extent(steps);
   return forward.length >= 20 && longest <= 10 * usual ? { period: mean(steps), longestStep: 3 * longest } : null;
 }
@@ -37,15 +38,23 @@ export function findTiming(
   const sampleRate = rates.given ?? fromTime ?? rates.declared;
   const agrees = (rate: number | undefined): boolean => !rate || !sampleRate || Math.abs(rate / sampleRate - 1) < 0.01;
   if (!sampleRate) {
-    const cause = times ? 'its time column does not rise evenly, so it gives no sample rate' : 'it has no time column and states no sample rate';
+    const cause = times
+      ? 'its time column does not rise evenly, so it gives no sample rate'
+      : 'it has no time column and states no sample rate';
     throw new InputError(`${cause}: give the samples per second with --rate`);
   }
   if (!rates.given && sampleRate < SLOWEST_RATE) {
-    const doubt = hasUnit ? 'too slow to find cuts in' : 'is the time in another unit? Name it in the header, as in "time (ms)", or give --rate';
+    const doubt = hasUnit
+      ? 'too slow to find cuts in'
+      : 'is the time in another unit? Name it in the header, as in "time (ms)", or give --rate';
     throw new InputError(`its samples are ${short(1 / sampleRate)} s apart: ${doubt}`);
   }
   if (!agrees(fromTime)) warn(`the time column gives ${fromTime} Hz; ${sampleRate} Hz is used, as asked`);
   else if (!agrees(rates.declared)) warn(`the header says ${short(rates.declared, 6)} Hz; ${sampleRate} Hz is used`);
   const followed = measured && agrees(fromTime);
-  return { sampleRate, longestStep: followed ? measured.longestStep : Infinity, originSeconds: followed ? originSeconds : 0 };
+  return {
+    sampleRate,
+    longestStep: followed ? measured.longestStep : Infinity,
+    originSeconds: followed ? originSeconds : 0,
+  };
 }

@@ -17,7 +17,8 @@ export function splitCells(line: string, separator: string): string[] {
 }
 
 /** DynoWare can write the comma as separator and as decimal mark at once. */
-export const joinPairs = (cells: string[]): string[] => cells.flatMap((cell, i) => (i % 2 ? [] : `${cell}.${cells[i + 1]}`));
+export const joinPairs = (cells: string[]): string[] =>
+  cells.flatMap((cell, i) => (i % 2 ? [] : `${cell}.${cells[i + 1]}`));
 
 /** NaN when the cell holds no number. A unit after the number is converted to that of the column, worth `columnWorth`. */
 export function readValue(cell: string | undefined, mark: DecimalMark, units: Units = {}, columnWorth = 1): number {
@@ -29,7 +30,13 @@ export function readValue(cell: string | undefined, mark: DecimalMark, units: Un
 
 /** Seconds, from a time of day or an ISO date and time; NaN for anything else. */
 export function readClock(cell: string | undefined): number {
-  const [, date, hours, minutes, seconds] = /^(?:(\d{4}-\d\d-\d\d)[T ])?(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)(?:Z|[+-]\d\d:?\d\d)?$/.exec(cell?.trim() ?? '') ?? [];
+  const [, date, hours, minutes, seconds] =
+    /^(?:(\d{4}-\d\d-\d\d)[T ])?(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)(?:Z|[+-]\d\d:?\d\d)?$/.exec(cell?.trim() ?? '') ?? [];
   if (!hours) return NaN;
-  return (date ? Date.parse(date) / 1000 : 0) + 3600 * Number(hours) + 60 * Number(minutes) + Number(seconds.replace(',', '.'));
+  return (
+    (date ? Date.parse(date) / 1000 : 0) +
+    3600 * Number(hours) +
+    60 * Number(minutes) +
+    Number(seconds.replace(',', '.'))
+  );
 }

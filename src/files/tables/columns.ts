@@ -9,20 +9,48 @@ interface RoleSpec {
   units?: Units;
 }
 
-const recommended = (name: string, units: Units): RoleSpec => ({ names: [`${name}recommended`, `recommended${name}`], units });
+const recommended = (name: string, units: Units): RoleSpec => ({
+  names: [`${name}recommended`, `recommended${name}`],
+  units,
+});
 
 const ROLES = {
-  speed: { names: ['speed', 'vc', 'cuttingspeed', 'surfacespeed', 'cuttingvelocity', 'schnittgeschwindigkeit'], letters: ['v'], units: SPEED },
+  speed: {
+    names: ['speed', 'vc', 'cuttingspeed', 'surfacespeed', 'cuttingvelocity', 'schnittgeschwindigkeit'],
+    letters: ['v'],
+    units: SPEED,
+  },
   feed: { names: ['feed', 'fn', 'feedrate', 'feedperrev', 'vorschub'], letters: ['f'], units: FEED },
-  depth: { names: ['depth', 'ap', 'doc', 'depthofcut', 'cuttingdepth', 'schnitttiefe'], letters: ['d', 'a'], units: LENGTH },
-  noseRadius: { names: ['noseradius', 'toolnoseradius', 'cornerradius', 'rn', 're', 'rε', 'eckenradius'], letters: ['r', 'radius'], units: LENGTH },
+  depth: {
+    names: ['depth', 'ap', 'doc', 'depthofcut', 'cuttingdepth', 'schnitttiefe'],
+    letters: ['d', 'a'],
+    units: LENGTH,
+  },
+  noseRadius: {
+    names: ['noseradius', 'toolnoseradius', 'cornerradius', 'rn', 're', 'rε', 'eckenradius'],
+    letters: ['r', 'radius'],
+    units: LENGTH,
+  },
   rake: { names: ['rake', 'rakeangle', 'spanwinkel', 'gamma', 'γ'], units: ANGLE },
   fx: { names: FORCE_NAMES.fx, units: FORCE },
   fy: { names: FORCE_NAMES.fy, units: FORCE },
   fz: { names: FORCE_NAMES.fz, units: FORCE },
   ratio: { names: ['ratio', 'fyfz', 'fffc', 'forceratio'] },
   force: { names: ['force', 'resultant', 'resultantforce'], letters: ['f'], units: FORCE },
-  ra: { names: ['ra', 'measuredra', 'rameasured', 'meanra', 'ramean', 'raavg', 'averagera', 'roughness', 'surfaceroughness'], units: ROUGHNESS },
+  ra: {
+    names: [
+      'ra',
+      'measuredra',
+      'rameasured',
+      'meanra',
+      'ramean',
+      'raavg',
+      'averagera',
+      'roughness',
+      'surfaceroughness',
+    ],
+    units: ROUGHNESS,
+  },
   rz: { names: ['rz', 'measuredrz', 'rzmeasured', 'meanrz', 'rzmean', 'rzavg', 'averagerz'], units: ROUGHNESS },
   speedRecommended: recommended('speed', SPEED),
   feedRecommended: recommended('feed', FEED),
@@ -70,13 +98,19 @@ export function looksLikeHeader(headings: readonly Heading[], choices: ColumnCho
   const has = (role: ColumnRole): boolean => {
     const chosen = choices[role];
     if (chosen === undefined) return candidates(role, headings, all).length > 0;
-    return /^\d+$/.test(String(chosen)) ? false : headings.some(({ text, keys }) => [text.toLowerCase(), keys[0]].includes(String(chosen).toLowerCase()));
+    return /^\d+$/.test(String(chosen))
+      ? false
+      : headings.some(({ text, keys }) => [text.toLowerCase(), keys[0]].includes(String(chosen).toLowerCase()));
   };
   return COLUMN_ROLES.filter(has).length >= 2;
 }
 
 /** Which column is what: first the user's choices, then the usual names. */
-export function assignColumns(headings: readonly Heading[], choices: ColumnChoices, ignored: readonly ColumnRole[]): Column[] {
+export function assignColumns(
+  headings: readonly Heading[],
+  choices: ColumnChoices,
+  ignored: readonly ColumnRole[],
+): Column[] {
   const taken = new Map<number, ColumnRole>();
   for (const [role, wanted] of Object.entries(choices) as [ColumnRole, string | number][]) {
     const index = chosenColumn(headings, wanted, headings.length);
@@ -84,7 +118,11 @@ export function assignColumns(headings: readonly Heading[], choices: ColumnChoic
     taken.set(index, role);
   }
   for (const role of COLUMN_ROLES.filter((one) => choices[one] === undefined && !ignored.includes(one))) {
-    const found = candidates(role, headings, [...headings.keys()].filter((i) => !taken.has(i)));
+    const found = candidates(
+      role,
+      headings,
+      [...headings.keys()].filter((i) => !taken.has(i)),
+    );
     const numbered = found.every((i) => /^r[az]\d$/.test(headings[i].keys[0]));
     if (found.length > 1 && !numbered) {
       const names = found.map((i) => `${i} "${headings[i].text}"`).join(' and ');
@@ -99,7 +137,9 @@ export function assignColumns(headings: readonly Heading[], choices: ColumnChoic
       const { text } = headings[index];
       const unit = specOf(role).units ? unitOf(headings[index], [...names, ...letters]) : '';
       if (unit && worthOf(units, unit) === undefined) {
-        throw new InputError(`column "${text}" is in ${unit}, which is no unit of ${role} here; known are ${Object.keys(units).join(', ')}`);
+        throw new InputError(
+          `column "${text}" is in ${unit}, which is no unit of ${role} here; known are ${Object.keys(units).join(', ')}`,
+        );
       }
       return { role, index, heading: text, unit, units };
     });

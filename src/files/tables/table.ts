@@ -14,7 +14,8 @@ const FORCE_ROLES: ColumnRole[] = ['fx', 'fy', 'fz', 'ratio', 'force'];
 const LABEL_ROLES: ColumnRole[] = ['cut', 'chipVolume'];
 /** Only these can run into the thousands, so only here can 1.234 in a file with decimal commas be 1234. */
 const LARGE_ROLES: ColumnRole[] = ['fx', 'fy', 'fz', 'force', 'speed', 'speedRecommended'];
-const SUMMARY_ROW = /^\s*(totals?|sum|summe|gesamt|mean|average|avg|mittelwert|median|min|max|std\.?\s?dev\.?|sd)\s*:?\s*$/i;
+const SUMMARY_ROW =
+  /^\s*(totals?|sum|summe|gesamt|mean|average|avg|mittelwert|median|min|max|std\.?\s?dev\.?|sd)\s*:?\s*$/i;
 
 export interface TableOptions {
   columns?: ColumnChoices;
@@ -39,7 +40,11 @@ type Values = Partial<Record<ColumnRole, number>>;
 /** Why a row cannot be used. */
 type Skip = { skip: string };
 
-function readCell({ role, index, heading, unit, units }: Column, cells: string[], mark: DecimalMark): number | Skip | undefined {
+function readCell(
+  { role, index, heading, unit, units }: Column,
+  cells: string[],
+  mark: DecimalMark,
+): number | Skip | undefined {
   const cell = cells[index];
   if (mark === '.' && /^\d+(\.\d+)?$/.test(cell)) return Number(cell) * (worthOf(units, unit) ?? 1);
   if (isMissing(cell)) return undefined;
@@ -47,7 +52,8 @@ function readCell({ role, index, heading, unit, units }: Column, cells: string[]
   const worth = quantity?.suffix ? worthOf(units, unitName(quantity.suffix)) : (worthOf(units, unit) ?? 1);
   const shown = `"${cell.trim().slice(0, 30)}" under "${heading || index}"`;
   if (!quantity || worth === undefined) return { skip: `${shown} is not a number` };
-  if (quantity.grouped && !LARGE_ROLES.includes(role)) return { skip: `${shown} is ambiguous, since the decimal mark elsewhere is "${mark}"` };
+  if (quantity.grouped && !LARGE_ROLES.includes(role))
+    return { skip: `${shown} is ambiguous, since the decimal mark elsewhere is "${mark}"` };
   return quantity.value * worth;
 }
 
@@ -66,24 +72,32 @@ function readRow({ cells }: Row, columns: Column[], width: number, mark: Decimal
     if (role === 'ra' || role === 'rz') readings[role].push(...(value === undefined ? [] : [value]));
     else if (value === undefined) lacking ??= role;
     else if (value <= 0 && role !== 'rake' && role !== 'fx') {
-      return { skip: `${role} is ${value}, and must be above 0${FORCE_ROLES.includes(role) ? ' (--no-forces fits without forces)' : ''}` };
+      return {
+        skip: `${role} is ${value}, and must be above 0${FORCE_ROLES.includes(role) ? ' (--no-forces fits without forces)' : ''}`,
+      };
     } else values[role] = value;
   }
   if (!readings.ra.length) return { skip: 'it has no Ra' };
   if (lacking) return { skip: `it has no ${lacking}` };
-  if ([...readings.ra, ...readings.rz].some((value) => value <= 0)) return { skip: 'impossible: a roughness is not above 0' };
+  if ([...readings.ra, ...readings.rz].some((value) => value <= 0))
+    return { skip: 'impossible: a roughness is not above 0' };
   values.ra = mean(readings.ra);
   if (readings.rz.length) values.rz = mean(readings.rz);
-  return values.ra > (values.rz ?? Infinity) ? { skip: `impossible: Ra ${values.ra} is above Rz ${values.rz}` } : values;
+  return values.ra > (values.rz ?? Infinity)
+    ? { skip: `impossible: Ra ${values.ra} is above Rz ${values.rz}` }
+    : values;
 }
 
 /** Drops columns that are empty, and says so. */
 function filledColumns(columns: Column[], { rows }: Grid, warnings: string[]): Column[] {
-  const measured = rows.filter(({ cells }) => columns.some(({ role, index }) => role === 'ra' && !isMissing(cells[index])));
+  const measured = rows.filter(({ cells }) =>
+    columns.some(({ role, index }) => role === 'ra' && !isMissing(cells[index])),
+  );
   return columns.filter(({ role, index, heading }) => {
     const filled = measured.filter(({ cells }) => !isMissing(cells[index])).length;
     const sparse = FORCE_ROLES.includes(role) && filled < measured.length / 2;
-    if (sparse && filled) warnings.push(`"${heading}" is left out: only ${filled} of ${measured.length} measured rows have it`);
+    if (sparse && filled)
+      warnings.push(`"${heading}" is left out: only ${filled} of ${measured.length} measured rows have it`);
     return role === 'ra' || (filled > 0 && !sparse);
   });
 }
@@ -115,7 +129,10 @@ function tableOf(grid: Grid, { columns: choices = {}, constants = {}, withoutFor
   }
   const columns = filledColumns(assigned, grid, warnings);
   const doubled = columns.find(({ role }) => role in constants);
-  if (doubled) throw new InputError(`${doubled.role} is both a column ("${doubled.heading}") and given as a constant; leave one out`);
+  if (doubled)
+    throw new InputError(
+      `${doubled.role} is both a column ("${doubled.heading}") and given as a constant; leave one out`,
+    );
   const labels = columns.filter(({ role }) => LABEL_ROLES.includes(role));
   const numeric = columns.filter((column) => !labels.includes(column));
   const sample = grid.rows.slice(0, 1000).flatMap(({ cells }) => numeric.map(({ index }) => cells[index] ?? ''));
@@ -133,11 +150,19 @@ function tableOf(grid: Grid, { columns: choices = {}, constants = {}, withoutFor
   const identified = columns.some(({ role }) => role === 'cut' || role === 'fz' || role === 'force');
   const describing = numeric.filter(({ role }) => role !== 'ra' && role !== 'rz');
   const groups = groupBy(usable, ({ row, values }) =>
-    identified ? [...describing.map(({ role }) => values[role]), ...labels.map(({ index }) => row.cells[index]?.trim())].join('|') : row.line,
+    identified
+      ? [...describing.map(({ role }) => values[role]), ...labels.map(({ index }) => row.cells[index]?.trim())].join(
+          '|',
+        )
+      : row.line,
   );
   const cuts = [...groups.values()].map((group): MeasuredCut => {
     const rz = group.flatMap(({ values }) => values.rz ?? []);
-    return { input: { ...constants, ...inputOf(group[0].values) }, ra: mean(group.map(({ values }) => values.ra ?? NaN)), rz: rz.length ? mean(rz) : undefined };
+    return {
+      input: { ...constants, ...inputOf(group[0].values) },
+      ra: mean(group.map(({ values }) => values.ra ?? NaN)),
+      rz: rz.length ? mean(rz) : undefined,
+    };
   });
   return {
     cuts,

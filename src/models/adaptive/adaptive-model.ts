@@ -76,7 +76,8 @@ export function* learnAdaptive(
     const row = withLinearFeatures(logs[i], features[i]);
     for (const response of ['ra', 'rz'] as const) {
       const measured = cut[response];
-      if (measured) examples[response].set({ features: row, target: Math.log(measured) - priorMean(logs[i], response) }, cut);
+      if (measured)
+        examples[response].set({ features: row, target: Math.log(measured) - priorMean(logs[i], response) }, cut);
     }
     if (i % 256 === 255) yield;
   }

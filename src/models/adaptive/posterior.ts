@@ -53,7 +53,9 @@ function solve(hypothesis: Hypothesis, { count, gram, moments, squares }: Sums):
   const { spread, curvature, noise, logPrior } = hypothesis;
   const scales = moments.map((_, i) => (i === 0 ? LEVEL_SD : i < LINEAR_FEATURES ? spread : curvature));
   const precision = 1 / noise ** 2;
-  const root = cholesky(gram.map((row, i) => row.map((value, j) => value * scales[i] * scales[j] * precision + Number(i === j))));
+  const root = cholesky(
+    gram.map((row, i) => row.map((value, j) => value * scales[i] * scales[j] * precision + Number(i === j))),
+  );
   if (!root) return null;
   const pulled = solveLower(
     root,
@@ -84,7 +86,13 @@ export function* inferPosterior(examples: readonly Example[], size: number): Sli
   const odds = (one: Solved): number => Math.exp(one.logEvidence - likeliest.logEvidence);
   const plausible = solved.filter((one) => odds(one) > NEGLIGIBLE_WEIGHT);
   const total = sum(plausible.map(odds));
-  const posterior = { weights: zeros(size), covariance: emptyTriangle(size), noiseVariance: 0, curvatureVariance: 0, likeliest };
+  const posterior = {
+    weights: zeros(size),
+    covariance: emptyTriangle(size),
+    noiseVariance: 0,
+    curvatureVariance: 0,
+    likeliest,
+  };
   for (const one of plausible) {
     const share = odds(one) / total;
     addScaled(posterior.weights, one.weights, share);

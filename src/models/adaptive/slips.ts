@@ -16,7 +16,10 @@ function isSlip(without: Posterior, { features, target }: Example): boolean {
  * predict, and far outside their interval. It is decided afresh at each update, so a reading that later ones
  * confirm is taken back in.
  */
-export function* inferWithoutSlips(examples: Example[], size: number): Sliced<{ posterior: Posterior; kept: Example[] }> {
+export function* inferWithoutSlips(
+  examples: Example[],
+  size: number,
+): Sliced<{ posterior: Posterior; kept: Example[] }> {
   let kept = examples;
   let posterior = yield* inferPosterior(kept, size);
   for (let round = 0; round < ROUNDS; round++) {

@@ -46,7 +46,10 @@ export function diagnose(fit: EquationFit): Diagnostics {
     return residualSd * Math.hypot(...solveLower(equation.root, unitVector));
   });
   const explained = sum(solution.sequentialSquares.filter((_, i) => terms[i] !== INTERCEPT));
-  const fitted = observations.map(({ input, measured }) => ({ predicted: intervalOf(forecastOf(equation, input)), measured }));
+  const fitted = observations.map(({ input, measured }) => ({
+    predicted: intervalOf(forecastOf(equation, input)),
+    measured,
+  }));
   return {
     coefficients: perTerm(coefficients),
     standardErrors: perTerm(errors),

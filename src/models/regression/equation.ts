@@ -56,7 +56,9 @@ export function fitEquation(shape: Shape, observations: readonly Observation[]):
 
 /** The same design with a paper's coefficients: the interval then comes from their residuals. */
 export function withCoefficients({ equation, observations }: EquationFit, coefficients: number[]): Equation {
-  const residuals = observations.map((row) => responseOf(equation, row) - dot(designRow(equation, row.input), coefficients));
+  const residuals = observations.map(
+    (row) => responseOf(equation, row) - dot(designRow(equation, row.input), coefficients),
+  );
   return { ...equation, coefficients, residualSd: Math.sqrt(dot(residuals, residuals) / equation.degreesOfFreedom) };
 }
 

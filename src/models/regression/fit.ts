@@ -57,7 +57,9 @@ export function fitRegression(
   const shape = shapeOf(form, present, varied);
   const absent = factorsOf(shape).filter((factor) => !present.includes(factor));
   if (absent.length) {
-    const names = absent.map((factor) => (factor === 'force' ? 'the resultant force (or Fx, Fy and Fz)' : columnName(factor)));
+    const names = absent.map((factor) =>
+      factor === 'force' ? 'the resultant force (or Fx, Fy and Fz)' : columnName(factor),
+    );
     throw new InputError(`the ${form} form needs ${names.join(' and ')} in every row`);
   }
 
@@ -65,7 +67,9 @@ export function fitRegression(
   if (ra.equation.degreesOfFreedom < FEWEST_SPARE_CUTS) {
     const needed = shape.terms.length + FEWEST_SPARE_CUTS;
     if (!factorsOf(shape).includes('ratio') || form !== 'quadratic') {
-      throw new InputError(`too few rows: the ${form} form needs at least ${needed} cuts here, and there are ${cuts.length}`);
+      throw new InputError(
+        `too few rows: the ${form} form needs at least ${needed} cuts here, and there are ${cuts.length}`,
+      );
     }
     const fit = fitRegression(form, cuts, [...without, 'ratio']);
     return { ...fit, notes: [`Fy/Fz is left out: a quadratic with it needs ${needed} cuts`, ...fit.notes] };

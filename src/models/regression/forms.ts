@@ -44,7 +44,9 @@ export function shapeOf(form: RegressionForm, present: readonly Factor[], varied
       return { terms: [...linear, ...squares, ...pairs], logarithmic: false, unit: 'one' };
     }
     case 'dimensionless': {
-      const relative = RECOMMENDABLE.filter((factor) => present.includes(factor) && present.includes(`${factor}Recommended`));
+      const relative = RECOMMENDABLE.filter(
+        (factor) => present.includes(factor) && present.includes(`${factor}Recommended`),
+      );
       return relative.length
         ? { terms: [INTERCEPT, ...relative.map(logOverRecommended)], logarithmic: true, unit: 'geometric' }
         : { terms: [FEED_OVER_RADIUS_SQUARED], logarithmic: false, unit: 'noseRadius' };

@@ -47,7 +47,7 @@ function preciseDot(a: readonly number[], b: readonly number[]): number {
 export function leastSquares(design: Rows, y: readonly number[]): LeastSquares {
   const kept = design[0].map((_, column) => column);
   let upper = triangularise(design, y, kept);
-  for (let j = 0; j < kept.length; ) {
+  for (let j = 0; j < kept.length;) {
     if (Math.abs(upper[j][j]) > CONFOUNDED_BELOW * Math.hypot(...upper.map((row) => row[j]))) j++;
     else {
       // R has the same inner products as the data, so the remaining columns are taken from it, not from n rows.

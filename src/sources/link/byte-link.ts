@@ -20,11 +20,20 @@ const CONNECT_MS = 3000;
 const FAREWELL_MS = 200;
 
 export const endpointName = (endpoint: Endpoint): string =>
-  'host' in endpoint ? `${endpoint.host}:${endpoint.port}` : (endpoint.path ?? `USB serial number ${endpoint.serialNumber}`);
+  'host' in endpoint
+    ? `${endpoint.host}:${endpoint.port}`
+    : (endpoint.path ?? `USB serial number ${endpoint.serialNumber}`);
 
 export function openSocket(host: string, port: number): Promise<Socket> {
   return new Promise((resolve, reject) => {
-    const socket = connect({ host, port, noDelay: true, keepAlive: true, keepAliveInitialDelay: 5000, timeout: CONNECT_MS });
+    const socket = connect({
+      host,
+      port,
+      noDelay: true,
+      keepAlive: true,
+      keepAliveInitialDelay: 5000,
+      timeout: CONNECT_MS,
+    });
     socket.once('timeout', () => socket.destroy(new Error('no answer')));
     socket.on('error', (error) => reject(new Error(`cannot connect to ${host}:${port}: ${describeError(error)}`)));
     socket.once('connect', () => resolve(socket.setTimeout(0)));
@@ -38,7 +47,9 @@ async function open(endpoint: Endpoint): Promise<Connection> {
   }
   const path = await findPort(endpoint);
   const port = new SerialPort({ path, autoOpen: false, ...portOptions(endpoint) });
-  await new Promise<void>((resolve, reject) => port.open((error) => (error ? reject(explainOpenFailure(path, error)) : resolve())));
+  await new Promise<void>((resolve, reject) =>
+    port.open((error) => (error ? reject(explainOpenFailure(path, error)) : resolve())),
+  );
   return { stream: port, close: () => port.close(() => {}) };
 }
 

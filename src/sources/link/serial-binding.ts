@@ -16,10 +16,17 @@ export interface Tap {
 const RETRY_CODES = ['EAGAIN', 'EWOULDBLOCK', 'EINTR'];
 
 /** serialport's own Unix read takes zero bytes for "try again" and spins for ever. Zero bytes is a hang-up. */
-async function readOrHangUp(port: UnixPort, buffer: Buffer, offset: number, length: number): Promise<{ buffer: Buffer; bytesRead: number }> {
+async function readOrHangUp(
+  port: UnixPort,
+  buffer: Buffer,
+  offset: number,
+  length: number,
+): Promise<{ buffer: Buffer; bytesRead: number }> {
   for (;;) {
     if (port.fd === null) throw Object.assign(new Error('the port is closed'), { canceled: true });
-    await new Promise<void>((resolve, reject) => port.poller.once('readable', (error) => (error ? reject(error) : resolve())));
+    await new Promise<void>((resolve, reject) =>
+      port.poller.once('readable', (error) => (error ? reject(error) : resolve())),
+    );
     if (port.fd === null) continue;
     try {
       // The descriptor is non-blocking, so this returns at once and spares a trip through the thread pool.

@@ -50,7 +50,10 @@ export async function listPorts(): Promise<PortInfo[]> {
 }
 
 /** Looked up at each connection, since an adapter can come back under another name. */
-export async function findPort({ path, serialNumber }: Pick<SerialLine, 'path' | 'serialNumber'>, list = listPorts): Promise<string> {
+export async function findPort(
+  { path, serialNumber }: Pick<SerialLine, 'path' | 'serialNumber'>,
+  list = listPorts,
+): Promise<string> {
   if (path) return path;
   const matches = (await list()).filter((port) => port.serialNumber === serialNumber).map((port) => port.path);
   if (matches.length === 1) return matches[0];

@@ -29,7 +29,9 @@ export class ModbusBus {
 
   read(device: ModbusDevice, table: 'holding' | 'input', address: number, count: number): Promise<Buffer> {
     return this.enqueue(device, 5 + 2 * count, async (client) => {
-      const reply = await (table === 'holding' ? client.readHoldingRegisters(address, count) : client.readInputRegisters(address, count));
+      const reply = await (table === 'holding'
+        ? client.readHoldingRegisters(address, count)
+        : client.readInputRegisters(address, count));
       return reply.buffer;
     });
   }
@@ -59,7 +61,10 @@ export class ModbusBus {
 
   private async prepare(device: ModbusDevice): Promise<Connection> {
     // RTU frames are told apart by a rest of three and a half characters.
-    const restMs = Math.max(device.pauseMs, device.type === 'modbus-rtu' ? Math.max(1.75, 38_500 / device.baudRate) : 0);
+    const restMs = Math.max(
+      device.pauseMs,
+      device.type === 'modbus-rtu' ? Math.max(1.75, 38_500 / device.baudRate) : 0,
+    );
     if (restMs) await sleep(Math.ceil(restMs));
     const wire = this.connection?.wire;
     if (wire && wire.receivedBytes > this.expectedBytes) await this.recover();
@@ -80,7 +85,11 @@ export class ModbusBus {
     await this.disconnect();
   }
 
-  private async exchange<T>(device: ModbusDevice, replyBytes: number, send: (client: Client) => Promise<T>): Promise<T> {
+  private async exchange<T>(
+    device: ModbusDevice,
+    replyBytes: number,
+    send: (client: Client) => Promise<T>,
+  ): Promise<T> {
     const { client, wire } = await this.prepare(device);
     const who = `unit ${device.unit} at ${endpointName(device)}`;
     client.setID(device.unit);

@@ -64,7 +64,8 @@ async function connectRtu(line: SerialLine, onLost: () => void): Promise<Connect
   const path = await findPort(line);
   const client = new Client();
   const wire = new Wire();
-  const close = (): Promise<void> => withDeadline(new Promise<void>((done) => client.close(() => done())), CLOSE_MS, 'closing').catch(() => {});
+  const close = (): Promise<void> =>
+    withDeadline(new Promise<void>((done) => client.close(() => done())), CLOSE_MS, 'closing').catch(() => {});
   try {
     await withDeadline(client.connectRTUBuffered(path, portOptions(line, wire)), OPEN_MS, 'it does not open');
   } catch (error) {

@@ -15,18 +15,25 @@ const ILLEGAL_ADDRESS = 2;
 const CATCH_UP_MS = 20;
 
 /** Returns a function that reads all the registers once, into one array that it reuses. */
-export function registerReader(bus: ModbusBus, device: PolledDevice, registers: Register[]): () => Promise<Float64Array> {
+export function registerReader(
+  bus: ModbusBus,
+  device: PolledDevice,
+  registers: Register[],
+): () => Promise<Float64Array> {
   const values = new Float64Array(registers.length);
   let requests = planReads(registers, true);
   return async () => {
     for (const { address, count, members } of requests) {
       try {
         const bytes = await bus.read(device, device.registers, address, count);
-        for (const i of members) values[i] = decodeRegister(bytes, registers[i].address - address, registers[i].format, device.order);
+        for (const i of members)
+          values[i] = decodeRegister(bytes, registers[i].address - address, registers[i].format, device.order);
       } catch (error) {
         if (!(error instanceof RequestError) || error.exceptionCode !== ILLEGAL_ADDRESS) throw error;
         requests = planReads(registers, false);
-        throw new RequestError(`${error.message}, reading from ${address}; addresses count from 0, so a manual's 40001 is 0`);
+        throw new RequestError(
+          `${error.message}, reading from ${address}; addresses count from 0, so a manual's 40001 is 0`,
+        );
       }
     }
     return values;
@@ -41,7 +48,8 @@ export function pollForces(bus: ModbusBus, source: ModbusSource, sink: FrameSink
   if (overloadBit) registers.push({ address: overloadBit.address, format: 'uint16' });
   const rails = registers.slice(0, 3).map(({ format }) => FORMATS[format].rails ?? []);
   const isOverloaded = (values: Float64Array): boolean =>
-    rails.some((ends, i) => ends.includes(values[i])) || (!!overloadBit && ((values[channels.length] >> overloadBit.bit) & 1) === 1);
+    rails.some((ends, i) => ends.includes(values[i])) ||
+    (!!overloadBit && ((values[channels.length] >> overloadBit.bit) & 1) === 1);
   const read = registerReader(bus, source, registers);
   const periodMs = 1000 / source.sampleRate;
 

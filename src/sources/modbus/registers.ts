@@ -47,7 +47,11 @@ export function planReads(registers: readonly Register[], bridgeHoles: boolean):
     const { address, format } = registers[member];
     const end = address + FORMATS[format].words;
     const last = requests.at(-1);
-    if (last && address - last.address - last.count <= (bridgeHoles ? WIDEST_HOLE : 0) && end - last.address <= MOST_REGISTERS) {
+    if (
+      last &&
+      address - last.address - last.count <= (bridgeHoles ? WIDEST_HOLE : 0) &&
+      end - last.address <= MOST_REGISTERS
+    ) {
       last.count = Math.max(last.count, end - last.address);
       last.members.push(member);
     } else requests.push({ address, count: end - address, members: [member] });

@@ -47,7 +47,8 @@ export class ScanDecoder {
   /** Noise lives in the low byte. When it shows in the high byte alone, a byte was lost and the two have swapped. */
   private checkAlignment(): void {
     const { words, low, high } = this.changes;
-    if (high > 0.25 * words && low < 0.25 * high) throw new Error('the DATAQ stream is out of step by a byte; restarting it');
+    if (high > 0.25 * words && low < 0.25 * high)
+      throw new Error('the DATAQ stream is out of step by a byte; restarting it');
     Object.assign(this.changes, { words: 0, low: 0, high: 0 });
   }
 }

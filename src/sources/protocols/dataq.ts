@@ -32,7 +32,9 @@ export class DataqProtocol implements Protocol {
 
   async start(): Promise<void> {
     const { channels, sampleRate, voltRange = 10 } = this.config;
-    const inputs = CHANNEL_NAMES.flatMap((name, position) => (channels[name] ? [channels[name].index ?? position] : [])).sort();
+    const inputs = CHANNEL_NAMES.flatMap((name, position) =>
+      channels[name] ? [channels[name].index ?? position] : [],
+    ).sort();
     this.line.write('stop\r');
     await this.drain();
     const model = (await this.ask('info 1')).replace('info 1', '').trim();
@@ -63,7 +65,9 @@ export class DataqProtocol implements Protocol {
     this.rateChecked = true;
     this.history.wrongRate = Math.abs(rate / this.config.sampleRate - 1) > RATE_TOLERANCE;
     if (this.history.wrongRate) {
-      throw new Error(`the DATAQ unit sends ${Math.round(rate)} scans a second, at a set rate of ${this.config.sampleRate}`);
+      throw new Error(
+        `the DATAQ unit sends ${Math.round(rate)} scans a second, at a set rate of ${this.config.sampleRate}`,
+      );
     }
   }
 

@@ -22,7 +22,12 @@ export class GapFinder {
     if (!time) return null;
     // Stamps in whole milliseconds hide anything shorter.
     const step = 1 / sampleRate / SECONDS_PER[time.unit];
-    return new GapFinder(time.index, step, sampleRate > 500 && time.unit !== 'us' ? 1e-3 / SECONDS_PER[time.unit] : 0, longest);
+    return new GapFinder(
+      time.index,
+      step,
+      sampleRate > 500 && time.unit !== 'us' ? 1e-3 / SECONDS_PER[time.unit] : 0,
+      longest,
+    );
   }
 
   /** How many samples are missing before the one with this count or time. */

@@ -44,7 +44,10 @@ export class GsvProtocol implements Protocol {
   }
 
   complaint(): string | null {
-    return this.problem ?? (this.checksumHeads > 20 ? 'its frames seem to carry a checksum, which is unsupported: switch that off' : null);
+    return (
+      this.problem ??
+      (this.checksumHeads > 20 ? 'its frames seem to carry a checksum, which is unsupported: switch that off' : null)
+    );
   }
 
   receive(chunk: Buffer): boolean {
@@ -59,7 +62,8 @@ export class GsvProtocol implements Protocol {
         at += length;
         continue;
       }
-      if (bytes[at] === END && bytes[at + 1] === START && bytes[at + 2] < 0x40 && bytes[at + 2] & 0x20) this.checksumHeads++;
+      if (bytes[at] === END && bytes[at + 1] === START && bytes[at + 2] < 0x40 && bytes[at + 2] & 0x20)
+        this.checksumHeads++;
       if (this.strayBytes++ === 0 && this.heard) this.sink.reject();
       at++;
     }
@@ -78,7 +82,8 @@ export class GsvProtocol implements Protocol {
       if (!repeated) return false;
       this.layout = layout;
       // The scale of int24 values is not documented, and a guess would give confident wrong forces.
-      this.problem = type === INT24 ? 'it sends int24: set the unit to float' : this.sink.layout(Array<null>(count).fill(null));
+      this.problem =
+        type === INT24 ? 'it sends int24: set the unit to float' : this.sink.layout(Array<null>(count).fill(null));
     }
     const missed = this.heard ? Math.round(this.strayBytes / length) : 0;
     if (missed) this.sink.skip(missed);
@@ -87,7 +92,8 @@ export class GsvProtocol implements Protocol {
     if (this.problem) return false;
 
     for (let i = 0; i < count; i++) {
-      this.values[i] = type === FLOAT32 ? bytes.readFloatBE(at + 3 + 4 * i) : (bytes.readUInt16BE(at + 3 + 2 * i) / 32768 - 1) * 1.05;
+      this.values[i] =
+        type === FLOAT32 ? bytes.readFloatBE(at + 3 + 4 * i) : (bytes.readUInt16BE(at + 3 + 2 * i) / 32768 - 1) * 1.05;
     }
     if (this.sink.frame(this.values, (status & (OVERLOAD_BIT | SENSOR_ERROR_BIT)) !== 0)) return true;
     this.sink.reject();

@@ -17,7 +17,10 @@ const UNPRINTABLE = /[^\t\x20-\x7e]/;
 /** The general reader of one line: any separator, labels, exponents. Null when it holds bytes that are not text. */
 export function parseLine(text: string): ParsedLine | null {
   if (UNPRINTABLE.test(text)) return null;
-  const line = text.trim().replace(/ *([=:]) */g, '$1').replace(/[,;]$/, '');
+  const line = text
+    .trim()
+    .replace(/ *([=:]) */g, '$1')
+    .replace(/[,;]$/, '');
   const separator = separatorOf(line);
   const decimalMark = separator !== ',' && line.includes(',') ? ',' : '.';
   const parsed: ParsedLine = { separator, decimalMark, labels: [], values: [], decimals: [] };

@@ -109,7 +109,9 @@ export class TextProtocol implements Protocol {
       this.drop();
       return null;
     }
-    const scanner = labels.some(Boolean) ? null : new NumberLineScanner(separator.charCodeAt(0), decimalMark.charCodeAt(0));
+    const scanner = labels.some(Boolean)
+      ? null
+      : new NumberLineScanner(separator.charCodeAt(0), decimalMark.charCodeAt(0));
     return (this.layout = { shape, count: labels.length, scanner, decimals: new FixedDecimals(labels.length) });
   }
 

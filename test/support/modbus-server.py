@@ -1,0 +1,34 @@
+"""Modbus servers from pymodbus, an implementation that is not ours. Usage: tcp PORT | rtu PATH."""
+import sys
+
+from pymodbus.constants import Endian
+from pymodbus.datastore import ModbusSequentialDataBlock, ModbusServerContext, ModbusSlaveContext
+from pymodbus.payload import BinaryPayloadBuilder
+from pymodbus.server import StartSerialServer, StartTcpServer
+from pymodbus.transaction import ModbusRtuFramer
+
+ORDERS = [(Endian.Big, Endian.Big), (Endian.Big, Endian.Little), (Endian.Little, Endian.Big), (Endian.Little, Endian.Little)]
+VALUES = {
+    "16bit_int": [-1234, 56, 789],
+    "16bit_uint": [40000, 56, 789],
+    "32bit_int": [-123456, 70000, 789],
+    "32bit_uint": [3000000000, 70000, 789],
+    "32bit_float": [-12.5, 100.25, 789.125],
+    "64bit_float": [-12.3, 100.7, 789.1],
+}
+
+# Twelve registers for each format, in each of ABCD, CDAB, BADC and DCBA.
+registers = []
+for byteorder, wordorder in ORDERS:
+    for name, values in VALUES.items():
+        builder = BinaryPayloadBuilder(byteorder=byteorder, wordorder=wordorder)
+        for value in values:
+            getattr(builder, "add_" + name)(value)
+        registers += (builder.to_registers() + [0] * 12)[:12]
+
+block = ModbusSequentialDataBlock(0, registers)
+context = ModbusServerContext(slaves=ModbusSlaveContext(hr=block, ir=block, zero_mode=True), single=True)
+if sys.argv[1] == "tcp":
+    StartTcpServer(context=context, address=("127.0.0.1", int(sys.argv[2])))
+else:
+    StartSerialServer(context=context, framer=ModbusRtuFramer, port=sys.argv[2], baudrate=115200)

@@ -1,0 +1,64 @@
+import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { delimiter, join, resolve } from 'node:path';
+
+/** Where packages are unpacked for a user who may not install them. */
+export const UNPACKED = resolve('.cache/programs');
+
+/** The outside programs that tests run, their Debian packages, and the suites that need them. */
+export const PROGRAMS = {
+  influxd: { packages: ['influxdb'], suites: 'InfluxDB, Grafana queries, crashes' },
+  socat: { packages: ['socat'], suites: 'serial ports' },
+  mbpoll: { packages: ['mbpoll'], suites: 'the Modbus simulators' },
+  mosquitto: { packages: ['mosquitto'], suites: 'MQTT' },
+  chromium: { packages: ['chromium'], suites: 'the dashboard' },
+  openssl: { packages: ['openssl'], suites: 'TLS' },
+  pymodbus: {
+    packages: ['python3-pymodbus', 'python3-serial-asyncio'],
+    suites: 'Modbus against another implementation',
+  },
+};
+export type Program = keyof typeof PROGRAMS;
+
+const ALIASES: Partial<Record<Program, string[]>> = {
+  chromium: ['chromium', 'chromium-browser', 'google-chrome'],
+  pymodbus: ['python3'],
+};
+const folders = () => [
+  ...(process.env.PATH ?? '').split(delimiter),
+  '/usr/bin',
+  '/usr/sbin',
+  join(UNPACKED, 'usr/bin'),
+  join(UNPACKED, 'usr/sbin'),
+];
+
+export const programEnvironment = () => ({
+  ...process.env,
+  LD_LIBRARY_PATH: ['usr/lib', 'lib']
+    .flatMap((lib) => ['x86_64', 'aarch64'].map((arch) => join(UNPACKED, lib, `${arch}-linux-gnu`)))
+    .join(':'),
+  PYTHONPATH: join(UNPACKED, 'usr/lib/python3/dist-packages'),
+});
+
+const found = new Map<Program, string>();
+
+export function findProgram(program: Program): string | undefined {
+  const works = (path: string) =>
+    existsSync(path) &&
+    (program !== 'pymodbus' ||
+      spawnSync(
+        path,
+        [
+          '-c',
+          'from pymodbus.server import ServerAsyncStop, StartTcpServer; from pymodbus.datastore import ModbusSlaveContext',
+        ],
+        { env: programEnvironment() },
+      ).status === 0);
+  const path =
+    found.get(program) ??
+    (ALIASES[program] ?? [program]).flatMap((name) => folders().map((folder) => join(folder, name))).find(works);
+  if (path) found.set(program, path);
+  return path;
+}
+
+export const has = (...programs: Program[]) => programs.every(findProgram);
