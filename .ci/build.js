@@ -1,7 +1,8 @@
 // Compiles the daemon and bundles the dashboard into dist/, unless dist/ is newer than every source.
 import { spawnSync } from 'node:child_process';
-import { chmodSync, existsSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { build } from 'esbuild';
 
 const stamp = 'dist/.built';
 const within = (folder) => [folder, ...readdirSync(folder, { recursive: true }).map((name) => join(folder, name))];
@@ -15,6 +16,16 @@ if (!existsSync(stamp) || inputs.some((path) => statSync(path).mtimeMs > statSyn
     stdio: ['ignore', 2, 2],
   });
   if (tsc.status !== 0) process.exit(1);
+  await build({
+    entryPoints: { app: 'src/dashboard/main.tsx', index: 'src/dashboard/index.html' },
+    loader: { '.html': 'copy' },
+    outdir: 'dist/dashboard',
+    bundle: true,
+    minify: true,
+    target: 'es2022',
+    // The bundled libraries ask that their notices go with them.
+    footer: { js: ['preact', 'uplot'].map((name) => `/*! ${name}\n${readFileSync(`node_modules/${name}/LICENSE`)}*/`).join('\n') },
+  });
   chmodSync('dist/src/cli/main.js', 0o755);
   writeFileSync(stamp, '');
 }

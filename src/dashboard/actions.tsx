@@ -1,0 +1,57 @@
+import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
+import { machinePath } from './api.js';
+import { Dialog } from './dialog.js';
+import { usePage } from './page-context.js';
+import type { Machine } from './plant.js';
+
+const CONFIRMED = {
+  'new-insert': ['New insert', 'Cutting time and chip volume start from zero, and the tool alarms end. What is normal for the operation is kept.'],
+  teach: ['Teach again', 'What is normal for the operation is forgotten, and learned anew from the next good cuts. Do this with a good insert only.'],
+};
+
+export function Actions({ machine }: { machine: Machine }): JSX.Element {
+  const { act, connected } = usePage();
+  const { id, operation, operations, status } = machine;
+  // The operation is fixed when the button is pressed: the CNC may change tools while the question is read.
+  const [asking, setAsking] = useState<{ action: keyof typeof CONFIRMED; operation: string | null } | null>(null);
+  const { control, cnc } = status;
+  const byTool = cnc?.tool !== undefined && operations.some(({ tool }) => tool !== null);
+  return (
+    <section class="card actions">
+      <h2>Operation</h2>
+      <fieldset disabled={!connected}>
+        <label>
+          {byTool ? "Chosen by the CNC's tool number" : 'Running now'}
+          <select value={operation ?? ''} onChange={(event) => void act('PUT', machinePath(id, 'operation'), { operation: event.currentTarget.value })}>
+            {operation === null && <option value="">none for this tool</option>}
+            {operations.map((one) => (
+              <option value={one.id}>{one.id + (one.tool === null ? '' : ` (tool ${one.tool})`)}</option>
+            ))}
+          </select>
+        </label>
+        <div class="buttons">
+          {(['new-insert', 'teach'] as const).map((action) => (
+            <button disabled={operation === null} onClick={() => setAsking({ action, operation })}>
+              {CONFIRMED[action][0]}
+            </button>
+          ))}
+          {control && <button onClick={() => void act('PUT', machinePath(id, 'control'), { enabled: !control.enabled })}>Switch feed {control.apply ? 'control' : 'advice'} {control.enabled ? 'off' : 'on'}</button>}
+        </div>
+      </fieldset>
+      {asking && (
+        <Dialog
+          title={`${CONFIRMED[asking.action][0]} for ${asking.operation}?`}
+          confirm="Yes"
+          onCancel={() => setAsking(null)}
+          onConfirm={() => {
+            setAsking(null);
+            void act('POST', machinePath(id, asking.action), { operation: asking.operation });
+          }}
+        >
+          <p>{CONFIRMED[asking.action][1]}</p>
+        </Dialog>
+      )}
+    </section>
+  );
+}

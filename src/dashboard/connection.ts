@@ -1,0 +1,64 @@
+import type { Message, ServerMessage } from '../monitor/messages.js';
+import { storedToken } from './api.js';
+
+const TYPES: Message['type'][] = ['estimate', 'alarm', 'status', 'machine', 'trace'];
+/** Every machine reports once a second, so a longer silence is a dead link, even if the browser has not noticed. */
+const SILENCE_MS = 3000;
+const RETRY_MS = 1000;
+
+/** The websocket, kept open for as long as the page is. */
+export class Connection {
+  private socket: WebSocket | null = null;
+  private timer = 0;
+  private types = TYPES;
+
+  constructor(
+    /** Resolves once the daemon would let us view; rejects while it cannot be reached. */
+    private readonly admitted: () => Promise<unknown>,
+    private readonly onMessage: (message: ServerMessage) => void,
+    private readonly onLost: () => void,
+  ) {}
+
+  async open(): Promise<void> {
+    try {
+      await this.admitted();
+    } catch {
+      return this.lose();
+    }
+    const url = new URL('ws', location.href);
+    url.protocol = url.protocol.replace('http', 'ws');
+    const token = storedToken();
+    url.search = new URLSearchParams({ types: this.types.join(), ...(token && { token }) }).toString();
+    const socket = (this.socket = new WebSocket(url));
+    socket.onopen = () => this.subscribe();
+    socket.onclose = () => this.lose();
+    socket.onmessage = ({ data }: MessageEvent<string>) => {
+      this.expectMessage();
+      this.onMessage(JSON.parse(data) as ServerMessage);
+    };
+    this.expectMessage();
+  }
+
+  /** Spectra are large, and only a machine's page shows them. */
+  wantSpectra(wanted: boolean): void {
+    this.types = wanted ? [...TYPES, 'spectrum'] : TYPES;
+    this.subscribe();
+  }
+
+  private subscribe(): void {
+    if (this.socket?.readyState === WebSocket.OPEN) this.socket.send(JSON.stringify({ type: 'subscribe', types: this.types }));
+  }
+
+  private expectMessage(): void {
+    clearTimeout(this.timer);
+    this.timer = window.setTimeout(() => this.lose(), SILENCE_MS);
+  }
+
+  private lose(): void {
+    clearTimeout(this.timer);
+    if (this.socket) Object.assign(this.socket, { onopen: null, onclose: null, onmessage: null }).close();
+    this.socket = null;
+    this.timer = window.setTimeout(() => void this.open(), RETRY_MS);
+    this.onLost();
+  }
+}

@@ -1,0 +1,59 @@
+import type { JSX } from 'preact';
+import { explainFlags } from '../common/flags.js';
+import { short } from '../common/numbers.js';
+import { fixed, range, roughness, UNKNOWN } from './format.js';
+import { usePage } from './page-context.js';
+import type { Machine } from './plant.js';
+import { operationOf, shownOf } from './summary.js';
+
+export function Flags({ machine }: { machine: Machine }): JSX.Element {
+  const { cuts, teachCuts, state } = operationOf(machine)?.baseline ?? {};
+  const flags = new Set([...(shownOf(machine).values?.flags ?? []), ...machine.status.flags]);
+  flags.delete('teaching');
+  const teaching = state && state !== 'taught' ? [`${explainFlags(['teaching'])[0]}: ${cuts} of ${teachCuts} good cuts`] : [];
+  return (
+    <ul class="flags" aria-label="Notes on the estimate">
+      {[...explainFlags([...flags]), ...teaching].map((words) => (
+        <li>{words}</li>
+      ))}
+    </ul>
+  );
+}
+
+export function Facts({ machine }: { machine: Machine }): JSX.Element {
+  const { unit } = usePage();
+  const { values, label } = shownOf(machine);
+  const { cnc, control, dropped } = machine.status;
+  const { edge, model } = operationOf(machine) ?? {};
+  const { conditions, rz, chanceOverLimit, temperature } = values ?? {};
+  const facts: [string, string | false | null | undefined][] = [
+    ['Speed', conditions ? `${short(conditions.speed)} m/min` : UNKNOWN],
+    ['Feed', conditions ? `${short(conditions.feed)} mm/rev` : UNKNOWN],
+    ['Depth, nose radius', conditions ? `${conditions.depth}, ${conditions.noseRadius} mm` : UNKNOWN],
+    ['Fx, Fy, Fz', values && `${[values.fx, values.fy, values.fz].map((force) => fixed(force, 0)).join(', ')} N`],
+    ['Fy/Fz', fixed(values?.ratio, 2)],
+    ['Temperature', temperature != null && `${fixed(temperature, 0)} °C`],
+    ['Rz', rz && `${roughness(rz.value, unit)} (${range(rz, unit)}) ${unit.label}`],
+    ['Chance of Ra over the limit', chanceOverLimit != null && (chanceOverLimit < 0.01 ? 'under 1%' : chanceOverLimit > 0.99 ? 'over 99%' : `${fixed(100 * chanceOverLimit, 0)}%`)],
+    ['Speed and feed from', cnc ? (cnc.lost ? 'unknown' : 'the CNC') : 'the configuration'],
+    ['Tool', cnc?.tool],
+    ['Program, part', (cnc?.program ?? cnc?.part) && `${cnc?.program ?? UNKNOWN}, ${cnc?.part ?? UNKNOWN}`],
+    [control?.apply ? 'Feed override, applied' : 'Feed override, suggested', control && (control.enabled ? `${fixed(control.apply ? control.applied : control.suggested, 0)}%` : 'off')],
+    ['This edge', edge && `${edge.cuts} cuts, ${fixed(edge.cuttingSeconds / 60, 1)} min, ${fixed(edge.chipVolume, 0)} cm³`],
+    ['Model', model],
+    ['Samples lost', dropped.lostSamples > 0 && String(dropped.lostSamples)],
+  ];
+  return (
+    <section class="card facts">
+      <h2>Conditions, {label}</h2>
+      <dl>
+        {facts.map(([name, value]) => value && (
+          <div key={name}>
+            <dt>{name}</dt>
+            <dd>{value}</dd>
+          </div>
+        ))}
+      </dl>
+    </section>
+  );
+}

@@ -1,0 +1,52 @@
+import type { AlarmKind } from '../common/alarm-kinds.js';
+import type { Interval } from '../models/model.js';
+import type { AlarmMessage, Band } from '../monitor/messages.js';
+
+export const UNITS = {
+  um: { label: 'µm', perMicrometre: 1, decimals: 2 },
+  uin: { label: 'µin', perMicrometre: 1 / 0.0254, decimals: 0 },
+};
+export type Unit = (typeof UNITS)['um'];
+
+export const UNKNOWN = '–';
+
+export const fixed = (value: number | null | undefined, decimals: number): string => (value == null ? UNKNOWN : value.toFixed(decimals));
+
+export const roughness = (um: number | null | undefined, unit: Unit): string => fixed(um == null ? null : um * unit.perMicrometre, unit.decimals);
+
+export const range = (band: Interval | Band | null | undefined, unit: Unit): string =>
+  band?.lower == null ? UNKNOWN : `${roughness(band.lower, unit)} to ${roughness(band.upper, unit)}`;
+
+/** With the day, unless it is today. */
+export function clock(time: string): string {
+  const date = new Date(time);
+  const day = date.toDateString() === new Date().toDateString() ? '' : `${date.toLocaleDateString()} `;
+  return day + date.toLocaleTimeString([], { hourCycle: 'h23' });
+}
+
+/** A decimal point or comma; null for anything else. */
+export const parseDecimal = (text: string): number | null => (/^\d*[.,]?\d+$/.test(text.trim()) ? Number(text.replace(',', '.')) : null);
+
+export const ALARM_TITLES: Record<AlarmKind, string> = {
+  'ra-out-of-interval': 'Process changed',
+  'ra-over-limit': 'Ra over the limit',
+  'reading-out-of-interval': 'Reading outside its interval',
+  'tool-wear': 'Tool worn',
+  'tool-breakage': 'Tool may be broken',
+  overload: 'Overload',
+  chatter: 'Chatter',
+  'sensor-lost': 'Sensor lost',
+  'sensor-saturated': 'Sensor saturated',
+  'sensor-drift': 'Sensor drifting',
+  'conditions-lost': 'No data from the CNC',
+  'output-failing': 'Output failing',
+};
+
+const urgency = (alarm: AlarmMessage): number =>
+  8 * Number(!alarm.shelvedUntil) + 4 * Number(alarm.active) + 2 * Number(alarm.severity === 'critical') + Number(!alarm.acknowledged);
+
+export const worstFirst = (alarms: readonly AlarmMessage[]): AlarmMessage[] =>
+  [...alarms].sort((a, b) => urgency(b) - urgency(a) || b.raisedAt.localeCompare(a.raisedAt));
+
+/** Only what is wrong now, and not shelved, gets a strong colour. */
+export const toneOf = (alarm: AlarmMessage | undefined): string => (alarm?.active && !alarm.shelvedUntil ? alarm.severity : 'calm');

@@ -1,0 +1,159 @@
+import type { JSX } from 'preact';
+import { useEffect, useMemo, useState } from 'preact/hooks';
+import { groupBy } from '../common/collections.js';
+import { explainFlags } from '../common/flags.js';
+import { mean } from '../common/numbers.js';
+import type { ModelScore } from '../learning/readings.js';
+import type { CutMessage, ReadingMessage } from '../monitor/messages.js';
+import { get, request } from './api.js';
+import { Chart, type Curve } from './chart.js';
+import { Dialog } from './dialog.js';
+import { ALARM_TITLES, clock, fixed, range, roughness } from './format.js';
+import { usePage } from './page-context.js';
+import type { Machine } from './plant.js';
+import { inMicrometres, RoughnessField } from './reading-form.js';
+import { roughnessCurves } from './roughness-curves.js';
+import { operationOf } from './summary.js';
+
+const CUTS_LOADED = '500';
+const TABLE_ROWS = 15;
+
+export interface Past {
+  /** Newest first. */
+  cuts: CutMessage[];
+  readings: Map<string, ReadingMessage[]>;
+  scores: (ModelScore & { ignored: number })[];
+  problem: string | null;
+}
+
+export function usePast({ id, revision }: Machine): Past {
+  const [past, setPast] = useState<Past>({ cuts: [], readings: new Map(), scores: [], problem: null });
+  useEffect(() => {
+    let current = true;
+    const query = { machine: id, limit: CUTS_LOADED };
+    Promise.all([get<CutMessage[]>('cuts', query), get<ReadingMessage[]>('readings', query), get<Past['scores']>('scores', {})]).then(
+      ([cuts, readings, scores]) => current && setPast({ cuts, readings: groupBy(readings, ({ cut }) => cut), scores, problem: null }),
+      (error: Error) => current && setPast((before) => ({ ...before, problem: error.message })),
+    );
+    return () => (current = false);
+  }, [id, revision]);
+  return past;
+}
+
+function EdgeCharts({ machine, past }: { machine: Machine; past: Past }): JSX.Element {
+  const { unit } = usePage();
+  const operation = operationOf(machine);
+  const cuts = past.cuts.filter((cut) => cut.operation === operation?.id && cut.edge?.since === operation.edge.since).reverse();
+  const x = cuts.map((cut) => cut.edge?.cuts ?? 0);
+  const axis = { x, xKind: 'count' as const, xRange: [(x.at(0) ?? 1) - 0.5, Math.max(5, x.at(-1) ?? 0) + 0.5] as [number, number] };
+  const measured = cuts.map(({ id }) => mean(past.readings.get(id)?.map(({ ra }) => ra * unit.perMicrometre) ?? []) || null);
+  const wear: Curve[] = [
+    { label: 'Wear', look: 'line', colour: 'data', values: [cuts.map((cut) => cut.wear)] },
+    { label: 'Alarm', look: 'heavy', colour: 'limit', values: [cuts.map(() => machine.wearLimit)] },
+  ];
+  const curves: Curve[] = [...roughnessCurves(cuts, operation?.limits.ra, unit), { label: 'Measured', look: 'dots', colour: 'ink', values: [measured] }];
+  return (
+    <div class="edge-charts">
+      <Chart title={`Ra (${unit.label}) by cut on this edge`} {...axis} size="medium" yRange={[0, unit.perMicrometre]} curves={curves} />
+      <Chart title="Wear by cut on this edge" {...axis} size="medium" yRange={[0.8, machine.wearLimit]} curves={wear} />
+    </div>
+  );
+}
+
+function Correction({ reading, done }: { reading: ReadingMessage; done: () => void }): JSX.Element {
+  const { act, unit } = usePage();
+  const [text, setText] = useState(roughness(reading.ra, unit));
+  const ra = inMicrometres(text, unit);
+  const send = (method: string, body?: object): void => {
+    done();
+    void act(method, `readings/${encodeURIComponent(reading.id)}`, body);
+  };
+  return (
+    <Dialog title="Correct the reading" confirm="Save" onConfirm={() => ra && send('PATCH', { ra })} onCancel={done}>
+      <RoughnessField name="Corrected Ra" value={text} onInput={setText} />
+      <p role="alert">{!ra && 'Enter a number above 0.'}</p>
+      <button type="button" onClick={() => send('DELETE')}>
+        Delete this reading
+      </button>
+    </Dialog>
+  );
+}
+
+function CutTable({ past, rows, onCorrect }: { past: Past; rows: number; onCorrect: (reading: ReadingMessage) => void }): JSX.Element {
+  const { unit } = usePage();
+  const heads = ['Ended', 'Operation', 'Part', 'Fz (N)', 'Fy/Fz', `Ra (${unit.label})`, '95% interval', 'Measured', 'Wear', 'Notes'];
+  return (
+    <div class="scroller" tabIndex={0} role="region" aria-label="Table of cuts">
+      <table>
+        <thead>
+          <tr>{heads.map((head) => <th scope="col">{head}</th>)}</tr>
+        </thead>
+        <tbody>
+          {past.cuts.slice(0, rows).map((cut) => (
+            <tr key={cut.id}>
+              {[clock(cut.end), cut.operation, cut.part, fixed(cut.fz, 0), fixed(cut.ratio, 2), roughness(cut.ra?.value, unit), range(cut.ra, unit)].map((cell) => <td>{cell}</td>)}
+              <td>
+                {past.readings.get(cut.id)?.map((reading) => (
+                  <button aria-label={`Correct the reading ${roughness(reading.ra, unit)}`} onClick={() => onCorrect(reading)}>
+                    {roughness(reading.ra, unit) + (reading.inside === false ? ', outside' : '')}
+                  </button>
+                ))}
+              </td>
+              <td>{fixed(cut.wear, 2)}</td>
+              <td class="wrap">
+                <strong>{cut.alarms.map((kind) => `${ALARM_TITLES[kind]}. `)}</strong>
+                {[...explainFlags(cut.flags.filter((flag) => flag !== 'process-changed')), ...(past.readings.get(cut.id) ?? []).flatMap(({ note }) => note ?? [])].join('. ')}
+              </td>
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </div>
+  );
+}
+
+/** Through fetch, since a plain link cannot carry the token. */
+async function download(machine: string): Promise<void> {
+  const href = URL.createObjectURL(await (await request('GET', `cuts.csv?machine=${encodeURIComponent(machine)}`)).blob());
+  Object.assign(document.createElement('a'), { href, download: `${machine}-cuts.csv` }).click();
+  URL.revokeObjectURL(href);
+}
+
+export function History({ machine, past }: { machine: Machine; past: Past }): JSX.Element {
+  const { unit, connected } = usePage();
+  const [correcting, setCorrecting] = useState<ReadingMessage | null>(null);
+  const [rows, setRows] = useState(TABLE_ROWS);
+  const [failure, setFailure] = useState<string | null>(null);
+  const score = past.scores.find(({ model }) => model === operationOf(machine)?.model);
+  const problem = past.problem ?? failure;
+  // The page is drawn several times a second, and the past changes once a cut.
+  const drawn = useMemo(
+    () => (
+      <>
+        <EdgeCharts machine={machine} past={past} />
+        <CutTable past={past} rows={rows} onCorrect={setCorrecting} />
+      </>
+    ),
+    [past, unit, rows],
+  );
+  return (
+    <section class="card history">
+      <h2>History</h2>
+      {problem && <p role="alert">The history cannot be loaded: {problem}</p>}
+      <p class="score">
+        {score?.n
+          ? `The model's score on ${score.n} measured ${score.n === 1 ? 'cut' : 'cuts'}, each predicted before it was measured: mean error ${fixed(score.meanErrorPercent, 0)}%, ${fixed(score.coveragePercent, 0)}% inside the interval.`
+          : 'The model has no score on this material yet. Enter readings to give it one.'}
+        {!!score?.ignored && ` Left out of its learning as likely typing slips: ${score.ignored}.`}
+      </p>
+      {drawn}
+      <div class="buttons">
+        {past.cuts.length > rows && <button onClick={() => setRows(4 * rows)}>Show more</button>}
+        <button disabled={!connected} onClick={() => void download(machine.id).then(() => setFailure(null), (error: Error) => setFailure(error.message))}>
+          Download CSV
+        </button>
+      </div>
+      {correcting && <Correction reading={correcting} done={() => setCorrecting(null)} />}
+    </section>
+  );
+}

@@ -1,0 +1,68 @@
+import { withAlarmChange } from '../common/open-alarms.js';
+import type { AlarmMessage, EstimateMessage, MachineState, ServerMessage, SpectrumMessage, TraceMessage } from '../monitor/messages.js';
+
+export const LIVE_SECONDS = 60;
+const MOST_MOMENTS = 3500;
+
+/** One window on the live charts. */
+export interface Moment {
+  seconds: number;
+  trace: TraceMessage | null;
+  estimate: EstimateMessage | null;
+}
+
+export interface Machine extends MachineState {
+  moments: Moment[];
+  spectrum: SpectrumMessage | null;
+  /** Changes whenever its stored history does. */
+  revision: number;
+}
+
+/** What the page knows of the daemon. Everything in it is bounded, so the page can stay open for days. */
+export class Plant {
+  connected = false;
+  machines = new Map<string, Machine>();
+  alarms: AlarmMessage[] = [];
+  private revision = 0;
+
+  receive(message: ServerMessage): void {
+    if (message.type === 'hello') {
+      const machines = message.machines.map((state) => ({ ...state, moments: this.machines.get(state.id)?.moments ?? [], spectrum: null, revision: ++this.revision }));
+      this.machines = new Map(machines.map((machine) => [machine.id, machine]));
+      this.alarms = message.alarms;
+      this.connected = true;
+    }
+    if (message.type === 'alarm') this.alarms = withAlarmChange(this.alarms, message);
+    const machine = 'machine' in message ? this.machines.get(message.machine ?? '') : undefined;
+    if (!machine) return;
+    switch (message.type) {
+      case 'machine':
+        Object.assign(machine, message.state, { revision: ++this.revision });
+        break;
+      case 'status':
+        machine.status = message;
+        if (message.state !== 'cutting') machine.estimate = null;
+        break;
+      case 'estimate':
+        machine.estimate = message;
+        break;
+      case 'spectrum':
+        machine.spectrum = message;
+        break;
+      case 'trace':
+        addMoment(machine, message);
+        break;
+      default:
+    }
+  }
+}
+
+function addMoment({ moments, estimate }: Machine, trace: TraceMessage): void {
+  const seconds = Date.parse(trace.time) / 1000;
+  const previous = moments.at(-1)?.seconds ?? seconds;
+  if (seconds < previous) moments.length = 0;
+  // An empty moment breaks the lines, so that none is drawn through a time without data.
+  else if (seconds - previous > 1.5) moments.push({ seconds: previous + 0.001, trace: null, estimate: null });
+  moments.push({ seconds, trace, estimate: estimate?.time === trace.time ? estimate : null });
+  while (moments.length > MOST_MOMENTS || moments[0].seconds < seconds - LIVE_SECONDS) moments.shift();
+}

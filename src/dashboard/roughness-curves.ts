@@ -1,0 +1,18 @@
+import type { Assessment } from '../monitor/messages.js';
+import type { Curve, Values } from './chart.js';
+import type { Unit } from './format.js';
+
+/** The same four things, drawn the same way, live and in the history. */
+export function roughnessCurves(rows: (Assessment | null)[], limit: number | undefined, unit: Unit): Curve[] {
+  const of = (pick: (row: Assessment | null) => number | null | undefined): Values =>
+    rows.map((row) => {
+      const um = pick(row);
+      return um == null ? null : um * unit.perMicrometre;
+    });
+  return [
+    { label: 'Estimate', look: 'line', colour: 'data', values: [of((row) => row?.ra?.value)] },
+    { label: 'Where a reading will fall (95%)', look: 'band', colour: 'band', values: [of((row) => row?.ra?.lower), of((row) => row?.ra?.upper)] },
+    { label: 'Normal range of the estimate', look: 'dashed', colour: 'ink', values: [of((row) => row?.expected?.lower), of((row) => row?.expected?.upper)] },
+    { label: limit ? 'Drawing limit' : undefined, look: 'heavy', colour: 'limit', values: [of(() => limit)] },
+  ];
+}
