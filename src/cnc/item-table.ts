@@ -9,6 +9,8 @@ export interface Item {
   name: string | null;
   /** What it could be, judging by its type or name. */
   role: Role | null;
+  /** It stands in for its role only on a control that has no better item. */
+  secondBest?: boolean;
   /** Items of one path (channel) of a multi-path control share this. */
   path: string | null;
   /** Brings a number to mm, seconds and rev/min. */
@@ -49,7 +51,10 @@ export class ItemTable {
   private candidates(role: Role): Item[] {
     const wanted = this.byHand[role];
     const all = [...this.items.values()];
-    if (wanted === undefined) return all.filter((item) => item.role === role && item.wasAvailable);
+    if (wanted === undefined) {
+      const found = all.filter((item) => item.role === role && item.wasAvailable);
+      return found.every((item) => item.secondBest) ? found : found.filter((item) => !item.secondBest);
+    }
     const byId = this.items.get(wanted);
     return byId ? [byId] : all.filter(({ name }) => name === wanted);
   }
@@ -83,12 +88,13 @@ export class ItemTable {
   report(): CncReport {
     const { chosen, problems } = this.choose();
     // What was not asked for by hand matters only when nothing else stands in for it.
-    const spare = (role: Role): boolean =>
-      LABELS.includes(role) ||
-      (this.byHand[role] === undefined &&
-        ((role === 'spindleOverride' && !!(chosen.rpm ?? chosen.cuttingSpeed)) ||
-          (role === 'feedOverride' && !!(chosen.feedPerRev ?? chosen.feedRate)) ||
-          (role === 'rpm' && !!chosen.feedPerRev && !!chosen.cuttingSpeed)));
+    const covered: Partial<Record<Role, unknown>> = {
+      spindleOverride: chosen.rpm ?? chosen.cuttingSpeed,
+      feedOverride: chosen.feedPerRev ?? chosen.feedRate,
+      feedRate: chosen.feedPerRev,
+      rpm: chosen.feedPerRev && chosen.cuttingSpeed,
+    };
+    const spare = (role: Role): boolean => LABELS.includes(role) || (this.byHand[role] === undefined && !!covered[role]);
     const [problem] = [...problems].filter(([role]) => !spare(role)).map(([, text]) => text);
     const lost =
       problem ??

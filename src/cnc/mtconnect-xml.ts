@@ -100,16 +100,19 @@ function chooseDevice(devices: Element[], wanted: string | undefined): Element |
   return matching.at(0);
 }
 
-function definitionsIn(component: Element, path: string | null): (Definition & { type: string })[] {
+function definitionsIn(component: Element, path: string | null): Definition[] {
   const isPath = component.tag === 'Path' || component.attributes.component === 'Path';
   const here = isPath ? (component.attributes.id ?? component.attributes.componentId ?? null) : path;
   return component.children.flatMap((child) => {
     const { id, dataItemId, name = null, type = child.tag, subType, units = '', category } = child.attributes;
     if (child.tag === 'Condition' || category === 'CONDITION') return [];
     const key = child.tag === 'DataItem' ? id : dataItemId;
+    const role = roleOf(type, subType);
+    // Some lathes type their tool number as an asset id. Okuma's plain cutting speed is that of the first spindle only.
+    const secondBest = (role === 'tool' && !/number/i.test(type)) || (role === 'cuttingSpeed' && !subType?.startsWith('x:'));
     // The agent has converted nativeUnits already; only `units` tells what the values are in.
     return key
-      ? [{ id: key, name, type, role: roleOf(type, subType), path: here, scale: UNIT_SCALES[units] ?? 1 }]
+      ? [{ id: key, name, role, secondBest, path: here, scale: UNIT_SCALES[units] ?? 1 }]
       : definitionsIn(child, here);
   });
 }
@@ -128,13 +131,7 @@ export function readAgentReply(xml: string, deviceName: string | undefined): Age
     deviceName,
   );
 
-  const found = device ? definitionsIn(device, null) : [];
-  // Some lathes type their tool number as an asset id. Where there is a real tool number, that is the one.
-  const isToolNumber = ({ type, role }: (typeof found)[number]): boolean => role === 'tool' && /number/i.test(type);
-  const definitions = found.some(isToolNumber)
-    ? found.map((one) => (one.role === 'tool' && !isToolNumber(one) ? { ...one, role: null } : one))
-    : found;
-
+  const definitions = device ? definitionsIn(device, null) : [];
   const observations = (device ? descendants(device) : [])
     .filter(({ attributes }) => attributes.dataItemId && /^\d+$/.test(attributes.sequence ?? ''))
     .map(({ attributes, text }) => ({

@@ -22,8 +22,8 @@ export interface Parts {
   upkeep: Upkeep;
 }
 
-export function helloOf({ fleet, upkeep, announcer }: Parts): HelloMessage {
-  const monitors = [...fleet.runners.values()].map(({ monitor }) => monitor);
+export function helloOf({ fleet, upkeep, announcer }: Parts, only?: string | null): HelloMessage {
+  const monitors = [...fleet.runners].filter(([id]) => only === undefined || id === only).map(([, { monitor }]) => monitor);
   return {
     type: 'hello',
     version: 1,

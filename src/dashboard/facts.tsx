@@ -9,6 +9,8 @@ import { operationOf, shownOf } from './summary.js';
 export function Flags({ machine }: { machine: Machine }): JSX.Element {
   const { cuts, teachCuts, state } = operationOf(machine)?.baseline ?? {};
   const flags = new Set([...(shownOf(machine).values?.flags ?? []), ...machine.status.flags]);
+  // The summary says one of these already, and the other is told below with its count.
+  flags.delete('process-changed');
   flags.delete('teaching');
   const teaching = state && state !== 'taught' ? [`${explainFlags(['teaching'])[0]}: ${cuts} of ${teachCuts} good cuts`] : [];
   return (

@@ -81,7 +81,7 @@ function Correction({ reading, done }: { reading: ReadingMessage; done: () => vo
 
 function CutTable({ past, rows, onCorrect }: { past: Past; rows: number; onCorrect: (reading: ReadingMessage) => void }): JSX.Element {
   const { unit } = usePage();
-  const heads = ['Ended', 'Operation', 'Part', 'Fz (N)', 'Fy/Fz', `Ra (${unit.label})`, '95% interval', 'Measured', 'Wear', 'Notes'];
+  const heads = ['Ended', `Ra (${unit.label})`, '95% interval', 'Measured', 'Wear', 'Fz (N)', 'Fy/Fz', 'Operation', 'Part', 'Notes'];
   return (
     <div class="scroller" tabIndex={0} role="region" aria-label="Table of cuts">
       <table>
@@ -91,7 +91,7 @@ function CutTable({ past, rows, onCorrect }: { past: Past; rows: number; onCorre
         <tbody>
           {past.cuts.slice(0, rows).map((cut) => (
             <tr key={cut.id}>
-              {[clock(cut.end), cut.operation, cut.part, fixed(cut.fz, 0), fixed(cut.ratio, 2), roughness(cut.ra?.value, unit), range(cut.ra, unit)].map((cell) => <td>{cell}</td>)}
+              {[clock(cut.end), roughness(cut.ra?.value, unit), range(cut.ra, unit)].map((cell) => <td>{cell}</td>)}
               <td>
                 {past.readings.get(cut.id)?.map((reading) => (
                   <button aria-label={`Correct the reading ${roughness(reading.ra, unit)}`} onClick={() => onCorrect(reading)}>
@@ -99,7 +99,7 @@ function CutTable({ past, rows, onCorrect }: { past: Past; rows: number; onCorre
                   </button>
                 ))}
               </td>
-              <td>{fixed(cut.wear, 2)}</td>
+              {[fixed(cut.wear, 2), fixed(cut.fz, 0), fixed(cut.ratio, 2), cut.operation, cut.part].map((cell) => <td>{cell}</td>)}
               <td class="wrap">
                 <strong>{cut.alarms.map((kind) => `${ALARM_TITLES[kind]}. `)}</strong>
                 {[...explainFlags(cut.flags.filter((flag) => flag !== 'process-changed')), ...(past.readings.get(cut.id) ?? []).flatMap(({ note }) => note ?? [])].join('. ')}

@@ -1,10 +1,35 @@
 import type { JSX } from 'preact';
-import type { AlarmMessage } from '../monitor/messages.js';
+import { extent } from '../common/numbers.js';
+import type { AlarmMessage, EstimateMessage } from '../monitor/messages.js';
 import { AlarmTitle } from './alarms.js';
 import { toneOf, worstFirst } from './format.js';
 import { usePage } from './page-context.js';
-import type { Machine } from './plant.js';
+import { LIVE_SECONDS, type Machine } from './plant.js';
 import { SimulatedTag, StateLabel, Summary } from './summary.js';
+
+/** The last minute's Ra between the ends of its normal range: a drift shows here before it is an alarm. */
+function Trend({ machine: { moments } }: { machine: Machine }): JSX.Element {
+  const now = moments.at(-1)?.seconds ?? 0;
+  const [low, high] = extent(moments.flatMap(({ estimate }) => [estimate?.ra?.value, estimate?.expected?.lower, estimate?.expected?.upper].map((um) => um ?? NaN)));
+  function path(pick: (estimate: EstimateMessage) => number | undefined): string {
+    const heights = moments.map(({ estimate }) => (estimate ? pick(estimate) : undefined));
+    const steps = heights.map((um, i) => {
+      if (um === undefined) return '';
+      const [x, y] = [100 - (100 * (now - moments[i].seconds)) / LIVE_SECONDS, 92 - 84 * ((um - low) / (high - low) || 0)];
+      return `${heights[i - 1] === undefined ? 'M' : 'L'}${x.toFixed(1)},${y.toFixed(1)}`;
+    });
+    return steps.join('');
+  }
+  return (
+    <div>
+      <svg class="trend" viewBox="0 0 100 100" preserveAspectRatio="none" aria-hidden="true">
+        <path class="normal" d={path(({ expected }) => expected?.lower) + path(({ expected }) => expected?.upper)} />
+        <path d={path(({ ra }) => ra?.value)} />
+      </svg>
+      <p class="key">Ra in the last minute, and its normal range</p>
+    </div>
+  );
+}
 
 function Tile({ machine, alarms }: { machine: Machine; alarms: AlarmMessage[] }): JSX.Element {
   const { connected } = usePage();
@@ -19,6 +44,7 @@ function Tile({ machine, alarms }: { machine: Machine; alarms: AlarmMessage[] })
         </span>
       </p>
       <Summary machine={machine} />
+      <Trend machine={machine} />
       <p class={`strip ${toneOf(worst)}`}>
         {worst ? <AlarmTitle alarm={worst} /> : connected ? 'No alarms' : 'Alarms unknown'}
         {others.length > 0 && <span>+{others.length}</span>}

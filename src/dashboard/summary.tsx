@@ -7,7 +7,7 @@ import { usePage } from './page-context.js';
 import type { Machine } from './plant.js';
 
 const STATES = { cutting: '● Cutting', air: '○ In air', zeroing: '◌ Zeroing', offline: '✕ Offline' };
-const DOUBTS = { 'process-changed': 'Do not trust: the process has changed', 'zero-unconfirmed': 'Zero not confirmed', uncalibrated: 'A guess: no readings yet', extrapolated: 'Extrapolated' };
+const DOUBTS = { 'process-changed': 'Process changed: do not trust', 'zero-unconfirmed': 'Zero not confirmed', uncalibrated: 'A guess: no readings yet', extrapolated: 'Extrapolated' };
 
 export const operationOf = (machine: Machine, id = machine.operation): OperationState | undefined => machine.operations.find((operation) => operation.id === id);
 
@@ -30,7 +30,7 @@ function Gauge({ top, band, value, limit }: { top: number; band?: [number, numbe
     <div class="gauge" aria-hidden="true">
       {band && <span class="gauge-band" style={{ left: at(band[0]), width: at(Math.min(top, band[1]) - band[0]) }} />}
       {limit !== undefined && <span class="gauge-limit" style={{ left: at(limit) }} />}
-      {value != null && <span class="gauge-value" style={{ left: at(value) }} />}
+      {value != null && <span class="gauge-value" style={{ left: at(clamp(value, 0.025 * top, 0.975 * top)) }} />}
     </div>
   );
 }

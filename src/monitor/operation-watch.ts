@@ -129,7 +129,8 @@ export class OperationWatch {
     for (const flag of prediction.flags) if (!flags.includes(flag)) flags.push(flag);
     assessment.ra = prediction.ra;
     assessment.rz = prediction.rz;
-    assessment.chanceOverLimit = prediction.chanceOverLimit;
+    // A failing tool makes the model predict a finer surface; a small chance of a bad one would then be a lie.
+    assessment.chanceOverLimit = flags.includes('process-changed') ? null : prediction.chanceOverLimit;
     assessment.wear = wearOf(this.usual, observed.forces)?.factor ?? null;
     return assessment;
   }

@@ -13,11 +13,12 @@ const MOST_BUFFERED_BYTES = 256 * 1024;
 /** A name as one level of a topic, whatever it holds. */
 const level = (name: string): string => name.replace(/[/+#%$]/g, encodeURIComponent);
 
-export function mqttOutput(config: MqttConfig, present: () => Pick<HelloMessage, 'machines' | 'alarms'>): Output {
+export function mqttOutput(config: MqttConfig, present: (only?: string | null) => Pick<HelloMessage, 'machines' | 'alarms'>): Output {
   const daemonTopic = `${config.topic}/daemons/${level(config.name ?? hostname())}`;
   const topicOf = (machine: string | null, leaf: string): string =>
     `${machine === null ? daemonTopic : `${config.topic}/machines/${level(machine)}`}/${leaf}`;
   const presence = { topic: topicOf(null, 'status'), qos: 1, retain: true } as const;
+  const lastStates = new Map<string, string>();
   let client: MqttClient | null = null;
 
   function publishNow(topic: string, body: object, retain: boolean): void {
@@ -26,8 +27,8 @@ export function mqttOutput(config: MqttConfig, present: () => Pick<HelloMessage,
   }
 
   function publishStates(only?: string | null): void {
-    const { machines, alarms } = present();
-    for (const state of machines.filter(({ id }) => only === undefined || id === only)) {
+    const { machines, alarms } = present(only);
+    for (const state of machines) {
       publishNow(
         topicOf(state.id, 'state'),
         { ...state, daemon: daemonTopic, alarms: alarms.filter(({ machine }) => machine === state.id) },
@@ -44,6 +45,10 @@ export function mqttOutput(config: MqttConfig, present: () => Pick<HelloMessage,
     live(message) {
       if (message.type === 'estimate' || message.type === 'status')
         publishNow(topicOf(message.machine, message.type), message, false);
+      if (message.type === 'status' && lastStates.get(message.machine) !== message.state) {
+        lastStates.set(message.machine, message.state);
+        publishStates(message.machine);
+      }
       if (message.type === 'machine' || message.type === 'alarm') publishStates(message.machine);
     },
     async connect() {

@@ -55,7 +55,7 @@ export class Server {
   async start(): Promise<string> {
     const { config } = this.access;
     const app = httpRoutes(this.backend, this.access, this.log, () => this.websocket.clientCount);
-    const handle = getRequestListener(app.fetch, { overrideGlobalObjects: false });
+    const handle = getRequestListener(app.fetch);
     const tls = readTls(config);
     const http = tls ? createTlsServer({ ...TIMEOUTS, ...tls, handshakeTimeout: 10_000 }) : createServer(TIMEOUTS);
     http.maxConnections = config.maxClients + SPARE_CONNECTIONS;

@@ -130,7 +130,6 @@ export class CutDetector {
     rise.trace.add(raw, steady);
     this.doubt?.add(raw, false);
     if (raw.saturated) rise.flags.add('saturated');
-    if (raw.lost > 0.2 * raw.count) rise.flags.add('samples-lost');
 
     if (level > exitLevel) rise.low = [];
     else if (rise.low.push(raw) >= this.windowsIn(EXIT_SECONDS, 1)) {

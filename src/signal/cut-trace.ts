@@ -34,8 +34,11 @@ export class CutTrace {
   private pieces: Piece[] = [];
   private waiting: Piece[] = [];
   private windowsPerPiece = 1;
+  private readonly samples = { received: 0, lost: 0 };
 
-  add({ start, end, count, mean, temperature }: RawWindow, steady: boolean): void {
+  add({ start, end, count, lost, mean, temperature }: RawWindow, steady: boolean): void {
+    this.samples.received += count;
+    this.samples.lost += lost;
     if (this.waiting.push({ start, end, count, mean, temperature, steady }) < this.windowsPerPiece) return;
     this.pieces.push(this.waiting.length === 1 ? this.waiting[0] : merged(this.waiting));
     this.waiting = [];
@@ -68,12 +71,7 @@ export class CutTrace {
     const { mean, temperature } = merged(
       middle.length ? middle : steady.length ? steady : pieces.slice(first, last + 1),
     );
-    return {
-      start,
-      end,
-      forces: minus(mean, zero),
-      temperature,
-      flags: steady.length ? flags : [...flags, 'no-steady-part'],
-    };
+    const own = [...(steady.length ? [] : ['no-steady-part']), ...(this.samples.lost > 0.05 * this.samples.received ? ['samples-lost'] : [])];
+    return { start, end, forces: minus(mean, zero), temperature, flags: [...flags, ...own] };
   }
 }

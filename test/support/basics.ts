@@ -98,10 +98,9 @@ export class Inbox<T> {
   /** The first match from position `from` on, whether it has come already or not. */
   find(matches: (item: T) => unknown, from = 0) {
     return new Promise<T>((done, fail) => {
-      const timer = setTimeout(
-        () => fail(new Error(`nothing matched ${matches}; the last were ${JSON.stringify(this.all.slice(-3))}`)),
-        60_000,
-      ).unref();
+      const late = new Error();
+      const explain = () => `nothing matched ${matches}; the last were ${JSON.stringify(this.all.slice(-3))}`;
+      const timer = setTimeout(() => fail(Object.assign(late, { message: explain() })), 60_000).unref();
       const check = () => {
         for (; from < this.all.length; from++) {
           if (!matches(this.all[from])) continue;

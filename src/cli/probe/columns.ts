@@ -12,7 +12,7 @@ export interface ColumnReport {
   noise: number;
   /** The farthest that its mean has been from the offset, with its sign; 0 when within the noise. */
   moved: number;
-  /** It rises with every sample: a counter or a clock. */
+  /** It keeps rising: a counter or a clock. */
   counts: boolean;
 }
 
@@ -22,13 +22,15 @@ export class ColumnWatch {
   private readonly rest = { count: 0, mean: 0, squares: 0 };
   private slice = { count: 0, sum: 0, startMs: 0 };
   private farthest = 0;
-  private steps = { all: 0, rising: 0 };
+  private steps = { all: 0, rising: 0, falling: 0 };
 
   constructor(readonly name: string) {}
 
   add(value: number, elapsedMs: number): void {
     if (!Number.isFinite(value)) return;
-    this.steps = { all: this.steps.all + 1, rising: this.steps.rising + Number(value > this.now) };
+    this.steps.all++;
+    if (value > this.now) this.steps.rising++;
+    if (value < this.now) this.steps.falling++;
     this.now = value;
     const { rest, slice } = this;
     if (elapsedMs < RESTING_MS) {
@@ -48,7 +50,8 @@ export class ColumnWatch {
   get report(): ColumnReport {
     const { name, now, rest, farthest, steps } = this;
     const noise = Math.sqrt(rest.squares / Math.max(1, rest.count - 1));
-    const counts = steps.all > 10 && steps.rising > 0.95 * steps.all;
+    // A clock that is coarser than the samples stands still between its ticks, and a counter wraps.
+    const counts = steps.rising > Math.max(10, 0.08 * steps.all) && steps.falling < 0.02 * steps.rising;
     return {
       name,
       now,

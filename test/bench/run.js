@@ -1,0 +1,22 @@
+// Prints the tables of docs/performance.md. `npm run bench -- latency load` runs some of them. It needs Linux and influxd.
+import { cpus } from 'node:os';
+import { growth } from './growth.js';
+import { cleanUp } from './harness.js';
+import { latency } from './latency.js';
+import { load } from './load.js';
+import { throughput } from './throughput.js';
+
+const PARTS = { throughput, latency, load, growth };
+const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
+if (!wanted.every((name) => name in PARTS)) throw new Error(`the parts are: ${Object.keys(PARTS).join(', ')}`);
+process.on('SIGINT', () => cleanUp().then(() => process.exit(130)));
+
+console.log(`${cpus().length} x ${cpus()[0].model}, Node ${process.version}`);
+try {
+  for (const name of wanted) {
+    const [head, ...rows] = await PARTS[name]();
+    console.log(`\n## ${name}\n\n${[head, head.map(() => '---'), ...rows].map((row) => `| ${row.join(' | ')} |`).join('\n')}`);
+  }
+} finally {
+  await cleanUp();
+}

@@ -1,0 +1,150 @@
+import { readFileSync } from 'node:fs';
+import axe from 'axe-core';
+import { chromium, type Browser, type Page } from 'playwright-core';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { Plant } from '../../src/dashboard/plant.js';
+import { eventually, freePort } from '../support/basics.js';
+import { machine, OPERATION, scriptedLathe, startDaemon, launchDaemon, takeCut, WORN } from '../support/daemon.js';
+import { findProgram, has } from '../support/programs.js';
+
+const HOSTILE = '<img src=x onerror="window.hit=1">#/%';
+
+describe.skipIf(!has('chromium'))('the dashboard, in Chromium', () => {
+  let browser: Browser;
+  beforeAll(async () => {
+    browser = await chromium.launch({ executablePath: findProgram('chromium'), args: ['--disable-background-networking', '--disable-component-update'] });
+  });
+  afterAll(() => browser.close());
+
+  /** Any console error, and any request to another host, fails the test. */
+  async function open(url: string, allowed = /$^/) {
+    const page = await browser.newPage();
+    const faults: string[] = [];
+    page.on('pageerror', (error) => faults.push(String(error)));
+    page.on('console', (message) => message.type() === 'error' && !allowed.test(message.text()) && faults.push(message.text()));
+    page.on('request', (request) => !/^(data|blob):/.test(request.url()) && !request.url().startsWith(new URL(url).origin) && faults.push(request.url()));
+    onTestFinished(async () => {
+      await page.close();
+      expect(faults).toEqual([]);
+    });
+    await page.goto(url);
+    return page;
+  }
+  const press = (page: Page, name: string | RegExp) => page.getByRole('button', { name }).first().click();
+  const shows = (page: Page, selector: string, text: string | RegExp) => page.locator(selector).filter({ hasText: text }).first().waitFor();
+
+  test('follows a cut live, marks the last cut, and changes units', async () => {
+    const lathe = await scriptedLathe();
+    const page = await open((await startDaemon({ machines: [machine(lathe.source)] })).url);
+    await shows(page, '.tile', 'Offline');
+    await lathe.send('1,1,1\n'.repeat(500) + '121,101,201\n'.repeat(1000));
+    await shows(page, '.tile', /Cutting.*Ra, now2\.41 µm.*95%: 1\.45 to 3\.99.*limit 3\.20/);
+    await page.locator('.tile').click();
+    await shows(page, '.flags', 'Still learning what is normal for this operation: 0 of 3');
+    await shows(page, '.live', 'Chatter watching is off');
+    await lathe.send('1,1,1\n'.repeat(500));
+    await press(page, 'Show µin');
+    await shows(page, '.now', /In air.*Ra, last cut.*95 µin/);
+    const [download] = await Promise.all([page.waitForEvent('download'), press(page, 'Download CSV')]);
+    expect(readFileSync(await download.path(), 'utf8')).toMatch(/^cut,machine.*\nlathe-1-/);
+  });
+
+  test('a reading typed with a decimal comma, by keyboard, tightens the interval, and can be corrected', async () => {
+    const lathe = await scriptedLathe();
+    const daemon = await startDaemon({ machines: [machine(lathe.source, { operations: [{ ...OPERATION, model: 'adaptive' }] })] });
+    await takeCut(lathe, daemon);
+    const page = await open(`${daemon.url}/#/machine/lathe-1`);
+    await page.getByLabel('Measured Ra').fill('1,85');
+    await page.keyboard.press('Enter');
+    await eventually(async () => {
+      const [, ...ends] = /Saved Ra 1\.85.*was (\S+) to (\S+), and is now (\S+) to (\S+)\./.exec(await page.getByRole('status').innerText())!.map(Number);
+      expect(ends[3] / ends[2]).toBeLessThan(ends[1] / ends[0] / 4);
+    });
+    await shows(page, '.score', '1 measured cut');
+    await press(page, 'Correct the reading 1.85');
+    await page.getByLabel('Corrected Ra').fill('1.9');
+    await page.keyboard.press('Enter');
+    await eventually(async () => expect(await daemon.get('/api/readings')).toMatchObject([{ ra: 1.9 }]));
+  });
+
+  test('acknowledging, shelving, new insert, teach again, the operation and feed control; the token is asked for once', async () => {
+    const lathe = await scriptedLathe();
+    const operations = [{ ...OPERATION, control: { mode: 'roughness' } }, { ...OPERATION, id: 'rough' }];
+    const daemon = await startDaemon({ server: { port: 0, token: 'the-token' }, machines: [machine(lathe.source, { operations })] });
+    await takeCut(lathe, daemon);
+    await takeCut(lathe, daemon, WORN);
+    const page = await open(`${daemon.url}/#/machine/lathe-1`);
+    const wear = page.locator('.alarm', { hasText: 'Tool worn' });
+    await wear.getByRole('button', { name: 'Acknowledge' }).click();
+    for (const token of ['not-the-token', 'the-token']) {
+      await page.getByLabel(/^Token/).fill(token);
+      await page.keyboard.press('Enter');
+      await shows(page, 'body', token === 'the-token' ? 'Tool worn (acknowledged)' : 'does not allow this');
+    }
+    await page.reload();
+    await wear.getByRole('button', { name: 'Shelve' }).click();
+    await shows(page, '.alarm', /Tool worn \(shelved until/);
+    const state = (expected: object) => eventually(async () => expect(await daemon.get('/api/machines/lathe-1')).toMatchObject(expected));
+    for (const [action, operation] of [['New insert', { edge: { cuts: 0 }, baseline: { cuts: 1 } }], ['Teach again', { baseline: { state: 'none' } }]] as const) {
+      await press(page, action);
+      await press(page, 'Yes');
+      await state({ operations: [operation, {}] });
+    }
+    await press(page, 'Switch feed advice off');
+    await state({ status: { control: { enabled: false } } });
+    await page.getByLabel('Running now').selectOption('rough');
+    await state({ operation: 'rough' });
+  });
+
+  test('greys when the daemon dies or hangs, and recovers by itself', async () => {
+    const lathe = await scriptedLathe();
+    const config = { server: { port: await freePort(), token: 'the-token', viewToken: 'the-view-token' }, machines: [machine(lathe.source)] };
+    const first = await launchDaemon(config);
+    // The browser itself logs each connection that fails.
+    const page = await open(first.url, /ERR_CONNECTION|WebSocket/);
+    await page.getByLabel(/^Token/).fill('the-view-token');
+    await page.keyboard.press('Enter');
+    await shows(page, 'main:not(.stale)', 'lathe-1');
+    first.child.kill('SIGSTOP');
+    await shows(page, 'main.stale', 'Alarms unknown');
+    await first.stop('SIGKILL');
+    await shows(page, '.banner', 'No connection');
+    await launchDaemon(config, first.folder);
+    await lathe.cut();
+    await shows(page, 'main:not(.stale)', /last cut.*2\.\d\d µm/);
+  });
+
+  test('hostile names stay text; no serious axe finding, sideways scrolling or small button, in any theme or width', async () => {
+    const lathe = await scriptedLathe({ sampleRate: 1000 });
+    const daemon = await startDaemon({ machines: [machine(lathe.source, { id: HOSTILE, name: HOSTILE, limits: { force: 400 }, operations: [{ ...OPERATION, id: HOSTILE }] })] });
+    await takeCut(lathe, daemon);
+    await takeCut(lathe, daemon, WORN);
+    await daemon.api('POST', '/api/readings', { ra: 2, note: HOSTILE });
+    await lathe.send('1000,1000,1000\n');
+    const page = await open(daemon.url);
+    await page.evaluate(axe.source);
+    for (const [link, content] of [['.tile', '.history'], ['header a', '.tile']]) {
+      await page.locator(link).click();
+      await shows(page, content, HOSTILE);
+      for (const [width, colorScheme] of [[390, 'light'], [1280, 'dark'], [1920, 'light']] as const) {
+        await page.setViewportSize({ width, height: 900 });
+        await page.emulateMedia({ colorScheme });
+        await page.locator(`html[data-theme=${colorScheme}]`).waitFor();
+        const { violations } = await page.evaluate<axe.AxeResults>('axe.run()');
+        expect(violations.filter(({ impact }) => impact === 'serious' || impact === 'critical').map(({ id, nodes }) => `${id} ${nodes[0].html}`)).toEqual([]);
+        expect(await page.evaluate(`[document.documentElement.scrollWidth, [...document.querySelectorAll('button')].every((b) => b.offsetHeight >= 48), document.images.length, window.hit]`)).toEqual([width, true, 0, undefined]);
+      }
+    }
+  });
+});
+
+test('what the page holds does not grow over a day of messages', () => {
+  const plant = new Plant();
+  plant.receive({ type: 'hello', machines: [{ id: 'm' }], alarms: [] } as never);
+  for (let tenth = 0; tenth < 864_000; tenth++) {
+    plant.receive({ type: 'trace', machine: 'm', time: new Date(100 * tenth).toISOString() } as never);
+    if (tenth % 100 === 0) plant.receive({ type: 'alarm', machine: 'm', id: `a${tenth}`, kind: 'tool-wear', subject: 'o', change: 'raised', active: true } as never);
+  }
+  expect(plant.machines.get('m')!.moments.length).toBeLessThan(605);
+  expect(plant.alarms).toHaveLength(1);
+});
