@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { Argument, Command, Option } from 'commander';
 import { AXES } from '../common/forces.js';
 import { RELEASE } from '../common/package.js';
@@ -14,6 +15,9 @@ const lazily =
   <Name extends string>(load: () => Promise<Record<Name, Action>>, name: Name) =>
   async (...args: unknown[]): Promise<void> =>
     (await load())[name](...(args as never[]));
+
+/** Left alone, V8 grows its young generation to 32 MB while modules load, and never needs it again. */
+const keepHeapSmall = (): void => setFlagsFromString('--semi-space-growth-factor=1');
 
 const port = wholeNumber(0, 65535);
 const seed = wholeNumber(0, 2 ** 32 - 1);
@@ -33,7 +37,7 @@ function addDaemonCommands(program: Command): void {
     .command('run')
     .description('run the daemon')
     .addOption(config().makeOptionMandatory())
-    .action(lazily(() => import('./run.js'), 'run'));
+    .hook('preAction', keepHeapSmall).action(lazily(() => import('./run.js'), 'run'));
   program
     .command('check')
     .description('validate a configuration, and say what would run')

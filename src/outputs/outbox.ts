@@ -7,8 +7,13 @@ import type { OutboxEntry } from '../store/types.js';
 import { Courier } from './courier.js';
 import type { Output } from './output.js';
 
-/** Estimates are written and sent this often, which bounds what a crash can lose. */
+/**
+ * Estimates are sent this often, and written at the next turn if they are still undelivered. So a crash loses two turns
+ * of them at most, and while the outputs are well they never wear the disk.
+ */
 const FLUSH_MS = 400;
+/** With nothing to write, the store is still asked this often, to learn how it is. */
+const IDLE_TURNS = 5;
 const GRACE_MS = 2000;
 const BACKLOG_READ_MS = 1000;
 
@@ -33,6 +38,8 @@ export interface OutboxParts {
 /** The one durable queue behind every output. */
 export class Outbox {
   private readonly couriers = new Map<string, { courier: Courier; estimates: string[] }>();
+  private readonly unwritten = new Set<OutboxEntry>();
+  private turns = 0;
   private flusher: NodeJS.Timeout | undefined;
 
   constructor(private readonly parts: OutboxParts) {}
@@ -60,12 +67,14 @@ export class Outbox {
     let logged = false;
     let dropLoggedAt = -Infinity;
     const courier = new Courier(output, nextNumber(), {
-      async readBacklog(lane, before, itemLimit) {
+      readBacklog: (lane, before, itemLimit) => {
+        this.writeUndelivered();
         const read = journal.drained().then(() => store.call('backlog', output.id, lane, before, itemLimit));
         return withDeadline(read, BACKLOG_READ_MS, 'the disk is slow');
       },
-      delivered(entries) {
-        journal.batch.delivered.push(...entries.map(({ lane, id }) => ({ output: output.id, lane, id })));
+      delivered: (entries) => {
+        const written = entries.filter((entry) => !this.unwritten.delete(entry));
+        journal.batch.delivered.push(...written.map(({ lane, id }) => ({ output: output.id, lane, id })));
         if (entries.some(({ lane }) => lane === 'events')) void journal.commit();
       },
       dropped(count, reason) {
@@ -89,6 +98,8 @@ export class Outbox {
     this.flush();
     const courier = this.couriers.get(id)?.courier;
     this.couriers.delete(id);
+    this.writeUndelivered();
+    void this.parts.journal.commit();
     await courier?.stop(graceMs);
   }
 
@@ -118,14 +129,21 @@ export class Outbox {
     await Promise.all([...this.couriers.keys()].map((id) => this.remove(id, GRACE_MS)));
   }
 
+  private writeUndelivered(): void {
+    this.parts.journal.batch.enqueued.push(...this.unwritten);
+    this.unwritten.clear();
+  }
+
   private flush(): void {
     const { journal, nextNumber } = this.parts;
+    this.writeUndelivered();
+    const { enqueued, delivered, dropped } = journal.batch;
+    if (enqueued.length || delivered.length || dropped.length || ++this.turns % IDLE_TURNS === 0) void journal.commit();
     for (const [output, { courier, estimates }] of this.couriers) {
       if (!estimates.length) continue;
       const entry: OutboxEntry = { output, lane: 'estimates', id: nextNumber(), items: estimates.splice(0) };
-      journal.batch.enqueued.push(entry);
+      this.unwritten.add(entry);
       courier.push(entry);
     }
-    void journal.commit();
   }
 }
