@@ -8,7 +8,12 @@ export default defineConfig({
     globalSetup: ['test/support/programs-setup.ts'],
     projects: [
       {
-        test: { ...shared, name: 'main', include: ['test/**/*.test.ts'], exclude: ['test/field/**', 'test/system/**', 'test/long/**'] },
+        test: {
+          ...shared,
+          name: 'main',
+          include: ['test/**/*.test.ts'],
+          exclude: ['test/field/**', 'test/system/**', 'test/long/**'],
+        },
       },
       { test: { ...shared, name: 'field', include: ['test/field/**/*.test.ts'] } },
       { test: { ...shared, name: 'long', include: ['test/long/**/*.test.ts'], testTimeout: 3_600_000 } },

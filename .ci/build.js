@@ -24,7 +24,11 @@ if (!existsSync(stamp) || inputs.some((path) => statSync(path).mtimeMs > statSyn
     minify: true,
     target: 'es2022',
     // The bundled libraries ask that their notices go with them.
-    footer: { js: ['preact', 'uplot'].map((name) => `/*! ${name}\n${readFileSync(`node_modules/${name}/LICENSE`)}*/`).join('\n') },
+    footer: {
+      js: ['preact', 'uplot']
+        .map((name) => `/*! ${name}\n${readFileSync(`node_modules/${name}/LICENSE`)}*/`)
+        .join('\n'),
+    },
   });
   chmodSync('dist/src/cli/main.js', 0o755);
   writeFileSync(stamp, '');

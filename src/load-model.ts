@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { describeError, fileError, InputError } from './common/errors.js';
+import { decodeText } from './common/encoding.js';
+import { fileError, InputError } from './common/errors.js';
 import { readStudy } from './files/studies.js';
 import { buildModel, BUILT_INS } from './models/catalogue.js';
 import { modelFromFile } from './models/model-file.js';
@@ -17,10 +18,12 @@ export function loadModel(nameOrFile: string, folder = '.'): Model {
   }
   let json: unknown;
   try {
-    json = JSON.parse(readFileSync(path, 'utf8').trimStart());
+    json = JSON.parse(decodeText(readFileSync(path)));
   } catch (error) {
     if (!(error instanceof SyntaxError)) throw fileError(nameOrFile, error);
-    throw new InputError(`${nameOrFile}: not a model file, since it is not JSON (${describeError(error)})`);
+    throw new InputError(
+      `${nameOrFile}: not a model file, since it is not JSON (${error.message.replace(/\s+/g, ' ')})`,
+    );
   }
   return modelFromFile(nameOrFile, json);
 }

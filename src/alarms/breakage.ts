@@ -88,3 +88,6 @@ export class BreakageDetector {
     return turned(2, before.fx) ? `the passive force stepped to ${times(now[2], reference[2])} times its level` : null;
   }
 }
+
+export const describeBreakage = (finding: string): string =>
+  `The tool may have broken: ${finding}. Stop and inspect the insert and the part.`;

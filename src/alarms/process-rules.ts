@@ -91,14 +91,6 @@ export class ProcessRules {
     return this.chatter.judge(chatterVerdict(peak, usualShare), SPECTRUM_SECONDS, describe);
   }
 
-  onBreakage(finding: string): void {
-    this.board.raise(
-      'tool-breakage',
-      this.operation,
-      `The tool may have broken: ${finding}. Stop and inspect the insert and the part.`,
-    );
-  }
-
   /** After a new insert or a new baseline, what was judged of the old one no longer holds. */
   reset(): void {
     for (const rule of [this.outOfInterval, this.overLimit, this.worn, this.chatter]) rule.reset();

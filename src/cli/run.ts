@@ -20,7 +20,9 @@ export async function run({ config }: { config: string }): Promise<void> {
       log.error(`the configuration was not reloaded, and the old one keeps running: ${describeError(error)}`);
     }
   }
-  process.on('SIGHUP', () => (reloading = reloading.then(reload, () => {})));
+  process.on('SIGHUP', () => {
+    reloading = reloading.then(reload, () => {});
+  });
 
   const daemon = await starting;
   log.info(`listening on ${daemon.url}`);

@@ -51,6 +51,13 @@ export async function loadTable(path: string, flags: TableFlags): Promise<Table 
     `${table.cuts.length} cuts${table.readings > table.cuts.length ? `, each the mean of its readings (${table.readings} in all)` : ''}`,
   ];
   remark(...remarks);
-  if (!table.cuts.length) throw new InputError(`${path}: too few rows: none has a usable Ra`);
+  if (!table.cuts.length) {
+    const [first] = table.skipped;
+    throw new InputError(
+      first
+        ? `${path}:${first.line}: too few rows: none is usable, this one since ${first.reason}`
+        : `${path}: too few rows: there are none below the header`,
+    );
+  }
   return { ...table, remarks };
 }

@@ -94,7 +94,8 @@ export class ItemTable {
       feedRate: chosen.feedPerRev,
       rpm: chosen.feedPerRev && chosen.cuttingSpeed,
     };
-    const spare = (role: Role): boolean => LABELS.includes(role) || (this.byHand[role] === undefined && !!covered[role]);
+    const spare = (role: Role): boolean =>
+      LABELS.includes(role) || (this.byHand[role] === undefined && !!covered[role]);
     const [problem] = [...problems].filter(([role]) => !spare(role)).map(([, text]) => text);
     const lost =
       problem ??

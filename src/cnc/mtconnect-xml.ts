@@ -109,7 +109,8 @@ function definitionsIn(component: Element, path: string | null): Definition[] {
     const key = child.tag === 'DataItem' ? id : dataItemId;
     const role = roleOf(type, subType);
     // Some lathes type their tool number as an asset id. Okuma's plain cutting speed is that of the first spindle only.
-    const secondBest = (role === 'tool' && !/number/i.test(type)) || (role === 'cuttingSpeed' && !subType?.startsWith('x:'));
+    const secondBest =
+      (role === 'tool' && !/number/i.test(type)) || (role === 'cuttingSpeed' && !subType?.startsWith('x:'));
     // The agent has converted nativeUnits already; only `units` tells what the values are in.
     return key
       ? [{ id: key, name, role, secondBest, path: here, scale: UNIT_SCALES[units] ?? 1 }]

@@ -91,7 +91,14 @@ export class ShdrProtocol implements Protocol {
     // Adapters send native units, and no line says which.
     if (isFeedRate && !feedRateUnit) role = null;
     const scale = isFeedRate && feedRateUnit ? MM_PER_SECOND[feedRateUnit] : 1;
-    this.table.define({ id: fullKey, name: key, role, secondBest: key.endsWith('CuttingSpeedA'), path: MAZAK_PATH.exec(key)?.[1] ?? null, scale });
+    this.table.define({
+      id: fullKey,
+      name: key,
+      role,
+      secondBest: key.endsWith('CuttingSpeedA'),
+      path: MAZAK_PATH.exec(key)?.[1] ?? null,
+      scale,
+    });
     this.table.set(fullKey, value.replace(/^(\d+):[A-Z_]+$/, '$1'));
   }
 

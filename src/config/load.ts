@@ -92,6 +92,9 @@ export function loadConfig(file: string, checkOperation: OperationCheck): Config
     );
   // Some of the parser's messages quote the text, which may be a secret.
   const unquoted = (message: string): string => message.replace(/: .*|".*"/s, '');
+  const hardSpace = source.search(/:\u00a0|^ *\u00a0/m);
+  if (hardSpace >= 0)
+    throw failure([[hardSpace, 'a no-break space, as pasted from a web page, stands where YAML needs a plain one']]);
   if (document.errors.length)
     throw failure(document.errors.map(({ pos, message }) => [pos[0], `not valid YAML: ${unquoted(message)}`]));
 

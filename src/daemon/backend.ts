@@ -23,7 +23,9 @@ export interface Parts {
 }
 
 export function helloOf({ fleet, upkeep, announcer }: Parts, only?: string | null): HelloMessage {
-  const monitors = [...fleet.runners].filter(([id]) => only === undefined || id === only).map(([, { monitor }]) => monitor);
+  const monitors = [...fleet.runners]
+    .filter(([id]) => only === undefined || id === only)
+    .map(([, { monitor }]) => monitor);
   return {
     type: 'hello',
     version: 1,

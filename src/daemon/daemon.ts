@@ -87,7 +87,11 @@ function outputsOf({ config, folder }: Plan, parts: Parts): Map<string, { settin
   const { influx, mqtt, hooks } = config;
   const outputs: ReturnType<typeof outputsOf> = new Map();
   if (influx) outputs.set('influx', { settings: JSON.stringify(influx), make: () => influxOutput(influx) });
-  if (mqtt) outputs.set('mqtt', { settings: JSON.stringify(mqtt), make: () => mqttOutput(mqtt, (only) => helloOf(parts, only)) });
+  if (mqtt)
+    outputs.set('mqtt', {
+      settings: JSON.stringify(mqtt),
+      make: () => mqttOutput(mqtt, (only) => helloOf(parts, only)),
+    });
   for (const hook of hooks)
     outputs.set(hookId(hook), { settings: JSON.stringify(hook), make: () => hookOutput(hook, folder) });
   return outputs;

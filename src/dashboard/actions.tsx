@@ -6,8 +6,14 @@ import { usePage } from './page-context.js';
 import type { Machine } from './plant.js';
 
 const CONFIRMED = {
-  'new-insert': ['New insert', 'Cutting time and chip volume start from zero, and the tool alarms end. What is normal for the operation is kept.'],
-  teach: ['Teach again', 'What is normal for the operation is forgotten, and learned anew from the next good cuts. Do this with a good insert only.'],
+  'new-insert': [
+    'New insert',
+    'Cutting time and chip volume start from zero, and the tool alarms end. What is normal for the operation is kept.',
+  ],
+  teach: [
+    'Teach again',
+    'What is normal for the operation is forgotten, and learned anew from the next good cuts. Do this with a good insert only.',
+  ],
 };
 
 export function Actions({ machine }: { machine: Machine }): JSX.Element {
@@ -23,7 +29,12 @@ export function Actions({ machine }: { machine: Machine }): JSX.Element {
       <fieldset disabled={!connected}>
         <label>
           {byTool ? "Chosen by the CNC's tool number" : 'Running now'}
-          <select value={operation ?? ''} onChange={(event) => void act('PUT', machinePath(id, 'operation'), { operation: event.currentTarget.value })}>
+          <select
+            value={operation ?? ''}
+            onChange={(event) =>
+              void act('PUT', machinePath(id, 'operation'), { operation: event.currentTarget.value })
+            }
+          >
             {operation === null && <option value="">none for this tool</option>}
             {operations.map((one) => (
               <option value={one.id}>{one.id + (one.tool === null ? '' : ` (tool ${one.tool})`)}</option>
@@ -36,7 +47,11 @@ export function Actions({ machine }: { machine: Machine }): JSX.Element {
               {CONFIRMED[action][0]}
             </button>
           ))}
-          {control && <button onClick={() => void act('PUT', machinePath(id, 'control'), { enabled: !control.enabled })}>Switch feed {control.apply ? 'control' : 'advice'} {control.enabled ? 'off' : 'on'}</button>}
+          {control && (
+            <button onClick={() => void act('PUT', machinePath(id, 'control'), { enabled: !control.enabled })}>
+              Switch feed {control.apply ? 'control' : 'advice'} {control.enabled ? 'off' : 'on'}
+            </button>
+          )}
         </div>
       </fieldset>
       {asking && (

@@ -7,7 +7,13 @@ const SHELVE_SECONDS = 3600;
 
 /** A shape and a word stand beside the colour. */
 export function AlarmTitle({ alarm }: { alarm: AlarmMessage }): JSX.Element {
-  const state = alarm.shelvedUntil ? `shelved until ${clock(alarm.shelvedUntil)}` : !alarm.active ? 'over' : alarm.acknowledged ? 'acknowledged' : alarm.severity;
+  const state = alarm.shelvedUntil
+    ? `shelved until ${clock(alarm.shelvedUntil)}`
+    : !alarm.active
+      ? 'over'
+      : alarm.acknowledged
+        ? 'acknowledged'
+        : alarm.severity;
   return (
     <span>
       <span aria-hidden="true">{toneOf(alarm) === 'calm' ? '△' : alarm.severity === 'critical' ? '■' : '▲'} </span>
@@ -34,7 +40,9 @@ export function AlarmList({ alarms }: { alarms: AlarmMessage[] }): JSX.Element {
           </div>
           <div class="buttons">
             {!alarm.acknowledged && button(alarm, 'Acknowledge', 'acknowledge')}
-            {alarm.shelvedUntil ? button(alarm, 'Unshelve', 'unshelve') : button(alarm, 'Shelve 1 h', 'shelve', { seconds: SHELVE_SECONDS })}
+            {alarm.shelvedUntil
+              ? button(alarm, 'Unshelve', 'unshelve')
+              : button(alarm, 'Shelve 1 h', 'shelve', { seconds: SHELVE_SECONDS })}
           </div>
         </li>
       ))}

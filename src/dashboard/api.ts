@@ -19,7 +19,11 @@ export async function tryToken(need: Need, token: string): Promise<boolean> {
 }
 
 export async function request(method: string, path: string, body?: object): Promise<Response> {
-  const response = await fetch(`api/${path}`, { method, headers: headersFor(storedToken()), body: body && JSON.stringify(body) });
+  const response = await fetch(`api/${path}`, {
+    method,
+    headers: headersFor(storedToken()),
+    body: body && JSON.stringify(body),
+  });
   if (!response.ok) throw new Error(((await response.json()) as { error: string }).error);
   return response;
 }

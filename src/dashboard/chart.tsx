@@ -33,14 +33,31 @@ function optionsFor(element: HTMLElement, { xKind, curves }: Props, latest: () =
   const series: uPlot.Series[] = [{}];
   const bands: uPlot.Band[] = [];
   for (const { look, colour, values } of curves) {
-    const points = look === 'dots' ? { show: true, size: 11, fill: paint(colour) } : { show: xKind === 'count' && look === 'line', size: 5, fill: paint(colour) };
+    const points =
+      look === 'dots'
+        ? { show: true, size: 11, fill: paint(colour) }
+        : { show: xKind === 'count' && look === 'line', size: 5, fill: paint(colour) };
     const dash = DASHES[look]?.map((length) => length * devicePixelRatio);
-    const drawn = { stroke: paint(colour), width: { band: 0.01, heavy: 3, line: 2, dashed: 1.5, dotted: 2, dots: 1 }[look], dash, points };
+    const drawn = {
+      stroke: paint(colour),
+      width: { band: 0.01, heavy: 3, line: 2, dashed: 1.5, dotted: 2, dots: 1 }[look],
+      dash,
+      points,
+    };
     series.push(...values.map(() => ({ ...drawn, ...(look === 'dots' && { paths: () => null }) })));
     if (look === 'band') bands.push({ series: [series.length - 1, series.length - 2], fill: paint(colour) });
   }
-  const axis = { stroke: paint('muted'), font: `${Math.round(0.8 * parseFloat(style.fontSize))}px system-ui, sans-serif`, grid: { stroke: paint('grid'), width: 1 }, ticks: { show: false } };
-  const labels = { time: (tick: number) => new Date(1000 * tick).toTimeString().slice(0, 8), hz: (tick: number) => `${tick} Hz`, count: String }[xKind];
+  const axis = {
+    stroke: paint('muted'),
+    font: `${Math.round(0.8 * parseFloat(style.fontSize))}px system-ui, sans-serif`,
+    grid: { stroke: paint('grid'), width: 1 },
+    ticks: { show: false },
+  };
+  const labels = {
+    time: (tick: number) => new Date(1000 * tick).toTimeString().slice(0, 8),
+    hz: (tick: number) => `${tick} Hz`,
+    count: String,
+  }[xKind];
   const steps = xKind === 'hz' ? undefined : [1, 2, 5, 10, 15, 20, 30, 50, 100];
   return {
     width: element.clientWidth,
@@ -50,12 +67,23 @@ function optionsFor(element: HTMLElement, { xKind, curves }: Props, latest: () =
     legend: { show: false },
     cursor: { show: false },
     axes: [
-      { ...axis, size: 30, space: xKind === 'count' ? 45 : 95, ...(steps && { incrs: steps }), values: (_, ticks) => ticks.map(labels) },
+      {
+        ...axis,
+        size: 30,
+        space: xKind === 'count' ? 45 : 95,
+        ...(steps && { incrs: steps }),
+        values: (_, ticks) => ticks.map(labels),
+      },
       { ...axis, size: 50, space: 26 },
     ],
     scales: {
       x: { time: false, range: (_, low, high) => latest().xRange ?? [low ?? 0, high ?? 1] },
-      y: { range: (_, low, high) => [Math.min(latest().yRange[0], low ?? Infinity), 1.06 * Math.max(latest().yRange[1], high ?? 0)] },
+      y: {
+        range: (_, low, high) => [
+          Math.min(latest().yRange[0], low ?? Infinity),
+          1.06 * Math.max(latest().yRange[1], high ?? 0),
+        ],
+      },
     },
   };
 }
@@ -71,8 +99,14 @@ export function Chart(props: Props): JSX.Element {
   useEffect(() => {
     const element = holder.current;
     if (!element) return;
-    const made = (plot.current = new uPlot(optionsFor(element, latest.current, () => latest.current), [[]], element));
-    const resizing = new ResizeObserver(() => made.setSize({ width: element.clientWidth, height: element.clientHeight }));
+    const made = (plot.current = new uPlot(
+      optionsFor(element, latest.current, () => latest.current),
+      [[]],
+      element,
+    ));
+    const resizing = new ResizeObserver(() =>
+      made.setSize({ width: element.clientWidth, height: element.clientHeight }),
+    );
     resizing.observe(element);
     return () => {
       resizing.disconnect();
@@ -85,11 +119,14 @@ export function Chart(props: Props): JSX.Element {
     <figure>
       <figcaption>
         <strong>{title}</strong>
-        {curves.map(({ label, look, colour }) => label && (
-          <span class="key">
-            <span class={`swatch ${look}`} style={{ color: `var(--${colour})` }} /> {label}
-          </span>
-        ))}
+        {curves.map(
+          ({ label, look, colour }) =>
+            label && (
+              <span class="key">
+                <span class={`swatch ${look}`} style={{ color: `var(--${colour})` }} /> {label}
+              </span>
+            ),
+        )}
       </figcaption>
       <div ref={holder} class={`plot ${size}`} role="img" aria-label={`Chart: ${title}`} />
     </figure>

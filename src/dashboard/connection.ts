@@ -46,7 +46,8 @@ export class Connection {
   }
 
   private subscribe(): void {
-    if (this.socket?.readyState === WebSocket.OPEN) this.socket.send(JSON.stringify({ type: 'subscribe', types: this.types }));
+    if (this.socket?.readyState === WebSocket.OPEN)
+      this.socket.send(JSON.stringify({ type: 'subscribe', types: this.types }));
   }
 
   private expectMessage(): void {

@@ -50,10 +50,20 @@ export function TokenDialog({ need, done }: { need: Need; done: (granted: boolea
       () => setProblem('The daemon cannot be reached.'),
     );
   return (
-    <Dialog title={need === 'act' ? 'Actions need the token' : 'Viewing needs a token'} confirm="Continue" onConfirm={submit} onCancel={need === 'act' ? () => done(false) : undefined}>
+    <Dialog
+      title={need === 'act' ? 'Actions need the token' : 'Viewing needs a token'}
+      confirm="Continue"
+      onConfirm={submit}
+      onCancel={need === 'act' ? () => done(false) : undefined}
+    >
       <label>
         Token, which this browser will remember
-        <input type="password" autocomplete="current-password" value={token} onInput={(event) => setToken(event.currentTarget.value)} />
+        <input
+          type="password"
+          autocomplete="current-password"
+          value={token}
+          onInput={(event) => setToken(event.currentTarget.value)}
+        />
       </label>
       <p role="alert">{problem}</p>
     </Dialog>

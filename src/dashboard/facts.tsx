@@ -12,7 +12,8 @@ export function Flags({ machine }: { machine: Machine }): JSX.Element {
   // The summary says one of these already, and the other is told below with its count.
   flags.delete('process-changed');
   flags.delete('teaching');
-  const teaching = state && state !== 'taught' ? [`${explainFlags(['teaching'])[0]}: ${cuts} of ${teachCuts} good cuts`] : [];
+  const teaching =
+    state && state !== 'taught' ? [`${explainFlags(['teaching'])[0]}: ${cuts} of ${teachCuts} good cuts`] : [];
   return (
     <ul class="flags" aria-label="Notes on the estimate">
       {[...explainFlags([...flags]), ...teaching].map((words) => (
@@ -36,12 +37,26 @@ export function Facts({ machine }: { machine: Machine }): JSX.Element {
     ['Fy/Fz', fixed(values?.ratio, 2)],
     ['Temperature', temperature != null && `${fixed(temperature, 0)} °C`],
     ['Rz', rz && `${roughness(rz.value, unit)} (${range(rz, unit)}) ${unit.label}`],
-    ['Chance of Ra over the limit', chanceOverLimit != null && (chanceOverLimit < 0.01 ? 'under 1%' : chanceOverLimit > 0.99 ? 'over 99%' : `${fixed(100 * chanceOverLimit, 0)}%`)],
+    [
+      'Chance of Ra over the limit',
+      chanceOverLimit != null &&
+        (chanceOverLimit < 0.01
+          ? 'under 1%'
+          : chanceOverLimit > 0.99
+            ? 'over 99%'
+            : `${fixed(100 * chanceOverLimit, 0)}%`),
+    ],
     ['Speed and feed from', cnc ? (cnc.lost ? 'unknown' : 'the CNC') : 'the configuration'],
     ['Tool', cnc?.tool],
     ['Program, part', (cnc?.program ?? cnc?.part) && `${cnc?.program ?? UNKNOWN}, ${cnc?.part ?? UNKNOWN}`],
-    [control?.apply ? 'Feed override, applied' : 'Feed override, suggested', control && (control.enabled ? `${fixed(control.apply ? control.applied : control.suggested, 0)}%` : 'off')],
-    ['This edge', edge && `${edge.cuts} cuts, ${fixed(edge.cuttingSeconds / 60, 1)} min, ${fixed(edge.chipVolume, 0)} cm³`],
+    [
+      control?.apply ? 'Feed override, applied' : 'Feed override, suggested',
+      control && (control.enabled ? `${fixed(control.apply ? control.applied : control.suggested, 0)}%` : 'off'),
+    ],
+    [
+      'This edge',
+      edge && `${edge.cuts} cuts, ${fixed(edge.cuttingSeconds / 60, 1)} min, ${fixed(edge.chipVolume, 0)} cm³`,
+    ],
     ['Model', model],
     ['Samples lost', dropped.lostSamples > 0 && String(dropped.lostSamples)],
   ];
@@ -49,12 +64,15 @@ export function Facts({ machine }: { machine: Machine }): JSX.Element {
     <section class="card facts">
       <h2>Conditions, {label}</h2>
       <dl>
-        {facts.map(([name, value]) => value && (
-          <div key={name}>
-            <dt>{name}</dt>
-            <dd>{value}</dd>
-          </div>
-        ))}
+        {facts.map(
+          ([name, value]) =>
+            value && (
+              <div key={name}>
+                <dt>{name}</dt>
+                <dd>{value}</dd>
+              </div>
+            ),
+        )}
       </dl>
     </section>
   );

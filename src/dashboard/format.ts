@@ -10,9 +10,11 @@ export type Unit = (typeof UNITS)['um'];
 
 export const UNKNOWN = '–';
 
-export const fixed = (value: number | null | undefined, decimals: number): string => (value == null ? UNKNOWN : value.toFixed(decimals));
+export const fixed = (value: number | null | undefined, decimals: number): string =>
+  value == null ? UNKNOWN : value.toFixed(decimals);
 
-export const roughness = (um: number | null | undefined, unit: Unit): string => fixed(um == null ? null : um * unit.perMicrometre, unit.decimals);
+export const roughness = (um: number | null | undefined, unit: Unit): string =>
+  fixed(um == null ? null : um * unit.perMicrometre, unit.decimals);
 
 export const range = (band: Interval | Band | null | undefined, unit: Unit): string =>
   band?.lower == null ? UNKNOWN : `${roughness(band.lower, unit)} to ${roughness(band.upper, unit)}`;
@@ -25,7 +27,8 @@ export function clock(time: string): string {
 }
 
 /** A decimal point or comma; null for anything else. */
-export const parseDecimal = (text: string): number | null => (/^\d*[.,]?\d+$/.test(text.trim()) ? Number(text.replace(',', '.')) : null);
+export const parseDecimal = (text: string): number | null =>
+  /^\d*[.,]?\d+$/.test(text.trim()) ? Number(text.replace(',', '.')) : null;
 
 export const ALARM_TITLES: Record<AlarmKind, string> = {
   'ra-out-of-interval': 'Process changed',
@@ -43,10 +46,14 @@ export const ALARM_TITLES: Record<AlarmKind, string> = {
 };
 
 const urgency = (alarm: AlarmMessage): number =>
-  8 * Number(!alarm.shelvedUntil) + 4 * Number(alarm.active) + 2 * Number(alarm.severity === 'critical') + Number(!alarm.acknowledged);
+  8 * Number(!alarm.shelvedUntil) +
+  4 * Number(alarm.active) +
+  2 * Number(alarm.severity === 'critical') +
+  Number(!alarm.acknowledged);
 
 export const worstFirst = (alarms: readonly AlarmMessage[]): AlarmMessage[] =>
   [...alarms].sort((a, b) => urgency(b) - urgency(a) || b.raisedAt.localeCompare(a.raisedAt));
 
 /** Only what is wrong now, and not shelved, gets a strong colour. */
-export const toneOf = (alarm: AlarmMessage | undefined): string => (alarm?.active && !alarm.shelvedUntil ? alarm.severity : 'calm');
+export const toneOf = (alarm: AlarmMessage | undefined): string =>
+  alarm?.active && !alarm.shelvedUntil ? alarm.severity : 'calm';

@@ -31,8 +31,13 @@ export function usePast({ id, revision }: Machine): Past {
   useEffect(() => {
     let current = true;
     const query = { machine: id, limit: CUTS_LOADED };
-    Promise.all([get<CutMessage[]>('cuts', query), get<ReadingMessage[]>('readings', query), get<Past['scores']>('scores', {})]).then(
-      ([cuts, readings, scores]) => current && setPast({ cuts, readings: groupBy(readings, ({ cut }) => cut), scores, problem: null }),
+    Promise.all([
+      get<CutMessage[]>('cuts', query),
+      get<ReadingMessage[]>('readings', query),
+      get<Past['scores']>('scores', {}),
+    ]).then(
+      ([cuts, readings, scores]) =>
+        current && setPast({ cuts, readings: groupBy(readings, ({ cut }) => cut), scores, problem: null }),
       (error: Error) => current && setPast((before) => ({ ...before, problem: error.message })),
     );
     return () => (current = false);
@@ -43,18 +48,35 @@ export function usePast({ id, revision }: Machine): Past {
 function EdgeCharts({ machine, past }: { machine: Machine; past: Past }): JSX.Element {
   const { unit } = usePage();
   const operation = operationOf(machine);
-  const cuts = past.cuts.filter((cut) => cut.operation === operation?.id && cut.edge?.since === operation.edge.since).reverse();
+  const cuts = past.cuts
+    .filter((cut) => cut.operation === operation?.id && cut.edge?.since === operation.edge.since)
+    .reverse();
   const x = cuts.map((cut) => cut.edge?.cuts ?? 0);
-  const axis = { x, xKind: 'count' as const, xRange: [(x.at(0) ?? 1) - 0.5, Math.max(5, x.at(-1) ?? 0) + 0.5] as [number, number] };
-  const measured = cuts.map(({ id }) => mean(past.readings.get(id)?.map(({ ra }) => ra * unit.perMicrometre) ?? []) || null);
+  const axis = {
+    x,
+    xKind: 'count' as const,
+    xRange: [(x.at(0) ?? 1) - 0.5, Math.max(5, x.at(-1) ?? 0) + 0.5] as [number, number],
+  };
+  const measured = cuts.map(
+    ({ id }) => mean(past.readings.get(id)?.map(({ ra }) => ra * unit.perMicrometre) ?? []) || null,
+  );
   const wear: Curve[] = [
     { label: 'Wear', look: 'line', colour: 'data', values: [cuts.map((cut) => cut.wear)] },
     { label: 'Alarm', look: 'heavy', colour: 'limit', values: [cuts.map(() => machine.wearLimit)] },
   ];
-  const curves: Curve[] = [...roughnessCurves(cuts, operation?.limits.ra, unit), { label: 'Measured', look: 'dots', colour: 'ink', values: [measured] }];
+  const curves: Curve[] = [
+    ...roughnessCurves(cuts, operation?.limits.ra, unit),
+    { label: 'Measured', look: 'dots', colour: 'ink', values: [measured] },
+  ];
   return (
     <div class="edge-charts">
-      <Chart title={`Ra (${unit.label}) by cut on this edge`} {...axis} size="medium" yRange={[0, unit.perMicrometre]} curves={curves} />
+      <Chart
+        title={`Ra (${unit.label}) by cut on this edge`}
+        {...axis}
+        size="medium"
+        yRange={[0, unit.perMicrometre]}
+        curves={curves}
+      />
       <Chart title="Wear by cut on this edge" {...axis} size="medium" yRange={[0.8, machine.wearLimit]} curves={wear} />
     </div>
   );
@@ -79,30 +101,63 @@ function Correction({ reading, done }: { reading: ReadingMessage; done: () => vo
   );
 }
 
-function CutTable({ past, rows, onCorrect }: { past: Past; rows: number; onCorrect: (reading: ReadingMessage) => void }): JSX.Element {
+function CutTable({
+  past,
+  rows,
+  onCorrect,
+}: {
+  past: Past;
+  rows: number;
+  onCorrect: (reading: ReadingMessage) => void;
+}): JSX.Element {
   const { unit } = usePage();
-  const heads = ['Ended', `Ra (${unit.label})`, '95% interval', 'Measured', 'Wear', 'Fz (N)', 'Fy/Fz', 'Operation', 'Part', 'Notes'];
+  const heads = [
+    'Ended',
+    `Ra (${unit.label})`,
+    '95% interval',
+    'Measured',
+    'Wear',
+    'Fz (N)',
+    'Fy/Fz',
+    'Operation',
+    'Part',
+    'Notes',
+  ];
   return (
     <div class="scroller" tabIndex={0} role="region" aria-label="Table of cuts">
       <table>
         <thead>
-          <tr>{heads.map((head) => <th scope="col">{head}</th>)}</tr>
+          <tr>
+            {heads.map((head) => (
+              <th scope="col">{head}</th>
+            ))}
+          </tr>
         </thead>
         <tbody>
           {past.cuts.slice(0, rows).map((cut) => (
             <tr key={cut.id}>
-              {[clock(cut.end), roughness(cut.ra?.value, unit), range(cut.ra, unit)].map((cell) => <td>{cell}</td>)}
+              {[clock(cut.end), roughness(cut.ra?.value, unit), range(cut.ra, unit)].map((cell) => (
+                <td>{cell}</td>
+              ))}
               <td>
                 {past.readings.get(cut.id)?.map((reading) => (
-                  <button aria-label={`Correct the reading ${roughness(reading.ra, unit)}`} onClick={() => onCorrect(reading)}>
+                  <button
+                    aria-label={`Correct the reading ${roughness(reading.ra, unit)}`}
+                    onClick={() => onCorrect(reading)}
+                  >
                     {roughness(reading.ra, unit) + (reading.inside === false ? ', outside' : '')}
                   </button>
                 ))}
               </td>
-              {[fixed(cut.wear, 2), fixed(cut.fz, 0), fixed(cut.ratio, 2), cut.operation, cut.part].map((cell) => <td>{cell}</td>)}
+              {[fixed(cut.wear, 2), fixed(cut.fz, 0), fixed(cut.ratio, 2), cut.operation, cut.part].map((cell) => (
+                <td>{cell}</td>
+              ))}
               <td class="wrap">
                 <strong>{cut.alarms.map((kind) => `${ALARM_TITLES[kind]}. `)}</strong>
-                {[...explainFlags(cut.flags.filter((flag) => flag !== 'process-changed')), ...(past.readings.get(cut.id) ?? []).flatMap(({ note }) => note ?? [])].join('. ')}
+                {[
+                  ...explainFlags(cut.flags.filter((flag) => flag !== 'process-changed')),
+                  ...(past.readings.get(cut.id) ?? []).flatMap(({ note }) => note ?? []),
+                ].join('. ')}
               </td>
             </tr>
           ))}
@@ -114,7 +169,9 @@ function CutTable({ past, rows, onCorrect }: { past: Past; rows: number; onCorre
 
 /** Through fetch, since a plain link cannot carry the token. */
 async function download(machine: string): Promise<void> {
-  const href = URL.createObjectURL(await (await request('GET', `cuts.csv?machine=${encodeURIComponent(machine)}`)).blob());
+  const href = URL.createObjectURL(
+    await (await request('GET', `cuts.csv?machine=${encodeURIComponent(machine)}`)).blob(),
+  );
   Object.assign(document.createElement('a'), { href, download: `${machine}-cuts.csv` }).click();
   URL.revokeObjectURL(href);
 }
@@ -149,7 +206,15 @@ export function History({ machine, past }: { machine: Machine; past: Past }): JS
       {drawn}
       <div class="buttons">
         {past.cuts.length > rows && <button onClick={() => setRows(4 * rows)}>Show more</button>}
-        <button disabled={!connected} onClick={() => void download(machine.id).then(() => setFailure(null), (error: Error) => setFailure(error.message))}>
+        <button
+          disabled={!connected}
+          onClick={() =>
+            void download(machine.id).then(
+              () => setFailure(null),
+              (error: Error) => setFailure(error.message),
+            )
+          }
+        >
           Download CSV
         </button>
       </div>

@@ -15,25 +15,50 @@ export function LiveCharts({ machine }: { machine: Machine }): JSX.Element {
   const { unit } = usePage();
   const { moments, status } = machine;
   const now = Math.max(moments.at(-1)?.seconds ?? 0, Date.parse(status.time) / 1000);
-  const time = { x: moments.map(({ seconds }) => seconds), xKind: 'time' as const, xRange: [now - LIVE_SECONDS, now] as [number, number] };
+  const time = {
+    x: moments.map(({ seconds }) => seconds),
+    xKind: 'time' as const,
+    xRange: [now - LIVE_SECONDS, now] as [number, number],
+  };
   const estimates = moments.map(({ estimate }) => estimate);
   const forces = FORCES.flatMap(([axis, label, look]): Curve[] => [
     // The band runs from the lowest to the highest sample of each window, so that no spike is averaged away.
-    { look: 'band', colour: `${axis}-band`, values: (['low', 'high'] as const).map((end) => moments.map(({ trace }) => trace?.[end][axis] ?? null)) },
+    {
+      look: 'band',
+      colour: `${axis}-band`,
+      values: (['low', 'high'] as const).map((end) => moments.map(({ trace }) => trace?.[end][axis] ?? null)),
+    },
     { label, look, colour: axis, values: [moments.map(({ trace }) => trace?.[axis] ?? null)] },
   ]);
   return (
     <>
-      <Chart title={`Ra (${unit.label})`} {...time} size="large" yRange={[0, unit.perMicrometre]} curves={roughnessCurves(estimates, operationOf(machine)?.limits.ra, unit)} />
+      <Chart
+        title={`Ra (${unit.label})`}
+        {...time}
+        size="large"
+        yRange={[0, unit.perMicrometre]}
+        curves={roughnessCurves(estimates, operationOf(machine)?.limits.ra, unit)}
+      />
       <Chart title="Forces (N), with their peaks shaded" {...time} size="medium" yRange={[0, 100]} curves={forces} />
-      <Chart title="Fy/Fz" {...time} size="small" yRange={[0, 1]} curves={[{ look: 'line', colour: 'data', values: [estimates.map((estimate) => estimate?.ratio ?? null)] }]} />
+      <Chart
+        title="Fy/Fz"
+        {...time}
+        size="small"
+        yRange={[0, 1]}
+        curves={[{ look: 'line', colour: 'data', values: [estimates.map((estimate) => estimate?.ratio ?? null)] }]}
+      />
     </>
   );
 }
 
 export function SpectrumChart({ machine: { spectrum, status } }: { machine: Machine }): JSX.Element {
   if (status.chatter !== 'on') {
-    return <p class="note">Chatter watching is off{status.chatter === 'rate-too-low' && `: ${status.sampleRate} samples a second cannot show it`}.</p>;
+    return (
+      <p class="note">
+        Chatter watching is off
+        {status.chatter === 'rate-too-low' && `: ${status.sampleRate} samples a second cannot show it`}.
+      </p>
+    );
   }
   const { amplitudes = [], binHz = 1 } = spectrum ?? {};
   return (

@@ -73,10 +73,16 @@ function App(): JSX.Element {
   const dark = theme ? theme === 'dark' : systemDark.matches;
   const unit = unitName === 'uin' ? UNITS.uin : UNITS.um;
   const urgent = alarms.filter((alarm) => alarm.active && !alarm.shelvedUntil);
-  const elsewhere = machine ? urgent.filter((alarm) => alarm.machine !== machine.id && alarm.machine !== null).length : 0;
+  const elsewhere = machine
+    ? urgent.filter((alarm) => alarm.machine !== machine.id && alarm.machine !== null).length
+    : 0;
   useLayoutEffect(() => void (document.documentElement.dataset.theme = dark ? 'dark' : 'light'), [dark]);
   useEffect(() => connection.wantSpectra(!!machine), [!machine]);
-  useEffect(() => void (document.title = `${urgent.length ? `(${urgent.length}) ` : ''}${machine ? `${machine.name} - ` : ''}lathewatch`), [urgent.length, machine?.name]);
+  useEffect(
+    () =>
+      void (document.title = `${urgent.length ? `(${urgent.length}) ` : ''}${machine ? `${machine.name} - ` : ''}lathewatch`),
+    [urgent.length, machine?.name],
+  );
 
   async function act<T>(method: string, path: string, body?: object): Promise<T | null> {
     setFailure('');
@@ -92,10 +98,18 @@ function App(): JSX.Element {
   return (
     <PageContext.Provider value={page}>
       <header>
-        {machine && <a class="button" href="#/">← All lathes{elsewhere > 0 && ` (▲ ${elsewhere})`}</a>}
-        <h1>{machine ? machine.name : 'lathewatch'} {machine && <SimulatedTag machine={machine} />}</h1>
+        {machine && (
+          <a class="button" href="#/">
+            ← All lathes{elsewhere > 0 && ` (▲ ${elsewhere})`}
+          </a>
+        )}
+        <h1>
+          {machine ? machine.name : 'lathewatch'} {machine && <SimulatedTag machine={machine} />}
+        </h1>
         <div class="buttons">
-          <button onClick={() => setUnit(unit === UNITS.um ? 'uin' : 'um')}>Show {unit === UNITS.um ? 'µin' : 'µm'}</button>
+          <button onClick={() => setUnit(unit === UNITS.um ? 'uin' : 'um')}>
+            Show {unit === UNITS.um ? 'µin' : 'µm'}
+          </button>
           <button onClick={() => setTheme(dark ? 'light' : 'dark')}>{dark ? 'Light' : 'Dark'}</button>
         </div>
       </header>
@@ -109,7 +123,11 @@ function App(): JSX.Element {
       </div>
       <main class={connected ? '' : 'stale'}>
         <AlarmList alarms={alarms.filter((alarm) => alarm.machine === null || alarm.machine === machine?.id)} />
-        {machine ? <MachinePage key={machine.id} machine={machine} /> : <Overview machines={[...machines.values()]} alarms={alarms} />}
+        {machine ? (
+          <MachinePage key={machine.id} machine={machine} />
+        ) : (
+          <Overview machines={[...machines.values()]} alarms={alarms} />
+        )}
       </main>
       {asking && <TokenDialog {...asking} />}
     </PageContext.Provider>

@@ -10,12 +10,19 @@ import { SimulatedTag, StateLabel, Summary } from './summary.js';
 /** The last minute's Ra between the ends of its normal range: a drift shows here before it is an alarm. */
 function Trend({ machine: { moments } }: { machine: Machine }): JSX.Element {
   const now = moments.at(-1)?.seconds ?? 0;
-  const [low, high] = extent(moments.flatMap(({ estimate }) => [estimate?.ra?.value, estimate?.expected?.lower, estimate?.expected?.upper].map((um) => um ?? NaN)));
+  const [low, high] = extent(
+    moments.flatMap(({ estimate }) =>
+      [estimate?.ra?.value, estimate?.expected?.lower, estimate?.expected?.upper].map((um) => um ?? NaN),
+    ),
+  );
   function path(pick: (estimate: EstimateMessage) => number | undefined): string {
     const heights = moments.map(({ estimate }) => (estimate ? pick(estimate) : undefined));
     const steps = heights.map((um, i) => {
       if (um === undefined) return '';
-      const [x, y] = [100 - (100 * (now - moments[i].seconds)) / LIVE_SECONDS, 92 - 84 * ((um - low) / (high - low) || 0)];
+      const [x, y] = [
+        100 - (100 * (now - moments[i].seconds)) / LIVE_SECONDS,
+        92 - 84 * ((um - low) / (high - low) || 0),
+      ];
       return `${heights[i - 1] === undefined ? 'M' : 'L'}${x.toFixed(1)},${y.toFixed(1)}`;
     });
     return steps.join('');

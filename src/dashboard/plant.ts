@@ -1,5 +1,12 @@
 import { withAlarmChange } from '../common/open-alarms.js';
-import type { AlarmMessage, EstimateMessage, MachineState, ServerMessage, SpectrumMessage, TraceMessage } from '../monitor/messages.js';
+import type {
+  AlarmMessage,
+  EstimateMessage,
+  MachineState,
+  ServerMessage,
+  SpectrumMessage,
+  TraceMessage,
+} from '../monitor/messages.js';
 
 export const LIVE_SECONDS = 60;
 const MOST_MOMENTS = 3500;
@@ -27,7 +34,12 @@ export class Plant {
 
   receive(message: ServerMessage): void {
     if (message.type === 'hello') {
-      const machines = message.machines.map((state) => ({ ...state, moments: this.machines.get(state.id)?.moments ?? [], spectrum: null, revision: ++this.revision }));
+      const machines = message.machines.map((state) => ({
+        ...state,
+        moments: this.machines.get(state.id)?.moments ?? [],
+        spectrum: null,
+        revision: ++this.revision,
+      }));
       this.machines = new Map(machines.map((machine) => [machine.id, machine]));
       this.alarms = message.alarms;
       this.connected = true;

@@ -14,11 +14,24 @@ export const inMicrometres = (text: string, unit: Unit): number | null => {
   return value ? Number((value / unit.perMicrometre).toPrecision(6)) : null;
 };
 
-export function RoughnessField({ name, value, onInput }: { name: string; value: string; onInput: (text: string) => void }): JSX.Element {
+export function RoughnessField({
+  name,
+  value,
+  onInput,
+}: {
+  name: string;
+  value: string;
+  onInput: (text: string) => void;
+}): JSX.Element {
   return (
     <label>
       {name} ({usePage().unit.label})
-      <input inputMode="decimal" autocomplete="off" value={value} onInput={(event) => onInput(event.currentTarget.value)} />
+      <input
+        inputMode="decimal"
+        autocomplete="off"
+        value={value}
+        onInput={(event) => onInput(event.currentTarget.value)}
+      />
     </label>
   );
 }
@@ -31,7 +44,8 @@ export function ReadingForm({ machine, cuts }: { machine: Machine; cuts: CutMess
   const cut = entry.cut || (cuts.at(0)?.id ?? '');
   // Typing fixes the cut, so that one that ends meanwhile does not take the reading.
   const edit = (change: Partial<typeof entry>): void => setEntry({ ...entry, cut, ...change });
-  const predictionFor = (operation: string | null | undefined): Interval | null => operationOf(machine, operation)?.prediction ?? null;
+  const predictionFor = (operation: string | null | undefined): Interval | null =>
+    operationOf(machine, operation)?.prediction ?? null;
 
   async function submit(): Promise<void> {
     const [ra, rz] = [inMicrometres(entry.ra, unit), inMicrometres(entry.rz, unit)];
@@ -47,7 +61,9 @@ export function ReadingForm({ machine, cuts }: { machine: Machine; cuts: CutMess
   function describe({ reading, before }: Exclude<typeof outcome, string>): string {
     const { ra, inside, predicted, model, operation } = reading;
     const verdict = inside === null ? '' : `, ${inside ? 'inside' : 'outside'} the predicted ${range(predicted, unit)}`;
-    const learned = model?.startsWith('adaptive:') ? ` The model's interval was ${range(before, unit)}, and is now ${range(predictionFor(operation), unit)}.` : '';
+    const learned = model?.startsWith('adaptive:')
+      ? ` The model's interval was ${range(before, unit)}, and is now ${range(predictionFor(operation), unit)}.`
+      : '';
     return `Saved Ra ${roughness(ra, unit)} ${unit.label}${verdict}.${learned}`;
   }
 
@@ -69,11 +85,14 @@ export function ReadingForm({ machine, cuts }: { machine: Machine; cuts: CutMess
           <label>
             For the cut that ended
             <select value={cut} onChange={(event) => edit({ cut: event.currentTarget.value })}>
-              {cuts.map((one, i) => (i < CUTS_OFFERED || one.id === cut) && (
-                <option key={one.id} value={one.id}>
-                  {clock(one.end) + (one.part === null ? '' : `, part ${one.part}`)}
-                </option>
-              ))}
+              {cuts.map(
+                (one, i) =>
+                  (i < CUTS_OFFERED || one.id === cut) && (
+                    <option key={one.id} value={one.id}>
+                      {clock(one.end) + (one.part === null ? '' : `, part ${one.part}`)}
+                    </option>
+                  ),
+              )}
             </select>
           </label>
           <button class="primary">Save reading</button>

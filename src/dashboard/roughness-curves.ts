@@ -11,8 +11,18 @@ export function roughnessCurves(rows: (Assessment | null)[], limit: number | und
     });
   return [
     { label: 'Estimate', look: 'line', colour: 'data', values: [of((row) => row?.ra?.value)] },
-    { label: 'Where a reading will fall (95%)', look: 'band', colour: 'band', values: [of((row) => row?.ra?.lower), of((row) => row?.ra?.upper)] },
-    { label: 'Normal range of the estimate', look: 'dashed', colour: 'ink', values: [of((row) => row?.expected?.lower), of((row) => row?.expected?.upper)] },
+    {
+      label: 'Where a reading will fall (95%)',
+      look: 'band',
+      colour: 'band',
+      values: [of((row) => row?.ra?.lower), of((row) => row?.ra?.upper)],
+    },
+    {
+      label: 'Normal range of the estimate',
+      look: 'dashed',
+      colour: 'ink',
+      values: [of((row) => row?.expected?.lower), of((row) => row?.expected?.upper)],
+    },
     { label: limit ? 'Drawing limit' : undefined, look: 'heavy', colour: 'limit', values: [of(() => limit)] },
   ];
 }

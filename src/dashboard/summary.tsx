@@ -7,24 +7,43 @@ import { usePage } from './page-context.js';
 import type { Machine } from './plant.js';
 
 const STATES = { cutting: '● Cutting', air: '○ In air', zeroing: '◌ Zeroing', offline: '✕ Offline' };
-const DOUBTS = { 'process-changed': 'Process changed: do not trust', 'zero-unconfirmed': 'Zero not confirmed', uncalibrated: 'A guess: no readings yet', extrapolated: 'Extrapolated' };
+const DOUBTS = {
+  'process-changed': 'Process changed: do not trust',
+  'zero-unconfirmed': 'Zero not confirmed',
+  uncalibrated: 'A guess: no readings yet',
+  extrapolated: 'Extrapolated',
+};
 
-export const operationOf = (machine: Machine, id = machine.operation): OperationState | undefined => machine.operations.find((operation) => operation.id === id);
+export const operationOf = (machine: Machine, id = machine.operation): OperationState | undefined =>
+  machine.operations.find((operation) => operation.id === id);
 
 /** The live estimate in a cut, and otherwise the last cut. A lathe that is offline shows neither. */
 export function shownOf({ status, estimate, lastCut }: Machine): { values: Assessment | null; label: string } {
   if (status.state === 'offline') return { values: null, label: 'unknown' };
   if (status.state === 'cutting') return { values: estimate, label: 'now' };
-  return lastCut ? { values: lastCut, label: `last cut, ${clock(lastCut.end)}` } : { values: null, label: 'no cut yet' };
+  return lastCut
+    ? { values: lastCut, label: `last cut, ${clock(lastCut.end)}` }
+    : { values: null, label: 'no cut yet' };
 }
 
 export function StateLabel({ machine }: { machine: Machine }): JSX.Element {
   return <span class="state">{usePage().connected ? STATES[machine.status.state] : '? Unknown'}</span>;
 }
 
-export const SimulatedTag = ({ machine }: { machine: Machine }): JSX.Element | null => (machine.simulated ? <span class="tag">simulated</span> : null);
+export const SimulatedTag = ({ machine }: { machine: Machine }): JSX.Element | null =>
+  machine.simulated ? <span class="tag">simulated</span> : null;
 
-function Gauge({ top, band, value, limit }: { top: number; band?: [number, number]; value?: number | null; limit?: number }): JSX.Element {
+function Gauge({
+  top,
+  band,
+  value,
+  limit,
+}: {
+  top: number;
+  band?: [number, number];
+  value?: number | null;
+  limit?: number;
+}): JSX.Element {
   const at = (amount: number): string => `${clamp((100 * amount) / top, 0, 100)}%`;
   return (
     <div class="gauge" aria-hidden="true">
@@ -52,12 +71,22 @@ export function Summary({ machine }: { machine: Machine }): JSX.Element {
         <span class="ra-value">{roughness(ra?.value, unit)}</span> <span class="ra-unit">{unit.label}</span>
       </p>
       <p class="doubt">{doubt}</p>
-      <Gauge top={limit ? 1.5 * limit : 2.5 * (ra?.value ?? 1)} band={ra?.lower != null ? [ra.lower, ra.upper ?? 0] : undefined} value={ra?.value} limit={limit} />
+      <Gauge
+        top={limit ? 1.5 * limit : 2.5 * (ra?.value ?? 1)}
+        band={ra?.lower != null ? [ra.lower, ra.upper ?? 0] : undefined}
+        value={ra?.value}
+        limit={limit}
+      />
       <p class="caption figures">
         <span>{whyNone || `95%: ${range(ra, unit)}`}</span>
         <span>{limit ? `limit ${roughness(limit, unit)}` : 'no limit'}</span>
       </p>
-      <Gauge top={1.5 * (machine.wearLimit - 1)} band={wear === null ? undefined : [0, wear - 1]} value={wear === null ? null : wear - 1} limit={machine.wearLimit - 1} />
+      <Gauge
+        top={1.5 * (machine.wearLimit - 1)}
+        band={wear === null ? undefined : [0, wear - 1]}
+        value={wear === null ? null : wear - 1}
+        limit={machine.wearLimit - 1}
+      />
       <p class="caption figures">
         <span>Wear {wear === null ? fixed(null, 0) : `×${fixed(wear, 2)}`}</span>
         <span>alarm at ×{machine.wearLimit}</span>

@@ -30,7 +30,7 @@ function boxBehnken(factors: number): number[][] {
 
 const ARRAYS: Record<
   Exclude<DesignKind, 'factorial'>,
-  { levels: number; factors: [number, number]; rows(factors: number): number[][] }
+  { levels: number; factors: [number, number]; rows: (factors: number) => number[][] }
 > = {
   'box-behnken': { levels: 3, factors: [3, 5], rows: boxBehnken },
   l9: {

@@ -9,6 +9,8 @@ export type Outcomes = Record<'ra' | 'rz', Outcome[]>;
 /** Up to this many fits are made one by one; larger tables are scored in batches. */
 const MOST_SINGLE_FITS = 150;
 const FOLDS = 10;
+/** Half of a table this large teaches as much as nine tenths of it, at a ninth of the cost. */
+const HALVING_FROM_CUTS = 10_000;
 const FIRST_SCORED_ROW = 3;
 
 function addOutcomes(
@@ -31,7 +33,7 @@ function addOutcomes(
 /** Each cut predicted by a model that saw no cut at its speed, feed, nose radius and depth. */
 export function heldOutByRefit(learn: Learner, cuts: readonly MeasuredCut[]): Outcomes {
   const groups = conditionGroups(cuts);
-  const foldCount = groups.length > MOST_SINGLE_FITS ? FOLDS : groups.length;
+  const foldCount = groups.length <= MOST_SINGLE_FITS ? groups.length : cuts.length < HALVING_FROM_CUTS ? FOLDS : 2;
   const foldOf: number[] = [];
   groups.forEach((group, g) => group.forEach((i) => (foldOf[i] = g % foldCount)));
   const outcomes: Outcomes = { ra: [], rz: [] };

@@ -1,5 +1,6 @@
+import type { AlarmBoard } from '../alarms/alarm-board.js';
 import { wearOf } from '../alarms/baseline.js';
-import { BreakageDetector } from '../alarms/breakage.js';
+import { BreakageDetector, describeBreakage } from '../alarms/breakage.js';
 import { strongestPeak } from '../alarms/chatter.js';
 import type { AlarmKind } from '../common/alarm-kinds.js';
 import { pushRecent } from '../common/collections.js';
@@ -57,6 +58,7 @@ export class CutInProgress {
     public watch: OperationWatch | null,
     private readonly machine: MachineSettings,
     private readonly control: FeedControl,
+    private readonly board: AlarmBoard,
   ) {}
 
   /** The control has named another tool, late, or the operator another operation. */
@@ -72,9 +74,9 @@ export class CutInProgress {
   onTick(tick: Tick): void {
     if (!this.machine.alarms.breakage || this.alarms.has('tool-breakage')) return;
     const finding = this.breakage.check(tick);
-    if (!finding || !this.watch) return;
+    if (!finding) return;
     this.alarms.add('tool-breakage');
-    this.watch.rules.onBreakage(finding);
+    this.board.raise('tool-breakage', this.watch?.settings.id ?? null, describeBreakage(finding));
     this.control.bar();
   }
 
@@ -83,9 +85,10 @@ export class CutInProgress {
     const { forces, temperature } = window;
     if (!watch || !live) return bareAssessment({ forces, temperature, flags: [...window.flags, 'no-operation'] });
     const seconds = window.end - window.start;
-    // A control reports late, so a departure from the program is believed only once it has lasted.
+    // A control reports late, so a departure from the program is believed only once it has lasted, or a knob explains it.
     this.departedSeconds = live.departure ? this.departedSeconds + seconds : 0;
-    const settling = !!live.departure && this.departedSeconds <= (this.machine.cnc?.latencySeconds ?? 0);
+    const settling =
+      !!live.departure && !live.byKnobs && this.departedSeconds <= (this.machine.cnc?.latencySeconds ?? 0);
     const flags = [...window.flags, ...live.flags, ...(settling ? ['conditions-settling'] : [])];
     this.recordConditions(live, settling, percent);
 

@@ -21,6 +21,8 @@ export interface LiveConditions {
   flags: string[];
   /** How they differ from the program, other than by our own feed control, in words. */
   departure: string | null;
+  /** The override knobs account for all of that. */
+  byKnobs?: boolean;
   rpm?: number;
 }
 
@@ -47,10 +49,12 @@ export function liveConditions(operation: OperationSettings, cnc: CncReport | nu
   const reported =
     values.feed ?? (values.feedOverride === undefined ? undefined : programmed.feed * (values.feedOverride / 100));
   // The control reports our own moves late; while its figure is one that we set a moment ago, ours is the newer.
-  const share = (100 * (reported ?? 0)) / programmed.feed;
+  const reportedPercent = (100 * (reported ?? 0)) / programmed.feed;
   const controlled = applied.percent !== null && (applied.lowest !== 100 || applied.highest !== 100);
   const echoesUs =
-    controlled && share >= applied.lowest * (1 - SAME_WITHIN) && share <= applied.highest * (1 + SAME_WITHIN);
+    controlled &&
+    reportedPercent >= applied.lowest * (1 - SAME_WITHIN) &&
+    reportedPercent <= applied.highest * (1 + SAME_WITHIN);
   const knobOnly = controlled && values.feed === undefined;
   const feed = reported === undefined || echoesUs ? programmed.feed * own : reported * (knobOnly ? own : 1);
 
@@ -61,15 +65,16 @@ export function liveConditions(operation: OperationSettings, cnc: CncReport | nu
   if (!running || !within(feedShare, PLAUSIBLE_FEED) || !within(speedShare, PLAUSIBLE_SPEED))
     return unknown('conditions-implausible');
 
+  const matches = (share: number, percent = 100): boolean => Math.abs((100 * share) / percent - 1) <= SAME_WITHIN;
   const departures: string[] = [];
   const knob = (name: string, percent?: number): string =>
     percent === undefined || percent === 100 ? '' : ` (${name} override ${percent}%)`;
-  if (Math.abs(feedShare / own - 1) > SAME_WITHIN) {
+  if (!matches(feedShare, 100 * own)) {
     departures.push(
       `the feed is ${short(feed)} mm/rev, not the programmed ${programmed.feed}${knob('feed', values.feedOverride)}`,
     );
   }
-  if (Math.abs(speedShare - 1) > SAME_WITHIN) {
+  if (!matches(speedShare)) {
     departures.push(
       `the speed is ${short(speed)} m/min, not the programmed ${programmed.speed}${knob('spindle', values.spindleOverride)}`,
     );
@@ -78,6 +83,7 @@ export function liveConditions(operation: OperationSettings, cnc: CncReport | nu
     conditions: { ...programmed, speed, feed },
     flags: own === 1 ? [] : ['feed-controlled'],
     departure: departures.join(', and ') || null,
+    byKnobs: matches(feedShare, values.feedOverride) && matches(speedShare, values.spindleOverride),
     rpm: values.rpm ?? (diameter && (1000 * speed) / (Math.PI * diameter)),
   };
 }

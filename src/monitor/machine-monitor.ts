@@ -3,14 +3,16 @@ import { LOWEST_CHATTER_SAMPLE_RATE } from '../alarms/chatter.js';
 import { SensorRules } from '../alarms/sensor-rules.js';
 import type { CncReport } from '../cnc/types.js';
 import { isoTime } from '../common/numbers.js';
-import type { CutSummary, SampleBlock, SignalEvent, Spectrum, Tick, Window } from '../signal/types.js';
+import type { CutSummary, SignalEvent, Spectrum, Tick, Window } from '../signal/types.js';
 import type { SourceHealth } from '../sources/types.js';
+import { spectrumMessage, traceMessage } from './chart-messages.js';
 import { CutInProgress } from './cut-in-progress.js';
 import { FeedControl } from './feed-control.js';
 import { liveConditions, type LiveConditions } from './live-conditions.js';
 import type { AlarmMessage, CutMessage, EstimateMessage, MachineState, Message, StatusMessage } from './messages.js';
 import type { OperationWatch } from './operation-watch.js';
 import { Operations, type SavedOperations } from './operations.js';
+import { SampleTime, type Anchor } from './sample-time.js';
 import type { MachineSettings } from './settings.js';
 
 /** What outlives a restart. */
@@ -28,14 +30,9 @@ export interface OverrideReport {
 
 export type MonitorInput = SignalEvent | SourceHealth | CncReport | OverrideReport;
 
-function toTwoDecimals(amplitudes: Float64Array): number[] {
-  const rounded = new Array<number>(amplitudes.length);
-  for (let i = 0; i < rounded.length; i++) rounded[i] = Math.round(100 * amplitudes[i]) / 100;
-  return rounded;
-}
-
 /** One machine's state. Each input moves it on and yields messages; it reads no clock and touches no device. */
 export class MachineMonitor {
+  readonly clock: SampleTime;
   readonly board: AlarmBoard;
   readonly operations: Operations;
   readonly control: FeedControl;
@@ -50,17 +47,15 @@ export class MachineMonitor {
   private cnc: CncReport | null;
   private lastWindow: Window | null = null;
   private overloadedBeforeCut = false;
-  private clock: Pick<SampleBlock, 'first' | 'startMs' | 'periodMs'> = { first: 0, startMs: 0, periodMs: 0 };
-  private clockAtCutStart = this.clock;
-  private nowMs = 0;
-  private nowSeconds = 0;
+  private anchorAtCutStart: Anchor | undefined;
 
   constructor(
     readonly settings: MachineSettings,
     saved?: SavedMachine,
   ) {
+    this.clock = new SampleTime(settings.signal.sampleRate);
     const now = (): Moment => ({
-      timeMs: this.nowMs,
+      timeMs: this.clock.epochMs,
       operation: this.current?.settings.id ?? null,
       cut: this.cut?.id ?? null,
     });
@@ -79,7 +74,7 @@ export class MachineMonitor {
   }
 
   get time(): string {
-    return isoTime(this.nowMs);
+    return isoTime(this.clock.epochMs);
   }
 
   get forceLimit(): number {
@@ -142,13 +137,8 @@ export class MachineMonitor {
     };
   }
 
-  /** Tells how the sample numbers of the coming events map to the time of day. */
-  setClock({ first, startMs, periodMs }: SampleBlock): void {
-    this.clock = { first, startMs, periodMs };
-  }
-
   handle(input: MonitorInput): Message[] {
-    if ('at' in input) this.advance(input.at);
+    if ('at' in input) this.clock.advance(input.at);
     switch (input.type) {
       case 'ticks':
         for (const tick of input.ticks) this.onTick(tick);
@@ -180,7 +170,7 @@ export class MachineMonitor {
         else if (this.chooseOperation()) this.announceState();
         break;
       case 'override':
-        this.control.confirm(input.percent, this.nowSeconds);
+        this.control.confirm(input.percent, this.clock.seconds);
     }
     return this.drain();
   }
@@ -203,16 +193,6 @@ export class MachineMonitor {
     this.outbox.push({ type: 'machine', machine: this.settings.id, time: this.time, state: this.state });
   }
 
-  private msAt(seconds: number, { first, startMs, periodMs } = this.clock): number {
-    // Rounded to a microsecond, so that a time on the edge of a millisecond falls the same way from any block.
-    return Math.round(1000 * (startMs + (seconds * this.settings.signal.sampleRate - first) * periodMs)) / 1000;
-  }
-
-  private advance(seconds: number): void {
-    this.nowSeconds = Math.max(this.nowSeconds, seconds);
-    this.nowMs = Math.max(this.nowMs, this.msAt(seconds));
-  }
-
   /** Returns whether the operation changed. */
   private chooseOperation(): boolean {
     const watch = this.cnc?.lost && this.current ? this.current : this.operations.forTool(this.cnc?.values.tool);
@@ -224,7 +204,7 @@ export class MachineMonitor {
   }
 
   private liveNow(): { live: LiveConditions | null; percent: number } {
-    const applied = this.control.applied(this.nowSeconds);
+    const applied = this.control.applied(this.clock.seconds);
     return {
       live: this.current && liveConditions(this.current.settings, this.cnc, applied),
       percent: applied.percent ?? 100,
@@ -234,7 +214,7 @@ export class MachineMonitor {
   private onHealth(health: SourceHealth): void {
     const seconds = (health.timeMs - (this.health?.timeMs ?? health.timeMs)) / 1000;
     this.health = health;
-    this.nowMs = Math.max(this.nowMs, health.timeMs);
+    this.clock.catchUp(health.timeMs);
     if (health.link === 'down') {
       this.sensor.onLinkDown(health.reason ?? 'the link is down');
       this.control.onAir();
@@ -248,15 +228,15 @@ export class MachineMonitor {
   private onTick(tick: Tick): void {
     this.control.onTick(tick);
     if (!this.cut) return;
-    this.advance(tick.end);
+    this.clock.advance(tick.end);
     this.cut.onTick(tick);
   }
 
   private onWindow(window: Window, spectrum?: Spectrum): void {
-    this.advance(window.end);
+    this.clock.advance(window.end);
     const { cut, time } = this;
     const machine = this.settings.id;
-    const { forces, low, high, temperature, phase, flags } = window;
+    const { phase } = window;
     const zeroFound = (this.lastWindow?.phase ?? 'zeroing') === 'zeroing' && phase !== 'zeroing';
     this.lastWindow = window;
     for (const kind of this.sensor.onWindow(window)) cut?.alarms.add(kind);
@@ -271,29 +251,21 @@ export class MachineMonitor {
       this.outbox.push(this.estimate);
     }
     if (zeroFound) this.outbox.push(this.status);
-    if (phase !== 'zeroing')
-      this.outbox.push({ type: 'trace', machine, time, ...forces, low, high, temperature, flags });
-    if (spectrum)
-      this.outbox.push({
-        type: 'spectrum',
-        machine,
-        time,
-        binHz: spectrum.binHz,
-        amplitudes: toTwoDecimals(spectrum.amplitudes),
-      });
+    if (phase !== 'zeroing') this.outbox.push(traceMessage(machine, time, window));
+    if (spectrum) this.outbox.push(spectrumMessage(machine, time, spectrum));
   }
 
   private onCutStart(at: number): void {
-    const id = `${this.settings.id}-${Math.floor(this.msAt(at)).toString(36)}`;
-    this.clockAtCutStart = this.clock;
-    this.cut = new CutInProgress(id, this.current, this.settings, this.control);
+    const id = `${this.settings.id}-${Math.floor(this.clock.epochMsAt(at)).toString(36)}`;
+    this.anchorAtCutStart = this.clock.anchor;
+    this.cut = new CutInProgress(id, this.current, this.settings, this.control, this.board);
     if (this.overloadedBeforeCut) this.cut.alarms.add('overload');
     this.outbox.push(this.status);
   }
 
   private onCutEnd(cut: CutInProgress, summary: CutSummary): void {
     const assessment = cut.finish(summary, this.liveNow().live);
-    const start = isoTime(this.msAt(summary.start, this.clockAtCutStart));
+    const start = isoTime(this.clock.epochMsAt(summary.start, this.anchorAtCutStart));
     const { tool = null, program = null, part = null } = this.cnc?.values ?? {};
     this.lastCut = {
       type: 'cut',
@@ -301,7 +273,7 @@ export class MachineMonitor {
       time: this.time,
       id: cut.id,
       start,
-      end: isoTime(this.msAt(summary.end)),
+      end: isoTime(this.clock.epochMsAt(summary.end)),
       ...assessment,
       model: cut.watch?.settings.modelKey ?? null,
       tool,

@@ -25,7 +25,7 @@ export function machinePipeline(
 
   function toSignal(event: SourceEvent): MonitorInput[] {
     if (event.type === 'health') return event.link === 'down' ? [...chain.interrupt(), event] : [event];
-    monitor.setClock(event.block);
+    monitor.clock.anchor = event.block;
     chain.forceLimit = monitor.forceLimit;
     return chain.push(event.block);
   }

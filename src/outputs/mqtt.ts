@@ -13,7 +13,10 @@ const MOST_BUFFERED_BYTES = 256 * 1024;
 /** A name as one level of a topic, whatever it holds. */
 const level = (name: string): string => name.replace(/[/+#%$]/g, encodeURIComponent);
 
-export function mqttOutput(config: MqttConfig, present: (only?: string | null) => Pick<HelloMessage, 'machines' | 'alarms'>): Output {
+export function mqttOutput(
+  config: MqttConfig,
+  present: (only?: string | null) => Pick<HelloMessage, 'machines' | 'alarms'>,
+): Output {
   const daemonTopic = `${config.topic}/daemons/${level(config.name ?? hostname())}`;
   const topicOf = (machine: string | null, leaf: string): string =>
     `${machine === null ? daemonTopic : `${config.topic}/machines/${level(machine)}`}/${leaf}`;

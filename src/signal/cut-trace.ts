@@ -71,7 +71,10 @@ export class CutTrace {
     const { mean, temperature } = merged(
       middle.length ? middle : steady.length ? steady : pieces.slice(first, last + 1),
     );
-    const own = [...(steady.length ? [] : ['no-steady-part']), ...(this.samples.lost > 0.05 * this.samples.received ? ['samples-lost'] : [])];
+    const own = [
+      ...(steady.length ? [] : ['no-steady-part']),
+      ...(this.samples.lost > 0.05 * this.samples.received ? ['samples-lost'] : []),
+    ];
     return { start, end, forces: minus(mean, zero), temperature, flags: [...flags, ...own] };
   }
 }

@@ -29,6 +29,7 @@ export class Recorder {
   private readonly folder: string;
   private recent: SampleBlock[] = [];
   private cutStartMs: number | null = null;
+  private lastCutEndMs = 0;
   private take: Take | null = null;
   private writing: Promise<void> = Promise.resolve();
   private files: { path: string; bytes: number }[] | null = null;
@@ -70,7 +71,7 @@ export class Recorder {
         this.beginTake(message.time, timeMs);
       }
     }
-    if (!cutting) this.cutStartMs = null;
+    if (!cutting && this.cutStartMs !== null) [this.cutStartMs, this.lastCutEndMs] = [null, timeMs];
     if (this.take && !cutting) this.take.untilMs ??= timeMs + TAIL_MS;
     if (message.state === 'offline') this.endTake();
   }
@@ -83,7 +84,7 @@ export class Recorder {
   private beginTake(time: string, timeMs: number): void {
     const untilMs = this.cutStartMs === null ? timeMs + TAIL_MS : null;
     if (this.take) return void (this.take.untilMs = untilMs);
-    const fromMs = (this.cutStartMs ?? timeMs) - LEAD_MS;
+    const fromMs = this.cutStartMs === null ? timeMs - LEAD_MS : Math.max(this.lastCutEndMs, this.cutStartMs - LEAD_MS);
     const blocks = this.recent.filter(({ startMs, periodMs, fz }) => startMs + periodMs * fz.length >= fromMs);
     if (!blocks.length) return;
     const take = (this.take = {

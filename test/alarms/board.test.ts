@@ -7,7 +7,11 @@ import type { AlarmMessage } from '../../src/index.js';
 function setUp() {
   const moment = { timeMs: 0, operation: null, cut: 'cut-1' };
   const said: AlarmMessage[] = [];
-  const board = new AlarmBoard('m', () => moment, (alarm) => said.push(alarm));
+  const board = new AlarmBoard(
+    'm',
+    () => moment,
+    (alarm) => said.push(alarm),
+  );
   const steps = (kind) => ({
     raise: () => board.raise(kind, null, 'text'),
     clear: () => board.clear(kind),
@@ -19,7 +23,8 @@ function setUp() {
   return { board, said, steps };
 }
 
-const stateOf = ({ change, active, acknowledged, shelvedUntil }: AlarmMessage) => `${change}:${active ? 'A' : ''}${acknowledged ? 'K' : ''}${shelvedUntil ? 'S' : ''}`;
+const stateOf = ({ change, active, acknowledged, shelvedUntil }: AlarmMessage) =>
+  `${change}:${active ? 'A' : ''}${acknowledged ? 'K' : ''}${shelvedUntil ? 'S' : ''}`;
 
 // A is active, K acknowledged, S shelved.
 test.for([
@@ -31,7 +36,12 @@ test.for([
   ['tool-wear', 'raise shelve wait', 'raised:A shelved:AS unshelved:A', 1],
   ['tool-wear', 'raise shelve unshelve unshelve', 'raised:A shelved:AS unshelved:A', 1],
   ['tool-wear', 'raise acknowledge shelve clear raise', 'raised:A acknowledged:AK shelved:AKS cleared:KS raised:AS', 1],
-  ['tool-wear', 'raise acknowledge shelve clear wait', 'raised:A acknowledged:AK shelved:AKS cleared:KS unshelved:K', 0],
+  [
+    'tool-wear',
+    'raise acknowledge shelve clear wait',
+    'raised:A acknowledged:AK shelved:AKS cleared:KS unshelved:K',
+    0,
+  ],
   ['tool-breakage', 'raise wait raise acknowledge', 'raised:A acknowledged:AK cleared:K', 0],
 ] as const)('%s: %s', ([kind, script, expected, open]) => {
   const { board, said, steps } = setUp();
@@ -41,7 +51,10 @@ test.for([
 });
 
 test('whatever happens, a client that follows the messages holds the same board, and ids are never reused', () => {
-  const step = fc.tuple(fc.constantFrom('tool-wear', 'tool-breakage'), fc.constantFrom('raise', 'clear', 'acknowledge', 'shelve', 'unshelve', 'wait'));
+  const step = fc.tuple(
+    fc.constantFrom('tool-wear', 'tool-breakage'),
+    fc.constantFrom('raise', 'clear', 'acknowledge', 'shelve', 'unshelve', 'wait'),
+  );
   fc.assert(
     fc.property(fc.array(step, { maxLength: 60, size: 'max' }), (script) => {
       const { board, said, steps } = setUp();
@@ -49,7 +62,8 @@ test('whatever happens, a client that follows the messages holds the same board,
       expect(new Set(said.reduce(withAlarmChange, []))).toEqual(new Set(board.open));
       const raised = said.filter(({ change }) => change === 'raised').map(({ id }) => id);
       expect(new Set(raised).size).toBe(raised.length);
-      for (const id of raised) expect(said.filter((alarm) => alarm.id === id && alarm.change === 'cleared').length).toBeLessThanOrEqual(1);
+      for (const id of raised)
+        expect(said.filter((alarm) => alarm.id === id && alarm.change === 'cleared').length).toBeLessThanOrEqual(1);
     }),
   );
 });

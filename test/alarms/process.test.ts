@@ -7,19 +7,33 @@ import { OPERATION } from '../support/daemon.js';
 import { bench, playCuts, secondsOf } from '../support/pipeline.js';
 
 const withRatio = (ratio: number): CutPlan => ({ forces: [120, 200 * ratio, 200] });
-const changes = (rig, kind: string) => rig.of('alarm').filter((alarm) => alarm.kind === kind).map(({ change }) => change);
+const changes = (rig, kind: string) =>
+  rig
+    .of('alarm')
+    .filter((alarm) => alarm.kind === kind)
+    .map(({ change }) => change);
 
 test('the twelve tools of the KC9110 study, each played from new', () => {
-  const tools = groupBy(readStudyRows('s45c-kc9110').filter((row) => row.fz), (row) => row.condition);
+  const tools = groupBy(
+    readStudyRows('s45c-kc9110').filter((row) => row.fz),
+    (row) => row.condition,
+  );
   const alarmsOfRun = new Map<number, string[]>();
   for (const rows of tools.values()) {
     const [{ speed, feed, depth }] = rows;
-    const plan = (cut: number): CutPlan => ({ forces: ['fx', 'fy', 'fz'].map((axis) => Number(rows[cut]?.[axis])) as never });
-    const { of } = playCuts(rows.length, { plan }, { operations: [{ ...OPERATION, limits: {}, speed: Number(speed), feed: Number(feed), depth: Number(depth) }] });
+    const plan = (cut: number): CutPlan => ({
+      forces: ['fx', 'fy', 'fz'].map((axis) => Number(rows[cut]?.[axis])) as never,
+    });
+    const { of } = playCuts(
+      rows.length,
+      { plan },
+      { operations: [{ ...OPERATION, limits: {}, speed: Number(speed), feed: Number(feed), depth: Number(depth) }] },
+    );
     of('cut').forEach((cut, i) => alarmsOfRun.set(Number(rows[i].run), cut.alarms));
   }
   expect(alarmsOfRun.size).toBe(57);
-  for (const run of [47, 48, 57]) expect(alarmsOfRun.get(run)).toEqual(expect.arrayContaining(['ra-out-of-interval', 'tool-wear']));
+  for (const run of [47, 48, 57])
+    expect(alarmsOfRun.get(run)).toEqual(expect.arrayContaining(['ra-out-of-interval', 'tool-wear']));
   for (const run of [35, 36]) expect(alarmsOfRun.get(run)).toContain('tool-wear');
   const others = [...alarmsOfRun].filter(([run, alarms]) => alarms.length && ![35, 36, 47, 48, 57].includes(run));
   console.log('other runs with an alarm:', JSON.stringify(others));
@@ -27,7 +41,9 @@ test('the twelve tools of the KC9110 study, each played from new', () => {
 });
 
 test('1,000 healthy cuts that scatter by 4% raise at most 10 alarms', () => {
-  const rigs = Array.from({ length: 20 }, (_, seed) => playCuts(50, { seed, cutScatter: 0.04, cutSeconds: 3, airSeconds: 1 }));
+  const rigs = Array.from({ length: 20 }, (_, seed) =>
+    playCuts(50, { seed, cutScatter: 0.04, cutSeconds: 3, airSeconds: 1 }),
+  );
   const alarms = rigs.flatMap((rig) => rig.raised());
   console.log('alarms in 1,000 healthy cuts:', alarms.length);
   expect(rigs.flatMap((rig) => rig.of('cut'))).toHaveLength(1000);
@@ -41,7 +57,10 @@ describe('the expected interval', () => {
     expect(estimates.findIndex(({ expected }) => expected)).toBe(10);
     const { expected, ra, flags } = rig.of('cut')[3];
     // t(0.975, 22) x 0.09 sqrt(20/22) x sqrt(4/3) = 0.2055 on ln(Fy/Fz), times the exponent 0.3909.
-    expect([expected.lower / ra.value, expected.upper / ra.value]).toEqual([expect.closeTo(Math.exp(-0.0803), 2), expect.closeTo(Math.exp(0.0803), 2)]);
+    expect([expected.lower / ra.value, expected.upper / ra.value]).toEqual([
+      expect.closeTo(Math.exp(-0.0803), 2),
+      expect.closeTo(Math.exp(0.0803), 2),
+    ]);
     expect(flags).toEqual([]);
     expect(rig.raised()).toEqual([]);
   });
@@ -49,14 +68,25 @@ describe('the expected interval', () => {
   test('is 5% either way for a model that ignores the forces', () => {
     const { of } = playCuts(1, {}, { operations: [{ ...OPERATION, model: 'geometric' }] });
     const { expected, ra } = of('cut')[0];
-    expect([expected.lower / ra.value, expected.upper / ra.value]).toEqual([expect.closeTo(0.95, 9), expect.closeTo(1.05, 9)]);
+    expect([expected.lower / ra.value, expected.upper / ra.value]).toEqual([
+      expect.closeTo(0.95, 9),
+      expect.closeTo(1.05, 9),
+    ]);
   });
 
   test('left on the low side is no good news, is one alarm over many cuts, and teaches nothing', () => {
     const rig = playCuts(5, { plan: (cut) => withRatio([0.5, 0.85, 0.85, 0.85, 0.5][cut]) });
     expect(changes(rig, 'ra-out-of-interval')).toEqual(['raised', 'cleared']);
-    expect(rig.raised().find(({ kind }) => kind === 'ra-out-of-interval').message).toMatch(/below.*not to be trusted.*no sign of a finer surface/);
-    expect(rig.of('cut').map(({ flags }) => flags.includes('process-changed'))).toEqual([false, true, true, true, false]);
+    expect(rig.raised().find(({ kind }) => kind === 'ra-out-of-interval').message).toMatch(
+      /below.*not to be trusted.*no sign of a finer surface/,
+    );
+    expect(rig.of('cut').map(({ flags }) => flags.includes('process-changed'))).toEqual([
+      false,
+      true,
+      true,
+      true,
+      false,
+    ]);
     expect(rig.of('cut')[2].chanceOverLimit).toBeNull();
     expect(rig.monitor.state.operations[0].baseline.cuts).toBe(2);
   });
@@ -64,7 +94,11 @@ describe('the expected interval', () => {
   test('hovering at its edge is one alarm', () => {
     const rig = bench();
     rig.run(new Lathe({ plan: () => withRatio(0.5) }), 26);
-    rig.play(40, (t) => [120, 200 * (0.615 + 0.015 * Math.sin(t)), 200].map((force, axis) => force + [3, -5, 4][axis] + Math.sin(999 * t)));
+    rig.play(40, (t) =>
+      [120, 200 * (0.615 + 0.015 * Math.sin(t)), 200].map(
+        (force, axis) => force + [3, -5, 4][axis] + Math.sin(999 * t),
+      ),
+    );
     expect(changes(rig, 'ra-out-of-interval')).toEqual(['raised']);
   });
 });
@@ -78,10 +112,17 @@ test('ra-over-limit, with the chance of exceeding the limit', () => {
 test('cutting time and chip volume add up per edge; a new insert resets them and keeps the baseline', () => {
   const { monitor, of } = playCuts(4, { plan: (cut) => ({ wear: cut === 3 ? 0.8 : 0 }) });
   // 250 m/min x 0.18 mm/rev x 0.5 mm is 22.5 cm^3/min.
-  expect(of('cut')[3].edge).toMatchObject({ cuts: 4, cuttingSeconds: expect.closeTo(23.4, 0), chipVolume: expect.closeTo(8.8, 0) });
+  expect(of('cut')[3].edge).toMatchObject({
+    cuts: 4,
+    cuttingSeconds: expect.closeTo(23.4, 0),
+    chipVolume: expect.closeTo(8.8, 0),
+  });
   const messages = monitor.act(() => monitor.operations.newInsert(monitor.current!, monitor.time));
   expect(messages).toContainEqual(expect.objectContaining({ kind: 'tool-wear', change: 'cleared' }));
-  expect(monitor.state.operations[0]).toMatchObject({ edge: { cuts: 0, chipVolume: 0 }, baseline: { state: 'taught' } });
+  expect(monitor.state.operations[0]).toMatchObject({
+    edge: { cuts: 0, chipVolume: 0 },
+    baseline: { state: 'taught' },
+  });
 });
 
 describe('breakage', () => {
@@ -91,8 +132,17 @@ describe('breakage', () => {
     const random = seededRandom(5);
     const delays = Array.from({ length: 100 }, (_, seed) => {
       const breakage = { at: 1 + random.uniform(), kind: KINDS[seed % 3] };
-      const settings = { seed, sampleRate: [1000, 2000, 10_000, 1000][seed % 4], depth: 0.3 + 1.2 * random.uniform(), airSeconds: 1, cutSeconds: 2.5, forceNoise: 0.05 * random.uniform() };
-      const alarm = playCuts(1, { ...settings, plan: () => ({ breakage }) }).raised().find(({ kind }) => kind === 'tool-breakage');
+      const settings = {
+        seed,
+        sampleRate: [1000, 2000, 10_000, 1000][seed % 4],
+        depth: 0.3 + 1.2 * random.uniform(),
+        airSeconds: 1,
+        cutSeconds: 2.5,
+        forceNoise: 0.05 * random.uniform(),
+      };
+      const alarm = playCuts(1, { ...settings, plan: () => ({ breakage }) })
+        .raised()
+        .find(({ kind }) => kind === 'tool-breakage');
       return alarm ? secondsOf(alarm.time) - 1 - breakage.at : Infinity;
     });
     console.log('slowest breakage alarm, ms:', (1000 * Math.max(...delays)).toFixed(1));
@@ -100,11 +150,19 @@ describe('breakage', () => {
     expect(Math.max(...delays)).toBeLessThanOrEqual(0.02);
   });
 
-  test.for([0.4, 0.75, 1.25, 2])('a change of depth by a factor of %d, with abrupt entries and exits, is none', (factor) => {
-    for (const rpm of [300, 3000, 1e6]) {
-      expect(changes(playCuts(3, { rpm, rampSeconds: 0.001, plan: () => ({ depthStep: { at: 3, factor } }) }), 'tool-breakage')).toEqual([]);
-    }
-  });
+  test.for([0.4, 0.75, 1.25, 2])(
+    'a change of depth by a factor of %d, with abrupt entries and exits, is none',
+    (factor) => {
+      for (const rpm of [300, 3000, 1e6]) {
+        expect(
+          changes(
+            playCuts(3, { rpm, rampSeconds: 0.001, plan: () => ({ depthStep: { at: 3, factor } }) }),
+            'tool-breakage',
+          ),
+        ).toEqual([]);
+      }
+    },
+  );
 
   test('a keyway that interrupts every revolution is none', () => {
     const rig = bench();
@@ -116,7 +174,9 @@ describe('breakage', () => {
   });
 
   test('noise of 10% at 100 samples a second is none', () => {
-    const rigs = Array.from({ length: 10 }, (_, seed) => playCuts(50, { seed, sampleRate: 100, forceNoise: 0.1, cutSeconds: 4, airSeconds: 1 }));
+    const rigs = Array.from({ length: 10 }, (_, seed) =>
+      playCuts(50, { seed, sampleRate: 100, forceNoise: 0.1, cutSeconds: 4, airSeconds: 1 }),
+    );
     expect(rigs.flatMap((rig) => changes(rig, 'tool-breakage'))).toEqual([]);
   });
 
@@ -139,9 +199,13 @@ test('an overload is raised by its first sample, without waiting for a tick or a
 });
 
 describe('chatter', () => {
-  const growing = (hz: number, settings = {}, extra = {}) => playCuts(1, { plan: () => ({ chatter: { from: 1.5, hz } }), ...settings }, extra);
+  const growing = (hz: number, settings = {}, extra = {}) =>
+    playCuts(1, { plan: () => ({ chatter: { from: 1.5, hz } }), ...settings }, extra);
 
-  test.for([[1000, 340], [10_000, 1730]])('at %d samples a second it is found at %d Hz', ([sampleRate, hz]) => {
+  test.for([
+    [1000, 340],
+    [10_000, 1730],
+  ])('at %d samples a second it is found at %d Hz', ([sampleRate, hz]) => {
     const [{ kind, message }, ...more] = growing(hz, { sampleRate }).raised();
     expect([kind, more]).toEqual(['chatter', []]);
     expect(Math.abs(Number(/(\d+) Hz/.exec(message)![1]) - hz)).toBeLessThan(3);
@@ -164,6 +228,8 @@ describe('chatter', () => {
 });
 
 test('sensor-drift is raised by leakage, and not by the drift of a healthy sensor', () => {
-  expect(playCuts(3, { airSeconds: 30, driftPerMinute: 30 }).raised()).toMatchObject([{ kind: 'sensor-drift', message: expect.stringMatching(/\b(2[6-9]|3[0-3]) N a minute/) }]);
+  expect(playCuts(3, { airSeconds: 30, driftPerMinute: 30 }).raised()).toMatchObject([
+    { kind: 'sensor-drift', message: expect.stringMatching(/\b(2[6-9]|3[0-3]) N a minute/) },
+  ]);
   expect(playCuts(20, { sampleRate: 100, airSeconds: 30, driftPerMinute: 0.8, sensorNoise: 3 }).raised()).toEqual([]);
 });

@@ -11,16 +11,35 @@ import { textLine } from '../../dist/simulators/stream-devices.js';
 
 export const CLI = resolve('dist/src/cli/main.js');
 export const RATE = 10_000;
-export const OPERATION = { id: 'finish', model: 's45c-5', speed: 250, feed: 0.18, depth: 0.5, noseRadius: 0.4, limits: { ra: 3.2, force: 1500 } };
-export const machine = (id, port, extra = {}) => ({ id, source: { type: 'tcp', host: '127.0.0.1', port, sampleRate: RATE, silenceSeconds: 600 }, operations: [OPERATION], ...extra });
+export const OPERATION = {
+  id: 'finish',
+  model: 's45c-5',
+  speed: 250,
+  feed: 0.18,
+  depth: 0.5,
+  noseRadius: 0.4,
+  limits: { ra: 3.2, force: 1500 },
+};
+export const machine = (id, port, extra = {}) => ({
+  id,
+  source: { type: 'tcp', host: '127.0.0.1', port, sampleRate: RATE, silenceSeconds: 600 },
+  operations: [OPERATION],
+  ...extra,
+});
 
 /** Eight seconds: one of air, six of cutting, one of air. */
 export function cycleLines() {
-  const lathe = new Lathe({ sampleRate: RATE, airSeconds: 1, driftPerMinute: 0, plan: (cut) => (cut ? { forces: [0, 0, 0] } : {}) });
+  const lathe = new Lathe({
+    sampleRate: RATE,
+    airSeconds: 1,
+    driftPerMinute: 0,
+    plan: (cut) => (cut ? { forces: [0, 0, 0] } : {}),
+  });
   return Array.from({ length: 8 * RATE }, () => textLine(lathe.next()));
 }
 
-export const quantile = (values, share) => values.toSorted((a, b) => a - b)[Math.min(values.length - 1, Math.floor(share * values.length))];
+export const quantile = (values, share) =>
+  values.toSorted((a, b) => a - b)[Math.min(values.length - 1, Math.floor(share * values.length))];
 export const median = (values) => quantile(values, 0.5);
 
 let cleanups = [];
@@ -44,8 +63,13 @@ export function launch(program, args, options = {}) {
 }
 
 /** Of all threads, so the store's worker and the garbage collector count too. */
-export const cpuSeconds = (pid) => readdirSync(`/proc/${pid}/task`).reduce((sum, task) => sum + parseInt(readFileSync(`/proc/${pid}/task/${task}/schedstat`, 'utf8')) / 1e9, 0);
-export const peakMegabytes = (pid) => (Number(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) * 1024) / 1e6;
+export const cpuSeconds = (pid) =>
+  readdirSync(`/proc/${pid}/task`).reduce(
+    (sum, task) => sum + parseInt(readFileSync(`/proc/${pid}/task/${task}/schedstat`, 'utf8')) / 1e9,
+    0,
+  );
+export const peakMegabytes = (pid) =>
+  (Number(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) * 1024) / 1e6;
 
 export async function listen(onConnection) {
   const server = createServer({ noDelay: true }, (socket) => {
@@ -67,7 +91,10 @@ export async function startInflux() {
   const [folder, port] = [scratch(), await freePort()];
   const settings = `reporting-enabled = false\nreporting-disabled = true\nbind-address = "127.0.0.1:${await freePort()}"\n[meta]\ndir = "${folder}/meta"\n[data]\ndir = "${folder}/data"\nwal-dir = "${folder}/wal"\n[http]\nbind-address = "127.0.0.1:${port}"\n`;
   writeFileSync(join(folder, 'conf'), settings);
-  launch('influxd', ['run', '-config', join(folder, 'conf')], { stdio: 'ignore', env: { PATH: `${process.env.PATH}:${resolve('.cache/programs/usr/bin')}` } });
+  launch('influxd', ['run', '-config', join(folder, 'conf')], {
+    stdio: 'ignore',
+    env: { PATH: `${process.env.PATH}:${resolve('.cache/programs/usr/bin')}` },
+  });
   const url = `http://127.0.0.1:${port}`;
   while (!(await fetch(`${url}/ping`).catch(() => null))) await sleep(50);
   return { url };
@@ -75,7 +102,11 @@ export async function startInflux() {
 
 export async function startDaemon(config, folder = scratch()) {
   writeFileSync(join(folder, 'config.yaml'), JSON.stringify({ version: 1, server: { port: 0 }, ...config }));
-  const child = launch(process.execPath, [...(process.env.BENCH_NODE_FLAGS?.split(' ') ?? []), CLI, 'run', '--config', join(folder, 'config.yaml')], { stdio: ['ignore', 'ignore', 'pipe'] });
+  const child = launch(
+    process.execPath,
+    [...(process.env.BENCH_NODE_FLAGS?.split(' ') ?? []), CLI, 'run', '--config', join(folder, 'config.yaml')],
+    { stdio: ['ignore', 'ignore', 'pipe'] },
+  );
   later(() => child.exitCode === null && child.kill() && once(child, 'exit'));
   const url = await new Promise((done, fail) => {
     let log = '';
@@ -98,7 +129,8 @@ export async function connect(url, onMessage) {
 
 /** Runs a command to its end. It reports its own use of CPU and memory as it exits. */
 export async function measureCommand(...args) {
-  const report = 'data:text/javascript,process.on("exit",()=>console.error("USAGE"+JSON.stringify(process.resourceUsage())))';
+  const report =
+    'data:text/javascript,process.on("exit",()=>console.error("USAGE"+JSON.stringify(process.resourceUsage())))';
   const child = launch(process.execPath, ['--import', report, CLI, ...args], { stdio: ['ignore', 'pipe', 'pipe'] });
   let [stdout, stderr] = ['', ''];
   child.stdout.on('data', (chunk) => (stdout += chunk));

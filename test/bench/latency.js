@@ -1,5 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { cleanUp, connect, cycleLines, freePort, listen, machine, quantile, startDaemon, startInflux } from './harness.js';
+import {
+  cleanUp,
+  connect,
+  cycleLines,
+  freePort,
+  listen,
+  machine,
+  quantile,
+  startDaemon,
+  startInflux,
+} from './harness.js';
 
 const TRIALS = 1000;
 const LINES = cycleLines();
@@ -11,7 +21,10 @@ async function measure(troubled) {
   const input = await listen();
   const influx = troubled ? { url: `http://127.0.0.1:${await freePort()}` } : await startInflux();
   // With no off-delay, each overload has cleared before the next.
-  const { url } = await startDaemon({ influx, machines: [machine('lathe', input.port, { alarms: { offDelaySeconds: 0 } })] });
+  const { url } = await startDaemon({
+    influx,
+    machines: [machine('lathe', input.port, { alarms: { offDelaySeconds: 0 } })],
+  });
   let waiting = null;
   await connect(url, (message) => waiting?.matches(message) && waiting.done(performance.now()));
   const socket = await input.first;
@@ -31,13 +44,23 @@ async function measure(troubled) {
   for (let trial = 0; trial < TRIALS; trial++) {
     socket.write(ALL_BUT_LAST);
     estimates.push(await time(WINDOW[0], ({ type }) => type === 'estimate'));
-    overloads.push(await time('900.00,900.00,1800.00\r\n', ({ kind, change }) => kind === 'overload' && change === 'raised'));
+    overloads.push(
+      await time('900.00,900.00,1800.00\r\n', ({ kind, change }) => kind === 'overload' && change === 'raised'),
+    );
     socket.write(ALL_BUT_LAST + WINDOW.join(''));
     await sleep(10);
   }
   await cleanUp();
   const state = troubled ? 'InfluxDB down, a client stalled' : 'all well';
-  return Object.entries({ 'overload to alarm': overloads, 'window to estimate': estimates }).map(([name, times]) => [name, state, ...[0.5, 0.99, 1].map((share) => quantile(times, share).toFixed(2))]);
+  return Object.entries({ 'overload to alarm': overloads, 'window to estimate': estimates }).map(([name, times]) => [
+    name,
+    state,
+    ...[0.5, 0.99, 1].map((share) => quantile(times, share).toFixed(2)),
+  ]);
 }
 
-export const latency = async () => [['Last byte in, to a websocket client', 'State', 'Median ms', 'p99 ms', 'Worst ms'], ...(await measure(false)), ...(await measure(true))];
+export const latency = async () => [
+  ['Last byte in, to a websocket client', 'State', 'Median ms', 'p99 ms', 'Worst ms'],
+  ...(await measure(false)),
+  ...(await measure(true)),
+];

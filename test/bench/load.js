@@ -1,6 +1,18 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { latheUnit, modbusTcpDevice } from '../../dist/simulators/modbus-devices.js';
-import { cleanUp, connect, cpuSeconds, cycleLines, later, listen, machine, peakMegabytes, RATE, startDaemon, startInflux } from './harness.js';
+import {
+  cleanUp,
+  connect,
+  cpuSeconds,
+  cycleLines,
+  later,
+  listen,
+  machine,
+  peakMegabytes,
+  RATE,
+  startDaemon,
+  startInflux,
+} from './harness.js';
 
 const SECONDS = Number(process.env.BENCH_SECONDS ?? 40);
 const WARM_UP_MS = 10_000;
@@ -8,7 +20,9 @@ const WARM_UP_MS = 10_000;
 const PACKET_MS = 10;
 const LINES = cycleLines();
 const PER_PACKET = (RATE * PACKET_MS) / 1000;
-const PACKETS = Array.from({ length: LINES.length / PER_PACKET }, (_, i) => Buffer.from(LINES.slice(i * PER_PACKET, (i + 1) * PER_PACKET).join('')));
+const PACKETS = Array.from({ length: LINES.length / PER_PACKET }, (_, i) =>
+  Buffer.from(LINES.slice(i * PER_PACKET, (i + 1) * PER_PACKET).join('')),
+);
 
 async function underLoad(daemon) {
   await sleep(WARM_UP_MS);
@@ -20,12 +34,19 @@ async function underLoad(daemon) {
 async function streaming(lathes, clients) {
   const feeds = [];
   // Each lathe starts a little later than the one before, so that their cuts do not end together.
-  const { port } = await listen((socket) => feeds.push({ socket, sent: 0, startedAt: performance.now() + 237 * feeds.length }));
+  const { port } = await listen((socket) =>
+    feeds.push({ socket, sent: 0, startedAt: performance.now() + 237 * feeds.length }),
+  );
   const feeder = setInterval(() => {
-    for (const feed of feeds) while (feed.sent < (performance.now() - feed.startedAt) / PACKET_MS) feed.socket.write(PACKETS[feed.sent++ % PACKETS.length]);
+    for (const feed of feeds)
+      while (feed.sent < (performance.now() - feed.startedAt) / PACKET_MS)
+        feed.socket.write(PACKETS[feed.sent++ % PACKETS.length]);
   }, 2);
   later(() => clearInterval(feeder));
-  const daemon = await startDaemon({ influx: await startInflux(), machines: Array.from({ length: lathes }, (_, i) => machine(`lathe-${i}`, port)) });
+  const daemon = await startDaemon({
+    influx: await startInflux(),
+    machines: Array.from({ length: lathes }, (_, i) => machine(`lathe-${i}`, port)),
+  });
   for (let i = 0; i < clients; i++) await connect(daemon.url);
   const cost = await underLoad(daemon);
   clearInterval(feeder);
@@ -33,18 +54,40 @@ async function streaming(lathes, clients) {
   const received = (await daemon.get('/api/machines')).reduce((sum, { status }) => sum + status.samples, 0);
   const sent = feeds.reduce((sum, feed) => sum + feed.sent * PER_PACKET - 2, 0);
   await cleanUp();
-  return [`${lathes} at 10 kHz, InfluxDB, ${clients} ${clients > 1 ? 'clients' : 'client'}`, ...cost, `${sent - received} of ${sent} samples lost`];
+  return [
+    `${lathes} at 10 kHz, InfluxDB, ${clients} ${clients > 1 ? 'clients' : 'client'}`,
+    ...cost,
+    `${sent - received} of ${sent} samples lost`,
+  ];
 }
 
 async function polling() {
   const polls = [];
   const { port } = await listen(modbusTcpDevice([latheUnit(() => (polls.push(performance.now()), [1, 2, 3, 0]))]));
-  const source = { type: 'modbus-tcp', host: '127.0.0.1', port, sampleRate: 1000, channels: { fx: { address: 0 }, fy: { address: 2 }, fz: { address: 4 } } };
+  const source = {
+    type: 'modbus-tcp',
+    host: '127.0.0.1',
+    port,
+    sampleRate: 1000,
+    channels: { fx: { address: 0 }, fy: { address: 2 }, fz: { address: 4 } },
+  };
   const cost = await underLoad(await startDaemon({ machines: [{ ...machine('lathe', port), source }] }));
   const from = polls.at(-1) - 1000 * SECONDS;
-  const [first, second] = [0, 1].map((half) => polls.filter((at) => Math.floor((at - from) / (500 * SECONDS)) === half).length / (SECONDS / 2));
+  const [first, second] = [0, 1].map(
+    (half) => polls.filter((at) => Math.floor((at - from) / (500 * SECONDS)) === half).length / (SECONDS / 2),
+  );
   await cleanUp();
-  return ['1 on Modbus TCP, set to 1,000 polls a second', ...cost, `${first.toFixed(1)} a second, then ${second.toFixed(1)}`];
+  return [
+    '1 on Modbus TCP, set to 1,000 polls a second',
+    ...cost,
+    `${first.toFixed(1)} a second, then ${second.toFixed(1)}`,
+  ];
 }
 
-export const load = async () => [['Lathes', 'Of one core', 'Peak MB', 'Result'], await streaming(1, 1), await streaming(3, 20), await streaming(32, 20), await polling()];
+export const load = async () => [
+  ['Lathes', 'Of one core', 'Peak MB', 'Result'],
+  await streaming(1, 1),
+  await streaming(3, 20),
+  await streaming(32, 20),
+  await polling(),
+];

@@ -15,7 +15,9 @@ console.log(`${cpus().length} x ${cpus()[0].model}, Node ${process.version}`);
 try {
   for (const name of wanted) {
     const [head, ...rows] = await PARTS[name]();
-    console.log(`\n## ${name}\n\n${[head, head.map(() => '---'), ...rows].map((row) => `| ${row.join(' | ')} |`).join('\n')}`);
+    console.log(
+      `\n## ${name}\n\n${[head, head.map(() => '---'), ...rows].map((row) => `| ${row.join(' | ')} |`).join('\n')}`,
+    );
   }
 } finally {
   await cleanUp();

@@ -11,7 +11,15 @@ import { bench } from '../support/pipeline.js';
 
 const APPLY = { apply: true, type: 'modbus-tcp', host: '127.0.0.1', address: 100 };
 const CK45 = { material: 'ck45', feed: 0.2, depth: 1, rpm: 610, sampleRate: 200, cutSeconds: 10 } as const;
-const forceOperation = (control: object, extra = {}) => ({ ...OPERATION, model: 'ck45-force', feed: 0.2, depth: 1, limits: {}, control: { mode: 'force', ...control }, ...extra });
+const forceOperation = (control: object, extra = {}) => ({
+  ...OPERATION,
+  model: 'ck45-force',
+  feed: 0.2,
+  depth: 1,
+  limits: {},
+  control: { mode: 'force', ...control },
+  ...extra,
+});
 
 /** Closes the loop: what the pipeline asks for reaches the lathe at once. */
 function closeLoop(lathe: Lathe, operation: object, feedOverride: object = APPLY) {
@@ -21,24 +29,35 @@ function closeLoop(lathe: Lathe, operation: object, feedOverride: object = APPLY
     while (lathe.seconds < seconds) {
       rig.feed([lathe.next()], saturated);
       overrides.push(rig.state.override);
-      if (feedOverride === APPLY && lathe.override !== rig.state.override) rig.report({ type: 'override', percent: (lathe.override = rig.state.override) });
+      if (feedOverride === APPLY && lathe.override !== rig.state.override)
+        rig.report({ type: 'override', percent: (lathe.override = rig.state.override) });
     }
     return overrides;
   };
   return { ...rig, until };
 }
 
-test.for(readStudyRows('ck45-control'))('Ra $target_ra is held within 2%, through a step in depth, with less movement than the paper', (row) => {
-  for (const seed of [1, 2, 3, 4, 5]) {
-    const [smooth, paper] = (['smooth', 'paper'] as const).map((law) => runTrial(loadModel('ck45-force'), law, Number(row.target_ra), Number(row.feed_uncontrolled), seed));
-    expect(Math.abs((0.2401 * Math.exp(0.0034 * smooth.meanForce)) / Number(row.target_ra) - 1)).toBeLessThan(0.02);
-    expect(smooth.errorAfterStepPercent).toBeLessThan(5);
-    expect(smooth.movementPerSecond).toBeLessThan(paper.movementPerSecond / 10);
-    expect(smooth.alarms).toEqual([]);
-  }
-});
+test.for(readStudyRows('ck45-control'))(
+  'Ra $target_ra is held within 2%, through a step in depth, with less movement than the paper',
+  (row) => {
+    for (const seed of [1, 2, 3, 4, 5]) {
+      const [smooth, paper] = (['smooth', 'paper'] as const).map((law) =>
+        runTrial(loadModel('ck45-force'), law, Number(row.target_ra), Number(row.feed_uncontrolled), seed),
+      );
+      expect(Math.abs((0.2401 * Math.exp(0.0034 * smooth.meanForce)) / Number(row.target_ra) - 1)).toBeLessThan(0.02);
+      expect(smooth.errorAfterStepPercent).toBeLessThan(5);
+      expect(smooth.movementPerSecond).toBeLessThan(paper.movementPerSecond / 10);
+      expect(smooth.alarms).toEqual([]);
+    }
+  },
+);
 
-test.for([[0.75, 0.05, 0], [0.75, 0.25, 0.05], [1, 0.3, 0.1], [0.6, 0.13, 0.03]])('holds a plant with exponent %d, lag %d s and dead time %d s', ([exponent, lag, deadTime]) => {
+test.for([
+  [0.75, 0.05, 0],
+  [0.75, 0.25, 0.05],
+  [1, 0.3, 0.1],
+  [0.6, 0.13, 0.03],
+])('holds a plant with exponent %d, lag %d s and dead time %d s', ([exponent, lag, deadTime]) => {
   const rig = bench(100, { operations: [forceOperation({ force: 500 })], feedOverride: APPLY });
   const random = seededRandom(1);
   const commands = Array(1 + Math.round(100 * deadTime)).fill(100);
@@ -62,10 +81,20 @@ test('whatever the input, the override is a whole percent within its bounds, and
     { weight: 4, arbitrary: fc.record({ ceiling: fc.integer({ min: 0, max: 300 }), mayRise: fc.boolean() }) },
     fc.constantFrom('onAir', 'onOverload', 'bar'),
   );
-  const settings = fc.record({ law: fc.constantFrom('smooth', 'paper'), targetForce: fc.constantFrom(null, 500), min: fc.integer({ min: 1, max: 100 }), max: fc.integer({ min: 100, max: 200 }) });
+  const settings = fc.record({
+    law: fc.constantFrom('smooth', 'paper'),
+    targetForce: fc.constantFrom(null, 500),
+    min: fc.integer({ min: 1, max: 100 }),
+    max: fc.integer({ min: 100, max: 200 }),
+  });
   fc.assert(
     fc.property(settings, fc.array(step, { maxLength: 60, size: 'max' }), (chosen, steps) => {
-      const controller = new FeedController({ ...chosen, minForce: 100, holdSeconds: 0.1, driveLagSeconds: 0.13 } as never);
+      const controller = new FeedController({
+        ...chosen,
+        minForce: 100,
+        holdSeconds: 0.1,
+        driveLagSeconds: 0.13,
+      } as never);
       let [inAir, slowed] = [true, Infinity];
       for (const one of steps) {
         if (typeof one === 'string') controller[one]();
@@ -79,7 +108,11 @@ test('whatever the input, the override is a whole percent within its bounds, and
         }
         inAir = one === 'onAir' || (inAir && !(typeof one === 'object' && 'ceiling' in one));
         slowed = one === 'onAir' ? Infinity : one === 'onOverload' ? Math.min(100, controller.percent) : slowed;
-        expect(Number.isInteger(controller.percent) && controller.percent >= chosen.min && controller.percent <= Math.min(slowed, chosen.max)).toBe(true);
+        expect(
+          Number.isInteger(controller.percent) &&
+            controller.percent >= chosen.min &&
+            controller.percent <= Math.min(slowed, chosen.max),
+        ).toBe(true);
         if (inAir) expect(controller.percent).toBe(100);
       }
     }),
@@ -104,12 +137,21 @@ describe('guards', () => {
   });
 
   test('a light cut is left alone', () => {
-    expect(new Set(closeLoop(new Lathe({ ...CK45, depth: 0.15 }), forceOperation({ force: 500 })).until(12))).toEqual(new Set([100]));
+    expect(new Set(closeLoop(new Lathe({ ...CK45, depth: 0.15 }), forceOperation({ force: 500 })).until(12))).toEqual(
+      new Set([100]),
+    );
   });
 
-  test.for([[{ maxFeed: 0.24 }, {}, 120], [{}, { limits: { ra: 4 } }, 111]] as const)('a shallow stretch is capped by %j %j', ([control, extra, cap]) => {
+  test.for([
+    [{ maxFeed: 0.24 }, {}, 120],
+    [{}, { limits: { ra: 4 } }, 111],
+  ] as const)('a shallow stretch is capped by %j %j', ([control, extra, cap]) => {
     // Plain geometry reaches Ra 4 at a feed of 0.2233 with a 0.4 mm nose.
-    expect(Math.max(...closeLoop(new Lathe({ ...CK45, depth: 0.5 }), forceOperation({ force: 560, ...control }, extra)).until(11))).toBe(cap);
+    expect(
+      Math.max(
+        ...closeLoop(new Lathe({ ...CK45, depth: 0.5 }), forceOperation({ force: 560, ...control }, extra)).until(11),
+      ),
+    ).toBe(cap);
   });
 
   test.for(['saturation', 'breakage', 'lost sensor', 'failed write', 'switch'])('back to 100% on %s', (event) => {
@@ -124,7 +166,10 @@ describe('guards', () => {
   });
 
   test('a reduction for overload is not undone in that cut', () => {
-    const rig = closeLoop(new Lathe({ ...CK45, plan: (cut) => (cut ? {} : { depthStep: { at: 3, factor: 1.6 } }) }), forceOperation({ force: 560 }, { limits: { force: 750 } }));
+    const rig = closeLoop(
+      new Lathe({ ...CK45, plan: (cut) => (cut ? {} : { depthStep: { at: 3, factor: 1.6 } }) }),
+      forceOperation({ force: 560 }, { limits: { force: 750 } }),
+    );
     rig.until(5.2);
     expect(new Set(rig.until(11.8))).toEqual(new Set([50]));
     expect(rig.until(20).at(-1)).toBeCloseTo(100, -0.7);
@@ -132,19 +177,33 @@ describe('guards', () => {
 });
 
 describe('roughness mode', () => {
-  const operation = (limit: number, extra = {}) => ({ ...OPERATION, model: 'p20-cvd', speed: 160, feed: 0.15, depth: 1.5, noseRadius: 0.8, limits: { ra: limit }, control: { mode: 'roughness' }, ...extra });
+  const operation = (limit: number, extra = {}) => ({
+    ...OPERATION,
+    model: 'p20-cvd',
+    speed: 160,
+    feed: 0.15,
+    depth: 1.5,
+    noseRadius: 0.8,
+    limits: { ra: limit },
+    control: { mode: 'roughness' },
+    ...extra,
+  });
   const lathe = (plan = (): CutPlan => ({})) => new Lathe({ sampleRate: 200, feed: 0.15, depth: 1.5, plan });
 
-  test.for([1.2, 1.8])('runs the highest feed whose upper bound stays under %d, and its moves raise nothing', (limit) => {
-    const rig = closeLoop(lathe(), operation(limit));
-    const percent = rig.until(39).at(-1)!;
-    const upperAt = (share: number) => loadModel('p20-cvd').predict({ speed: 160, feed: (0.15 * share) / 100, depth: 1.5 }).ra!.upper!;
-    expect(percent).not.toBe(100);
-    expect(upperAt(percent)).toBeLessThanOrEqual(limit);
-    expect(upperAt(percent + 1)).toBeGreaterThan(limit);
-    expect(rig.of('estimate').at(-1).conditions.feed).toBeCloseTo((0.15 * percent) / 100, 9);
-    expect(rig.raised()).toEqual([]);
-  });
+  test.for([1.2, 1.8])(
+    'runs the highest feed whose upper bound stays under %d, and its moves raise nothing',
+    (limit) => {
+      const rig = closeLoop(lathe(), operation(limit));
+      const percent = rig.until(39).at(-1)!;
+      const upperAt = (share: number) =>
+        loadModel('p20-cvd').predict({ speed: 160, feed: (0.15 * share) / 100, depth: 1.5 }).ra!.upper!;
+      expect(percent).not.toBe(100);
+      expect(upperAt(percent)).toBeLessThanOrEqual(limit);
+      expect(upperAt(percent + 1)).toBeGreaterThan(limit);
+      expect(rig.of('estimate').at(-1).conditions.feed).toBeCloseTo((0.15 * percent) / 100, 9);
+      expect(rig.raised()).toEqual([]);
+    },
+  );
 
   test('stays inside the calibrated feeds', () => {
     expect(Math.max(...closeLoop(lathe(), operation(9)).until(8))).toBe(146);
@@ -152,7 +211,10 @@ describe('roughness mode', () => {
 
   test('never speeds up while extrapolated, or while a tool alarm is active', () => {
     expect(Math.max(...closeLoop(lathe(), operation(9, { speed: 400 })).until(8))).toBe(100);
-    const rig = closeLoop(lathe((cut?: number) => ({ wear: cut ? 1 : 0 })), operation(9));
+    const rig = closeLoop(
+      lathe((cut?: number) => ({ wear: cut ? 1 : 0 })),
+      operation(9),
+    );
     rig.until(17);
     expect(Math.max(...rig.until(24))).toBe(100);
   });

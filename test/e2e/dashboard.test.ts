@@ -12,7 +12,10 @@ const HOSTILE = '<img src=x onerror="window.hit=1">#/%';
 describe.skipIf(!has('chromium'))('the dashboard, in Chromium', () => {
   let browser: Browser;
   beforeAll(async () => {
-    browser = await chromium.launch({ executablePath: findProgram('chromium'), args: ['--disable-background-networking', '--disable-component-update'] });
+    browser = await chromium.launch({
+      executablePath: findProgram('chromium'),
+      args: ['--disable-background-networking', '--disable-component-update'],
+    });
   });
   afterAll(() => browser.close());
 
@@ -21,8 +24,17 @@ describe.skipIf(!has('chromium'))('the dashboard, in Chromium', () => {
     const page = await browser.newPage();
     const faults: string[] = [];
     page.on('pageerror', (error) => faults.push(String(error)));
-    page.on('console', (message) => message.type() === 'error' && !allowed.test(message.text()) && faults.push(message.text()));
-    page.on('request', (request) => !/^(data|blob):/.test(request.url()) && !request.url().startsWith(new URL(url).origin) && faults.push(request.url()));
+    page.on(
+      'console',
+      (message) => message.type() === 'error' && !allowed.test(message.text()) && faults.push(message.text()),
+    );
+    page.on(
+      'request',
+      (request) =>
+        !/^(data|blob):/.test(request.url()) &&
+        !request.url().startsWith(new URL(url).origin) &&
+        faults.push(request.url()),
+    );
     onTestFinished(async () => {
       await page.close();
       expect(faults).toEqual([]);
@@ -31,7 +43,8 @@ describe.skipIf(!has('chromium'))('the dashboard, in Chromium', () => {
     return page;
   }
   const press = (page: Page, name: string | RegExp) => page.getByRole('button', { name }).first().click();
-  const shows = (page: Page, selector: string, text: string | RegExp) => page.locator(selector).filter({ hasText: text }).first().waitFor();
+  const shows = (page: Page, selector: string, text: string | RegExp) =>
+    page.locator(selector).filter({ hasText: text }).first().waitFor();
 
   test('follows a cut live, marks the last cut, and changes units', async () => {
     const lathe = await scriptedLathe();
@@ -51,13 +64,17 @@ describe.skipIf(!has('chromium'))('the dashboard, in Chromium', () => {
 
   test('a reading typed with a decimal comma, by keyboard, tightens the interval, and can be corrected', async () => {
     const lathe = await scriptedLathe();
-    const daemon = await startDaemon({ machines: [machine(lathe.source, { operations: [{ ...OPERATION, model: 'adaptive' }] })] });
+    const daemon = await startDaemon({
+      machines: [machine(lathe.source, { operations: [{ ...OPERATION, model: 'adaptive' }] })],
+    });
     await takeCut(lathe, daemon);
     const page = await open(`${daemon.url}/#/machine/lathe-1`);
     await page.getByLabel('Measured Ra').fill('1,85');
     await page.keyboard.press('Enter');
     await eventually(async () => {
-      const [, ...ends] = /Saved Ra 1\.85.*was (\S+) to (\S+), and is now (\S+) to (\S+)\./.exec(await page.getByRole('status').innerText())!.map(Number);
+      const [, ...ends] = /Saved Ra 1\.85.*was (\S+) to (\S+), and is now (\S+) to (\S+)\./
+        .exec(await page.getByRole('status').innerText())!
+        .map(Number);
       expect(ends[3] / ends[2]).toBeLessThan(ends[1] / ends[0] / 4);
     });
     await shows(page, '.score', '1 measured cut');
@@ -69,8 +86,14 @@ describe.skipIf(!has('chromium'))('the dashboard, in Chromium', () => {
 
   test('acknowledging, shelving, new insert, teach again, the operation and feed control; the token is asked for once', async () => {
     const lathe = await scriptedLathe();
-    const operations = [{ ...OPERATION, control: { mode: 'roughness' } }, { ...OPERATION, id: 'rough' }];
-    const daemon = await startDaemon({ server: { port: 0, token: 'the-token' }, machines: [machine(lathe.source, { operations })] });
+    const operations = [
+      { ...OPERATION, control: { mode: 'roughness' } },
+      { ...OPERATION, id: 'rough' },
+    ];
+    const daemon = await startDaemon({
+      server: { port: 0, token: 'the-token' },
+      machines: [machine(lathe.source, { operations })],
+    });
     await takeCut(lathe, daemon);
     await takeCut(lathe, daemon, WORN);
     const page = await open(`${daemon.url}/#/machine/lathe-1`);
@@ -84,8 +107,12 @@ describe.skipIf(!has('chromium'))('the dashboard, in Chromium', () => {
     await page.reload();
     await wear.getByRole('button', { name: 'Shelve' }).click();
     await shows(page, '.alarm', /Tool worn \(shelved until/);
-    const state = (expected: object) => eventually(async () => expect(await daemon.get('/api/machines/lathe-1')).toMatchObject(expected));
-    for (const [action, operation] of [['New insert', { edge: { cuts: 0 }, baseline: { cuts: 1 } }], ['Teach again', { baseline: { state: 'none' } }]] as const) {
+    const state = (expected: object) =>
+      eventually(async () => expect(await daemon.get('/api/machines/lathe-1')).toMatchObject(expected));
+    for (const [action, operation] of [
+      ['New insert', { edge: { cuts: 0 }, baseline: { cuts: 1 } }],
+      ['Teach again', { baseline: { state: 'none' } }],
+    ] as const) {
       await press(page, action);
       await press(page, 'Yes');
       await state({ operations: [operation, {}] });
@@ -98,7 +125,10 @@ describe.skipIf(!has('chromium'))('the dashboard, in Chromium', () => {
 
   test('greys when the daemon dies or hangs, and recovers by itself', async () => {
     const lathe = await scriptedLathe();
-    const config = { server: { port: await freePort(), token: 'the-token', viewToken: 'the-view-token' }, machines: [machine(lathe.source)] };
+    const config = {
+      server: { port: await freePort(), token: 'the-token', viewToken: 'the-view-token' },
+      machines: [machine(lathe.source)],
+    };
     const first = await launchDaemon(config);
     // The browser itself logs each connection that fails.
     const page = await open(first.url, /ERR_CONNECTION|WebSocket/);
@@ -116,23 +146,47 @@ describe.skipIf(!has('chromium'))('the dashboard, in Chromium', () => {
 
   test('hostile names stay text; no serious axe finding, sideways scrolling or small button, in any theme or width', async () => {
     const lathe = await scriptedLathe({ sampleRate: 1000 });
-    const daemon = await startDaemon({ machines: [machine(lathe.source, { id: HOSTILE, name: HOSTILE, limits: { force: 400 }, operations: [{ ...OPERATION, id: HOSTILE }] })] });
+    const daemon = await startDaemon({
+      machines: [
+        machine(lathe.source, {
+          id: HOSTILE,
+          name: HOSTILE,
+          limits: { force: 400 },
+          operations: [{ ...OPERATION, id: HOSTILE }],
+        }),
+      ],
+    });
     await takeCut(lathe, daemon);
     await takeCut(lathe, daemon, WORN);
     await daemon.api('POST', '/api/readings', { ra: 2, note: HOSTILE });
     await lathe.send('1000,1000,1000\n');
     const page = await open(daemon.url);
     await page.evaluate(axe.source);
-    for (const [link, content] of [['.tile', '.history'], ['header a', '.tile']]) {
+    for (const [link, content] of [
+      ['.tile', '.history'],
+      ['header a', '.tile'],
+    ]) {
       await page.locator(link).click();
       await shows(page, content, HOSTILE);
-      for (const [width, colorScheme] of [[390, 'light'], [1280, 'dark'], [1920, 'light']] as const) {
+      for (const [width, colorScheme] of [
+        [390, 'light'],
+        [1280, 'dark'],
+        [1920, 'light'],
+      ] as const) {
         await page.setViewportSize({ width, height: 900 });
         await page.emulateMedia({ colorScheme });
         await page.locator(`html[data-theme=${colorScheme}]`).waitFor();
         const { violations } = await page.evaluate<axe.AxeResults>('axe.run()');
-        expect(violations.filter(({ impact }) => impact === 'serious' || impact === 'critical').map(({ id, nodes }) => `${id} ${nodes[0].html}`)).toEqual([]);
-        expect(await page.evaluate(`[document.documentElement.scrollWidth, [...document.querySelectorAll('button')].every((b) => b.offsetHeight >= 48), document.images.length, window.hit]`)).toEqual([width, true, 0, undefined]);
+        expect(
+          violations
+            .filter(({ impact }) => impact === 'serious' || impact === 'critical')
+            .map(({ id, nodes }) => `${id} ${nodes[0].html}`),
+        ).toEqual([]);
+        expect(
+          await page.evaluate(
+            `[document.documentElement.scrollWidth, [...document.querySelectorAll('button')].every((b) => b.offsetHeight >= 48), document.images.length, window.hit]`,
+          ),
+        ).toEqual([width, true, 0, undefined]);
       }
     }
   });
@@ -143,7 +197,16 @@ test('what the page holds does not grow over a day of messages', () => {
   plant.receive({ type: 'hello', machines: [{ id: 'm' }], alarms: [] } as never);
   for (let tenth = 0; tenth < 864_000; tenth++) {
     plant.receive({ type: 'trace', machine: 'm', time: new Date(100 * tenth).toISOString() } as never);
-    if (tenth % 100 === 0) plant.receive({ type: 'alarm', machine: 'm', id: `a${tenth}`, kind: 'tool-wear', subject: 'o', change: 'raised', active: true } as never);
+    if (tenth % 100 === 0)
+      plant.receive({
+        type: 'alarm',
+        machine: 'm',
+        id: `a${tenth}`,
+        kind: 'tool-wear',
+        subject: 'o',
+        change: 'raised',
+        active: true,
+      } as never);
   }
   expect(plant.machines.get('m')!.moments.length).toBeLessThan(605);
   expect(plant.alarms).toHaveLength(1);

@@ -15,13 +15,21 @@ const NOTE = 'line one\nevil,host=x value=1 "q" \\';
 describe.skipIf(!has('influxd'))('InfluxDB', () => {
   test('odd names stay text, and each query of the Grafana dashboard returns data', async () => {
     const [influx, lathe] = [await startInflux(), await scriptedLathe()];
-    const daemon = await startDaemon({ influx: { url: influx.url }, machines: [machine(lathe.source, { id: ODD.machine, operations: [{ ...OPERATION, id: ODD.operation }] })] });
+    const daemon = await startDaemon({
+      influx: { url: influx.url },
+      machines: [machine(lathe.source, { id: ODD.machine, operations: [{ ...OPERATION, id: ODD.operation }] })],
+    });
     await takeCut(lathe, daemon);
     await takeCut(lathe, daemon, WORN);
     await daemon.api('POST', '/api/readings', { ra: 2, note: NOTE });
     expect(await daemon.get('/metrics')).toContain('lathewatch_link_up{machine="a,b=c \\"d\\"/+#"} 1');
     await daemon.stop();
-    expect((await influx.query('SHOW MEASUREMENTS')).map(({ name }) => name)).toEqual(['alarm', 'cut', 'estimate', 'reading']);
+    expect((await influx.query('SHOW MEASUREMENTS')).map(({ name }) => name)).toEqual([
+      'alarm',
+      'cut',
+      'estimate',
+      'reading',
+    ]);
     expect(await influx.query('SELECT * FROM reading')).toMatchObject([{ ...ODD, note: NOTE.replace('\n', ' ') }]);
     // Two of these are raised by the same window, so they share a millisecond.
     expect(await influx.query('SELECT id FROM alarm')).toHaveLength(daemon.messages.all.filter(isType('alarm')).length);
@@ -29,8 +37,17 @@ describe.skipIf(!has('influxd'))('InfluxDB', () => {
     const { panels, templating } = JSON.parse(readFileSync('config/grafana-dashboard.json', 'utf8'));
     expect(await influx.query(templating.list[1].query)).toMatchObject([{ value: ODD.machine }]);
     for (const { query } of panels.flatMap(({ targets }) => targets)) {
-      const rows = await influx.query(query.replace('$machine', '.*').replace('$timeFilter', 'time > now() - 5m AND time < now() + 5m').replace('$__interval', '1s'));
-      for (const column of Object.keys(rows[0])) expect(rows.some((row) => row[column] !== null), `${column} of ${query}`).toBe(true);
+      const rows = await influx.query(
+        query
+          .replace('$machine', '.*')
+          .replace('$timeFilter', 'time > now() - 5m AND time < now() + 5m')
+          .replace('$__interval', '1s'),
+      );
+      for (const column of Object.keys(rows[0]))
+        expect(
+          rows.some((row) => row[column] !== null),
+          `${column} of ${query}`,
+        ).toBe(true);
     }
   });
 
@@ -41,13 +58,20 @@ describe.skipIf(!has('influxd'))('InfluxDB', () => {
     const first = await startDaemon(config);
     await takeCut(lathe, first);
     await first.messages.find(isAlarm('output-failing'));
-    expect(await first.api('GET', '/healthz')).toMatchObject({ status: 503, body: { outputs: [{ id: 'influx', waiting: expect.any(Number), dropped: 0 }] } });
+    expect(await first.api('GET', '/healthz')).toMatchObject({
+      status: 503,
+      body: { outputs: [{ id: 'influx', waiting: expect.any(Number), dropped: 0 }] },
+    });
     await first.stop();
     expect(first.output.stderr.match(/"msg":"InfluxDB at/g)).toHaveLength(1);
     await influx.restart();
     const second = await startDaemon(config, first.folder);
     await second.messages.find(isAlarm('output-failing', 'cleared'));
-    await eventually(async () => expect(await influx.query('SELECT fz FROM estimate')).toHaveLength(first.messages.all.filter(isType('estimate')).length));
+    await eventually(async () =>
+      expect(await influx.query('SELECT fz FROM estimate')).toHaveLength(
+        first.messages.all.filter(isType('estimate')).length,
+      ),
+    );
     expect(await influx.query('SELECT id FROM cut')).toHaveLength(1);
     await takeCut(lathe, second);
     expect((await second.api('GET', '/healthz')).status).toBe(200);
@@ -56,13 +80,16 @@ describe.skipIf(!has('influxd'))('InfluxDB', () => {
   test('400, 404 and 413 from the real server: a refused point blocks nothing, and nothing else is lost', async () => {
     const [influx, lathe] = [await startInflux('max-body-size = 3000'), await scriptedLathe()];
     const daemon = await startDaemon({ influx: { url: influx.url }, machines: [machine(lathe.source)] });
-    const estimates = async (count: number) => eventually(async () => expect(await influx.query('SELECT fz FROM estimate')).toHaveLength(count));
+    const estimates = async (count: number) =>
+      eventually(async () => expect(await influx.query('SELECT fz FROM estimate')).toHaveLength(count));
     await eventually(() => influx.query('SHOW RETENTION POLICIES'));
     await fetch(`${influx.url}/write?db=lathewatch`, { method: 'POST', body: 'cut fz="a string"' });
     await takeCut(lathe, daemon);
     const firstCut = daemon.messages.all.filter(isType('estimate')).length;
     await estimates(firstCut);
-    await eventually(async () => expect((await daemon.get('/healthz')).outputs).toMatchObject([{ waiting: 0, dropped: 1 }]));
+    await eventually(async () =>
+      expect((await daemon.get('/healthz')).outputs).toMatchObject([{ waiting: 0, dropped: 1 }]),
+    );
     await influx.query('DROP DATABASE lathewatch');
     await takeCut(lathe, daemon);
     await estimates(daemon.messages.all.filter(isType('estimate')).length - firstCut);
@@ -72,14 +99,24 @@ describe.skipIf(!has('influxd'))('InfluxDB', () => {
     const [influx, lathe] = [await startInflux('auth-enabled = true'), await scriptedLathe()];
     const admin = { u: 'boss', p: 'right-S3CRET' };
     await influx.query(`CREATE USER boss WITH PASSWORD '${admin.p}' WITH ALL PRIVILEGES`);
-    const daemon = await startDaemon({ influx: { url: influx.url, username: 'boss', password: 'wrong-S3CRET', retentionPolicy: 'none' }, machines: [machine(lathe.source)] });
-    const mend = (from: string, to: string) => (writeFileSync(daemon.file, readFileSync(daemon.file, 'utf8').replace(from, to)), daemon.child.kill('SIGHUP'));
+    const daemon = await startDaemon({
+      influx: { url: influx.url, username: 'boss', password: 'wrong-S3CRET', retentionPolicy: 'none' },
+      machines: [machine(lathe.source)],
+    });
+    const mend = (from: string, to: string) => (
+      writeFileSync(daemon.file, readFileSync(daemon.file, 'utf8').replace(from, to)),
+      daemon.child.kill('SIGHUP')
+    );
     const cut = await takeCut(lathe, daemon);
     expect((await daemon.messages.find(isAlarm('output-failing'))).message).toMatch(/401: check the token/);
     mend('wrong', 'right');
-    await eventually(async () => expect((await daemon.get('/healthz')).problems).toEqual([expect.stringMatching(/no retention policy "none"/)]));
+    await eventually(async () =>
+      expect((await daemon.get('/healthz')).problems).toEqual([expect.stringMatching(/no retention policy "none"/)]),
+    );
     mend('retentionPolicy: none', 'retentionPolicy: autogen');
-    await eventually(async () => expect(await influx.query('SELECT id FROM cut', admin)).toMatchObject([{ id: cut.id }]));
+    await eventually(async () =>
+      expect(await influx.query('SELECT id FROM cut', admin)).toMatchObject([{ id: cut.id }]),
+    );
     expect(daemon.output.stderr + JSON.stringify(daemon.messages.all)).not.toContain('S3CRET');
   });
 });
@@ -90,8 +127,13 @@ describe('hooks', () => {
   test('a webhook is retried under one id, in order, and follows no redirect', async () => {
     const elsewhere = await startReceiver();
     const answers = [500, 302, 400];
-    const receiver = await startReceiver((response) => response.writeHead(answers.shift() ?? 200, { location: elsewhere.url }).end());
-    const daemon = await startDaemon({ hooks: [{ url: receiver.url.replace('//', '//user:p%40ss@'), severity: 'critical' }], machines: [lost] });
+    const receiver = await startReceiver((response) =>
+      response.writeHead(answers.shift() ?? 200, { location: elsewhere.url }).end(),
+    );
+    const daemon = await startDaemon({
+      hooks: [{ url: receiver.url.replace('//', '//user:p%40ss@'), severity: 'critical' }],
+      machines: [lost],
+    });
     await daemon.api('POST', `/api/alarms/${(await daemon.messages.find(isAlarm('sensor-lost'))).id}/acknowledge`);
     await receiver.requests.find(({ body }) => body.includes('alarm.acknowledged'));
     const ids = receiver.requests.all.map(({ headers }) => headers['webhook-id']);
@@ -104,7 +146,10 @@ describe('hooks', () => {
     const folder = scratch();
     const hooks = [
       { command: [process.execPath, '-e', 'setInterval(() => {}, 1000)'], timeoutSeconds: 0.5, kind: 'sensor-lost' },
-      { command: [process.execPath, '-e', 'fs.writeFileSync("args", process.argv[1])', '$(touch shell); *'], kind: 'sensor-lost' },
+      {
+        command: [process.execPath, '-e', 'fs.writeFileSync("args", process.argv[1])', '$(touch shell); *'],
+        kind: 'sensor-lost',
+      },
     ];
     const { messages } = await startDaemon({ hooks, machines: [lost] }, folder);
     expect((await messages.find(isAlarm('output-failing'))).message).toMatch(/ended after 0.5 s/);
@@ -130,9 +175,12 @@ test.skipIf(!has('mosquitto'))('MQTT: retained state, events through an outage, 
     const heard = new Inbox<{ topic: string; text: string; retain: boolean }>();
     const client = await connectAsync(url, { reconnectPeriod: 0 });
     onTestFinished(() => void client.end(true));
-    client.on('error', () => {}).on('message', (topic, payload, { retain }) => heard.push({ topic, text: String(payload), retain }));
+    client
+      .on('error', () => {})
+      .on('message', (topic, payload, { retain }) => heard.push({ topic, text: String(payload), retain }));
     await client.subscribeAsync('lathewatch/#', { qos: 1 });
-    return (leaf: string, text = '') => heard.find((one) => one.topic === `lathewatch/${leaf}` && one.text.includes(text));
+    return (leaf: string, text = '') =>
+      heard.find((one) => one.topic === `lathewatch/${leaf}` && one.text.includes(text));
   }
   const base = 'machines/a,b=c "d"%2F%2B%23';
   const [broker, lathe] = [await startBroker(), await scriptedLathe()];

@@ -8,11 +8,18 @@ import { isAlarm, isType, machine, scriptedLathe, startDaemon, takeCut, WORN, wr
 import { has } from '../support/programs.js';
 import { startReceiver } from '../support/services.js';
 
-test.skipIf(!has('influxd'))('killed 6 times while its outputs fail, it delivers all that it announced, and nothing else', () => crashTrial(6, 1), 180_000);
+test.skipIf(!has('influxd'))(
+  'killed 6 times while its outputs fail, it delivers all that it announced, and nothing else',
+  () => crashTrial(6, 1),
+  180_000,
+);
 
 test('a second daemon on the same folder is refused', async () => {
   const daemon = await startDaemon({ machines: [machine((await scriptedLathe()).source)] });
-  expect(await cli('run', '--config', daemon.file)).toMatchObject({ code: 2, stderr: expect.stringMatching(/in use by another lathewatch daemon/) });
+  expect(await cli('run', '--config', daemon.file)).toMatchObject({
+    code: 2,
+    stderr: expect.stringMatching(/in use by another lathewatch daemon/),
+  });
 });
 
 test('data from a newer version is refused untouched', async () => {
@@ -22,7 +29,11 @@ test('data from a newer version is refused untouched', async () => {
   new Libsql(path).exec('CREATE TABLE future (x); PRAGMA user_version = 99');
   const before = readFileSync(path);
   const file = writeConfig(folder, { machines: [machine((await scriptedLathe()).source)] });
-  for (const command of ['run', 'export']) expect(await cli(command, '--config', file)).toMatchObject({ code: 2, stderr: expect.stringMatching(/newer lathewatch \(schema version 99/) });
+  for (const command of ['run', 'export'])
+    expect(await cli(command, '--config', file)).toMatchObject({
+      code: 2,
+      stderr: expect.stringMatching(/newer lathewatch \(schema version 99/),
+    });
   expect(readFileSync(path)).toEqual(before);
 });
 
@@ -33,43 +44,60 @@ test('what version 1 stored opens whole: configuration, model files, database an
   saved.config.hooks[0].url = receiver.url;
   saved.config.machines[0].source = (await scriptedLathe()).source;
   const { get } = await startDaemon(saved.config, folder);
-  const roughly = (value) => JSON.parse(JSON.stringify(value), (_, one) => (typeof one === 'number' && !Number.isInteger(one) ? expect.closeTo(one, 6) : one));
+  const roughly = (value) =>
+    JSON.parse(JSON.stringify(value), (_, one) =>
+      typeof one === 'number' && !Number.isInteger(one) ? expect.closeTo(one, 6) : one,
+    );
   for (const [path, body] of Object.entries(saved.routes)) expect(await get(path), path).toMatchObject(roughly(body));
   await receiver.requests.find(({ body }) => JSON.parse(body).data.id === saved.routes['/api/alarms'][0].id);
 });
 
-test.for(['its header', 'its pages'])('a database with damage in %s is set aside, and monitoring goes on', async (where) => {
-  const lathe = await scriptedLathe();
-  const config = { machines: [machine(lathe.source)] };
-  const first = await startDaemon(config);
-  await takeCut(lathe, first);
-  await first.stop();
-  const data = join(first.folder, 'data');
-  const damaged = readFileSync(join(data, 'lathewatch.db')).fill(0x55, where === 'its header' ? 0 : 4096, 20_000);
-  writeFileSync(join(data, 'lathewatch.db'), damaged);
-  const second = await startDaemon(config, first.folder);
-  expect((await second.messages.find(isAlarm('output-failing'))).message).toMatch(/database was damaged/);
-  expect(readFileSync(join(data, readdirSync(data).find((name) => /damaged-.*Z$/.test(name))!))).toEqual(damaged);
-  const cut = await takeCut(lathe, second);
-  expect(await second.get('/api/cuts')).toEqual([cut]);
-});
+test.for(['its header', 'its pages'])(
+  'a database with damage in %s is set aside, and monitoring goes on',
+  async (where) => {
+    const lathe = await scriptedLathe();
+    const config = { machines: [machine(lathe.source)] };
+    const first = await startDaemon(config);
+    await takeCut(lathe, first);
+    await first.stop();
+    const data = join(first.folder, 'data');
+    const damaged = readFileSync(join(data, 'lathewatch.db')).fill(0x55, where === 'its header' ? 0 : 4096, 20_000);
+    writeFileSync(join(data, 'lathewatch.db'), damaged);
+    const second = await startDaemon(config, first.folder);
+    expect((await second.messages.find(isAlarm('output-failing'))).message).toMatch(/database was damaged/);
+    expect(
+      readFileSync(
+        join(
+          data,
+          readdirSync(data).find((name) => /damaged-.*Z$/.test(name))!,
+        ),
+      ),
+    ).toEqual(damaged);
+    const cut = await takeCut(lathe, second);
+    expect(await second.get('/api/cuts')).toEqual([cut]);
+  },
+);
 
-test.skipIf(process.platform !== 'linux')('a full disk stops neither estimates nor alarms nor hooks, and what waited is saved when there is room', async () => {
-  const [lathe, receiver] = [await scriptedLathe(), await startReceiver()];
-  const daemon = await startDaemon({ hooks: [{ url: receiver.url }], machines: [machine(lathe.source)] });
-  // A limit on file size fails each write as a full disk does, and needs no root.
-  const limitFiles = async (bytes: string) => expect((await run('prlimit', [`--pid=${daemon.child.pid}`, `--fsize=${bytes}:`])).code).toBe(0);
-  const cuts = [await takeCut(lathe, daemon)];
-  await limitFiles('1000');
-  cuts.push(await takeCut(lathe, daemon, WORN));
-  await receiver.requests.find(({ body }) => body.includes('tool-wear'));
-  await receiver.requests.find(({ body }) => body.includes('Nothing is being saved'));
-  expect((await daemon.api('GET', '/healthz')).status).toBe(503);
-  expect((await daemon.api('POST', '/api/readings', { ra: 2 })).status).toBe(503);
-  await limitFiles('unlimited');
-  await daemon.messages.find(isAlarm('output-failing', 'cleared'));
-  expect(await daemon.get('/api/cuts?after=0')).toEqual(cuts);
-});
+test.skipIf(process.platform !== 'linux')(
+  'a full disk stops neither estimates nor alarms nor hooks, and what waited is saved when there is room',
+  async () => {
+    const [lathe, receiver] = [await scriptedLathe(), await startReceiver()];
+    const daemon = await startDaemon({ hooks: [{ url: receiver.url }], machines: [machine(lathe.source)] });
+    // A limit on file size fails each write as a full disk does, and needs no root.
+    const limitFiles = async (bytes: string) =>
+      expect((await run('prlimit', [`--pid=${daemon.child.pid}`, `--fsize=${bytes}:`])).code).toBe(0);
+    const cuts = [await takeCut(lathe, daemon)];
+    await limitFiles('1000');
+    cuts.push(await takeCut(lathe, daemon, WORN));
+    await receiver.requests.find(({ body }) => body.includes('tool-wear'));
+    await receiver.requests.find(({ body }) => body.includes('Nothing is being saved'));
+    expect((await daemon.api('GET', '/healthz')).status).toBe(503);
+    expect((await daemon.api('POST', '/api/readings', { ra: 2 })).status).toBe(503);
+    await limitFiles('unlimited');
+    await daemon.messages.find(isAlarm('output-failing', 'cleared'));
+    expect(await daemon.get('/api/cuts?after=0')).toEqual(cuts);
+  },
+);
 
 test('a database that another program holds locked delays no alarm for long', async () => {
   const lathe = await scriptedLathe();

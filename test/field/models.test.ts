@@ -7,21 +7,50 @@ import { field, hasFieldData } from './data.js';
 const H13 = ['--axes', 'fx=Fy,fy=Fz,fz=Fx', '--nose-radius', '0.4'];
 
 describe.skipIf(!hasFieldData)("NIST's certified regressions", () => {
-  test.for(['Norris', 'Pontius', 'NoInt1', 'NoInt2', 'Longley', 'Wampler1', 'Wampler2', 'Wampler3', 'Wampler4', 'Wampler5', 'Filip'])('%s', (name) => {
+  test.for([
+    'Norris',
+    'Pontius',
+    'NoInt1',
+    'NoInt2',
+    'Longley',
+    'Wampler1',
+    'Wampler2',
+    'Wampler3',
+    'Wampler4',
+    'Wampler5',
+    'Filip',
+  ])('%s', (name) => {
     const text = readFileSync(field(`nist-strd/${name}.dat`), 'utf8');
-    const certified = [...text.matchAll(/^\s+B(\d+)\s+(\S+)/gm)].map(([, power, value]) => ({ power: Number(power), value: Number(value) }));
-    const rows = text.slice(text.lastIndexOf('Data:')).split('\n').slice(1).filter((line) => line.trim()).map((line) => line.trim().split(/\s+/).map(Number));
-    const design = rows.map(([, ...x]) => certified.map(({ power }) => (x.length > 1 ? (x[power - 1] ?? 1) : x[0] ** power)));
-    const { coefficients, illConditioned } = leastSquares(design, rows.map(([y]) => y));
+    const certified = [...text.matchAll(/^\s+B(\d+)\s+(\S+)/gm)].map(([, power, value]) => ({
+      power: Number(power),
+      value: Number(value),
+    }));
+    const rows = text
+      .slice(text.lastIndexOf('Data:'))
+      .split('\n')
+      .slice(1)
+      .filter((line) => line.trim())
+      .map((line) => line.trim().split(/\s+/).map(Number));
+    const design = rows.map(([, ...x]) =>
+      certified.map(({ power }) => (x.length > 1 ? (x[power - 1] ?? 1) : x[0] ** power)),
+    );
+    const { coefficients, illConditioned } = leastSquares(
+      design,
+      rows.map(([y]) => y),
+    );
     expect(illConditioned).toBe(name === 'Filip');
-    if (!illConditioned) certified.forEach(({ value }, i) => expect(Math.abs(coefficients[i] / value - 1)).toBeLessThan(1e-9));
+    if (!illConditioned)
+      certified.forEach(({ value }, i) => expect(Math.abs(coefficients[i] / value - 1)).toBeLessThan(1e-9));
   });
 });
 
 describe.skipIf(!hasFieldData)('tables as they are', () => {
   test('H13: six readings are one cut, and the axes draw a warning until they are mapped', async () => {
     const path = field('tables/h13-exp1.csv');
-    expect(await cli('fit', path, '--form', 'power')).toMatchObject({ code: 0, stderr: expect.stringMatching(/feed = "f"[^]*Fz is not the largest/) });
+    expect(await cli('fit', path, '--form', 'power')).toMatchObject({
+      code: 0,
+      stderr: expect.stringMatching(/feed = "f"[^]*Fz is not the largest/),
+    });
     const { n, readings, ra, warnings } = await cliJson('fit', path, '--form', 'power', ...H13);
     expect({ n, readings }).toEqual({ n: 54, readings: 324 });
     expect(ra.heldOut.meanErrorPercent).toBeCloseTo(23.2, 1);
@@ -36,7 +65,10 @@ describe.skipIf(!hasFieldData)('tables as they are', () => {
 });
 
 describe.skipIf(!hasFieldData)('the adaptive model over eight tables', () => {
-  test.for([[['--holdout', 'conditions'], 14.9], [['--sequential'], 16.1]] as const)('%j', async ([method, target]) => {
+  test.for([
+    [['--holdout', 'conditions'], 14.9],
+    [['--sequential'], 16.1],
+  ] as const)('%j', async ([method, target]) => {
     const tnmg = scratchFile('tnmg.csv', readFileSync(table('s45c-rake'), 'utf8').replace(/.*TPMR.*\n/g, ''));
     const tables = [
       ...['s45c-kc9110', 's45c-tpmr', 's45c-box-behnken'].map((name) => [table(name)]),
@@ -47,8 +79,16 @@ describe.skipIf(!hasFieldData)('the adaptive model over eight tables', () => {
     const scores = [];
     for (const args of tables) scores.push((await cliJson('evaluate', ...args, '--model', 'adaptive', ...method)).ra);
     const total = (of) => scores.reduce((sum, score) => sum + of(score), 0);
-    const [error, coverage] = [total((s) => s.meanErrorPercent) / 8, total((s) => s.coveragePercent * s.n) / total((s) => s.n)];
-    console.log(method[0], scores.map((s) => `${s.meanErrorPercent.toFixed(1)} (${s.coveragePercent.toFixed(0)})`).join(' '), error.toFixed(2), coverage.toFixed(1));
+    const [error, coverage] = [
+      total((s) => s.meanErrorPercent) / 8,
+      total((s) => s.coveragePercent * s.n) / total((s) => s.n),
+    ];
+    console.log(
+      method[0],
+      scores.map((s) => `${s.meanErrorPercent.toFixed(1)} (${s.coveragePercent.toFixed(0)})`).join(' '),
+      error.toFixed(2),
+      coverage.toFixed(1),
+    );
     expect(total((s) => s.unpredicted)).toBe(0);
     expect(error).toBeLessThanOrEqual(target);
     expect(coverage).toBeGreaterThanOrEqual(92);

@@ -7,17 +7,26 @@ import { workbook } from '../support/workbook.js';
 
 const COUNT = 50;
 const FORCES = Array.from({ length: COUNT }, (_, i) => [10.5 + (i % 7), -0.25, 1300.75 - (i % 5)]);
-const rows = (line: (time: number, fx: number, fy: number, fz: number) => unknown[], separator = ',') => FORCES.map((forces, i) => line(i / 2000, ...forces).join(separator)).join('\n');
+const rows = (line: (time: number, fx: number, fy: number, fz: number) => unknown[], separator = ',') =>
+  FORCES.map((forces, i) => line(i / 2000, ...forces).join(separator)).join('\n');
 const TIMED = rows((t, ...forces) => [t.toFixed(4), ...forces]);
 const commas = (text: string) => text.replaceAll(',', ';').replaceAll('.', ',');
-const lvm = (keys: string, channels: string, names: string, data: string) => `LabVIEW Measurement\t\nSeparator\tTab\n${keys}\n***End_of_Header***\t\n\t\nChannels\t3\nSamples\t5\t5\t5\n${channels}\n***End_of_Header***\nX_Value\t${names}\tComment\n${data}\n`;
-const dynoware = (data: string) => `DynoWare,Version 3.2.5.0\nDate:,Monday, 2 March, 2026\nSampling rate [Hz]:,2000\nMeasuring time [s]:,0,1\nSamples per channel:,999\nCycle No:,1\nTime,Fx,Fy,Fz\ns,N,N,N\n${data}\n`;
+const lvm = (keys: string, channels: string, names: string, data: string) =>
+  `LabVIEW Measurement\t\nSeparator\tTab\n${keys}\n***End_of_Header***\t\n\t\nChannels\t3\nSamples\t5\t5\t5\n${channels}\n***End_of_Header***\nX_Value\t${names}\tComment\n${data}\n`;
+const dynoware = (data: string) =>
+  `DynoWare,Version 3.2.5.0\nDate:,Monday, 2 March, 2026\nSampling rate [Hz]:,2000\nMeasuring time [s]:,0,1\nSamples per channel:,999\nCycle No:,1\nTime,Fx,Fy,Fz\ns,N,N,N\n${data}\n`;
 
 async function read(content: string | Buffer, options = {}) {
   const recording = await openRecording(scratchFile('r', content), options);
   const blocks = [];
   for await (const block of recording.blocks()) blocks.push(block);
-  return { ...recording, firsts: blocks.map(({ first }) => first), samples: blocks.flatMap(({ fx, fy, fz }) => [...fz].map((z, i) => [fx[i], fy[i], z].map((value) => Number(value.toFixed(6))))) };
+  return {
+    ...recording,
+    firsts: blocks.map(({ first }) => first),
+    samples: blocks.flatMap(({ fx, fy, fz }) =>
+      [...fz].map((z, i) => [fx[i], fy[i], z].map((value) => Number(value.toFixed(6)))),
+    ),
+  };
 }
 
 test.for(
@@ -25,18 +34,57 @@ test.for(
     'a header': [`time,Fx,Fy,Fz\n${TIMED}`],
     'no header': [TIMED],
     'no header and no time': [rows((_, ...forces) => forces, '  '), { rate: 2000 }],
-    'German names in their own order': [`Zeit / s;Schnittkraft / N;Vorschubkraft / N;Passivkraft / N\r\n${commas(rows((t, fx, fy, fz) => [t, fz, fy, fx])).replaceAll('\n', '\r\n')}`],
-    'UTF-16, a title, kN and ms': [Buffer.from(`\ufeffTrial 4\n\nt\tFp\tFf\tFc\nms\tkN\tkN\tkN\n${rows((t, ...forces) => [1000 * t, ...forces.map((force) => force / 1000)], '\t')}`, 'utf16le')],
-    'volts with a scale': [`t,A (V),B (V),C (mV)\n${rows((t, fx, fy, fz) => [t, fx / 100, fy / -50, 5 * fz])}`, { axes: { fx: 'A', fy: 'b', fz: 3 }, scale: { fx: 100, fy: -50, fz: 200 } }],
-    'quoted decimal commas': [`time,Fx,Fy,Fz\n${rows((...values) => values.map((value) => `"${String(value).replace('.', ',')}"`))}`],
+    'German names in their own order': [
+      `Zeit / s;Schnittkraft / N;Vorschubkraft / N;Passivkraft / N\r\n${commas(rows((t, fx, fy, fz) => [t, fz, fy, fx])).replaceAll('\n', '\r\n')}`,
+    ],
+    'UTF-16, a title, kN and ms': [
+      Buffer.from(
+        `\ufeffTrial 4\n\nt\tFp\tFf\tFc\nms\tkN\tkN\tkN\n${rows((t, ...forces) => [1000 * t, ...forces.map((force) => force / 1000)], '\t')}`,
+        'utf16le',
+      ),
+    ],
+    'a row of units with dashes': [`time,Fx,Fy,Fz\ns,-,-,-\n${TIMED}`],
+    'volts with a scale': [
+      `t,A (V),B (V),C (mV)\n${rows((t, fx, fy, fz) => [t, fx / 100, fy / -50, 5 * fz])}`,
+      { axes: { fx: 'A', fy: 'b', fz: 3 }, scale: { fx: 100, fy: -50, fz: 200 } },
+    ],
+    'quoted decimal commas': [
+      `time,Fx,Fy,Fz\n${rows((...values) => values.map((value) => `"${String(value).replace('.', ',')}"`))}`,
+    ],
     'times of day': [`timestamp,Fx,Fy,Fz\n${rows((t, ...forces) => [`12:00:0${t.toFixed(4)}`, ...forces])}`],
     DynoWare: [dynoware(TIMED)],
     'DynoWare with the comma as both marks': [dynoware(TIMED.replaceAll('.', ','))],
-    'LabVIEW, one time column, a wrong Delta_X': [lvm('X_Columns\tOne', 'Delta_X\t1\t1\t1', 'Fx\tFy\tFz', rows((...values) => [...values, 'OK'], '\t'))],
-    'LabVIEW, no time column, decimal commas': [lvm('Decimal_Separator\t,\nX_Columns\tNo', 'Y_Unit_Label\tNewtons\tNewtons\tNewtons\nDelta_X\t5,000000E-4', 'Fx\tFy\tFz', rows((_, ...forces) => ['', ...forces], '\t').replaceAll('.', ','))],
-    'LabVIEW, a time column each': [lvm('X_Columns\tMulti', 'Delta_X\t0.0005', 'Fx\tX_Value\tFy\tX_Value\tFz', rows((t, fx, fy, fz) => [t, fx, t, fy, t, fz], '\t'))],
-    Yokogawa: [`"Header Size"  ,4\r\n"TraceName"  ,"CH1  ","CH2  ","CH3  "\r\n"VUnit"  ,"V  ","V  ","V  "\r\n"SampleRate"  ,2000.0  ,2000.0  ,2000.0\r\n\r\n${rows((t, ...forces) => [...[t - 0.01, ...forces.map((force) => force / 200)].map((value) => `  ${value.toExponential(7).toUpperCase()}`), ''])}`, { axes: { fx: 'CH1', fy: 'CH2', fz: 'CH3' }, scale: 200 }],
-    'xlsx with SI prefixes': [workbook({ S: [['time', 'Fx', 'Fy', 'Fz'], ...FORCES.map(([fx, , fz], i) => [i / 2000, fx, '-250m', fz])] })],
+    'LabVIEW, one time column, a wrong Delta_X': [
+      lvm(
+        'X_Columns\tOne',
+        'Delta_X\t1\t1\t1',
+        'Fx\tFy\tFz',
+        rows((...values) => [...values, 'OK'], '\t'),
+      ),
+    ],
+    'LabVIEW, no time column, decimal commas': [
+      lvm(
+        'Decimal_Separator\t,\nX_Columns\tNo',
+        'Y_Unit_Label\tNewtons\tNewtons\tNewtons\nDelta_X\t5,000000E-4',
+        'Fx\tFy\tFz',
+        rows((_, ...forces) => ['', ...forces], '\t').replaceAll('.', ','),
+      ),
+    ],
+    'LabVIEW, a time column each': [
+      lvm(
+        'X_Columns\tMulti',
+        'Delta_X\t0.0005',
+        'Fx\tX_Value\tFy\tX_Value\tFz',
+        rows((t, fx, fy, fz) => [t, fx, t, fy, t, fz], '\t'),
+      ),
+    ],
+    Yokogawa: [
+      `"Header Size"  ,4\r\n"TraceName"  ,"CH1  ","CH2  ","CH3  "\r\n"VUnit"  ,"V  ","V  ","V  "\r\n"SampleRate"  ,2000.0  ,2000.0  ,2000.0\r\n\r\n${rows((t, ...forces) => [...[t - 0.01, ...forces.map((force) => force / 200)].map((value) => `  ${value.toExponential(7).toUpperCase()}`), ''])}`,
+      { axes: { fx: 'CH1', fy: 'CH2', fz: 'CH3' }, scale: 200 },
+    ],
+    'xlsx with SI prefixes': [
+      workbook({ S: [['time', 'Fx', 'Fy', 'Fz'], ...FORCES.map(([fx, , fz], i) => [i / 2000, fx, '-250m', fz])] }),
+    ],
   }),
 )('%s', async ([, [content, options]]) => {
   expect(await read(content as string, options)).toMatchObject({ sampleRate: 2000, samples: FORCES, firsts: [0] });
@@ -48,7 +96,10 @@ test('damaged rows and gaps are skipped in sample time, and listed by line', asy
   lines.splice(20, 5);
   const { samples, firsts, warnings } = await read(lines.join('\n'));
   expect([samples.length, firsts]).toEqual([COUNT - 6, [0, 10, 24]]);
-  expect(warnings).toEqual(['rows that could not be read and were skipped: 1 (line 11)', 'gaps in the time column: 2 (line 12, 21)']);
+  expect(warnings).toEqual([
+    'rows that could not be read and were skipped: 1 (line 11)',
+    'gaps in the time column: 2 (line 12, 21)',
+  ]);
 });
 
 test.for([
@@ -58,7 +109,10 @@ test.for([
   [`t,Fy,Fz\n${rows((t, _, fy, fz) => [t, fy, fz])}`, /holds 2 channels/],
   [`time,Fx,Fy,Fz\n${rows((t, ...forces) => [2000 * t, ...forces])}`, /1 s apart: is the time in another unit/],
   [`time,Fx,Fy,Fz\n${rows((t, ...forces) => [1 - t, ...forces])}`, /does not rise evenly/],
-  [`time,Fx,Fy,Fz\n${rows((t, fx, fy) => [t.toFixed(4), fx, fy, 300]).replaceAll('.', ',')}`, /7 values under 4 column names: are its decimal marks commas/],
+  [
+    `time,Fx,Fy,Fz\n${rows((t, fx, fy) => [t.toFixed(4), fx, fy, 300]).replaceAll('.', ',')}`,
+    /7 values under 4 column names: are its decimal marks commas/,
+  ],
   ['time,Fx,Fy,Fz\n', /no rows of numbers/],
   [Buffer.alloc(100), /binary file/],
 ] as const)('refused with its cause: %#', async ([content, cause]) => {
@@ -68,14 +122,18 @@ test.for([
 test('any damage gives finite samples or a clear error, never a crash', async () => {
   const good = Buffer.from(dynoware(TIMED));
   await fc.assert(
-    fc.asyncProperty(fc.array(fc.tuple(fc.nat(good.length - 1), fc.nat(255)), { maxLength: 12 }), fc.nat(good.length), async (damage, length) => {
-      const bytes = Buffer.from(good);
-      for (const [at, byte] of damage) bytes[at] = byte;
-      await read(bytes.subarray(0, length)).then(
-        ({ samples }) => expect(samples.flat().every(Number.isFinite)).toBe(true),
-        (error) => expect(error).toBeInstanceOf(InputError),
-      );
-    }),
+    fc.asyncProperty(
+      fc.array(fc.tuple(fc.nat(good.length - 1), fc.nat(255)), { maxLength: 12 }),
+      fc.nat(good.length),
+      async (damage, length) => {
+        const bytes = Buffer.from(good);
+        for (const [at, byte] of damage) bytes[at] = byte;
+        await read(bytes.subarray(0, length)).then(
+          ({ samples }) => expect(samples.flat().every(Number.isFinite)).toBe(true),
+          (error) => expect(error).toBeInstanceOf(InputError),
+        );
+      },
+    ),
     { numRuns: 200 },
   );
 });

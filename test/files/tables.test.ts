@@ -11,7 +11,10 @@ const PLAIN = 'speed,feed,depth,fx,fy,fz,ra\n254,0.254,2.54,300,500,1250,2.54\n1
 const CUTS = [
   { input: { speed: 254, feed: 0.254, depth: 2.54, ratio: 0.4 }, ra: 2.54 },
   { input: { speed: 127, feed: 0.127, depth: 1.27, ratio: 0.5 }, ra: 1.27 },
-].map(({ input, ra }) => ({ input: Object.fromEntries(Object.entries(input).map(([name, value]) => [name, expect.closeTo(value, 4)])), ra: expect.closeTo(ra, 6) }));
+].map(({ input, ra }) => ({
+  input: Object.fromEntries(Object.entries(input).map(([name, value]) => [name, expect.closeTo(value, 4)])),
+  ra: expect.closeTo(ra, 6),
+}));
 const GERMAN = PLAIN.replaceAll(',', ';').replaceAll('.', ',');
 const read = (content: string | Buffer, options = {}) => readTable(scratchFile('t', content), options);
 const withHeader = (header: string) => PLAIN.replace(/.*/, header);
@@ -26,33 +29,69 @@ test.for(
     'quoted decimal commas': GERMAN.replace(/[^;\n]+/g, '"$&"').replaceAll(';', ','),
     'BOM and CR LF': `\ufeff${PLAIN.replaceAll('\n', '\r\n')}`,
     'UTF-16 with tabs': Buffer.from(`\ufeff${PLAIN.replaceAll(',', '\t')}`, 'utf16le'),
-    'a Windows code page': Buffer.from(GERMAN.replace(/.*/, 'Schnittgeschwindigkeit;Vorschub;Schnitttiefe;Passivkraft;Vorschubkraft;Schnittkraft;Ra / µm'), 'latin1'),
+    'a Windows code page': Buffer.from(
+      GERMAN.replace(
+        /.*/,
+        'Schnittgeschwindigkeit;Vorschub;Schnitttiefe;Passivkraft;Vorschubkraft;Schnittkraft;Ra / µm',
+      ),
+      'latin1',
+    ),
     'title, blank and total rows': `sep=,\nTrial 4, March\n\n${PLAIN},,,,,,\nTotal,0.381,3.81,400,700,1650,3.81\n`,
     'short names': withHeader('vc,f,ap,Fp,Ff,Fc,Ra (um)'),
     capitals: withHeader('V,F,D,FX,FY,FZ,RA'),
-    words: withHeader('Cutting speed Vc [m/min],Feed rate (mm/rev),Depth of cut (ap),Passive force,Feed force,Main force,Surface roughness Ra'),
+    words: withHeader(
+      'Cutting speed Vc [m/min],Feed rate (mm/rev),Depth of cut (ap),Passive force,Feed force,Main force,Surface roughness Ra',
+    ),
     'a row of units': withHeader('speed,feed,depth,fx,fy,fz,ra\nm/min,mm/rev,mm,N,N,N,µm'),
-    inches: 'V (sfm),f (ipr),ap (in),Fx (kN),Fy (kN),Fz (N),Ra (µin)\n833.3333,0.01,0.1,0.3,0.5,1250,100\n416.6667,0.005,0.05,0.1,0.2,400,50\n',
+    inches:
+      'V (sfm),f (ipr),ap (in),Fx (kN),Fy (kN),Fz (N),Ra (µin)\n833.3333,0.01,0.1,0.3,0.5,1250,100\n416.6667,0.005,0.05,0.1,0.2,400,50\n',
     'units in cells': PLAIN.replace('1250,2.54', '1.25 kN,2.54 µm'),
     'readings side by side': 'speed,feed,depth,ratio,Ra1,Ra2\n254,0.254,2.54,0.4,2.5,2.58\n127,0.127,1.27,0.5,1.27,\n',
     'readings one below the other': PLAIN.replace(/(254.*,)2.54\n/, '$12.5\n$12.58\n'),
-    xlsx: workbook({ Notes: [['Read me']], Data: [['Trial 4'], ...PLAIN.trim().split('\n').map((line) => line.split(',').map((cell) => Number(cell) || cell))] }),
+    xlsx: workbook({
+      Notes: [['Read me']],
+      Data: [
+        ['Trial 4'],
+        ...PLAIN.trim()
+          .split('\n')
+          .map((line) => line.split(',').map((cell) => Number(cell) || cell)),
+      ],
+    }),
   }),
 )('%s', async ([, content]) => {
   expect((await read(content)).cuts).toMatchObject(CUTS);
 });
 
 test('a column mapping, axes and constants cover the rest', async () => {
-  const table = await read(withHeader('A,B,C,Fy,Fz,Fx,Y'), { columns: { speed: 'A', feed: '1', depth: 'c', ra: 'Y', fx: 'Fy', fy: 'Fz', fz: 'Fx' }, constants: { noseRadius: 0.4 } });
-  expect(table).toMatchObject({ cuts: CUTS.map((cut) => ({ ...cut, input: { ...cut.input, noseRadius: 0.4 } })), warnings: [] });
-  expect((await read(withHeader('speed,feed,depth,Fy,Fz,Fx,ra'))).warnings).toEqual([expect.stringMatching(/Fz is not the largest/)]);
+  const table = await read(withHeader('A,B,C,Fy,Fz,Fx,Y'), {
+    columns: { speed: 'A', feed: '1', depth: 'c', ra: 'Y', fx: 'Fy', fy: 'Fz', fz: 'Fx' },
+    constants: { noseRadius: 0.4 },
+  });
+  expect(table).toMatchObject({
+    cuts: CUTS.map((cut) => ({ ...cut, input: { ...cut.input, noseRadius: 0.4 } })),
+    warnings: [],
+  });
+  expect((await read(withHeader('speed,feed,depth,Fy,Fz,Fx,ra'))).warnings).toEqual([
+    expect.stringMatching(/Fz is not the largest/),
+  ]);
 });
 
 test('skipped and impossible rows are listed by line', async () => {
-  const { cuts, skipped } = await read('feed,note,ra,rz\n0.1,"two\nlines",1,5\n0.1,,N/A,\n0.1,,about 2,9\n0.1,,6,5\n-0.1,,1,5\n0,1,,2,9\n0.1,,"1,234",9\n,,1,5\n0.2,,#DIV/0!,5\n');
+  const { cuts, skipped } = await read(
+    'feed,note,ra,rz\n0.1,"two\nlines",1,5\n0.1,,N/A,\n0.1,,about 2,9\n0.1,,6,5\n-0.1,,1,5\n0,1,,2,9\n0.1,,"1,234",9\n,,1,5\n0.2,,#DIV/0!,5\n',
+  );
   expect(cuts).toHaveLength(1);
   expect(skipped.map(({ line, reason }) => `${line} ${reason}`)).toEqual(
-    [/^4 it has no Ra/, /^5 "about 2" under "ra" is not a number/, /^6 impossible: Ra 6 is above Rz 5/, /^7 feed is -0.1/, /^8 .*more cells/, /^9 .*ambiguous/, /^10 it has no feed/, /^11 .*not a number/].map((pattern) => expect.stringMatching(pattern)),
+    [
+      /^4 it has no Ra/,
+      /^5 "about 2" under "ra" is not a number/,
+      /^6 impossible: Ra 6 is above Rz 5/,
+      /^7 feed is -0.1/,
+      /^8 .*more cells/,
+      /^9 .*ambiguous/,
+      /^10 it has no feed/,
+      /^11 .*not a number/,
+    ].map((pattern) => expect.stringMatching(pattern)),
   );
 });
 
@@ -66,7 +105,19 @@ test.for([
   ['', /empty/],
   [Buffer.from('d0cf11e0a1b11ae1', 'hex'), /old or password-protected Excel/],
   [Buffer.from('PK\x03\x04broken'), /not a readable xlsx/],
-  [workbook({ A: [['feed', 'ra'], [1, 2]], B: [['feed', 'ra'], [1, 2]] }), /"A" and "B" each hold a table/],
+  [
+    workbook({
+      A: [
+        ['feed', 'ra'],
+        [1, 2],
+      ],
+      B: [
+        ['feed', 'ra'],
+        [1, 2],
+      ],
+    }),
+    /"A" and "B" each hold a table/,
+  ],
 ] as const)('what is ambiguous or broken is refused with its cause: %#', async ([content, cause]) => {
   await expect(read(content)).rejects.toThrow(cause);
 });
@@ -77,9 +128,16 @@ test('a table over the size limit is refused before it is read', async () => {
 
 test('a number reads back the same in any locale', () => {
   fc.assert(
-    fc.property(fc.integer({ min: -1e9, max: 1e9 }), fc.constantFrom(['en', '.'], ['de', ','], ['fr', ','], ['sv', ',']), (hundredths, [locale, mark]) => {
-      expect(readQuantity((hundredths / 100).toLocaleString(locale), mark as never)).toMatchObject({ value: hundredths / 100, suffix: '' });
-    }),
+    fc.property(
+      fc.integer({ min: -1e9, max: 1e9 }),
+      fc.constantFrom(['en', '.'], ['de', ','], ['fr', ','], ['sv', ',']),
+      (hundredths, [locale, mark]) => {
+        expect(readQuantity((hundredths / 100).toLocaleString(locale), mark as never)).toMatchObject({
+          value: hundredths / 100,
+          suffix: '',
+        });
+      },
+    ),
     { numRuns: 1000 },
   );
 });

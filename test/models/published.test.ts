@@ -11,7 +11,8 @@ import { regressionModel } from '../../src/models/regression/regression-model.js
 import { outcomesOf, scoreOf } from '../../src/models/score.js';
 
 const REFERENCES = JSON.parse(readFileSync('test/fixtures/reference-fits.json', 'utf8'));
-const errorOf = (model: string, table: string) => scoreOf(outcomesOf(loadModel(model), readStudy(table), 'ra')).meanErrorPercent!;
+const errorOf = (model: string, table: string) =>
+  scoreOf(outcomesOf(loadModel(model), readStudy(table), 'ra')).meanErrorPercent!;
 const near = (value: number) => expect.closeTo(value, -Math.log10(2e-6 * Math.min(1, Math.abs(value))));
 
 describe('fits match statsmodels to 1e-6', () => {
@@ -25,13 +26,19 @@ describe('fits match statsmodels to 1e-6', () => {
     expect(Object.keys(coefficients)).toEqual(Object.keys(reference.coefficients));
     for (const [term, value] of Object.entries(coefficients)) {
       // One coefficient is exactly 0, where both programs print rounding noise.
-      expect(Math.abs(value - reference.coefficients[term])).toBeLessThan(1e-6 * Math.abs(reference.coefficients[term]) + 1e-13);
+      expect(Math.abs(value - reference.coefficients[term])).toBeLessThan(
+        1e-6 * Math.abs(reference.coefficients[term]) + 1e-13,
+      );
     }
-    expect([residualSd, r2, meanErrorPercent]).toEqual([reference.residualSd, reference.r2, reference.meanErrorPercent].map(near));
+    expect([residualSd, r2, meanErrorPercent]).toEqual(
+      [reference.residualSd, reference.r2, reference.meanErrorPercent].map(near),
+    );
     for (const { at, value, lower, upper } of reference.predictions) {
       const input = { noseRadius: at.nose_radius, ...at };
       const shipped = name.startsWith('s45c') || form === 'power';
-      const interval = shipped ? loadModel(name).predict(input)[reference.response] : regressionModel(name, fit.calibration).predict(input).ra;
+      const interval = shipped
+        ? loadModel(name).predict(input)[reference.response]
+        : regressionModel(name, fit.calibration).predict(input).ra;
       expect([interval.value / value, interval.lower / lower, interval.upper / upper]).toEqual([1, 1, 1].map(near));
     }
   });
@@ -51,10 +58,17 @@ describe('S45C', () => {
   test('accuracy on the KC9110 cuts is below the claimed 87.8%', () => {
     const later = [1000, 1500, 2000].flatMap((volume) => readStudy('s45c-kc9110', volume));
     expect(later).toHaveLength(33);
-    expect(100 - scoreOf(outcomesOf(loadModel('s45c-5-published'), later, 'ra')).meanErrorPercent!).toBeCloseTo(79.0, 1);
+    expect(100 - scoreOf(outcomesOf(loadModel('s45c-5-published'), later, 'ra')).meanErrorPercent!).toBeCloseTo(
+      79.0,
+      1,
+    );
     expect(100 - errorOf('s45c-5-published', 's45c-kc9110')).toBeCloseTo(82.5, 1);
     expect(100 - errorOf('geometric', 's45c-kc9110')).toBeCloseTo(85.2, 1);
-    expect(scoreOf(outcomesOf(loadModel('s45c-5'), readStudy('s45c-kc9110'), 'ra'))).toMatchObject({ n: 57, meanErrorPercent: expect.closeTo(14.2, 1), coveragePercent: 100 });
+    expect(scoreOf(outcomesOf(loadModel('s45c-5'), readStudy('s45c-kc9110'), 'ra'))).toMatchObject({
+      n: 57,
+      meanErrorPercent: expect.closeTo(14.2, 1),
+      coveragePercent: 100,
+    });
   });
 
   test('the exponent of Fy/Fz is +0.22 and not significant with KC9110 inserts', () => {
@@ -68,10 +82,19 @@ describe('S45C', () => {
   });
 
   test('an input outside the table is flagged by name, and a feed force at or under zero gives nothing', () => {
-    const predict = (input: object) => loadModel('s45c-5').predict({ speed: 250, feed: 0.18, depth: 0.5, noseRadius: 0.4, ratio: 0.5, ...input }, 3.9888279);
+    const predict = (input: object) =>
+      loadModel('s45c-5').predict(
+        { speed: 250, feed: 0.18, depth: 0.5, noseRadius: 0.4, ratio: 0.5, ...input },
+        3.9888279,
+      );
     expect(predict({})).toMatchObject({ flags: [], chanceOverLimit: expect.closeTo(0.025, 6) });
-    expect(predict({ feed: 0.3, ratio: 0.9 }).flags).toEqual(['extrapolated', 'extrapolated:feed', 'extrapolated:ratio']);
-    for (const ratio of [0, -0.05]) expect(predict({ ratio })).toEqual({ ra: null, rz: null, chanceOverLimit: null, flags: ['negative-feed-force'] });
+    expect(predict({ feed: 0.3, ratio: 0.9 }).flags).toEqual([
+      'extrapolated',
+      'extrapolated:feed',
+      'extrapolated:ratio',
+    ]);
+    for (const ratio of [0, -0.05])
+      expect(predict({ ratio })).toEqual({ ra: null, rz: null, chanceOverLimit: null, flags: ['negative-feed-force'] });
   });
 });
 
@@ -81,7 +104,9 @@ test.for([
 ] as const)("%s gives the paper's errors, and left-out rows prefer the power form", ([table, inSample, leftOut]) => {
   const fits = (['linear', 'quadratic', 'power'] as const).map((form) => fitRegression(form, readStudy(table)).ra);
   expect(fits.map((fit) => diagnose(fit).meanErrorPercent)).toEqual(inSample.map((error) => expect.closeTo(error, 3)));
-  expect(fits.slice(1).map((fit) => scoreOf(heldOutOutcomes(fit)).meanErrorPercent)).toEqual(leftOut.map((error) => expect.closeTo(error, 1)));
+  expect(fits.slice(1).map((fit) => scoreOf(heldOutOutcomes(fit)).meanErrorPercent)).toEqual(
+    leftOut.map((error) => expect.closeTo(error, 1)),
+  );
 });
 
 describe('316LVM', () => {
@@ -95,7 +120,9 @@ describe('316LVM', () => {
   });
 
   test('the refit and the ANOVA of the L16 array', () => {
-    const { coefficients, meanErrorPercent, levelAnova } = diagnose(fitRegression('dimensionless', readStudy('316lvm')).ra);
+    const { coefficients, meanErrorPercent, levelAnova } = diagnose(
+      fitRegression('dimensionless', readStudy('316lvm')).ra,
+    );
     const [level, ...exponents] = Object.values(coefficients);
     expect(Math.exp(level)).toBeCloseTo(57.2, 1);
     expect(exponents).toEqual([0.043, -0.009, 0.077].map((value) => expect.closeTo(value, 3)));
@@ -111,7 +138,14 @@ describe('316LVM', () => {
     const input = { speed: 30, feed: 0.12, depth: 0.5, noseRadius: 0.8 };
     const assumed = loadModel('316lvm-extended').predict(input);
     expect(assumed.flags).toEqual(['assumed-recommended']);
-    expect(loadModel('316lvm-extended').predict({ ...input, depthRecommended: 3, feedRecommended: 0.25, speedRecommended: 230 })).toEqual({ ...assumed, flags: [] });
+    expect(
+      loadModel('316lvm-extended').predict({
+        ...input,
+        depthRecommended: 3,
+        feedRecommended: 0.25,
+        speedRecommended: 230,
+      }),
+    ).toEqual({ ...assumed, flags: [] });
   });
 });
 
@@ -119,12 +153,19 @@ describe('geometry', () => {
   const geometric = loadModel('geometric');
 
   test('round nose, with no interval and a limit of validity', () => {
-    expect(geometric.predict({ feed: 0.2, noseRadius: 0.8 })).toMatchObject({ ra: { value: expect.closeTo(32.075 * 0.05, 4), lower: null }, rz: { value: expect.closeTo(6.25) }, flags: ['no-interval'] });
+    expect(geometric.predict({ feed: 0.2, noseRadius: 0.8 })).toMatchObject({
+      ra: { value: expect.closeTo(32.075 * 0.05, 4), lower: null },
+      rz: { value: expect.closeTo(6.25) },
+      flags: ['no-interval'],
+    });
     expect(geometric.predict({ feed: 0.2, noseRadius: 0.8, minorEdgeAngle: 5 }).flags).toContain('extrapolated:feed');
   });
 
   test('sharp tip', () => {
-    expect(geometric.predict({ feed: 0.2, noseRadius: 0, edgeAngle: 45, minorEdgeAngle: 45 })).toMatchObject({ rz: { value: expect.closeTo(100) }, ra: { value: expect.closeTo(25) } });
+    expect(geometric.predict({ feed: 0.2, noseRadius: 0, edgeAngle: 45, minorEdgeAngle: 45 })).toMatchObject({
+      rz: { value: expect.closeTo(100) },
+      ra: { value: expect.closeTo(25) },
+    });
   });
 
   test.for([
@@ -132,13 +173,23 @@ describe('geometry', () => {
     ['end-mill-shallow', 'b', 'a', 0.0135],
   ] as const)('%s is reproduced with w = %s', ([table, width, height, tolerance]) => {
     for (const row of readStudyRows(table)) {
-      const { ra, rz } = loadModel('end-mill').predict({ stepover: Number(row.stepover), scallopWidth: Number(row[width]), scallopHeight: Number(row[height]) });
+      const { ra, rz } = loadModel('end-mill').predict({
+        stepover: Number(row.stepover),
+        scallopWidth: Number(row[width]),
+        scallopHeight: Number(row[height]),
+      });
       expect(Math.abs(rz!.value / Number(row.rt) - 1)).toBeLessThan(tolerance);
       expect(Math.abs(ra!.value / Number(row.ra) - 1)).toBeLessThan(tolerance + 0.0005 / Number(row.ra));
     }
   });
 
-  test.for([[10, 0], [10, 5], [15, 15], [45, 45], [65, 30]])('an end mill at lead %d and tilt %d leaves the numerically swept profile', ([lead, tilt]) => {
+  test.for([
+    [10, 0],
+    [10, 5],
+    [15, 15],
+    [45, 45],
+    [65, 30],
+  ])('an end mill at lead %d and tilt %d leaves the numerically swept profile', ([lead, tilt]) => {
     const [radius, stepover] = [5, 0.05];
     const [a, b] = [lead, tilt].map((degrees) => (degrees * Math.PI) / 180);
     // The end circle, leant about the cross axis and then about the feed axis, seen along the feed.

@@ -16,44 +16,71 @@ import { heldOutByRefit } from '../../src/models/validation.js';
 import { loadModel } from '../../src/index.js';
 
 function randomCut(random: Random) {
-  const input = { speed: 100 + 200 * random.uniform(), feed: 0.1 + 0.2 * random.uniform(), ratio: 0.3 + 0.4 * random.uniform() };
-  return { input, ra: 40 * input.speed ** -0.2 * input.feed ** 1.2 * input.ratio ** -0.3 * Math.exp(0.15 * random.normal()) };
+  const input = {
+    speed: 100 + 200 * random.uniform(),
+    feed: 0.1 + 0.2 * random.uniform(),
+    ratio: 0.3 + 0.4 * random.uniform(),
+  };
+  return {
+    input,
+    ra: 40 * input.speed ** -0.2 * input.feed ** 1.2 * input.ratio ** -0.3 * Math.exp(0.15 * random.normal()),
+  };
 }
 const learn = (form) => (cuts) => regressionModel(form, fitRegression(form, cuts).calibration);
 
 test('95% intervals from only ten cuts cover 94 to 96% of new ones', () => {
   const random = seededRandom(7);
   const cuts = (count: number) => Array.from({ length: count }, () => randomCut(random));
-  const { coveragePercent } = scoreOf(Array.from({ length: 3000 }, () => outcomesOf(learn('power')(cuts(10)), cuts(4), 'ra')).flat());
+  const { coveragePercent } = scoreOf(
+    Array.from({ length: 3000 }, () => outcomesOf(learn('power')(cuts(10)), cuts(4), 'ra')).flat(),
+  );
   expect(coveragePercent).toBeGreaterThan(94);
   expect(coveragePercent).toBeLessThan(96);
 });
 
-test.for(['power', 'linear', 'quadratic', 'dimensionless'] as const)('the quick held-out scores of the %s form equal real refits', (form) => {
-  const cuts = readStudy('s45c-tpmr');
-  const quick = scoreOf(heldOutOutcomes(fitRegression(form, cuts).ra));
-  const slow = scoreOf(heldOutByRefit(learn(form), cuts).ra);
-  expect(quick).toEqual({ ...slow, meanErrorPercent: expect.closeTo(slow.meanErrorPercent!, 6) });
-});
+test.for(['power', 'linear', 'quadratic', 'dimensionless'] as const)(
+  'the quick held-out scores of the %s form equal real refits',
+  (form) => {
+    const cuts = readStudy('s45c-tpmr');
+    const quick = scoreOf(heldOutOutcomes(fitRegression(form, cuts).ra));
+    const slow = scoreOf(heldOutByRefit(learn(form), cuts).ra);
+    expect(quick).toEqual({ ...slow, meanErrorPercent: expect.closeTo(slow.meanErrorPercent!, 6) });
+  },
+);
 
 test('least squares recovers exact coefficients at any scale', () => {
   fc.assert(
-    fc.property(fc.integer(), fc.array(fc.integer({ min: -6, max: 6 }), { minLength: 1, maxLength: 6 }), (seed, powers) => {
-      const random = seededRandom(seed);
-      const truth = powers.map((power) => 3 / 10 ** power);
-      const design = Array.from({ length: 20 }, () => powers.map((power) => random.normal() * 10 ** power));
-      const { coefficients } = leastSquares(design, design.map((row) => row.reduce((sum, x, i) => sum + x * truth[i], 0)));
-      coefficients.forEach((value, i) => expect(value / truth[i]).toBeCloseTo(1, 10));
-    }),
+    fc.property(
+      fc.integer(),
+      fc.array(fc.integer({ min: -6, max: 6 }), { minLength: 1, maxLength: 6 }),
+      (seed, powers) => {
+        const random = seededRandom(seed);
+        const truth = powers.map((power) => 3 / 10 ** power);
+        const design = Array.from({ length: 20 }, () => powers.map((power) => random.normal() * 10 ** power));
+        const { coefficients } = leastSquares(
+          design,
+          design.map((row) => row.reduce((sum, x, i) => sum + x * truth[i], 0)),
+        );
+        coefficients.forEach((value, i) => expect(value / truth[i]).toBeCloseTo(1, 10));
+      },
+    ),
   );
 });
 
 test('a factor that never varies, or moves with another, is dropped and named', () => {
   const random = seededRandom(1);
-  const cuts = Array.from({ length: 12 }, () => randomCut(random)).map((cut) => ({ ...cut, input: { ...cut.input, depth: 5 * cut.input.feed, noseRadius: 0.8 } }));
+  const cuts = Array.from({ length: 12 }, () => randomCut(random)).map((cut) => ({
+    ...cut,
+    input: { ...cut.input, depth: 5 * cut.input.feed, noseRadius: 0.8 },
+  }));
   const fit = fitRegression('power', cuts);
-  expect(fit.notes).toEqual([expect.stringMatching(/^nose_radius never varies/), expect.stringMatching(/^ln\(depth\) is dropped/)]);
-  expect(regressionModel('m', fit.calibration).predict({ ...cuts[0].input, noseRadius: 0.4 }).flags).toContain('extrapolated:noseRadius');
+  expect(fit.notes).toEqual([
+    expect.stringMatching(/^nose_radius never varies/),
+    expect.stringMatching(/^ln\(depth\) is dropped/),
+  ]);
+  expect(regressionModel('m', fit.calibration).predict({ ...cuts[0].input, noseRadius: 0.4 }).flags).toContain(
+    'extrapolated:noseRadius',
+  );
 });
 
 test('standard errors, p-values and lack of fit, against a case worked by hand', () => {
@@ -62,7 +89,13 @@ test('standard errors, p-values and lack of fit, against a case worked by hand',
   const { coefficients, standardErrors, pValues, anova } = diagnose(fitRegression('linear', cuts).ra);
   expect([coefficients.feed, standardErrors.feed]).toEqual([expect.closeTo(1.25, 9), expect.closeTo(0.225, 9)]);
   expect(pValues.feed).toBeCloseTo(0.00514, 4);
-  expect(anova.map(({ source, degreesOfFreedom, sumOfSquares }) => [source, degreesOfFreedom, Number(sumOfSquares.toFixed(6))])).toEqual([
+  expect(
+    anova.map(({ source, degreesOfFreedom, sumOfSquares }) => [
+      source,
+      degreesOfFreedom,
+      Number(sumOfSquares.toFixed(6)),
+    ]),
+  ).toEqual([
     ['feed', 1, 6.25],
     ['residual', 4, 0.81],
     ['lack of fit', 1, 0.75],
@@ -78,19 +111,29 @@ test('a mistyped row is named as an outlier', () => {
 });
 
 test('a linear form gives no Ra where it would be negative', () => {
-  expect(learn('linear')(readStudy('p20-cvd')).predict({ speed: 200, feed: 0.001, depth: 1 })).toMatchObject({ ra: null, flags: expect.arrayContaining(['out-of-model']) });
+  expect(learn('linear')(readStudy('p20-cvd')).predict({ speed: 200, feed: 0.001, depth: 1 })).toMatchObject({
+    ra: null,
+    flags: expect.arrayContaining(['out-of-model']),
+  });
 });
 
-test.for(['power', 'linear', 'quadratic', 'dimensionless', 'force', 'adaptive'] as const)('a %s model file predicts what the fit did', (form) => {
-  const cuts = readStudy({ force: 'ck45-control', quadratic: 'p20-cvd' }[form] ?? '316lvm');
-  const { model, file } = calibrate(form, cuts);
-  expect(modelFromFile('m.json', JSON.parse(JSON.stringify(file))).predict(cuts[3].input, 2)).toEqual(model.predict(cuts[3].input, 2));
-});
+test.for(['power', 'linear', 'quadratic', 'dimensionless', 'force', 'adaptive'] as const)(
+  'a %s model file predicts what the fit did',
+  (form) => {
+    const cuts = readStudy({ force: 'ck45-control', quadratic: 'p20-cvd' }[form] ?? '316lvm');
+    const { model, file } = calibrate(form, cuts);
+    expect(modelFromFile('m.json', JSON.parse(JSON.stringify(file))).predict(cuts[3].input, 2)).toEqual(
+      model.predict(cuts[3].input, 2),
+    );
+  },
+);
 
 test('a newer or damaged model file is refused with its cause', () => {
   const { file } = calibrate('power', readStudy('p20-cvd'));
   expect(() => modelFromFile('m.json', { ...file, version: 2 })).toThrow(/version 2; this release reads version 1/);
-  expect(() => modelFromFile('m.json', JSON.parse(JSON.stringify(file).replace('ln(feed)', 'sin(feed)')))).toThrow(/unknown term "sin\(feed\)"/);
+  expect(() => modelFromFile('m.json', JSON.parse(JSON.stringify(file).replace('ln(feed)', 'sin(feed)')))).toThrow(
+    /unknown term "sin\(feed\)"/,
+  );
   expect(() => modelFromFile('m.json', [1])).toThrow(/not a model file/);
 });
 
@@ -108,15 +151,39 @@ test('the recommended removal rate is the highest that a fine grid finds under t
   expect(recommend(loadModel('s45c-5'), { ratio: 0.4 }).assumedRatio).toBe(0.4);
 });
 
-test.for([['l9', 4, 9], ['l16', 5, 16], ['factorial', 3, 8]] as const)('in %s every two factors meet equally often at every pair of levels', ([kind, factors, count]) => {
-  const runs = planRuns(kind, Array.from({ length: factors }, (_, i) => [`x${i}`, [1, 4]]), 1, seededRandom(1));
+test.for([
+  ['l9', 4, 9],
+  ['l16', 5, 16],
+  ['factorial', 3, 8],
+] as const)('in %s every two factors meet equally often at every pair of levels', ([kind, factors, count]) => {
+  const runs = planRuns(
+    kind,
+    Array.from({ length: factors }, (_, i) => [`x${i}`, [1, 4]]),
+    1,
+    seededRandom(1),
+  );
   expect(runs).toHaveLength(count);
   const levels = new Set(runs.map((run) => run[0])).size;
-  for (let a = 0; a < factors; a++) for (let b = 0; b < a; b++) expect(new Set(runs.map((run) => `${run[a]} ${run[b]}`)).size).toBe(levels ** 2);
+  for (let a = 0; a < factors; a++)
+    for (let b = 0; b < a; b++) expect(new Set(runs.map((run) => `${run[a]} ${run[b]}`)).size).toBe(levels ** 2);
 });
 
-test("Box-Behnken gives the runs of the S45C study, in another order for each seed", () => {
-  const plan = (seed: number) => planRuns('box-behnken', [['speed', [150, 350]], ['feed', [0.15, 0.2]], ['depth', [0.5, 1]]], 1, seededRandom(seed)).map(String);
-  expect(plan(1).sort()).toEqual(readStudy('s45c-box-behnken', 1500).map(({ input }) => [input.speed, input.feed, input.depth].join()).sort());
+test('Box-Behnken gives the runs of the S45C study, in another order for each seed', () => {
+  const plan = (seed: number) =>
+    planRuns(
+      'box-behnken',
+      [
+        ['speed', [150, 350]],
+        ['feed', [0.15, 0.2]],
+        ['depth', [0.5, 1]],
+      ],
+      1,
+      seededRandom(seed),
+    ).map(String);
+  expect(plan(1).sort()).toEqual(
+    readStudy('s45c-box-behnken', 1500)
+      .map(({ input }) => [input.speed, input.feed, input.depth].join())
+      .sort(),
+  );
   expect(plan(1)).not.toEqual(plan(2));
 });

@@ -3,15 +3,30 @@ import { Lathe } from '../../simulators/lathe.js';
 import { OPERATION } from '../support/daemon.js';
 import { bench } from '../support/pipeline.js';
 
-const RUNNING = { rpm: 1200, feed: 0.18, feedOverride: 100, tool: '0001', execution: 'ACTIVE', program: 'O12', part: '7' };
+const RUNNING = {
+  rpm: 1200,
+  feed: 0.18,
+  feedOverride: 100,
+  tool: '0001',
+  execution: 'ACTIVE',
+  program: 'O12',
+  part: '7',
+};
 
 function setUp(operation: object = {}) {
-  const operations = [{ ...OPERATION, tool: 1, ...operation }, { ...OPERATION, id: 'rough', tool: 2 }];
+  const operations = [
+    { ...OPERATION, tool: 1, ...operation },
+    { ...OPERATION, id: 'rough', tool: 2 },
+  ];
   const rig = bench(200, { cnc: { type: 'shdr', host: 'h' }, operations });
   const lathe = new Lathe({ sampleRate: 200, cutSeconds: 10 });
   /** The control says this, and the lathe runs on for some seconds. Returns the last estimate. */
   const say = (values: object | string, seconds: number) => {
-    rig.report(typeof values === 'string' ? { type: 'cnc', lost: values, values: {} } : { type: 'cnc', lost: null, values: { ...RUNNING, ...values } });
+    rig.report(
+      typeof values === 'string'
+        ? { type: 'cnc', lost: values, values: {} }
+        : { type: 'cnc', lost: null, values: { ...RUNNING, ...values } },
+    );
     for (let second = 0; second < seconds; second += 0.5) {
       rig.run(lathe, 0.5);
       rig.health('up');
@@ -23,20 +38,31 @@ function setUp(operation: object = {}) {
 
 test('a feed override of 130% raises live Ra and ra-out-of-interval, which names it', () => {
   const rig = setUp();
-  const [before, after] = [rig.say({}, 5), rig.say({ feed: 0.234, feedOverride: 130 }, 4)];
+  const [before, after] = [rig.say({}, 5), rig.say({ feed: 0.234, feedOverride: 130 }, 1)];
   expect(after.ra.value / before.ra.value).toBeCloseTo(1.3 ** 0.9008, 1);
   expect(after.flags).not.toContain('process-changed');
-  expect(rig.raised()).toMatchObject([{ kind: 'ra-out-of-interval', message: expect.stringMatching(/above.*feed is 0.234 mm\/rev.*feed override 130%/) }]);
+  expect(rig.raised()).toMatchObject([
+    { kind: 'ra-out-of-interval', message: expect.stringMatching(/above.*feed is 0.234 mm\/rev.*feed override 130%/) },
+  ]);
 });
 
-test.for([{ feed: 52 }, { feed: 0 }, { execution: 'FEED_HOLD' }, { rpm: 0 }])('%j gives no Ra and no alarm', (values) => {
-  const rig = setUp();
-  rig.say({}, 5);
-  expect(rig.say(values, 3)).toMatchObject({ ra: null, conditions: null, flags: expect.arrayContaining(['conditions-implausible']) });
-  rig.say({}, 5);
-  expect(rig.raised()).toEqual([]);
-  expect(rig.of('cut')).toMatchObject([{ conditions: { feed: 0.18 }, flags: ['teaching'], tool: '0001', program: 'O12', part: '7' }]);
-});
+test.for([{ feed: 52 }, { feed: 0 }, { execution: 'FEED_HOLD' }, { rpm: 0 }])(
+  '%j gives no Ra and no alarm',
+  (values) => {
+    const rig = setUp();
+    rig.say({}, 5);
+    expect(rig.say(values, 3)).toMatchObject({
+      ra: null,
+      conditions: null,
+      flags: expect.arrayContaining(['conditions-implausible']),
+    });
+    rig.say({}, 5);
+    expect(rig.raised()).toEqual([]);
+    expect(rig.of('cut')).toMatchObject([
+      { conditions: { feed: 0.18 }, flags: ['teaching'], tool: '0001', program: 'O12', part: '7' },
+    ]);
+  },
+);
 
 test("the last pass's feed, reported late, raises nothing and stays out of the cut", () => {
   const rig = setUp();
@@ -50,9 +76,16 @@ test("the last pass's feed, reported late, raises nothing and stays out of the c
 test('a dead link raises conditions-lost once, and flags the estimates', () => {
   const rig = setUp();
   rig.say({}, 4);
-  expect(rig.say('the link is down', 4)).toMatchObject({ ra: null, fz: expect.any(Number), flags: expect.arrayContaining(['conditions-lost']) });
+  expect(rig.say('the link is down', 4)).toMatchObject({
+    ra: null,
+    fz: expect.any(Number),
+    flags: expect.arrayContaining(['conditions-lost']),
+  });
   expect(rig.say({}, 2).ra).not.toBeNull();
-  expect(rig.of('alarm').map(({ kind, change }) => `${kind} ${change}`)).toEqual(['conditions-lost raised', 'conditions-lost cleared']);
+  expect(rig.of('alarm').map(({ kind, change }) => `${kind} ${change}`)).toEqual([
+    'conditions-lost raised',
+    'conditions-lost cleared',
+  ]);
 });
 
 test('the tool number selects the operation; a tool without one gives forces and no Ra', () => {
@@ -63,6 +96,13 @@ test('the tool number selects the operation; a tool without one gives forces and
     [null, false, ['no-operation'], 12],
     [null, false, ['no-operation'], 12],
   ]);
+});
+
+test('a tool without an operation can break too', () => {
+  const rig = setUp();
+  rig.say({ tool: '9' }, 5);
+  rig.feed([[400, 400, 800]]);
+  expect(rig.raised()).toMatchObject([{ kind: 'tool-breakage', operation: null }]);
 });
 
 test.for([

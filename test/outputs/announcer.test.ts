@@ -9,10 +9,20 @@ function setUp() {
   vi.useFakeTimers();
   const [said, writes]: [string[], (() => void)[]] = [[], []];
   const store = { call: () => new Promise((done) => writes.push(() => done(journal.health))) };
-  const journal = new Journal(store as never, () => [], () => {});
+  const journal = new Journal(
+    store as never,
+    () => [],
+    () => {},
+  );
   let number = 0;
-  const announcer = new Announcer(journal, { enqueue: () => () => {}, addEstimate() {} } as never, () => ++number, ({ id }: never) => said.push(id));
-  const publish = (id: string, type: string, machine = 'a', kind = 'tool-wear') => announcer.publish({ id, type, machine, kind } as never);
+  const announcer = new Announcer(
+    journal,
+    { enqueue: () => () => {}, addEstimate() {} } as never,
+    () => ++number,
+    ({ id }: never) => said.push(id),
+  );
+  const publish = (id: string, type: string, machine = 'a', kind = 'tool-wear') =>
+    announcer.publish({ id, type, machine, kind } as never);
   return { said, publish, announcer, answer: () => (writes.shift()!(), vi.advanceTimersByTimeAsync(1)) };
 }
 

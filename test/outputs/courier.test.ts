@@ -8,9 +8,17 @@ import type { OutboxEntry } from '../../src/store/types.js';
 function setUp(send: (items: string[]) => void, disk: OutboxEntry[] = []) {
   const [sent, dropped]: [string[][], number[]] = [[], []];
   let id = 1e6;
-  const output = { id: 'o', label: 'o', batchSize: 100, encode: String, encodeEstimate: String, send: async (items: string[]) => void (send(items), sent.push(items)) };
+  const output = {
+    id: 'o',
+    label: 'o',
+    batchSize: 100,
+    encode: String,
+    encodeEstimate: String,
+    send: async (items: string[]) => void (send(items), sent.push(items)),
+  };
   const courier = new Courier(output, id, {
-    readBacklog: async (lane, before, limit) => disk.filter((entry) => entry.lane === lane && entry.id < before).slice(0, limit),
+    readBacklog: async (lane, before, limit) =>
+      disk.filter((entry) => entry.lane === lane && entry.id < before).slice(0, limit),
     delivered: (entries) => void (disk = disk.filter((entry) => !entries.includes(entry))),
     dropped: (count) => dropped.push(count),
     trouble() {},
@@ -31,22 +39,27 @@ describe('the courier', () => {
   test('whatever fails, each event is delivered at least once and in order, and only refused ones are dropped', async () => {
     const outcomes = fc.array(fc.constantFrom('ok', 'ok', 'passing', 'blocked'), { maxLength: 30 });
     await fc.assert(
-      fc.asyncProperty(fc.array(fc.boolean(), { maxLength: 40, size: 'max' }), outcomes, fc.integer({ min: 1, max: 50 }), async (poisoned, script, largest) => {
-        const { sent, dropped, push, waiting } = setUp((items) => {
-          const outcome = script.shift() ?? 'ok';
-          if (outcome !== 'ok') throw new DeliveryError(outcome as never, outcome);
-          if (items.length > largest) throw new DeliveryError('too-large', '413');
-          if (items.some((item) => poisoned[Number(item)])) throw new DeliveryError('refused', '400');
-        });
-        for (const i of poisoned.keys()) {
-          push('events', String(i));
-          if (i % 7 === 0) await vi.advanceTimersByTimeAsync(300);
-        }
-        await vi.advanceTimersByTimeAsync(1_000_000);
-        vi.clearAllTimers();
-        expect([...new Set(sent.flat())]).toEqual([...poisoned.keys()].filter((i) => !poisoned[i]).map(String));
-        expect([dropped.reduce((a, b) => a + b, 0), waiting()]).toEqual([poisoned.filter(Boolean).length, 0]);
-      }),
+      fc.asyncProperty(
+        fc.array(fc.boolean(), { maxLength: 40, size: 'max' }),
+        outcomes,
+        fc.integer({ min: 1, max: 50 }),
+        async (poisoned, script, largest) => {
+          const { sent, dropped, push, waiting } = setUp((items) => {
+            const outcome = script.shift() ?? 'ok';
+            if (outcome !== 'ok') throw new DeliveryError(outcome as never, outcome);
+            if (items.length > largest) throw new DeliveryError('too-large', '413');
+            if (items.some((item) => poisoned[Number(item)])) throw new DeliveryError('refused', '400');
+          });
+          for (const i of poisoned.keys()) {
+            push('events', String(i));
+            if (i % 7 === 0) await vi.advanceTimersByTimeAsync(300);
+          }
+          await vi.advanceTimersByTimeAsync(1_000_000);
+          vi.clearAllTimers();
+          expect([...new Set(sent.flat())]).toEqual([...poisoned.keys()].filter((i) => !poisoned[i]).map(String));
+          expect([dropped.reduce((a, b) => a + b, 0), waiting()]).toEqual([poisoned.filter(Boolean).length, 0]);
+        },
+      ),
       { numRuns: 40 },
     );
   });
@@ -65,8 +78,16 @@ describe('the courier', () => {
   });
 
   test('a backlog does not starve live data', async () => {
-    const backlog = Array.from({ length: 5000 }, (_, id) => ({ output: 'o', lane: 'estimates' as const, id, items: ['old'] }));
-    const { sent, push, waiting } = setUp(() => sent.length === 10 && (push('estimates', 'live'), push('events', 'alarm')), backlog);
+    const backlog = Array.from({ length: 5000 }, (_, id) => ({
+      output: 'o',
+      lane: 'estimates' as const,
+      id,
+      items: ['old'],
+    }));
+    const { sent, push, waiting } = setUp(
+      () => sent.length === 10 && (push('estimates', 'live'), push('events', 'alarm')),
+      backlog,
+    );
     await vi.advanceTimersByTimeAsync(1000);
     expect(sent[11].slice(0, 2)).toEqual(['alarm', 'live']);
     expect(waiting()).toBe(0);

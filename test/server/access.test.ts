@@ -5,7 +5,16 @@ import { connect as connectTcp } from 'node:net';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { cli, cliJson, eventually, freePort, run, scratch } from '../support/basics.js';
-import { connect, isType, launchDaemon, machine, scriptedLathe, startDaemon, takeCut, WORN } from '../support/daemon.js';
+import {
+  connect,
+  isType,
+  launchDaemon,
+  machine,
+  scriptedLathe,
+  startDaemon,
+  takeCut,
+  WORN,
+} from '../support/daemon.js';
 import { findProgram, has } from '../support/programs.js';
 
 const [TOKEN, VIEW] = ['act-S3CRET-1', 'view-S3CRET-2'];
@@ -13,7 +22,10 @@ const bearer = (token: string) => ({ authorization: `Bearer ${token}` });
 
 async function serve(server: object = {}, prefix?: string[]) {
   const lathe = await scriptedLathe();
-  return { lathe, ...(await launchDaemon({ server: { port: 0, ...server }, machines: [machine(lathe.source)] }, undefined, prefix)) };
+  return {
+    lathe,
+    ...(await launchDaemon({ server: { port: 0, ...server }, machines: [machine(lathe.source)] }, undefined, prefix)),
+  };
 }
 
 /** fetch will not send a Host header of our choosing. */
@@ -28,10 +40,29 @@ test('it listens on loopback by default', async () => {
 
 test('every action needs the token, and viewing needs none unless a view token is set', async () => {
   const { api, url } = await serve({ token: TOKEN });
-  const actions = ['PUT operation', 'POST new-insert', 'POST teach', 'PUT expected', 'DELETE expected', 'PUT control'].map((action) => action.replace(' ', ' machines/lathe-1/'));
-  for (const action of [...actions, 'POST readings', 'PATCH readings/x', 'DELETE readings/x', 'POST alarms/x/acknowledge', 'POST alarms/x/shelve', 'POST alarms/x/unshelve']) {
+  const actions = [
+    'PUT operation',
+    'POST new-insert',
+    'POST teach',
+    'PUT expected',
+    'DELETE expected',
+    'PUT control',
+  ].map((action) => action.replace(' ', ' machines/lathe-1/'));
+  for (const action of [
+    ...actions,
+    'POST readings',
+    'PATCH readings/x',
+    'DELETE readings/x',
+    'POST alarms/x/acknowledge',
+    'POST alarms/x/shelve',
+    'POST alarms/x/unshelve',
+  ]) {
     const [method, path] = action.split(' ');
-    const statuses = await Promise.all([{}, bearer('wrong'), bearer(TOKEN)].map(async (headers) => (await api(method, `/api/${path}`, {}, headers)).status === 401));
+    const statuses = await Promise.all(
+      [{}, bearer('wrong'), bearer(TOKEN)].map(
+        async (headers) => (await api(method, `/api/${path}`, {}, headers)).status === 401,
+      ),
+    );
     expect(statuses, action).toEqual([true, true, false]);
   }
   expect((await connect(url)).hello.type).toBe('hello');
@@ -40,7 +71,9 @@ test('every action needs the token, and viewing needs none unless a view token i
 test('a view token guards all that tells of the machines, allows no action, and ends with a reload', async () => {
   const { api, url, output, file, child } = await serve({ token: TOKEN, viewToken: VIEW });
   for (const path of ['/api/machines', '/api/cuts.csv', '/metrics']) {
-    expect([(await api('GET', path)).status, (await api('GET', path, undefined, bearer(VIEW))).status]).toEqual([401, 200]);
+    expect([(await api('GET', path)).status, (await api('GET', path, undefined, bearer(VIEW))).status]).toEqual([
+      401, 200,
+    ]);
   }
   expect(Object.keys((await api('GET', '/healthz')).body)).toEqual(['ok']);
   expect((await api('POST', '/api/machines/lathe-1/teach', {}, bearer(VIEW))).status).toBe(401);
@@ -66,23 +99,40 @@ test("a page in the operator's browser can neither act nor look", async () => {
     [{ host: 'cell-4.plant.test:8740' }, 200],
   ] as const) {
     expect(await statusOf(teach, headers, 'POST'), JSON.stringify(headers)).toBe(status);
-    expect(await connect(url, '', { headers }).then(() => 200, (error) => Number(/\d+/.exec(error.message)))).toBe(status);
+    expect(
+      await connect(url, '', { headers }).then(
+        () => 200,
+        (error) => Number(/\d+/.exec(error.message)),
+      ),
+    ).toBe(status);
   }
-  const preflight = await fetch(teach, { method: 'OPTIONS', headers: { origin: 'https://mes.plant.test', 'access-control-request-method': 'POST' } });
+  const preflight = await fetch(teach, {
+    method: 'OPTIONS',
+    headers: { origin: 'https://mes.plant.test', 'access-control-request-method': 'POST' },
+  });
   expect(preflight.headers.get('access-control-allow-origin')).toBe('https://mes.plant.test');
   expect((await fetch(url)).headers.get('content-security-policy')).toContain("default-src 'self'");
 });
 
 test.skipIf(!has('openssl'))('TLS, which the reading command trusts through the configuration', async () => {
   const folder = scratch();
-  await run(findProgram('openssl')!, 'req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=localhost -addext subjectAltName=IP:127.0.0.1 -keyout key.pem -out cert.pem'.split(' '), { cwd: folder });
+  await run(
+    findProgram('openssl')!,
+    'req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=localhost -addext subjectAltName=IP:127.0.0.1 -keyout key.pem -out cert.pem'.split(
+      ' ',
+    ),
+    { cwd: folder },
+  );
   const server = { port: await freePort(), token: TOKEN, tls: { cert: 'cert.pem', key: 'key.pem' } };
   const { url, file } = await launchDaemon({ server, machines: [machine((await scriptedLathe()).source)] }, folder);
   expect(url).toMatch(/^https:/);
   expect((await connect(url, '', { ca: readFileSync(join(folder, 'cert.pem')) })).hello.version).toBe(1);
   expect(await cliJson('reading', 'list', '--config', file)).toEqual([]);
   writeFileSync(join(folder, 'key.pem'), 'not a key');
-  expect(await cli('check', '--config', file)).toMatchObject({ code: 2, stderr: expect.stringMatching(/PEM certificate and its key/) });
+  expect(await cli('check', '--config', file)).toMatchObject({
+    code: 2,
+    stderr: expect.stringMatching(/PEM certificate and its key/),
+  });
 });
 
 test('oversized bodies, messages and lines are refused under a memory cap', async () => {
@@ -112,7 +162,9 @@ test('clients, requests and messages are limited', async () => {
   // Many requests in one write arrive faster than any allowance refills.
   const socket = connectTcp(Number(new URL(url).port), '127.0.0.1');
   let answers = '';
-  socket.on('data', (chunk) => (answers += chunk)).write('GET /api/access HTTP/1.1\r\nhost: localhost\r\n\r\n'.repeat(1500));
+  socket
+    .on('data', (chunk) => (answers += chunk))
+    .write('GET /api/access HTTP/1.1\r\nhost: localhost\r\n\r\n'.repeat(1500));
   await eventually(() => expect(answers).toContain('HTTP/1.1 429'));
   socket.destroy();
   await eventually(async () => expect((await api('GET', '/api/access')).status).toBe(200));
@@ -138,5 +190,7 @@ test('a subscription by machine and type, and catch-up after a reconnect', async
   await takeCut(one, daemon);
   await takeCut(two, daemon);
   await messages.find(isType('trace'));
-  expect(new Set(messages.all.slice(from).map(({ type, machine: id }) => `${type} ${id}`))).toEqual(new Set(['trace lathe-2']));
+  expect(new Set(messages.all.slice(from).map(({ type, machine: id }) => `${type} ${id}`))).toEqual(
+    new Set(['trace lathe-2']),
+  );
 });

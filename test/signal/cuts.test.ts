@@ -10,13 +10,22 @@ const SHARES = [0.4, 0.5, 1];
 /** A signal from its main force, with offsets and noise that grows in the cut. */
 function noisy(force: (t: number) => number, offsets = [0, 0, 0], seed = 1) {
   const random = seededRandom(seed);
-  return (t: number) => SHARES.map((share, i) => offsets[i] + share * force(t) * (1 + 0.02 * random.normal()) + 0.5 * random.normal());
+  return (t: number) =>
+    SHARES.map((share, i) => offsets[i] + share * force(t) * (1 + 0.02 * random.normal()) + 0.5 * random.normal());
 }
-const pulse = (from: number, to: number, height: number, ramp = 0.1) => (t: number) => height * Math.max(0, Math.min(1, (t - from) / ramp + 0.5, (to - t) / ramp + 0.5));
-const forcesNear = (fz: number, digits = 0) => ({ fx: expect.closeTo(0.4 * fz, digits), fy: expect.closeTo(0.5 * fz, digits), fz: expect.closeTo(fz, digits) });
+const pulse =
+  (from: number, to: number, height: number, ramp = 0.1) =>
+  (t: number) =>
+    height * Math.max(0, Math.min(1, (t - from) / ramp + 0.5, (to - t) / ramp + 0.5));
+const forcesNear = (fz: number, digits = 0) => ({
+  fx: expect.closeTo(0.4 * fz, digits),
+  fy: expect.closeTo(0.5 * fz, digits),
+  fz: expect.closeTo(fz, digits),
+});
 
 test('finds each cut once, whatever its rate, force, ramps, runout, hum, zero shift and tail', () => {
-  const between = (min: number, max: number) => fc.integer({ min: 1000 * min, max: 1000 * max }).map((value) => value / 1000);
+  const between = (min: number, max: number) =>
+    fc.integer({ min: 1000 * min, max: 1000 * max }).map((value) => value / 1000);
   const cases = fc.record({
     seed: fc.integer(),
     rate: fc.constantFrom(1000, 2500, 10_000),
@@ -42,7 +51,9 @@ test('finds each cut once, whatever its rate, force, ramps, runout, hum, zero sh
       cuts.forEach((cut, i) => {
         expect(Math.abs(secondsOf(cut.start) - 2 - 8 * i)).toBeLessThan(0.3);
         expect(Math.abs(secondsOf(cut.end) - 7 - 8 * i)).toBeLessThan(0.3);
-        ['fx', 'fy', 'fz'].forEach((axis, k) => expect(Math.abs(cut[axis] - SHARES[k] * force)).toBeLessThan(Math.max(1.5, 0.02 * SHARES[k] * force)));
+        ['fx', 'fy', 'fz'].forEach((axis, k) =>
+          expect(Math.abs(cut[axis] - SHARES[k] * force)).toBeLessThan(Math.max(1.5, 0.02 * SHARES[k] * force)),
+        );
         expect(cut.ra).not.toBeNull();
       });
       expect(rig.raised()).toEqual([]);
@@ -61,7 +72,10 @@ test('ramps feed no estimate', () => {
 
 test('a knock is no cut, and does not move the zero', () => {
   const rig = bench();
-  rig.play(9, noisy((t) => pulse(1, 1.08, 400, 0.01)(t) + pulse(2, 2.15, 90, 0.01)(t) + pulse(3, 6, 100)(t)));
+  rig.play(
+    9,
+    noisy((t) => pulse(1, 1.08, 400, 0.01)(t) + pulse(2, 2.15, 90, 0.01)(t) + pulse(3, 6, 100)(t)),
+  );
   expect(rig.of('cut')).toMatchObject([forcesNear(100)]);
 });
 
@@ -91,11 +105,23 @@ test('a cut of hours is summed up right', () => {
 });
 
 describe('starting in the middle of a cut', () => {
-  test.for([[-5, [0, 0, 0]], [-5, [40, -30, -250]], [0.15, [0, 0, 0]], [0.3, [5, 5, 5]]] as const)('entry at %d s, offsets %j: flagged, and mended at the next air gap', ([entry, offsets]) => {
+  test.for([
+    [-5, [0, 0, 0]],
+    [-5, [40, -30, -250]],
+    [0.15, [0, 0, 0]],
+    [0.3, [5, 5, 5]],
+  ] as const)('entry at %d s, offsets %j: flagged, and mended at the next air gap', ([entry, offsets]) => {
     const rig = bench();
-    rig.play(10, noisy((t) => pulse(entry, 3, 200, entry > 0.2 ? 0.6 : 0.1)(t) + pulse(5, 8, 200)(t), [...offsets]));
+    rig.play(
+      10,
+      noisy((t) => pulse(entry, 3, 200, entry > 0.2 ? 0.6 : 0.1)(t) + pulse(5, 8, 200)(t), [...offsets]),
+    );
     const [first, second, ...more] = rig.of('cut');
-    expect(first).toMatchObject({ ra: null, flags: expect.arrayContaining(['started-mid-cut']), ...forcesNear(200, -1) });
+    expect(first).toMatchObject({
+      ra: null,
+      flags: expect.arrayContaining(['started-mid-cut']),
+      ...forcesNear(200, -1),
+    });
     expect(second).toMatchObject({ ra: { value: expect.closeTo(2.4, 1) }, flags: ['teaching'], ...forcesNear(200) });
     expect(more).toEqual([]);
     expect(rig.of('estimate').filter(({ cut }) => cut !== second.id)).toEqual([]);
@@ -104,7 +130,10 @@ describe('starting in the middle of a cut', () => {
 
   test('a deeper stretch of that cut is no cut of its own with a trusted Ra', () => {
     const rig = bench();
-    rig.play(8, noisy((t) => pulse(-5, 5, 200)(t) + pulse(2, 5, 100)(t)));
+    rig.play(
+      8,
+      noisy((t) => pulse(-5, 5, 200)(t) + pulse(2, 5, 100)(t)),
+    );
     expect(rig.of('cut').map(({ ra }) => ra)).toEqual([null]);
     for (const { flags } of rig.of('estimate')) expect(flags).toContain('zero-unconfirmed');
   });
@@ -120,7 +149,9 @@ test('an amplifier that is reset in air gives a new zero, not an endless cut', (
 test('a reversed sign is flagged and gives no Ra', () => {
   const rig = bench();
   rig.play(7, noisy(pulse(2, 5, -200)));
-  expect(rig.of('cut')).toMatchObject([{ ra: null, ratio: null, flags: expect.arrayContaining(['negative-main-force']) }]);
+  expect(rig.of('cut')).toMatchObject([
+    { ra: null, ratio: null, flags: expect.arrayContaining(['negative-main-force']) },
+  ]);
 });
 
 test('a short break in a cut ends it, flagged, and the rest keeps the zero', () => {
@@ -141,7 +172,9 @@ test('a channel that goes flat at its rail is saturated, though no range was con
   const signal = noisy(pulse(2, 5, 600));
   rig.play(7, (t) => signal(t).map((value) => Math.min(500, value)));
   expect(rig.of('estimate').map(({ ra }) => ra)).toEqual(rig.of('estimate').map(() => null));
-  expect(rig.of('cut')).toMatchObject([{ ra: null, flags: expect.arrayContaining(['saturated']), alarms: ['sensor-saturated'] }]);
+  expect(rig.of('cut')).toMatchObject([
+    { ra: null, flags: expect.arrayContaining(['saturated']), alarms: ['sensor-saturated'] },
+  ]);
 });
 
 test('slow sources find cuts too', () => {
@@ -153,8 +186,11 @@ test('slow sources find cuts too', () => {
 
 test('the spectrum gives a sine its amplitude and frequency', () => {
   const analyser = new SpectrumAnalyser(1024);
-  const sine = (hz: number, amplitude: number) => Float64Array.from({ length: 400 }, (_, i) => 100 + amplitude * Math.sin((2 * Math.PI * hz * i) / 1024));
+  const sine = (hz: number, amplitude: number) =>
+    Float64Array.from({ length: 400 }, (_, i) => 100 + amplitude * Math.sin((2 * Math.PI * hz * i) / 1024));
   analyser.add({ fz: sine(200, 7), fx: sine(320, 3) } as never, 0, 400);
   const { binHz, amplitudes } = analyser.analyse();
-  expect([200, 320, 100].map((hz) => amplitudes[hz / binHz])).toEqual([7, 3, 0].map((value) => expect.closeTo(value, 6)));
+  expect([200, 320, 100].map((hz) => amplitudes[hz / binHz])).toEqual(
+    [7, 3, 0].map((value) => expect.closeTo(value, 6)),
+  );
 });

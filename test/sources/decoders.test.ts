@@ -18,7 +18,9 @@ const hex = (text: string) => Buffer.from(text.replaceAll(' ', ''), 'hex');
 const sizes = fc.array(fc.integer({ min: 1, max: 300 }), { minLength: 1, maxLength: 8 });
 
 function decode(protocol: string, bytes: Buffer | string, settings: object = {}, chunkSizes = [Infinity]) {
-  const config = sourceSchema.parse({ type: 'tcp', host: 'h', port: 1, sampleRate: 1000, ...settings }) as never as { channels: never };
+  const config = sourceSchema.parse({ type: 'tcp', host: 'h', port: 1, sampleRate: 1000, ...settings }) as never as {
+    channels: never;
+  };
   const builder = new BlockBuilder(config.channels);
   const scans = new ScanDecoder([0, 1, 2], 10, -1);
   const decoder = {
@@ -39,8 +41,19 @@ function decode(protocol: string, bytes: Buffer | string, settings: object = {},
 
 describe('text lines', () => {
   test.for([
-    '1.5,-2,300\n', '1.5;-2;300\r\n', '1.5\t-2\t300\r', '  1.5   -2  300 \n', '1.5, -2, 300,\n', '1,5;-2,0;300\n', '1,5 -2,0 300,0\n', '+1.5,-2e0,3.0E+2\n',
-    'Fz=300 Fx=1.5 Fy=-2\n', 'fx: 1.5, fy: -2, fz: 300\r\n', 'Fx=1.5N;Fy=-2N;Fz=300N\n', '1.5,-2,300,OK,77\n', '# note\n1.5,-2,300\n\n',
+    '1.5,-2,300\n',
+    '1.5;-2;300\r\n',
+    '1.5\t-2\t300\r',
+    '  1.5   -2  300 \n',
+    '1.5, -2, 300,\n',
+    '1,5;-2,0;300\n',
+    '1,5 -2,0 300,0\n',
+    '+1.5,-2e0,3.0E+2\n',
+    'Fz=300 Fx=1.5 Fy=-2\n',
+    'fx: 1.5, fy: -2, fz: 300\r\n',
+    'Fx=1.5N;Fy=-2N;Fz=300N\n',
+    '1.5,-2,300,OK,77\n',
+    '# note\n1.5,-2,300\n\n',
   ])('%j', (line) => {
     const { samples, builder } = decode('text', line.repeat(6));
     expect(samples.slice(-4)).toEqual(Array(4).fill([1.5, -2, 300]));
@@ -48,22 +61,38 @@ describe('text lines', () => {
   });
 
   test('volts become newtons, a rail is saturation, and a fourth channel is the temperature', () => {
-    const channels = { fx: { index: 3, scale: 100, offset: 5 }, fy: { index: 2, scale: 100, sign: -1 }, fz: { index: 1, scale: 200, range: [-10, 10] }, temperature: { index: 0 } };
+    const channels = {
+      fx: { index: 3, scale: 100, offset: 5 },
+      fy: { index: 2, scale: 100, sign: -1 },
+      fz: { index: 1, scale: 200, range: [-10, 10] },
+      temperature: { index: 0 },
+    };
     const { samples, saturated, blocks } = decode('text', '\n480,1,2,3\n480,1,2,3\n481,10,2,3\n', { channels });
-    expect(samples).toEqual([[305, -200, 200], [305, -200, 2000]]);
+    expect(samples).toEqual([
+      [305, -200, 200],
+      [305, -200, 2000],
+    ]);
     expect(saturated).toEqual([false, true]);
     expect([...blocks[0].temperature]).toEqual([480, 481]);
   });
 
-  test.for(['10.25,20.50', '10.25,20.5010.25,20.50,30.75', '10.25,20.50,30.7', '10.25,2050,30.75', '10.25,2\xb70.50,30.75', '10.25,,30.75', '10.25,nan,30.75', '10.25,0x20,30.75', '10.25,20.50,1e999', '9'.repeat(9000)])(
-    'a damaged line is counted and dropped: %#',
-    (bad) => {
-      const good = '10.25,20.50,30.75\n';
-      const { samples, builder } = decode('text', `${good.repeat(150)}${bad}\n${good.repeat(5)}`, {}, [64]);
-      expect(new Set(samples.map(String))).toEqual(new Set(['10.25,20.5,30.75']));
-      expect([builder.badFrames, builder.lostSamples, samples.length]).toEqual([1, 1, 153]);
-    },
-  );
+  test.for([
+    '10.25,20.50',
+    '10.25,20.5010.25,20.50,30.75',
+    '10.25,20.50,30.7',
+    '10.25,2050,30.75',
+    '10.25,2\xb70.50,30.75',
+    '10.25,,30.75',
+    '10.25,nan,30.75',
+    '10.25,0x20,30.75',
+    '10.25,20.50,1e999',
+    '9'.repeat(9000),
+  ])('a damaged line is counted and dropped: %#', (bad) => {
+    const good = '10.25,20.50,30.75\n';
+    const { samples, builder } = decode('text', `${good.repeat(150)}${bad}\n${good.repeat(5)}`, {}, [64]);
+    expect(new Set(samples.map(String))).toEqual(new Set(['10.25,20.5,30.75']));
+    expect([builder.badFrames, builder.lostSamples, samples.length]).toEqual([1, 1, 153]);
+  });
 
   test('the torn line that a connection opens on is never read', () => {
     expect(decode('text', `5,20,30\n${'105,20,30\n'.repeat(3)}`).samples).toEqual(Array(2).fill([105, 20, 30]));
@@ -79,17 +108,23 @@ describe('text lines', () => {
   });
 
   test('too few columns is named as the cause', () => {
-    expect(decode('text', '1,2\n'.repeat(5)).decoder.complaint()).toMatch(/has 2 values a sample, and the channel fz wants index 2/);
+    expect(decode('text', '1,2\n'.repeat(5)).decoder.complaint()).toMatch(
+      /has 2 values a sample, and the channel fz wants index 2/,
+    );
   });
 
   test('the fast path gives exactly what Number() gives', () => {
     fc.assert(
-      fc.property(fc.double({ min: -1e8, max: 1e8, noNaN: true }), fc.integer({ min: 0, max: 6 }), (value, decimals) => {
-        const text = value.toFixed(decimals);
-        const scanner = new NumberLineScanner(44);
-        expect(scanner.scan(Buffer.from(`${text}\n`), 0)).toBe(text.length);
-        expect(scanner.values[0]).toBe(Number(text));
-      }),
+      fc.property(
+        fc.double({ min: -1e8, max: 1e8, noNaN: true }),
+        fc.integer({ min: 0, max: 6 }),
+        (value, decimals) => {
+          const text = value.toFixed(decimals);
+          const scanner = new NumberLineScanner(44);
+          expect(scanner.scan(Buffer.from(`${text}\n`), 0)).toBe(text.length);
+          expect(scanner.values[0]).toBe(Number(text));
+        },
+      ),
       { numRuns: 2000 },
     );
   });
@@ -109,20 +144,28 @@ describe('GSV frames', () => {
 
   test('replies between measurements are passed over', () => {
     const frame = gsvFrame([1, 2, 3]);
-    const { samples, builder } = decode('gsv', Buffer.concat([frame, frame, hex('AA 50 00 85'), frame, hex('AA 54 00 44 7A 00 00 85'), frame, frame]));
+    const { samples, builder } = decode(
+      'gsv',
+      Buffer.concat([frame, frame, hex('AA 50 00 85'), frame, hex('AA 54 00 44 7A 00 00 85'), frame, frame]),
+    );
     expect([samples.length, builder.badFrames]).toEqual([3, 0]);
   });
 
   test('what is not documented is refused with its cause', () => {
     expect(read('AA 12 A0 80 00 00 80 00 00 80 00 00 85').decoder.complaint()).toMatch(/int24/);
-    expect(read('AA 32 B0 42 C8 00 00 C2 4A 00 00 44 35 50 00 12 34 85'.repeat(10)).decoder.complaint()).toMatch(/checksum/);
+    expect(read('AA 32 B0 42 C8 00 00 C2 4A 00 00 44 35 50 00 12 34 85'.repeat(10)).decoder.complaint()).toMatch(
+      /checksum/,
+    );
   });
 
   test('a frame that lost bytes is never read', () => {
     const frame = gsvFrame([340, 66.5, 1]);
     for (let at = 1; at < frame.length; at++) {
       for (let lost = 1; at + lost <= frame.length; lost++) {
-        const { samples } = decode('gsv', Buffer.concat([frame, frame, frame, frame.subarray(0, at), frame.subarray(at + lost), frame, frame, frame]));
+        const { samples } = decode(
+          'gsv',
+          Buffer.concat([frame, frame, frame, frame.subarray(0, at), frame.subarray(at + lost), frame, frame, frame]),
+        );
         expect(new Set(samples.map(String))).toEqual(new Set(['340,66.5,1']));
       }
     }
@@ -137,20 +180,41 @@ describe('DATAQ', () => {
   });
 
   test("the set-up follows the vendor's sequence, and each model's limits", () => {
-    expect(setupCommands('2108', [0, 1, 2], 2000, 10)).toEqual(['encode 0', 'ps 0', 'slist 0 0', 'slist 1 1', 'slist 2 2', 'dec 1', 'deca 1', 'srate 30000']);
-    expect(setupCommands('4208', [1], 100, 10)).toEqual(expect.arrayContaining(['slist 0 769', 'filter 1 1', 'dec 10', 'srate 60000']));
+    expect(setupCommands('2108', [0, 1, 2], 2000, 10)).toEqual([
+      'encode 0',
+      'ps 0',
+      'slist 0 0',
+      'slist 1 1',
+      'slist 2 2',
+      'dec 1',
+      'deca 1',
+      'srate 30000',
+    ]);
+    expect(setupCommands('4208', [1], 100, 10)).toEqual(
+      expect.arrayContaining(['slist 0 769', 'filter 1 1', 'dec 10', 'srate 60000']),
+    );
     expect(() => setupCommands('1100', [0], 500, 10)).toThrow(/from 916 to 40000/);
     expect(() => setupCommands('2108', [0], 1000, 5)).toThrow(/no 5 V range/);
   });
 
   test('a lost byte is noticed, so that the stream is restarted and does not stay out of step', () => {
     fc.assert(
-      fc.property(fc.integer(), fc.integer({ min: 0, max: 1500 }), fc.integer({ min: 3, max: 60 }), sizes, (seed, lostAt, noise, chunks) => {
-        const random = seededRandom(seed);
-        const bytes = Buffer.from(Int16Array.from({ length: 1500 }, (_, i) => 3000 * (i % 3) - 1000 + noise * random.normal()).buffer);
-        expect(decode('dataq', bytes, {}, chunks).samples).toHaveLength(500);
-        expect(() => decode('dataq', Buffer.concat([bytes.subarray(0, lostAt), bytes.subarray(lostAt + 1)]), {}, chunks)).toThrow(/out of step/);
-      }),
+      fc.property(
+        fc.integer(),
+        fc.integer({ min: 0, max: 1500 }),
+        fc.integer({ min: 3, max: 60 }),
+        sizes,
+        (seed, lostAt, noise, chunks) => {
+          const random = seededRandom(seed);
+          const bytes = Buffer.from(
+            Int16Array.from({ length: 1500 }, (_, i) => 3000 * (i % 3) - 1000 + noise * random.normal()).buffer,
+          );
+          expect(decode('dataq', bytes, {}, chunks).samples).toHaveLength(500);
+          expect(() =>
+            decode('dataq', Buffer.concat([bytes.subarray(0, lostAt), bytes.subarray(lostAt + 1)]), {}, chunks),
+          ).toThrow(/out of step/);
+        },
+      ),
     );
   });
 });
@@ -172,16 +236,34 @@ describe.for([
   });
 
   test('cuts, estimates and alarms do not depend on how they are chunked', async () => {
-    const lathe = new Lathe({ airSeconds: 1, cutSeconds: 2.5, plan: (cut) => (cut === 1 ? SCENARIOS.breakage(4) : { wear: cut / 2 }) });
-    const frames = Array.from({ length: 11_500 }, (_, i) => (i % 997 === 500 ? Buffer.from('\x00garbled\n') : encode(lathe.next())));
+    const lathe = new Lathe({
+      airSeconds: 1,
+      cutSeconds: 2.5,
+      plan: (cut) => (cut === 1 ? SCENARIOS.breakage(4) : { wear: cut / 2 }),
+    });
+    const frames = Array.from({ length: 11_500 }, (_, i) =>
+      i % 997 === 500 ? Buffer.from('\x00garbled\n') : encode(lathe.next()),
+    );
     async function messagesWith(chunks: number[]) {
-      const blocks = decode(protocol, Buffer.concat(frames), {}, chunks).blocks.map((block) => ({ ...block, startMs: block.first, periodMs: 1 }));
+      const blocks = decode(protocol, Buffer.concat(frames), {}, chunks).blocks.map((block) => ({
+        ...block,
+        startMs: block.first,
+        periodMs: 1,
+      }));
       const messages = [];
-      await monitorForces(from(blocks), { sampleRate: 1000, model: loadModel('s45c-5'), conditions: OPERATION, limits: { force: 550 } }).forEach((message) => messages.push(message));
+      await monitorForces(from(blocks), {
+        sampleRate: 1000,
+        model: loadModel('s45c-5'),
+        conditions: OPERATION,
+        limits: { force: 550 },
+      }).forEach((message) => messages.push(message));
       return JSON.stringify(messages);
     }
     const whole = await messagesWith([Infinity]);
     for (const word of ['"cut"', 'tool-breakage', 'overload', 'tool-wear', 'spectrum']) expect(whole).toContain(word);
-    await fc.assert(fc.asyncProperty(sizes, async (chunks) => void expect((await messagesWith(chunks)) === whole).toBe(true)), { numRuns: 15 });
+    await fc.assert(
+      fc.asyncProperty(sizes, async (chunks) => void expect((await messagesWith(chunks)) === whole).toBe(true)),
+      { numRuns: 15 },
+    );
   });
 });

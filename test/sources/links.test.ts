@@ -1,7 +1,13 @@
 import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { latheUnit, modbusRtuDevice, modbusTcpDevice, withCrc, type Mischief } from '../../simulators/modbus-devices.js';
+import {
+  latheUnit,
+  modbusRtuDevice,
+  modbusTcpDevice,
+  withCrc,
+  type Mischief,
+} from '../../simulators/modbus-devices.js';
 import { dataqDevice, textDevice } from '../../simulators/stream-devices.js';
 import { sourceSchema } from '../../src/config/source-schema.js';
 import { findPort, listLinuxPorts } from '../../src/sources/link/serial-ports.js';
@@ -18,25 +24,56 @@ const FLOATS = { sampleRate: 100, channels: { fx: { address: 0 }, fy: { address:
 function open(source: object, buses = new ModbusBuses()) {
   const events = new Inbox<ReturnType<typeof JSON.parse>>();
   const machine = String(Math.random());
-  const subscription = deviceStream(sourceSchema.parse(source) as never, buses.for(machine)).subscribe((event) => events.push(event));
+  const subscription = deviceStream(sourceSchema.parse(source) as never, buses.for(machine)).subscribe((event) =>
+    events.push(event),
+  );
   const close = () => (subscription.unsubscribe(), buses.release(machine));
   onTestFinished(close);
   const block = async () => (await events.next(({ type }) => type === 'block')).block;
-  return { events, close, block, sample: () => block().then(({ fx, fy, fz }) => [fx[0], fy[0], fz[0]]), reason: async () => (await events.find(({ link }) => link === 'down')).reason };
+  return {
+    events,
+    close,
+    block,
+    sample: () => block().then(({ fx, fy, fz }) => [fx[0], fy[0], fz[0]]),
+    reason: async () => (await events.find(({ link }) => link === 'down')).reason,
+  };
 }
 
 describe.skipIf(!has('pymodbus', 'socat'))('against pymodbus', () => {
-  const FORMATS = { int16: [1, -1234, 56, 789], uint16: [1, 40000, 56, 789], int32: [2, -123456, 70000, 789], uint32: [2, 3e9, 70000, 789], float32: [2, -12.5, 100.25, 789.125], float64: [4, -12.3, 100.7, 789.1] };
+  const FORMATS = {
+    int16: [1, -1234, 56, 789],
+    uint16: [1, 40000, 56, 789],
+    int32: [2, -123456, 70000, 789],
+    uint32: [2, 3e9, 70000, 789],
+    float32: [2, -12.5, 100.25, 789.125],
+    float64: [4, -12.3, 100.7, 789.1],
+  };
 
   test.for(['tcp', 'rtu'])('every format in every order, over %s', async (transport) => {
     const [port, line] = [await freePort(), await cable()];
-    launchProgram('pymodbus', ['test/support/modbus-server.py', transport, transport === 'tcp' ? String(port) : line.device]);
+    launchProgram('pymodbus', [
+      'test/support/modbus-server.py',
+      transport,
+      transport === 'tcp' ? String(port) : line.device,
+    ]);
     const address = transport === 'tcp' ? { host: '127.0.0.1', port } : { path: line.host };
     let first = 0;
     for (const order of ['ABCD', 'CDAB', 'BADC', 'DCBA']) {
       for (const [format, [words, ...values]] of Object.entries(FORMATS)) {
-        const channels = { fx: { address: first, scale: 0.1 }, fy: { address: first + words }, fz: { address: first + 2 * words } };
-        const source = open({ type: `modbus-${transport}`, ...address, sampleRate: 20, registers: first % 24 ? 'input' : 'holding', format, order, channels });
+        const channels = {
+          fx: { address: first, scale: 0.1 },
+          fy: { address: first + words },
+          fz: { address: first + 2 * words },
+        };
+        const source = open({
+          type: `modbus-${transport}`,
+          ...address,
+          sampleRate: 20,
+          registers: first % 24 ? 'input' : 'holding',
+          format,
+          order,
+          channels,
+        });
         expect(await source.sample(), `${format} ${order}`).toEqual([values[0] * 0.1, values[1], values[2]]);
         await source.close();
         first += 12;
@@ -48,8 +85,15 @@ describe.skipIf(!has('pymodbus', 'socat'))('against pymodbus', () => {
 describe.skipIf(!has('mbpoll', 'socat'))('our simulated devices, read by mbpoll', () => {
   test.for(['tcp', 'rtu'])('%s', async (mode) => {
     const units = [latheUnit(() => [12.5, -3, 250, 0])];
-    const target = mode === 'tcp' ? ['-p', String((await overTcp(modbusTcpDevice(units))).address.port), '127.0.0.1'] : ['-b', '115200', '-P', 'none', (await overSerial(modbusRtuDevice(units))).address.path];
-    const { stdout } = await run(findProgram('mbpoll')!, ['-m', mode, '-1', '-0', '-r', '0', '-c', '3', '-t', '4:float', '-B', ...target], { env: programEnvironment() });
+    const target =
+      mode === 'tcp'
+        ? ['-p', String((await overTcp(modbusTcpDevice(units))).address.port), '127.0.0.1']
+        : ['-b', '115200', '-P', 'none', (await overSerial(modbusRtuDevice(units))).address.path];
+    const { stdout } = await run(
+      findProgram('mbpoll')!,
+      ['-m', mode, '-1', '-0', '-r', '0', '-c', '3', '-t', '4:float', '-B', ...target],
+      { env: programEnvironment() },
+    );
     expect(stdout).toMatch(/\[0\]:\s+12.5\s+\[2\]:\s+-3\s+\[4\]:\s+250/);
   });
 });
@@ -61,7 +105,8 @@ describe.skipIf(!has('socat'))('Modbus RTU', () => {
     const device = sourceSchema.parse({ type: 'modbus-rtu', ...address, ...FLOATS, timeoutMs: 300 }) as never;
     const bus = new ModbusBus();
     onTestFinished(() => bus.close());
-    return (register: number, count = 1) => bus.read(device, 'holding', register, count).then((bytes) => bytes.readUInt16BE(2 * count - 2));
+    return (register: number, count = 1) =>
+      bus.read(device, 'holding', register, count).then((bytes) => bytes.readUInt16BE(2 * count - 2));
   }
 
   test("after one late reply, no read returns the previous request's registers", async () => {
@@ -85,37 +130,77 @@ describe.skipIf(!has('socat'))('Modbus RTU', () => {
   });
 
   test('an adapter that echoes is named as the cause', async () => {
-    await expect((await busTo((reply, send, request) => send(Buffer.concat([request, reply]))))(1)).rejects.toThrow(/adapter echoes/);
+    await expect((await busTo((reply, send, request) => send(Buffer.concat([request, reply]))))(1)).rejects.toThrow(
+      /adapter echoes/,
+    );
   });
 
   test("a load-cell transmitter's documented exchange", async () => {
-    const read = await busTo((_, send, request) => request.toString('hex') === '0103001e0002a40d' && send(Buffer.from('010304000001627a4a', 'hex')));
+    const read = await busTo(
+      (_, send, request) =>
+        request.toString('hex') === '0103001e0002a40d' && send(Buffer.from('010304000001627a4a', 'hex')),
+    );
     expect(await read(30, 2)).toBe(354);
     expect(withCrc(Buffer.from('0103001e0002', 'hex')).toString('hex')).toBe('0103001e0002a40d');
   });
 
   test('two machines share one line', async () => {
-    const { address } = await overSerial(modbusRtuDevice([1, 2].map((id) => ({ ...latheUnit(() => [id, id, id, 0]), id }))));
+    const { address } = await overSerial(
+      modbusRtuDevice([1, 2].map((id) => ({ ...latheUnit(() => [id, id, id, 0]), id }))),
+    );
     const buses = new ModbusBuses();
     const sources = [1, 2].map((unit) => open({ type: 'modbus-rtu', ...address, ...FLOATS, unit }, buses));
-    for (let i = 0; i < 10; i++) expect(await Promise.all(sources.map((source) => source.sample()))).toEqual([[1, 1, 1], [2, 2, 2]]);
+    for (let i = 0; i < 10; i++)
+      expect(await Promise.all(sources.map((source) => source.sample()))).toEqual([
+        [1, 1, 1],
+        [2, 2, 2],
+      ]);
   });
 });
 
 describe('Modbus TCP', () => {
-  const sourceAt = async (unit, settings: object, mischief?: Mischief) => open({ type: 'modbus-tcp', ...(await overTcp(modbusTcpDevice([unit], mischief))).address, ...FLOATS, silenceSeconds: 0.3, ...settings });
+  const sourceAt = async (unit, settings: object, mischief?: Mischief) =>
+    open({
+      type: 'modbus-tcp',
+      ...(await overTcp(modbusTcpDevice([unit], mischief))).address,
+      ...FLOATS,
+      silenceSeconds: 0.3,
+      ...settings,
+    });
 
   test('a device that never answers is a lost link, though the library has no timeout', async () => {
-    expect(await (await sourceAt(latheUnit(() => [1, 2, 3, 0]), { timeoutMs: 50 }, () => {})).reason()).toMatch(/no answer within 50 ms/);
+    expect(
+      await (
+        await sourceAt(
+          latheUnit(() => [1, 2, 3, 0]),
+          { timeoutMs: 50 },
+          () => {},
+        )
+      ).reason(),
+    ).toMatch(/no answer within 50 ms/);
   });
 
   test('40001 is not converted, and the error says so', async () => {
     const channels = { fx: { address: 40001 }, fy: { address: 40003 }, fz: { address: 40005 } };
-    expect(await (await sourceAt(latheUnit(() => [1, 2, 3, 0]), { channels })).reason()).toMatch(/Illegal data address.*addresses count from 0/);
+    expect(
+      await (
+        await sourceAt(
+          latheUnit(() => [1, 2, 3, 0]),
+          { channels },
+        )
+      ).reason(),
+    ).toMatch(/Illegal data address.*addresses count from 0/);
   });
 
   test('NaN in a register is no force', async () => {
-    expect(await (await sourceAt(latheUnit(() => [1, NaN, 3, 0]), {})).reason()).toMatch(/no plausible forces as float32 in order ABCD/);
+    expect(
+      await (
+        await sourceAt(
+          latheUnit(() => [1, NaN, 3, 0]),
+          {},
+        )
+      ).reason(),
+    ).toMatch(/no plausible forces as float32 in order ABCD/);
   });
 
   test('an overload bit, or an integer at its rail, is saturation', async () => {
@@ -123,28 +208,58 @@ describe('Modbus TCP', () => {
     unit.registers.writeUInt16BE(4, 2 * 20);
     unit.registers.writeInt16BE(32767, 2 * 32);
     const saturation = async (settings: object) => !!(await (await sourceAt(unit, settings)).block()).saturated?.[0];
-    expect([await saturation({ overloadBit: { address: 20, bit: 2 } }), await saturation({ overloadBit: { address: 20, bit: 1 } })]).toEqual([true, false]);
-    expect(await saturation({ format: 'int16', channels: { fx: { address: 30 }, fy: { address: 31 }, fz: { address: 32 } } })).toBe(true);
+    expect([
+      await saturation({ overloadBit: { address: 20, bit: 2 } }),
+      await saturation({ overloadBit: { address: 20, bit: 1 } }),
+    ]).toEqual([true, false]);
+    expect(
+      await saturation({
+        format: 'int16',
+        channels: { fx: { address: 30 }, fy: { address: 31 }, fz: { address: 32 } },
+      }),
+    ).toBe(true);
   });
 
   test('no request exceeds 125 registers or spans a wide hole', () => {
-    const plan = (addresses: number[]) => planReads(addresses.map((address) => ({ address, format: 'float32' })), true).map(({ address, count }) => [address, count]);
-    expect(plan([4, 0, 500])).toEqual([[0, 6], [500, 2]]);
-    expect(plan(Array.from({ length: 64 }, (_, i) => 2 * i))).toEqual([[0, 124], [124, 4]]);
+    const plan = (addresses: number[]) =>
+      planReads(
+        addresses.map((address) => ({ address, format: 'float32' })),
+        true,
+      ).map(({ address, count }) => [address, count]);
+    expect(plan([4, 0, 500])).toEqual([
+      [0, 6],
+      [500, 2],
+    ]);
+    expect(plan(Array.from({ length: 64 }, (_, i) => 2 * i))).toEqual([
+      [0, 124],
+      [124, 4],
+    ]);
   });
 });
 
 describe.skipIf(!has('socat'))('serial ports', () => {
   test('a stream of garbage is reported as a likely wrong baud rate', async () => {
     const { live } = liveLathe();
-    const { address } = await overSerial(textDevice(live, (sample) => Buffer.from(Float64Array.from(sample).buffer).toString('latin1')));
-    expect(await open({ type: 'serial', ...address, baudRate: 9600, sampleRate: 1000, silenceSeconds: 0.3 }).reason()).toMatch(/likely a wrong baud rate \(9600 is set\)/);
+    const { address } = await overSerial(
+      textDevice(live, (sample) => Buffer.from(Float64Array.from(sample).buffer).toString('latin1')),
+    );
+    expect(
+      await open({ type: 'serial', ...address, baudRate: 9600, sampleRate: 1000, silenceSeconds: 0.3 }).reason(),
+    ).toMatch(/likely a wrong baud rate \(9600 is set\)/);
   });
 
   test('a silent device trips the watchdog, and gets its start-up strings at each connection', async () => {
     let heard = '';
     const { address } = await overSerial((stream) => (stream.on('data', (chunk) => (heard += chunk)), () => {}));
-    expect(await open({ type: 'serial', ...address, sampleRate: 1000, silenceSeconds: 0.2, startup: ['RATE 1000\r', 'GO\r'] }).reason()).toMatch(/^no data from/);
+    expect(
+      await open({
+        type: 'serial',
+        ...address,
+        sampleRate: 1000,
+        silenceSeconds: 0.2,
+        startup: ['RATE 1000\r', 'GO\r'],
+      }).reason(),
+    ).toMatch(/^no data from/);
     await eventually(() => expect(heard).toMatch(/^(RATE 1000\rGO\r){2}/));
   });
 
@@ -158,20 +273,36 @@ describe.skipIf(!has('socat'))('serial ports', () => {
 test('a DATAQ unit that runs at a third of the set rate is refused, and stopped', async () => {
   const heard: string[] = [];
   const { address } = await overTcp(dataqDevice(liveLathe({ sampleRate: 1000 }).live, { heard }));
-  expect(await open({ type: 'tcp', ...address, protocol: 'dataq', sampleRate: 3000 }).reason()).toMatch(/sends \d+ scans a second, at a set rate of 3000/);
+  expect(await open({ type: 'tcp', ...address, protocol: 'dataq', sampleRate: 3000 }).reason()).toMatch(
+    /sends \d+ scans a second, at a set rate of 3000/,
+  );
   await eventually(() => expect(heard.slice(heard.indexOf('start'))[1]).toBe('stop'));
 });
 
 test('ports are listed without udev, and found by serial number', async () => {
   const root = scratch();
   const usb = join(root, 'sys/devices/usb1/1-2');
-  for (const folder of [`${usb}/1-2:1.0/ttyUSB0`, `${root}/sys/class/tty/ttyUSB0`, `${root}/sys/class/tty/tty1`, `${root}/dev/serial/by-id`]) mkdirSync(folder, { recursive: true });
-  for (const [name, value] of Object.entries({ idVendor: '0403', idProduct: '6001', serial: 'A50285BI', manufacturer: 'FTDI' })) writeFileSync(join(usb, name), `${value}\n`);
+  for (const folder of [
+    `${usb}/1-2:1.0/ttyUSB0`,
+    `${root}/sys/class/tty/ttyUSB0`,
+    `${root}/sys/class/tty/tty1`,
+    `${root}/dev/serial/by-id`,
+  ])
+    mkdirSync(folder, { recursive: true });
+  for (const [name, value] of Object.entries({
+    idVendor: '0403',
+    idProduct: '6001',
+    serial: 'A50285BI',
+    manufacturer: 'FTDI',
+  }))
+    writeFileSync(join(usb, name), `${value}\n`);
   const [path, byId] = [`${root}/dev/ttyUSB0`, `${root}/dev/serial/by-id/usb-FTDI_A50285BI-if00`];
   writeFileSync(path, '');
   symlinkSync(`${usb}/1-2:1.0/ttyUSB0`, `${root}/sys/class/tty/ttyUSB0/device`);
   symlinkSync('../../ttyUSB0', byId);
-  expect(listLinuxPorts(root)).toEqual([{ path, byId, serialNumber: 'A50285BI', manufacturer: 'FTDI', usbId: '0403:6001' }]);
+  expect(listLinuxPorts(root)).toEqual([
+    { path, byId, serialNumber: 'A50285BI', manufacturer: 'FTDI', usbId: '0403:6001' },
+  ]);
   const list = async () => listLinuxPorts(root);
   expect(await findPort({ serialNumber: 'A50285BI' }, list)).toBe(path);
   await expect(findPort({ serialNumber: 'other' }, list)).rejects.toThrow(/no port has the serial number other/);

@@ -17,11 +17,18 @@ test('the cap drops the oldest estimates first, events last, and counts every dr
     return keeper;
   };
   const keeper = open();
-  const add = (lane, ...ids: number[]) => keeper.write({ ...emptyBatch(), enqueued: ids.map((id) => ({ output: 'o', lane, id, items: ['x'.repeat(999), 'y'.repeat(1000)] })) });
+  const add = (lane, ...ids: number[]) =>
+    keeper.write({
+      ...emptyBatch(),
+      enqueued: ids.map((id) => ({ output: 'o', lane, id, items: ['x'.repeat(999), 'y'.repeat(1000)] })),
+    });
   const left = (lane) => keeper.backlog('o', lane, Infinity, 100).map(({ id }) => id);
   add('events', 1, 2);
   expect(add('estimates', 3, 4, 5, 6, 7)).toMatchObject({ waiting: [['o', 10]], dropped: [['o', 4]], overflowed: 4 });
-  expect([left('events'), left('estimates')]).toEqual([[1, 2], [5, 6, 7]]);
+  expect([left('events'), left('estimates')]).toEqual([
+    [1, 2],
+    [5, 6, 7],
+  ]);
   add('events', 8, 9, 10, 11);
   expect([left('events'), left('estimates')]).toEqual([[2, 8, 9, 10, 11], []]);
   keeper.close();
@@ -30,8 +37,22 @@ test('the cap drops the oldest estimates first, events last, and counts every dr
 
 function history() {
   const db = openDatabase(scratch());
-  const message = (seq: number, type: string, id: string, daysOld: number, cut: string | null = null) => ({ seq, type, id, cut, machine: 'm', operation: null, time: new Date(NOW - daysOld * DAY).toISOString() });
-  saveMessages(db, [message(1, 'cut', 'old', 40), message(2, 'cut', 'measured', 40), message(3, 'reading', 'r', 40, 'measured'), message(4, 'alarm', 'a', 40), message(5, 'cut', 'new', 20)] as never);
+  const message = (seq: number, type: string, id: string, daysOld: number, cut: string | null = null) => ({
+    seq,
+    type,
+    id,
+    cut,
+    machine: 'm',
+    operation: null,
+    time: new Date(NOW - daysOld * DAY).toISOString(),
+  });
+  saveMessages(db, [
+    message(1, 'cut', 'old', 40),
+    message(2, 'cut', 'measured', 40),
+    message(3, 'reading', 'r', 40, 'measured'),
+    message(4, 'alarm', 'a', 40),
+    message(5, 'cut', 'new', 20),
+  ] as never);
   return { db, ids: () => select(db, 'SELECT id FROM messages ORDER BY seq').flat() };
 }
 

@@ -12,9 +12,16 @@ export async function crashTrial(kills: number, seed: number) {
   const random = seededRandom(seed);
   const pick = <T>(...options: T[]) => options[Math.floor(random.uniform() * options.length)];
   const [influx, receiver, folder] = [await startInflux(), await startReceiver(), scratch()];
-  const { live } = liveLathe({ sampleRate: 200, airSeconds: 1.5, cutSeconds: 3, plan: (cut) => (cut % 3 === 2 ? WORN : {}) }, 20);
+  const { live } = liveLathe(
+    { sampleRate: 200, airSeconds: 1.5, cutSeconds: 3, plan: (cut) => (cut % 3 === 2 ? WORN : {}) },
+    20,
+  );
   const { address } = await overTcp(textDevice(live));
-  const config = { influx: { url: influx.url }, hooks: [{ url: receiver.url, timeoutSeconds: 1 }], machines: [machine({ type: 'tcp', ...address, sampleRate: 200 })] };
+  const config = {
+    influx: { url: influx.url },
+    hooks: [{ url: receiver.url, timeoutSeconds: 1 }],
+    machines: [machine({ type: 'tcp', ...address, sampleRate: 200 })],
+  };
 
   const accepted = [];
   let [influxState, receiverState] = ['up', 'up'];
@@ -48,17 +55,36 @@ export async function crashTrial(kills: number, seed: number) {
   const last = await launchDaemon(config, folder);
   const fresh = await (await connect(last.url)).messages.find(isType('cut'));
   await live.stop();
-  await eventually(async () => expect(await last.get('/healthz')).toMatchObject({ machines: [{ link: 'down' }], outputs: Array(2).fill({ waiting: 0, dropped: 0, failure: null }) }));
+  await eventually(async () =>
+    expect(await last.get('/healthz')).toMatchObject({
+      machines: [{ link: 'down' }],
+      outputs: Array(2).fill({ waiting: 0, dropped: 0, failure: null }),
+    }),
+  );
   const { messages } = await connect(last.url, '?since=0');
   await messages.find(isType('caught-up'));
   await last.stop();
 
-  const stored = new Map(messages.all.filter(({ type }) => type === 'cut' || type === 'alarm').map((message) => [keyOf(message), message]));
+  const stored = new Map(
+    messages.all.filter(({ type }) => type === 'cut' || type === 'alarm').map((message) => [keyOf(message), message]),
+  );
   for (const message of [...announced, fresh]) expect(stored.get(keyOf(message))).toEqual(message);
   const points = [...(await influx.query('SELECT * FROM cut')), ...(await influx.query('SELECT * FROM alarm'))];
-  const essence = (one, ra) => [keyOf(one), one.fz ?? null, ra ?? null, one.message ?? null, new Date(one.time).getTime()];
-  expect(points.map((point) => essence(point, point.ra)).sort()).toEqual([...stored.values()].map((message) => essence(message, message.ra?.value)).sort());
+  const essence = (one, ra) => [
+    keyOf(one),
+    one.fz ?? null,
+    ra ?? null,
+    one.message ?? null,
+    new Date(one.time).getTime(),
+  ];
+  expect(points.map((point) => essence(point, point.ra)).sort()).toEqual(
+    [...stored.values()].map((message) => essence(message, message.ra?.value)).sort(),
+  );
   const firstDeliveries = [...new Map(accepted.map(({ webhookId, alarm }) => [webhookId, alarm])).values()];
-  expect(firstDeliveries).toEqual([...stored.values()].filter(({ type, subject }) => type === 'alarm' && !subject?.startsWith('hook-')));
-  console.log(`${kills} kills: ${announced.length} announced, ${stored.size} stored and delivered, ${accepted.length - firstDeliveries.length} webhooks repeated`);
+  expect(firstDeliveries).toEqual(
+    [...stored.values()].filter(({ type, subject }) => type === 'alarm' && !subject?.startsWith('hook-')),
+  );
+  console.log(
+    `${kills} kills: ${announced.length} announced, ${stored.size} stored and delivered, ${accepted.length - firstDeliveries.length} webhooks repeated`,
+  );
 }

@@ -34,7 +34,10 @@ export async function startInflux(httpSettings = '') {
     restart: async () => void (influx.child = await start()),
     /** Rows as objects, with their tags, and time in milliseconds. */
     async query(q: string, credentials = {}) {
-      const response = await fetch(`${url}/query?${new URLSearchParams({ q, db: 'lathewatch', epoch: 'ms', ...credentials })}`, { method: 'POST' });
+      const response = await fetch(
+        `${url}/query?${new URLSearchParams({ q, db: 'lathewatch', epoch: 'ms', ...credentials })}`,
+        { method: 'POST' },
+      );
       const { results: [result] = [], error } = await response.json();
       if (error ?? result.error) throw new Error(error ?? result.error);
       return (result.series ?? []).flatMap(({ columns, values = [], tags }) =>

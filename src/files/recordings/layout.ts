@@ -1,6 +1,6 @@
 import { groupBy } from '../../common/collections.js';
 import { InputError } from '../../common/errors.js';
-import { decimalMarkOf, type DecimalMark } from '../cells.js';
+import { decimalMarkOf, isMissing, type DecimalMark } from '../cells.js';
 import { readHeading, type Heading } from '../headings.js';
 import { isUnit } from '../units.js';
 import { joinPairs, readValue } from './values.js';
@@ -68,7 +68,10 @@ function yokogawaHeader(preamble: string[][]): Pick<Layout, 'headings' | 'declar
 function plainHeader(preamble: string[][], width: number): Pick<Layout, 'headings' | 'declaredRate'> {
   const rows = preamble.filter(filledWidth);
   const last = rows.at(-1) ?? [];
-  const hasUnits = rows.length > 1 && last.filter(isUnit).length >= Math.max(2, filledWidth(last) / 2);
+  const hasUnits =
+    rows.length > 1 &&
+    last.some(isUnit) &&
+    last.filter((cell) => isUnit(cell) || isMissing(cell)).length > Math.max(1, last.length / 2);
   const names = (hasUnits ? rows.at(-2) : last) ?? [];
   const isHeader = names.filter((name) => name.trim()).length >= Math.min(3, width) && numericCount(names) < 2;
   return {

@@ -98,6 +98,7 @@ function filledColumns(columns: Column[], { rows }: Grid, warnings: string[]): C
     const sparse = FORCE_ROLES.includes(role) && filled < measured.length / 2;
     if (sparse && filled)
       warnings.push(`"${heading}" is left out: only ${filled} of ${measured.length} measured rows have it`);
+    if (!filled && measured.length && role !== 'ra') warnings.push(`"${heading}" is left out: it is empty`);
     return role === 'ra' || (filled > 0 && !sparse);
   });
 }

@@ -2,6 +2,7 @@ import { connect, type Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { Observable } from 'rxjs';
 import { SerialPort } from 'serialport';
+import { withDeadline } from '../../common/deadline.js';
 import { describeError } from '../../common/errors.js';
 import type { SerialLine } from '../../config/fields.js';
 import type { Line, Protocol } from '../types.js';
@@ -40,17 +41,28 @@ export function openSocket(host: string, port: number): Promise<Socket> {
   });
 }
 
+/** A port stays locked until it has closed, so whoever opens it next must wait for that. */
+const closing = new Map<string, Promise<unknown>>();
+
 async function open(endpoint: Endpoint): Promise<Connection> {
   if ('host' in endpoint) {
     const socket = await openSocket(endpoint.host, endpoint.port);
     return { stream: socket, close: () => socket.destroy() };
   }
   const path = await findPort(endpoint);
+  await closing.get(path);
   const port = new SerialPort({ path, autoOpen: false, ...portOptions(endpoint) });
   await new Promise<void>((resolve, reject) =>
     port.open((error) => (error ? reject(explainOpenFailure(path, error)) : resolve())),
   );
-  return { stream: port, close: () => port.close(() => {}) };
+  return {
+    stream: port,
+    close: () =>
+      void closing.set(
+        path,
+        withDeadline(new Promise((done) => port.close(done)), CONNECT_MS, 'closing').catch(() => {}),
+      ),
+  };
 }
 
 function hangUp(connection: Connection, farewell?: string): void {

@@ -13,9 +13,15 @@ export function estimator({ coefficients, root, residualSd, t }) {
     if (!cutting) return ended ? { type: 'cut' } : null;
     const x = [Math.E, 250, 0.18, 0.4, 0.5, fy / fz].map(Math.log);
     const whitened = [];
-    root.forEach((row, i) => whitened.push((x[i] - whitened.reduce((sum, value, j) => sum + value * row[j], 0)) / row[i]));
+    root.forEach((row, i) =>
+      whitened.push((x[i] - whitened.reduce((sum, value, j) => sum + value * row[j], 0)) / row[i]),
+    );
     const centre = x.reduce((sum, value, i) => sum + value * coefficients[i], 0);
     const half = t * residualSd * Math.hypot(1, ...whitened);
-    return { type: 'estimate', ratio: fy / fz, ra: { value: Math.exp(centre), lower: Math.exp(centre - half), upper: Math.exp(centre + half) } };
+    return {
+      type: 'estimate',
+      ratio: fy / fz,
+      ra: { value: Math.exp(centre), lower: Math.exp(centre - half), upper: Math.exp(centre + half) },
+    };
   };
 }

@@ -1,7 +1,9 @@
 // The limit: turn the bytes into numbers and add them up, with no check of any kind.
 import { connect } from 'node:net';
 
-const [input, output] = process.argv.slice(2, 4).map((port) => connect({ port: Number(port), host: '127.0.0.1', noDelay: true }));
+const [input, output] = process.argv
+  .slice(2, 4)
+  .map((port) => connect({ port: Number(port), host: '127.0.0.1', noDelay: true }));
 const LINES_PER_CYCLE = 80_000;
 const saved = new Float64Array([0, 1, 0, 0, 0]);
 

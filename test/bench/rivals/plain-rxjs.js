@@ -4,7 +4,9 @@ import { bufferCount, filter, fromEvent, map } from 'rxjs';
 import { ReadlineParser } from 'serialport';
 import { estimator } from './estimator.js';
 
-const [input, output] = process.argv.slice(2, 4).map((port) => connect({ port: Number(port), host: '127.0.0.1', noDelay: true }));
+const [input, output] = process.argv
+  .slice(2, 4)
+  .map((port) => connect({ port: Number(port), host: '127.0.0.1', noDelay: true }));
 fromEvent(input.pipe(new ReadlineParser({ delimiter: '\r\n' })), 'data')
   .pipe(
     map((line) => line.split(',').map(Number)),

@@ -1,0 +1,66 @@
+import { Option, type Command } from 'commander';
+import { positiveNumber, sampleRate, wholeNumber } from '../options.js';
+import { config, json, lazily, port, seed } from './shared.js';
+
+export function addSetupCommands(program: Command): void {
+  program.commandsGroup('Setting up:');
+  program
+    .command('init [file]')
+    .description('write a starting configuration (default: lathewatch.yaml) and its JSON Schema')
+    .action(lazily(() => import('../init.js'), 'init'));
+  program
+    .command('ports')
+    .description('list the serial ports')
+    .addOption(json())
+    .action(lazily(() => import('../ports.js'), 'ports'));
+  program
+    .command('probe')
+    .description('show what a device or a control sends, and end with a configuration block')
+    .argument(
+      '[target]',
+      'a serial port, tcp://HOST:PORT, modbus-tcp://HOST:PORT, modbus-rtu:PORT, shdr://HOST:PORT or an MTConnect http:// address',
+    )
+    .addOption(config())
+    .option('--machine <id>', 'with --config: whose source to probe (default: the first)')
+    .option('--cnc', "with --config: probe the machine's control")
+    .option('--seconds <number>', 'how long to watch', positiveNumber, 10)
+    .addOption(new Option('--protocol <name>', 'of a stream').choices(['text', 'gsv', 'dataq']).default('text'))
+    .option('--baud-rate <number>', 'of a serial port', wholeNumber(1, 1e8), 115200)
+    .addOption(new Option('--parity <kind>', 'of a serial port').choices(['none', 'even', 'odd']))
+    .option('--rate <hz>', 'DATAQ: the rate to set', sampleRate, 1000)
+    .option('--unit <number>', 'Modbus: the unit', wholeNumber(0, 255), 1)
+    .addOption(new Option('--registers <table>', 'Modbus: the table').choices(['holding', 'input']).default('holding'))
+    .option('--address <number>', 'Modbus: the first register, from 0', wholeNumber(0, 65535), 0)
+    .option('--count <number>', 'Modbus: how many registers', wholeNumber(1, 125), 6)
+    .option('--device <name>', 'MTConnect: the device')
+    .addOption(json())
+    .action(lazily(() => import('../probe/probe.js'), 'probe'));
+  program
+    .command('simulate')
+    .description('play a simulated lathe as a device, or write its forces to a file')
+    .addOption(
+      new Option('--device <kind>', 'what it speaks')
+        .choices(['text', 'gsv', 'dataq', 'modbus-tcp', 'modbus-rtu'])
+        .default('text'),
+    )
+    .addOption(
+      new Option('--scenario <name>', 'what happens')
+        .choices(['healthy', 'wear', 'breakage', 'chatter'])
+        .default('healthy'),
+    )
+    .option('--port <number>', 'listen on this TCP port of 127.0.0.1', port, 5020)
+    .option('--path <port>', 'speak on this serial port, and not over TCP')
+    .option('--cnc-port <number>', 'also play its control, as an SHDR adapter', port)
+    .addOption(new Option('--out <file>', 'write a recording, and play no device').conflicts(['path', 'cncPort']))
+    .option('--seconds <number>', 'the length of the recording', positiveNumber, 74)
+    .option('--rate <hz>', 'samples a second', wholeNumber(10, 100_000), 1000)
+    .option('--seed <number>', 'the same seed gives the same forces', seed, 1)
+    .action(lazily(() => import('../simulate.js'), 'simulate'));
+  program
+    .command('control-experiment')
+    .description("simulate Cus and Zuperl's feed-control experiment: uncontrolled, and with both laws")
+    .option('--report <file>', 'write an HTML page with the table and plots', 'control-experiment.html')
+    .option('--seed <number>', 'of the force noise', seed, 1)
+    .addOption(json())
+    .action(lazily(() => import('../control-experiment.js'), 'controlExperiment'));
+}
