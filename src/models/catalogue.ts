@@ -82,7 +82,7 @@ export const BUILT_INS: BuiltIn[] = [
     material: 'Ck45 steel (the table is simulated)',
     tool: 'as in the paper',
     credit: 'Cus and Zuperl, "Surface Roughness Control Simulation of Turning Processes"',
-    // The table holds the outcome of a simulation that used this equation, so a refit would only blur it.
+    // The paper states its control targets by this equation, and its table is simulated, so there is nothing to refit.
     recipe: { table: 'ck45-control', form: 'force', without: ['feed'], published: { ra: [Math.log(0.2401), 0.0034] } },
   },
   {

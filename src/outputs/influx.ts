@@ -17,8 +17,10 @@ const responseOf = (error: unknown): IncomingMessage | undefined => (error as { 
 function clientFor({ url, database, token, username, password }: InfluxConfig): InfluxDB {
   const address = new URL(url);
   const protocol = address.protocol === 'https:' ? 'https' : 'http';
-  const secret = token ?? password ?? decodeURIComponent(address.password);
-  const user = username ?? (decodeURIComponent(address.username) || (secret && 'lathewatch'));
+  const secret = password ?? token ?? decodeURIComponent(address.password);
+  const user = username ?? decodeURIComponent(address.username);
+  // A token alone goes in the header that InfluxDB 2 and 3 both document; beside a user name it is the password.
+  const headers = token && !user ? { authorization: `Token ${token}` } : {};
   return new InfluxDB({
     database,
     // Anything but a string keeps the library from sending root:root.
@@ -30,7 +32,7 @@ function clientFor({ url, database, token, username, password }: InfluxConfig): 
         host: address.hostname,
         port: Number(address.port || (protocol === 'https' ? 443 : 80)),
         path: address.pathname.replace(/\/$/, ''),
-        options: { hostname: address.hostname.replace(/^\[|\]$/g, '') },
+        options: { headers, hostname: address.hostname.replace(/^\[|\]$/g, '') },
       },
     ],
     pool: { maxRetries: 0, requestTimeout: DEADLINE_MS, backoff: NO_BACKOFF },

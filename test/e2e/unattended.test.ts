@@ -49,7 +49,8 @@ test('what version 1 stored opens whole: configuration, model files, database an
       typeof one === 'number' && !Number.isInteger(one) ? expect.closeTo(one, 6) : one,
     );
   for (const [path, body] of Object.entries(saved.routes)) expect(await get(path), path).toMatchObject(roughly(body));
-  await receiver.requests.find(({ body }) => JSON.parse(body).data.id === saved.routes['/api/alarms'][0].id);
+  const worn = saved.routes['/api/alarms'].find(({ kind }) => kind === 'tool-wear');
+  await receiver.requests.find(({ body }) => JSON.parse(body).data.id === worn.id);
 });
 
 test.for(['its header', 'its pages'])(

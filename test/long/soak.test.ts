@@ -8,7 +8,7 @@ import { eventually, scratch } from '../support/basics.js';
 import { connect, isAlarm, isType, launchDaemon, machine, WORN } from '../support/daemon.js';
 import { overTcp, startInflux, startReceiver } from '../support/services.js';
 
-const [RATE, HOURS, CYCLES_PER_HOUR] = [1000, 26, 60];
+const [RATE, HOURS, CYCLES_PER_HOUR] = [1000, Number(process.env.LATHEWATCH_SOAK_HOURS ?? 26), 60];
 
 /** A minute: 45 s of cutting between two stretches of air. */
 function cycle(plan: object) {
@@ -37,9 +37,18 @@ test('a day of sample time with unplugs, stalled clients and InfluxDB down; then
   const hours = [];
   for (let hour = 0; hour < HOURS; hour++) {
     (await connect(daemon.url, '?types=estimate,trace,spectrum,cut,machine')).socket.pause();
-    for (let i = 0; i < CYCLES_PER_HOUR; i++) await cut(i === 30 ? worn : healthy);
+    // The lowest of many looks at the heap is what a collection leaves.
+    let heap = Infinity;
+    for (let i = 0; i < CYCLES_PER_HOUR; i++) {
+      await cut(i === 30 ? worn : healthy);
+      heap = Math.min(
+        heap,
+        Math.round(Number(/^nodejs_heap_size_used_bytes (\d+)/m.exec(await daemon.get('/metrics'))![1]) / 1e6),
+      );
+    }
     const status = readFileSync(`/proc/${daemon.child.pid}/status`, 'utf8');
     hours.push({
+      heap,
       megabytes: Math.round(Number(/VmRSS:\s+(\d+)/.exec(status)![1]) / 1000),
       handles: readdirSync(`/proc/${daemon.child.pid}/fd`).length,
     });
@@ -47,6 +56,7 @@ test('a day of sample time with unplugs, stalled clients and InfluxDB down; then
     await messages.next(isAlarm('sensor-lost'));
   }
   const [early, late] = [hours.slice(6, 13), hours.slice(-7)].map((some) => ({
+    heap: median(some.map((one) => one.heap)),
     megabytes: median(some.map((one) => one.megabytes)),
     handles: Math.min(...some.map((one) => one.handles)),
   }));
@@ -54,7 +64,7 @@ test('a day of sample time with unplugs, stalled clients and InfluxDB down; then
   const bytes = statSync(join(folder, 'data/lathewatch.db')).size;
   console.log(
     JSON.stringify({
-      hours: hours.map(({ megabytes, handles }) => `${megabytes}/${handles}`).join(' '),
+      hours: hours.map(({ megabytes, heap, handles }) => `${megabytes}/${heap}/${handles}`).join(' '),
       early,
       late,
       waiting,
@@ -62,6 +72,7 @@ test('a day of sample time with unplugs, stalled clients and InfluxDB down; then
     }),
   );
   expect(late.megabytes).toBeLessThan(1.1 * early.megabytes);
+  expect(late.heap).toBeLessThan(1.1 * early.heap);
   expect(late.handles).toBeLessThanOrEqual(early.handles + 4);
 
   await influx.restart();

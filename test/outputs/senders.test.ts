@@ -52,15 +52,16 @@ test('a reply that is cut off mid-body ends in an error, and does not hang', asy
   expect(await outcome).toMatchObject({ kind: 'passing' });
 });
 
-test('root:root is never sent; a token is the password; times are nanoseconds', async () => {
+test("root:root is never sent; a token goes in its header, or as a user's password; times are nanoseconds", async () => {
   const { url, requests } = await startReceiver();
-  for (const token of [undefined, 'tok']) {
-    const output = influxOutput({ url: `${url}/base/`, database: 'd', token });
+  for (const credentials of [{}, { token: 'tok' }, { token: 'tok', username: 'me' }]) {
+    const output = influxOutput({ url: `${url}/base/`, database: 'd', ...credentials });
     await output.send([output.encode(ALARM)!]);
   }
   expect(requests.all.map(({ headers }) => headers.authorization)).toEqual([
     undefined,
-    `Basic ${btoa('lathewatch:tok')}`,
+    'Token tok',
+    `Basic ${btoa('me:tok')}`,
   ]);
   expect(requests.all[0]).toMatchObject({
     url: expect.stringMatching(/^\/base\/write\?db=d&precision=n/),
