@@ -11,6 +11,7 @@ const IN_SCATTERS = 6;
 /** Shares of the steady resultant. */
 const SPIKE_RISE = 0.35;
 const WILD_RISE = 1.4;
+const MAIN_FALL = 0.25;
 const TURN = 0.12;
 
 type Components = [force: number, side: number, radial: number];
@@ -77,6 +78,12 @@ export class BreakageDetector {
     const jump = force - Math.max(usual, resultant(before));
     if (stands(0, jump, WILD_RISE)) return `the force jumped to ${times(force, usual)} times its level`;
     if (!this.spike && stands(0, jump, SPIKE_RISE)) this.spike = { start: tick.end, base: usual, peak: force };
+
+    // Less depth takes Fy down with Fz; an edge that has lost its tip goes on rubbing.
+    const fell = Math.min(this.main, before.fz) - tick.fz;
+    if (stands(0, fell, MAIN_FALL) && reference[1] > 0.2 * this.main && now[1] > 0.9 * reference[1]) {
+      return `the main force fell to ${times(tick.fz, this.main)} of its level, and the feed force did not`;
+    }
 
     // What Fy or Fx gained beyond what a deeper cut would explain.
     const deeper = Math.max(1, tick.fz / this.main);

@@ -6,6 +6,9 @@ import { Queue, type BacklogReader } from './queue.js';
 
 const FIRST_RETRY_MS = 250;
 const LONGEST_RETRY_MS = 10_000;
+/** Older ones wait on disk alone. */
+const EVENTS_IN_MEMORY = 250;
+const ESTIMATES_IN_MEMORY = 1000;
 const IDLE_MS = 2000;
 /** A shorter outage is logged, and raises no alarm. */
 const ALARM_AFTER_MS = 5000;
@@ -40,8 +43,8 @@ export class Courier {
   ) {
     this.batchSize = output.batchSize;
     this.queues = {
-      events: new Queue('events', 5000, firstOwnId, events.readBacklog),
-      estimates: new Queue('estimates', 1000, firstOwnId, events.readBacklog),
+      events: new Queue('events', EVENTS_IN_MEMORY, firstOwnId, events.readBacklog),
+      estimates: new Queue('estimates', ESTIMATES_IN_MEMORY, firstOwnId, events.readBacklog),
     };
   }
 

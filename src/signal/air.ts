@@ -1,5 +1,5 @@
 import { pushRecent } from '../common/collections.js';
-import { distance, meanForces, perAxis, type Axis } from '../common/forces.js';
+import { AXES, distance, meanForces, perAxis, resultant, type Axis } from '../common/forces.js';
 import { median } from '../common/numbers.js';
 import type { Forces, RawWindow, SignalSettings } from './types.js';
 
@@ -7,6 +7,8 @@ import type { Forces, RawWindow, SignalSettings } from './types.js';
 const MEMORY_SECONDS = 5;
 /** A knock on a real turret reached 10 N; the lightest real cut seen was 60 N. */
 const LOWEST_THRESHOLD_N = 15;
+/** A turret that indexes, or a chip that settles, can shift the reading by this much. */
+const SMALL_STEP_N = 40;
 const AGREEING_N = 3;
 const THRESHOLD_IN_NOISE_UNITS = 6;
 
@@ -44,8 +46,31 @@ export class Air {
   }
 
   /** A channel that is never still in air and is still in a cut has hit the end of its range. */
-  isAlwaysNoisy(axis: Axis): boolean {
-    return this.windows.every(({ low, high }) => low[axis] < high[axis]);
+  isFlatTopped({ count, low, high }: RawWindow): boolean {
+    const isStuck = (axis: Axis): boolean =>
+      low[axis] === high[axis] &&
+      Math.abs(low[axis] - this.zero[axis]) > this.threshold &&
+      this.windows.every((window) => window.low[axis] < window.high[axis]);
+    return count >= 20 && AXES.some(isStuck);
+  }
+
+  /** Whether this level could be air too, with the zero wrong or moved: a cut pushes Fz up, and by a good deal. */
+  mayBeOwnShift(level: Forces): boolean {
+    const amplifierWasReset = resultant(level) < 0.1 * resultant(this.zero);
+    return level.fz < this.zero.fz || amplifierWasReset || this.isSmallStep(level);
+  }
+
+  /** For steady windows at such a level. A cut is livelier than air. `doubtful` is a zero that may be a cut's level. */
+  isOwnShift(windows: readonly RawWindow[], doubtful: boolean): boolean {
+    const scatter = median(windows.map((window) => window.scatter));
+    const level = meanForces(windows.map(({ mean }) => mean));
+    if (scatter < 0.6 * this.scatter) return true;
+    if (this.isSmallStep(level)) return scatter <= 1.15 * this.scatter + 1e-9;
+    return scatter <= 1.5 * this.scatter + 1e-9 && (doubtful || resultant(level) < resultant(this.zero));
+  }
+
+  private isSmallStep(level: Forces): boolean {
+    return this.settings.threshold === undefined && distance(level, this.zero) < SMALL_STEP_N;
   }
 
   // Medians, so that neither a knock nor the foot of an entry ramp moves them.

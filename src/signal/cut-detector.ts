@@ -1,8 +1,8 @@
 import { pushRecent } from '../common/collections.js';
-import { AXES, distance, meanForces, minus, NO_FORCE, resultant } from '../common/forces.js';
-import { median } from '../common/numbers.js';
+import { distance, minus, NO_FORCE, resultant } from '../common/forces.js';
 import { Air, canZeroOn } from './air.js';
 import { CutTrace } from './cut-trace.js';
+import { Settling } from './settling.js';
 import { Steadiness } from './steadiness.js';
 import type { Forces, RawWindow, SignalEvent, SignalSettings, Window } from './types.js';
 
@@ -34,8 +34,7 @@ interface Rise {
 export class CutDetector {
   private air: Air | null = null;
   private rise: Rise | null = null;
-  /** After a cut, until its tail has died away: the level that would be a new cut, and the windows so far. */
-  private settling: { trigger: number; windows: RawWindow[] } | null = null;
+  private settling: Settling | null = null;
   /** While the zero may have been learned in a cut: the course of that cut. */
   private doubt: CutTrace | null = null;
   private beforeBreak: { air: Air; end: number; cutting: Forces | null } | null = null;
@@ -57,9 +56,12 @@ export class CutDetector {
     const air = this.air ?? this.learnZero(raw);
     if (!air) return this.describe(raw, 'zeroing');
     const level = distance(raw.mean, air.zero);
-    if (!this.rise && level > (this.settling?.trigger ?? air.threshold)) this.beginRise(raw.start);
-    if (this.rise) return this.follow(this.rise, air, raw, level, closing);
-    if (this.settling) this.settle(this.settling.windows, air, raw);
+    if (!this.rise && level > (this.settling?.trigger ?? air.threshold)) {
+      this.zeroOn(this.settling?.cutShort() ?? null);
+      this.beginRise(raw.start);
+    }
+    if (this.rise) return this.follow(this.rise, this.air ?? air, raw, closing);
+    if (this.settling) this.zeroOn(this.settling.add(raw));
     else if (this.doubt) {
       this.doubt.add(raw, true);
       air.add(raw);
@@ -120,13 +122,19 @@ export class CutDetector {
     return (this.rise = { start, trace, steadiness, announced: false, peak: 0, low: [], flags: new Set() });
   }
 
-  private follow(rise: Rise, air: Air, raw: RawWindow, level: number, closing: number): Window {
+  private follow(rise: Rise, air: Air, raw: RawWindow, closing: number): Window {
+    const level = distance(raw.mean, air.zero);
     rise.peak = Math.max(rise.peak, level);
     // The zero can move by several percent of the force during a cut, so the way back is measured against the force.
     const height = rise.steadiness.highest || rise.peak;
-    const exitLevel = Math.max(0.6 * air.threshold, 0.06 * height, Math.min(0.3 * height, 25));
+    const exitLevel = Math.max(
+      0.6 * air.threshold,
+      0.06 * height,
+      Math.min(0.3 * height, 25),
+      Math.min(0.2 * height, 45),
+    );
     const steady = level > exitLevel && rise.steadiness.judge(level, closing);
-    raw.saturated ||= this.isFlatTopped(raw, air);
+    raw.saturated ||= air.isFlatTopped(raw);
     rise.trace.add(raw, steady);
     this.doubt?.add(raw, false);
     if (raw.saturated) rise.flags.add('saturated');
@@ -137,15 +145,17 @@ export class CutDetector {
       if (rise.announced) {
         this.endCut(rise, air.zero, raw.end);
         this.doubt = null;
-        this.settling = { trigger: Math.max(air.threshold, 1.3 * exitLevel), windows: [] };
+        this.settle(1.3 * exitLevel, air);
       }
       return this.describe(raw, 'air');
     }
 
     // Anything that may turn out to be air must be seen for a few windows before it is called a cut.
-    const mayBeAir = this.mayBeAir(raw, air);
-    if (mayBeAir && steady && this.recent[0].start > rise.start) {
-      if (this.isAir(air)) return this.mendZero(rise, raw);
+    const mayBeAir = air.mayBeOwnShift(raw.mean);
+    // Runout can make one window on a ramp look steady. Only the end of a cut that was joined half way cannot wait.
+    const run = this.doubt && !rise.announced && level > DOUBTFUL_ZERO_N && raw.mean.fz < air.zero.fz ? 1 : 3;
+    if (mayBeAir && steady && rise.steadiness.run >= run && this.recent[0].start > rise.start) {
+      if (air.isOwnShift(this.recent, this.doubt !== null)) return this.mendZero(rise, raw);
     } else if (mayBeAir) return this.describe(raw, 'transient');
 
     const age = raw.end - rise.start + 1e-9;
@@ -157,35 +167,17 @@ export class CutDetector {
     return this.describe(raw, steady && rise.announced ? 'steady' : 'transient');
   }
 
-  private isFlatTopped({ count, low, high }: RawWindow, air: Air): boolean {
-    const still = AXES.filter((axis) => low[axis] === high[axis]);
-    return (
-      count >= 20 &&
-      still.some((axis) => air.isAlwaysNoisy(axis) && Math.abs(low[axis] - air.zero[axis]) > air.threshold)
-    );
-  }
-
-  private mayBeAir({ mean }: RawWindow, { zero }: Air): boolean {
-    return mean.fz < zero.fz || resultant(mean) < 0.25 * resultant(zero);
-  }
-
-  /** A cut pushes Fz up and is livelier than air. A level that does neither shows that the zero was wrong. */
-  private isAir(air: Air): boolean {
-    const scatter = median(this.recent.map((window) => window.scatter));
-    if (scatter < 0.6 * air.scatter) return true;
-    const nearerNothing = resultant(meanForces(this.recent.map((window) => window.mean))) < resultant(air.zero);
-    return scatter <= 1.5 * air.scatter + 1e-9 && (this.doubt !== null || nearerNothing);
-  }
-
   private mendZero(rise: Rise, raw: RawWindow): Window {
+    const moved = distance(raw.mean, this.zero ?? NO_FORCE);
     const air = (this.air = new Air(this.recent.slice(-2), this.settings));
-    if (this.doubt) {
+    if (this.doubt && moved > DOUBTFUL_ZERO_N) {
       const cut = this.doubt.summarise(air.zero, ['started-mid-cut', 'zero-unconfirmed']);
       if (!rise.announced) this.emit({ type: 'cut-start', at: cut.start });
       this.emit({ type: 'cut-end', at: raw.end, cut });
     } else if (rise.announced) this.endCut(rise, air.zero, raw.end, 'zero-unconfirmed');
-    this.rise = this.doubt = null;
-    this.settling = { trigger: 2 * air.threshold, windows: [] };
+    // What is taken for air now may still be a lighter stretch of the same cut.
+    this.doubt = this.doubt && resultant(air.zero) > DOUBTFUL_ZERO_N ? new CutTrace() : null;
+    this.settle(2 * air.threshold, air);
     return this.describe(raw, 'air');
   }
 
@@ -194,14 +186,14 @@ export class CutDetector {
     this.emit({ type: 'cut-end', at, cut: rise.trace.summarise(zero, [...rise.flags]) });
   }
 
-  private settle(windows: RawWindow[], air: Air, raw: RawWindow): void {
-    const needed = this.windowsIn(SETTLING_SECONDS, 2);
-    pushRecent(windows, raw, needed);
-    if (windows.length < needed) return;
-    const means = windows.map((window) => window.mean);
-    const half = needed >> 1;
-    if (distance(meanForces(means.slice(0, half)), meanForces(means.slice(-half))) > air.threshold / 10) return;
-    this.air = new Air(windows.slice(-Math.max(2, half + 1)), this.settings);
+  private settle(trigger: number, { threshold }: Air): void {
+    this.rise = null;
+    this.settling = new Settling(Math.max(threshold, trigger), this.windowsIn(SETTLING_SECONDS, 2), threshold / 10);
+  }
+
+  private zeroOn(windows: RawWindow[] | null): void {
+    if (!windows) return;
+    this.air = new Air(windows, this.settings);
     this.settling = null;
   }
 

@@ -19,6 +19,11 @@ export class Steadiness {
     this.settledStep = SETTLED_STEP * Math.min(1, windowMs / 100);
   }
 
+  /** How many of the latest windows were steady, up to five. */
+  get run(): number {
+    return this.plateau.length;
+  }
+
   /** `level` is the window's resultant, and `closing` that of its last quarter, where an exit shows first. */
   judge(level: number, closing: number): boolean {
     const step = (level - this.previous) / level;

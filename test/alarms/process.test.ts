@@ -164,6 +164,13 @@ describe('breakage', () => {
     },
   );
 
+  test('a main force that collapses while the feed force stays is one', () => {
+    const rig = bench();
+    rig.run(new Lathe(), 4);
+    rig.play(0.01, () => [135, 125, 130]);
+    expect(rig.raised()).toMatchObject([{ kind: 'tool-breakage', message: expect.stringMatching(/main force fell/) }]);
+  });
+
   test('a keyway that interrupts every revolution is none', () => {
     const rig = bench();
     const random = seededRandom(2);

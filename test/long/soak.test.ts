@@ -10,6 +10,10 @@ import { overTcp, startInflux, startReceiver } from '../support/services.js';
 
 const [RATE, HOURS, CYCLES_PER_HOUR] = [1000, Number(process.env.LATHEWATCH_SOAK_HOURS ?? 26), 60];
 
+/** At a thousand times real speed most of the memory is garbage, so the daemon is made to collect before it is measured. */
+const REPORT_HEAP = `process.on('SIGUSR2', () => (gc(), setTimeout(() => (gc(), console.log((process.memoryUsage().heapUsed / 1e6).toFixed(1))), 500)))`;
+const NODE = [process.execPath, '--expose-gc', '--import', `data:text/javascript,${REPORT_HEAP}`];
+
 /** A minute: 45 s of cutting between two stretches of air. */
 function cycle(plan: object) {
   const lathe = new Lathe({ sampleRate: RATE, airSeconds: 10, cutSeconds: 45, driftPerMinute: 0, plan: () => plan });
@@ -25,6 +29,7 @@ test('a day of sample time with unplugs, stalled clients and InfluxDB down; then
   const daemon = await launchDaemon(
     { influx: { url: influx.url }, hooks: [{ url: receiver.url }], machines: [machine(source)] },
     folder,
+    NODE,
   );
   const { messages } = await connect(daemon.url, '?types=cut,alarm');
   const [healthy, worn] = [cycle({}), cycle(WORN)];
@@ -37,15 +42,11 @@ test('a day of sample time with unplugs, stalled clients and InfluxDB down; then
   const hours = [];
   for (let hour = 0; hour < HOURS; hour++) {
     (await connect(daemon.url, '?types=estimate,trace,spectrum,cut,machine')).socket.pause();
-    // The lowest of many looks at the heap is what a collection leaves.
-    let heap = Infinity;
-    for (let i = 0; i < CYCLES_PER_HOUR; i++) {
-      await cut(i === 30 ? worn : healthy);
-      heap = Math.min(
-        heap,
-        Math.round(Number(/^nodejs_heap_size_used_bytes (\d+)/m.exec(await daemon.get('/metrics'))![1]) / 1e6),
-      );
-    }
+    for (let i = 0; i < CYCLES_PER_HOUR; i++) await cut(i === 30 ? worn : healthy);
+    daemon.output.stdout = '';
+    daemon.child.kill('SIGUSR2');
+    await eventually(() => expect(daemon.output.stdout).toContain('\n'));
+    const heap = Number(daemon.output.stdout);
     const status = readFileSync(`/proc/${daemon.child.pid}/status`, 'utf8');
     hours.push({
       heap,

@@ -58,7 +58,41 @@ test('finds each cut once, whatever its rate, force, ramps, runout, hum, zero sh
       });
       expect(rig.raised()).toEqual([]);
     }),
-    { numRuns: 60 },
+    {
+      numRuns: 60,
+      examples: [
+        // The offsets all but cancel the cut, and hum hides how lively it is.
+        [
+          {
+            seed: 11,
+            rate: 1000,
+            force: 62.697,
+            ramp: 0.913,
+            runoutHz: 19.048,
+            runout: 0.06,
+            hum: 7.989,
+            shift: 0.001,
+            tailSeconds: 0.209,
+            offsets: [-11.918, -40.656, -58.617],
+          },
+        ],
+        // The exit ramp passes through a raw reading of nothing, where runout stalls it for a window.
+        [
+          {
+            seed: 0,
+            rate: 1000,
+            force: 60,
+            ramp: 0.914,
+            runoutHz: 3,
+            runout: 0.006,
+            hum: 2.046,
+            shift: 0.027,
+            tailSeconds: 0.102,
+            offsets: [0, 0, -27.019],
+          },
+        ],
+      ],
+    },
   );
 });
 
@@ -144,6 +178,42 @@ test('an amplifier that is reset in air gives a new zero, not an endless cut', (
   rig.play(8, noisy(pulse(2, 5, 200), [-40, -40, -60]));
   rig.play(10, noisy(pulse(4, 7, 200)));
   expect(rig.of('cut')).toMatchObject([forcesNear(200), forcesNear(200)]);
+});
+
+test('a zero that shifts by a sixth of the force during a cut does not keep that cut open', () => {
+  const rig = bench();
+  const signal = noisy((t) => pulse(2, 5, 200)(t) + pulse(8, 11, 200)(t));
+  rig.play(13, (t) => signal(t).map((value) => value + (t > 4.9 ? 21 : 0)));
+  expect(rig.of('cut')).toMatchObject([forcesNear(200), forcesNear(200)]);
+});
+
+test('a quiet step of 25 N in air, as when a turret indexes, moves the zero and is no cut', () => {
+  const rig = bench();
+  const signal = noisy(pulse(5, 8, 100));
+  rig.play(10, (t) => signal(t).map((value, axis) => value + (t > 2 && axis === 2 ? 25 : 0)));
+  expect(rig.of('cut')).toMatchObject([forcesNear(100)]);
+});
+
+test('a lighter stretch of a cut that was joined half way gives no trusted zero', () => {
+  const rig = bench();
+  rig.play(
+    10,
+    noisy((t) => pulse(-5, 8, 300)(t) - pulse(2, 5, 80)(t)),
+  );
+  expect(rig.of('cut').filter(({ ra }) => ra)).toEqual([]);
+  for (const { flags } of rig.of('estimate')) expect(flags).toContain('zero-unconfirmed');
+});
+
+test('the zero keeps up with drift when there is only half a second of air between cuts', () => {
+  const { of } = playCuts(200, {
+    sampleRate: 200,
+    airSeconds: 0.6,
+    cutSeconds: 3,
+    rampSeconds: 0.05,
+    driftPerMinute: 2,
+    sensorNoise: 0.3,
+  });
+  expect(of('cut').at(-1).fz).toBeCloseTo(243.4, -0.6);
 });
 
 test('a reversed sign is flagged and gives no Ra', () => {
