@@ -118,7 +118,7 @@ test('a linear form gives no Ra where it would be negative', () => {
 });
 
 test.for(['power', 'linear', 'quadratic', 'dimensionless', 'force', 'adaptive'] as const)(
-  'a %s model file predicts what the fit did',
+  'a model file of the form %s predicts what the fit did',
   (form) => {
     const cuts = readStudy({ force: 'ck45-control', quadratic: 'p20-cvd' }[form] ?? '316lvm');
     const { model, file } = calibrate(form, cuts);
