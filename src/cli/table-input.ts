@@ -24,7 +24,7 @@ function describeSkipped(skipped: Table['skipped']): string[] {
       .slice(0, MOST_LINES)
       .map(({ line }) => line)
       .join(', ');
-    return `skipped line ${numbers}${rows.length > MOST_LINES ? ` and ${rows.length - MOST_LINES} more` : ''}: ${reason}`;
+    return `skipped ${rows.length > 1 ? 'lines' : 'line'} ${numbers}${rows.length > MOST_LINES ? ` and ${rows.length - MOST_LINES} more` : ''}: ${reason}`;
   });
   return reasons.length > MOST_REASONS
     ? [...lines, `${skipped.length} rows were skipped in all; --json lists each`]

@@ -55,7 +55,8 @@ export function Facts({ machine }: { machine: Machine }): JSX.Element {
     ],
     [
       'This edge',
-      edge && `${edge.cuts} cuts, ${fixed(edge.cuttingSeconds / 60, 1)} min, ${fixed(edge.chipVolume, 0)} cm³`,
+      edge &&
+        `${edge.cuts} ${edge.cuts === 1 ? 'cut' : 'cuts'}, ${fixed(edge.cuttingSeconds / 60, 1)} min, ${fixed(edge.chipVolume, 0)} cm³`,
     ],
     ['Model', model],
     ['Samples lost', dropped.lostSamples > 0 && String(dropped.lostSamples)],

@@ -156,7 +156,7 @@ function CutTable({
                 <strong>{cut.alarms.map((kind) => `${ALARM_TITLES[kind]}. `)}</strong>
                 {[
                   ...explainFlags(cut.flags.filter((flag) => flag !== 'process-changed')),
-                  ...(past.readings.get(cut.id) ?? []).flatMap(({ note }) => note ?? []),
+                  ...(past.readings.get(cut.id) ?? []).flatMap(({ note }) => (note ? `Reading: ${note}` : [])),
                 ].join('. ')}
               </td>
             </tr>

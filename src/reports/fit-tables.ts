@@ -72,7 +72,7 @@ function responseTables(name: string, summary: ResponseSummary, lineOf: (index: 
     { title: `${name}: ANOVA, each term after those above it`, rows: anovaRows(anova ?? []) },
     { title: `${name}: ANOVA of the orthogonal array, factors as levels`, rows: anovaRows(levelAnova ?? []) },
     {
-      title: `${name}: ${outliers.length} outliers, kept in the fit${outliers.length > 20 ? ' (the first 20)' : ''}`,
+      title: `${name}: outliers, kept in the fit${outliers.length > 20 ? ` (the first 20 of ${outliers.length})` : ''}`,
       rows: [
         ['line', 'measured', 'studentised residual'],
         ...outliers.slice(0, 20).map(({ index, measured, t }) => [lineOf(index), short(measured, 4), short(t)]),

@@ -82,7 +82,7 @@ test('plan the cuts, fit the table, run the model', async () => {
 test('fit says which column is what, lists what it skipped, and shows what the forces add', async () => {
   const { stdout, stderr } = await cli('fit', table('s45c-kc9110'), '--form', 'power');
   expect(stderr).toMatch(
-    /speed = "speed"[^]*skipped line 55, 60, 61: it has no Ra[^]*57 cuts[^]*nose_radius never varies/,
+    /speed = "speed"[^]*skipped lines 55, 60, 61: it has no Ra[^]*57 cuts[^]*nose_radius never varies/,
   );
   expect(stdout).toMatch(
     /this model, conditions held out +13\.4%[^]*without forces[^]*plain geometry, no calibration +14\.8%/,
