@@ -1,4 +1,3 @@
-import type { IPoint } from 'influx';
 import type { Assessment, EstimateMessage, StoredMessage } from '../monitor/messages.js';
 
 type Fields = Record<string, string | number | boolean | null | undefined>;
@@ -31,7 +30,7 @@ function assessmentFields(of: Assessment): Fields {
 function fieldsOf(message: StoredMessage | EstimateMessage): Fields {
   switch (message.type) {
     case 'estimate':
-      return { ...assessmentFields(message), cut: message.cut, override: message.override };
+      return Object.assign(assessmentFields(message), { cut: message.cut, override: message.override });
     case 'cut': {
       const { id, start, end, model, tool, program, part, edge, alarms } = message;
       const seconds = (Date.parse(end) - Date.parse(start)) / 1000;
@@ -65,18 +64,20 @@ function fieldsOf(message: StoredMessage | EstimateMessage): Fields {
  * Points of one series with one time overwrite each other. Our times are whole milliseconds, so the nanoseconds
  * below them carry `unique`: a retry lands on itself, and two real events never do.
  */
-export function pointOf(message: StoredMessage | EstimateMessage, unique: number): IPoint {
+export function encodePoint(message: StoredMessage | EstimateMessage, unique: number): string {
   // The library passes NaN, null and line breaks on as they are, and InfluxDB then refuses or misreads the line.
-  const fields: Fields = {};
-  for (const [name, value] of Object.entries(fieldsOf(message))) {
+  // JSON leaves out what is undefined.
+  const fields = fieldsOf(message);
+  for (const name in fields) {
+    const value = fields[name];
     if (typeof value === 'string') fields[name] = value.replace(/\p{Cc}/gu, ' ');
-    else if (typeof value === 'boolean' || Number.isFinite(value)) fields[name] = value;
+    else if (typeof value !== 'boolean' && !Number.isFinite(value)) fields[name] = undefined;
   }
   const { machine, operation } = message;
-  return {
+  return JSON.stringify({
     measurement: message.type,
-    tags: { ...(machine && { machine }), ...(operation && { operation }) },
+    tags: { machine: machine || undefined, operation: operation || undefined },
     fields,
     timestamp: `${Date.parse(message.time)}${String(unique % 1e6).padStart(6, '0')}`,
-  };
+  });
 }

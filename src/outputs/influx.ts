@@ -5,7 +5,7 @@ import { withDeadline } from '../common/deadline.js';
 import { describeError } from '../common/errors.js';
 import { publicUrl } from '../common/hosts.js';
 import type { InfluxConfig } from '../config/schema.js';
-import { pointOf } from './influx-points.js';
+import { encodePoint } from './influx-points.js';
 import { DeliveryError, retryAfterMs, type Output } from './output.js';
 
 const DEADLINE_MS = 10_000;
@@ -78,8 +78,8 @@ export function influxOutput(config: InfluxConfig): Output {
     id: 'influx',
     label: `InfluxDB at ${publicUrl(config.url)}`,
     batchSize: 500,
-    encode: (message) => JSON.stringify(pointOf(message, message.seq)),
-    encodeEstimate: (message) => JSON.stringify(pointOf(message, run)),
+    encode: (message) => encodePoint(message, message.seq),
+    encodeEstimate: (message) => encodePoint(message, run),
     async connect() {
       if (prepared) return;
       await ifAllowed(client.createDatabase(database));

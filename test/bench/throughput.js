@@ -22,6 +22,8 @@ import {
 } from './harness.js';
 import { startNodeRed } from './rivals/node-red.js';
 
+/** The compiler needs a few seconds of work before any of them runs at its lasting speed. */
+const WARM_UP_ROUNDS = 3;
 const ROUNDS = 5;
 const ROUND_SECONDS = 2;
 const CYCLE = Buffer.from(cycleLines().join(''));
@@ -96,8 +98,8 @@ export async function throughput() {
   for (const [name, start] of Object.entries(CONTESTANTS)) entered.push({ name, ...(await enter(start)) });
   const replay = { name: 'lathewatch replay, start-up included', rates: [] };
   const command = recordingOf(200);
-  // They take turns, so that a slow minute of the computer hits all alike. The first round only warms up.
-  for (let round = 0; round <= ROUNDS; round++) {
+  // They take turns, so that a slow minute of the computer hits all alike.
+  for (let round = 0; round < WARM_UP_ROUNDS + ROUNDS; round++) {
     for (const one of entered) one.rates.push(await one.round());
     const { cpu, megabytes, stdout } = await measureCommand(...command);
     replay.rates.push((200 * SAMPLES) / cpu);
@@ -111,7 +113,7 @@ export async function throughput() {
   }
   const results = [...entered, replay].map(({ name, rates, estimates, pid, megabytes }) => ({
     name,
-    rate: median(rates.slice(1)),
+    rate: median(rates.slice(WARM_UP_ROUNDS)),
     megabytes: megabytes ?? peakMegabytes(pid),
     answers: estimates.length
       ? [median(estimates.map(({ ratio }) => ratio)), median(estimates.map(({ ra }) => ra.upper))]

@@ -1,7 +1,7 @@
 import { expect, test, vi } from 'vitest';
 import { hookSchema } from '../../src/config/schema.js';
 import { hookOutput } from '../../src/outputs/hooks.js';
-import { pointOf } from '../../src/outputs/influx-points.js';
+import { encodePoint } from '../../src/outputs/influx-points.js';
 import { influxOutput } from '../../src/outputs/influx.js';
 import { startReceiver } from '../support/services.js';
 
@@ -81,8 +81,9 @@ test('NaN, Infinity and null never become fields', () => {
     ratio: null,
     flags: [],
   };
-  expect(pointOf(estimate as never, 0)).toMatchObject({ tags: { machine: 'm' } });
-  expect(pointOf(estimate as never, 0).fields).toEqual({ fz: 1, flags: '' });
+  const { tags, fields } = JSON.parse(encodePoint(estimate as never, 0));
+  expect(tags).toEqual({ machine: 'm' });
+  expect(fields).toEqual({ fz: 1, flags: '' });
 });
 
 test('a command is not run for a stale alarm', async () => {
