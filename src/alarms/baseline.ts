@@ -44,7 +44,7 @@ function nextCutRange(values: number[]): [number, number] {
 /** The usual range of the forces, passed through the model. `fixed` holds the conditions, and overrides the forces. */
 export function expectedInterval(baseline: Baseline, model: Model, fixed: ModelInput): Band | null {
   const usual = usualForces(baseline);
-  const centre = { ...(usual && forceFactors(usual.fx, usual.fy, usual.fz)), ...fixed };
+  const centre = { ...(usual && forceFactors(usual)), ...fixed };
   const middle = model.predict(centre).ra?.value;
   if (!middle || (!usual && model.uses.includes('ratio'))) return null;
   const examples = examplesOf(baseline);

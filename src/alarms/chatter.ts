@@ -1,6 +1,6 @@
 import { median } from '../common/numbers.js';
 import type { Spectrum } from '../signal/types.js';
-import type { Verdict } from './delayed-rule.js';
+import { verdictOf, type Verdict } from './delayed-rule.js';
 
 /** Lathes chatter from about 100 Hz up; a slower stream shows too little of that. */
 export const LOWEST_CHATTER_SAMPLE_RATE = 1000;
@@ -47,5 +47,5 @@ export function strongestPeak({ binHz, amplitudes }: Spectrum, force: number, rp
 export function chatterVerdict(peak: Peak | null, usualShare: number): Verdict {
   if (!peak?.prominent) return 'good';
   const excess = peak.share / Math.max(SMALLEST_SHARE, GROWTH * usualShare);
-  return excess > 1 ? 'bad' : excess > 0.7 ? 'near' : 'good';
+  return verdictOf(excess, 1, 0.3);
 }

@@ -3,7 +3,7 @@ import { short } from '../common/numbers.js';
 import type { AlarmSettings } from '../config/machine-schema.js';
 import type { Forces, Window } from '../signal/types.js';
 import type { AlarmBoard } from './alarm-board.js';
-import { DelayedRule } from './delayed-rule.js';
+import { DelayedRule, verdictOf } from './delayed-rule.js';
 import { DriftMeter } from './drift.js';
 
 const BACK_AFTER_SECONDS = 0.2;
@@ -59,7 +59,7 @@ export class SensorRules {
     const limit = this.settings.driftPerMinute;
     const describe = (): string =>
       `The sensor's zero drifts by ${short(rate, 2)} N a minute. Long cuts will read wrong. Clean and dry the connectors, and check the cable.`;
-    this.drifting.judge(rate > limit ? 'bad' : rate > limit / 2 ? 'near' : 'good', 2, describe);
+    this.drifting.judge(verdictOf(rate, limit, limit / 2), 2, describe);
   }
 
   /** Returns the kinds whose cause is present. */

@@ -1,6 +1,7 @@
 import { accessSync, constants } from 'node:fs';
 import { delimiter, resolve } from 'node:path';
 import { explainFlags } from '../common/flags.js';
+import { LOWEST_CHATTER_SAMPLE_RATE } from '../alarms/chatter.js';
 import { isLoopback, publicUrl } from '../common/hosts.js';
 import { intervalText } from '../common/numbers.js';
 import type { MachineConfig } from '../config/machine-schema.js';
@@ -32,9 +33,11 @@ function canRun(program: string, folder: string): boolean {
 }
 
 function describeMachine({ config, settings }: MachinePlan, warnings: string[]): string[] {
-  const chatter = { on: 'on', off: 'off', 'rate-too-low': 'off, since it needs 1000 samples a second' }[
-    new MachineMonitor(settings).chatter
-  ];
+  const chatter = {
+    on: 'on',
+    off: 'off',
+    'rate-too-low': `off, since it needs ${LOWEST_CHATTER_SAMPLE_RATE} samples a second`,
+  }[new MachineMonitor(settings).chatter];
   const lines = [
     `machine ${config.id}: ${deviceText(config.source)}, ${settings.signal.sampleRate} samples a second; chatter watching ${chatter}`,
   ];

@@ -14,7 +14,7 @@ import { startDaemon } from '../daemon/daemon.js';
 import { planFrom } from '../daemon/plan.js';
 import type { CutMessage, Message } from '../monitor/messages.js';
 import type { Backend } from '../server/backend.js';
-import { cutText, print, stopRequested } from './output.js';
+import { alarmText, cutText, print, stopRequested } from './output.js';
 
 const FINISHING = {
   id: 'finish-od',
@@ -103,7 +103,7 @@ function lineOf(message: Message): string | null {
   if (message.type === 'cut') return cutText(message);
   if (message.type === 'reading') return `measured Ra ${message.ra} um${message.note ? ` (${message.note})` : ''}`;
   if (message.type !== 'alarm') return null;
-  return `ALARM ${message.kind} ${message.change}${message.change === 'raised' ? `: ${message.message}` : ''}`;
+  return `ALARM ${alarmText(message)}`;
 }
 
 export async function demo({ port, speed }: { port: number; speed: number }): Promise<void> {

@@ -1,7 +1,7 @@
 import { InputError } from '../common/errors.js';
 import { loadModel } from '../load-model.js';
 import { adaptiveModel, isAdaptive } from '../models/adaptive/adaptive-model.js';
-import { columnName, FORCE_FACTORS, type MeasuredCut, type Model } from '../models/model.js';
+import { columnName, usesForces, type MeasuredCut, type Model } from '../models/model.js';
 import { fitRegression } from '../models/regression/fit.js';
 import { REGRESSION_FORMS } from '../models/regression/forms.js';
 import { regressionModel } from '../models/regression/regression-model.js';
@@ -39,7 +39,7 @@ function checkFactors(path: string, model: Model, [{ input }]: MeasuredCut[]): v
 
 export async function evaluate(path: string, options: Options): Promise<void> {
   const { model, learn } = subjectOf(options);
-  const forces = options.forces && (model?.uses.some((factor) => FORCE_FACTORS.includes(factor)) ?? true);
+  const forces = options.forces && (!model || usesForces(model));
   const { cuts, skipped, columns, warnings } = await loadTable(path, { ...options, forces });
   if (model && !(learn && isAdaptive(model) && !model.start.length)) checkFactors(path, model, cuts);
   const method = !learn ? 'as-is' : options.sequential ? 'sequential' : 'holdout';

@@ -5,7 +5,7 @@ import { pipeline } from 'node:stream/promises';
 import { fileError, InputError } from '../common/errors.js';
 import { printable } from '../common/log.js';
 import { intervalText, short } from '../common/numbers.js';
-import type { CutMessage } from '../monitor/messages.js';
+import type { AlarmMessage, CutMessage } from '../monitor/messages.js';
 
 /** Results go to standard output; everything else, to standard error. */
 export const print = (...lines: string[]): void =>
@@ -29,6 +29,9 @@ export function cutText({ fx, fy, fz, ratio, ra, wear, flags, alarms }: CutMessa
   const notes = [...flags, ...alarms.map((kind) => `ALARM ${kind}`)].join(', ');
   return `${forces}  Ra ${intervalText(ra)}${ra ? ' um' : ''}${wear === null ? '' : `  wear ${short(wear)}`}${notes && `  [${notes}]`}`;
 }
+
+export const alarmText = ({ kind, change, message }: AlarmMessage): string =>
+  `${kind} ${change}${change === 'raised' ? `: ${message}` : ''}`;
 
 export function refuseOverwriting(input: string, ...outputs: (string | undefined)[]): void {
   for (const output of outputs) {

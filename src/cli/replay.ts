@@ -11,7 +11,7 @@ import type { Message, TraceMessage } from '../monitor/messages.js';
 import { monitorForces } from '../offline.js';
 import { ReplayReport } from '../reports/replay-report.js';
 import { factorsIn, flagName } from './options.js';
-import { cutText, print, printJson, refuseOverwriting, remark, writeOutput } from './output.js';
+import { alarmText, cutText, print, printJson, refuseOverwriting, remark, writeOutput } from './output.js';
 
 interface Options extends ModelInput, RecordingOptions {
   model?: string;
@@ -98,10 +98,7 @@ function show(message: Message, secondsOf: (time: string) => number, { json, est
     if (json) printJson({ ...message, seconds: secondsOf(message.time) });
     else if (message.type === 'estimate')
       print(`  ${at(message.time)} s  Fy/Fz ${short(message.ratio)}  Ra ${intervalText(message.ra)}`);
-    else
-      print(
-        `ALARM at ${at(message.time)} s  ${message.kind} ${message.change}${message.change === 'raised' ? `: ${message.message}` : ''}`,
-      );
+    else print(`ALARM at ${at(message.time)} s  ${alarmText(message)}`);
   }
 }
 

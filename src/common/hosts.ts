@@ -14,3 +14,6 @@ export function splitCredentials(url: string): { url: URL; headers: Record<strin
   bare.username = bare.password = '';
   return { url: bare, headers: { authorization: `Basic ${Buffer.from(pair).toString('base64')}` } };
 }
+
+/** A URL writes an IPv6 address in brackets; a socket takes it without. */
+export const bareHost = ({ hostname }: URL): string => hostname.replace(/^\[|\]$/g, '');

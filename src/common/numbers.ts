@@ -41,3 +41,7 @@ export const intervalText = (interval: Interval | null): string =>
     ? 'unknown'
     : short(interval.value) +
       (interval.lower === null ? '' : ` (${short(interval.lower)} to ${short(interval.upper)})`);
+
+/** A decimal point or comma; null for anything else. */
+export const parseDecimal = (text: string): number | null =>
+  /^\d*[.,]?\d+$/.test(text.trim()) ? Number(text.replace(',', '.')) : null;

@@ -4,7 +4,6 @@ import { OverrideWriter } from '../cnc/override-writer.js';
 import { describeError, InputError } from '../common/errors.js';
 import type { Log } from '../common/log.js';
 import type { MachineConfig } from '../config/machine-schema.js';
-import { NEUTRAL } from '../control/feed-controller.js';
 import { MachineMonitor, type OverrideReport, type SavedMachine } from '../monitor/machine-monitor.js';
 import type { Message } from '../monitor/messages.js';
 import type { OperationWatch } from '../monitor/operation-watch.js';
@@ -86,7 +85,7 @@ export class MachineRunner {
   /** Changes the monitor from outside the stream, and publishes what follows. */
   change(work: () => void): void {
     this.monitor.act(work).forEach(this.parts.publish);
-    this.writer?.set(this.monitor.control.suggested ?? NEUTRAL);
+    this.writer?.set(this.monitor.control.percent);
   }
 
   act(action: MachineAction): void {
@@ -151,7 +150,7 @@ export class MachineRunner {
 
   private onFault(error: unknown): void {
     this.monitor.control.bar();
-    this.writer?.set(this.monitor.control.suggested ?? NEUTRAL);
+    this.writer?.set(this.monitor.control.percent);
     if (performance.now() - this.faultLoggedAt < FAULT_LOG_EVERY_MS) return;
     this.faultLoggedAt = performance.now();
     this.parts.log.error(

@@ -26,10 +26,6 @@ export function clock(time: string): string {
   return day + date.toLocaleTimeString([], { hourCycle: 'h23' });
 }
 
-/** A decimal point or comma; null for anything else. */
-export const parseDecimal = (text: string): number | null =>
-  /^\d*[.,]?\d+$/.test(text.trim()) ? Number(text.replace(',', '.')) : null;
-
 export const ALARM_TITLES: Record<AlarmKind, string> = {
   'ra-out-of-interval': 'Process changed',
   'ra-over-limit': 'Ra over the limit',

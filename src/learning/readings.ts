@@ -56,10 +56,10 @@ export class Readings {
   *cutsOf(model: string): Sliced<MeasuredCut[]> {
     const cuts: MeasuredCut[] = [];
     for (const entry of this.byCut.values()) {
-      const { fx, fy, fz, conditions, ra } = entry.cut;
+      const { conditions, ra } = entry.cut;
       if (entry.cut.model !== model || !ra || !conditions) continue;
       const cut = {
-        input: { ...conditions, ...forceFactors(fx, fy, fz) },
+        input: { ...conditions, ...forceFactors(entry.cut) },
         ra: meanOf(entry, 'ra') ?? NaN,
         rz: meanOf(entry, 'rz'),
       };

@@ -2,7 +2,7 @@ import { InputError } from '../common/errors.js';
 import { adaptiveModel } from './adaptive/adaptive-model.js';
 import { GEOMETRIC } from './geometry.js';
 import { adaptiveFile, regressionFile } from './model-file.js';
-import { FORCE_FACTORS, type MeasuredCut, type Model } from './model.js';
+import { FORCE_FACTORS, usesForces, type MeasuredCut, type Model } from './model.js';
 import { diagnose, type Diagnostics } from './regression/diagnostics.js';
 import { fitRegression, type RegressionFit } from './regression/fit.js';
 import { REGRESSION_FORMS, type Form, type RegressionForm } from './regression/forms.js';
@@ -30,8 +30,6 @@ export interface CalibrationResult {
   /** For `auto`: each form's held-out score, or why it could not be fitted. */
   candidates?: { form: RegressionForm; heldOut: Score | null; problem: string | null }[];
 }
-
-const usesForces = (model: Model): boolean => model.uses.some((factor) => FORCE_FACTORS.includes(factor));
 
 function geometryScore(cuts: readonly MeasuredCut[], response: 'ra' | 'rz'): Score | null {
   const score = scoreOf(outcomesOf(GEOMETRIC, cuts, response));

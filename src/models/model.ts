@@ -1,3 +1,6 @@
+import { resultant } from '../common/forces.js';
+import type { Forces } from '../signal/types.js';
+
 /** Speed in m/min, feed in mm/rev, depth and nose radius in mm, angles in degrees. */
 export interface Conditions {
   speed: number;
@@ -81,7 +84,10 @@ export const isInside = ({ lower, upper }: Interval, value: number): boolean | n
 /** The name of a factor in tables and equations. */
 export const columnName = (factor: string): string => factor.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 
-export function forceFactors(fx: number | undefined, fy: number, fz: number): ModelInput {
-  if (fx === undefined) return { ratio: fy / fz };
-  return { ratio: fy / fz, passiveRatio: fx / fz, force: Math.sqrt(fx * fx + fy * fy + fz * fz) };
-}
+export const usesForces = (model: Model): boolean => model.uses.some((factor) => FORCE_FACTORS.includes(factor));
+
+export const forceFactors = (forces: Forces): ModelInput => ({
+  ratio: forces.fy / forces.fz,
+  passiveRatio: forces.fx / forces.fz,
+  force: resultant(forces),
+});

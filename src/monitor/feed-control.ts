@@ -30,6 +30,11 @@ export class FeedControl {
     return this.enabled ? (this.controller?.percent ?? null) : null;
   }
 
+  /** What the PLC's register should hold. */
+  get percent(): number {
+    return this.suggested ?? NEUTRAL;
+  }
+
   /** Whether it is moving the real feed now. */
   get acting(): boolean {
     return this.settings.feedOverride.apply && this.enabled && !!this.controller?.engaged;
@@ -43,7 +48,7 @@ export class FeedControl {
           mode,
           apply,
           enabled: this.enabled,
-          suggested: this.suggested ?? NEUTRAL,
+          suggested: this.percent,
           applied: apply ? this.confirmed : null,
         }
       : null;

@@ -91,8 +91,8 @@ export class OperationWatch {
     return { programmed: this.programmed, baseline: this.baseline };
   }
 
-  inputFor({ fx, fy, fz }: Forces, conditions: Partial<Conditions>): ModelInput {
-    return Object.assign(forceFactors(fx, fy, fz), conditions, this.constants);
+  inputFor(forces: Forces, conditions: Partial<Conditions>): ModelInput {
+    return Object.assign(forceFactors(forces), conditions, this.constants);
   }
 
   predict(forces: Forces, conditions: Partial<Conditions> | null, raLimit?: number): Prediction {

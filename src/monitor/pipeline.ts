@@ -1,6 +1,5 @@
 import { concatWith, defer, EMPTY, merge, mergeMap, type Observable } from 'rxjs';
 import type { CncReport } from '../cnc/types.js';
-import { NEUTRAL } from '../control/feed-controller.js';
 import { SignalChain } from '../signal/signal-chain.js';
 import type { SourceEvent } from '../sources/types.js';
 import type { MachineMonitor, MonitorInput, OverrideReport } from './machine-monitor.js';
@@ -32,7 +31,7 @@ export function machinePipeline(
 
   function toMessages(input: MonitorInput): Message[] {
     const messages = monitor.handle(input);
-    steer?.(monitor.control.suggested ?? NEUTRAL);
+    steer?.(monitor.control.percent);
     return messages;
   }
 

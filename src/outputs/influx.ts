@@ -3,7 +3,7 @@ import type { IncomingMessage } from 'node:http';
 import { InfluxDB, type IPoint } from 'influx';
 import { withDeadline } from '../common/deadline.js';
 import { describeError } from '../common/errors.js';
-import { publicUrl } from '../common/hosts.js';
+import { bareHost, publicUrl } from '../common/hosts.js';
 import type { InfluxConfig } from '../config/schema.js';
 import { encodePoint } from './influx-points.js';
 import { DeliveryError, retryAfterMs, type Output } from './output.js';
@@ -32,7 +32,7 @@ function clientFor({ url, database, token, username, password }: InfluxConfig): 
         host: address.hostname,
         port: Number(address.port || (protocol === 'https' ? 443 : 80)),
         path: address.pathname.replace(/\/$/, ''),
-        options: { headers, hostname: address.hostname.replace(/^\[|\]$/g, '') },
+        options: { headers, hostname: bareHost(address) },
       },
     ],
     pool: { maxRetries: 0, requestTimeout: DEADLINE_MS, backoff: NO_BACKOFF },

@@ -1,7 +1,7 @@
 import { groupBy } from '../common/collections.js';
 import { extent, linspace, mean, median, short } from '../common/numbers.js';
 import type { CalibrationResult } from '../models/calibrate.js';
-import type { Factor, MeasuredCut, Model, ModelInput } from '../models/model.js';
+import { isInside, type Factor, type MeasuredCut, type Model, type ModelInput } from '../models/model.js';
 import type { Outcome } from '../models/score.js';
 import { chart, COLOURS, type Layer, type Point } from './chart.js';
 import type { TitledTable } from './fit-tables.js';
@@ -26,9 +26,7 @@ function heldOutCharts(outcomes: Outcome[]): Markup[] {
     predicted && i % every === 0 ? { ...predicted, measured } : [],
   );
   const ends = shown.length ? extent(shown.map(({ value }) => value)) : [];
-  const outside = shown.filter(
-    ({ lower, upper, measured }) => measured < (lower ?? 0) || measured > (upper ?? Infinity),
-  );
+  const outside = shown.filter((one) => isInside(one, one.measured) === false);
   const dots = (of: typeof shown): Point[] => of.map(({ value, measured }) => [value, measured]);
   return [
     chart({

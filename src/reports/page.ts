@@ -1,4 +1,4 @@
-/** Markup that is already safe. Anything else that goes into `html` is escaped. */
+/** Markup that is already safe. Anything else that goes into `markup` is escaped. */
 export class Markup {
   constructor(readonly text: string) {}
 }

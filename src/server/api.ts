@@ -1,6 +1,7 @@
 import { Hono, type Context } from 'hono';
 import { z } from 'zod';
 import { InputError, NotFoundError } from '../common/errors.js';
+import { parseDecimal } from '../common/numbers.js';
 import { parseInput } from '../common/schema-problems.js';
 import type { MachineState } from '../monitor/messages.js';
 import type { Backend } from './backend.js';
@@ -10,8 +11,7 @@ const LONGEST_SHELVING_SECONDS = 7 * 86_400;
 const name = z.string().min(1).max(300);
 /** As typed on a shop floor: a number, or text with a decimal point or comma. */
 const roughness = z.preprocess(
-  (value) =>
-    typeof value === 'string' && /^\d*[.,]?\d+$/.test(value.trim()) ? Number(value.replace(',', '.')) : value,
+  (value) => (typeof value === 'string' ? (parseDecimal(value) ?? value) : value),
   z.number().min(0.001).max(1000),
 );
 const measurement = z.strictObject({ ra: roughness, rz: roughness.nullish(), note: z.string().max(1000).nullish() });

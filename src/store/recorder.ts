@@ -60,9 +60,9 @@ export class Recorder {
   }
 
   observe(message: Message): void {
-    const timeMs = Date.parse(message.type === 'status' || message.type === 'alarm' ? message.time : '');
-    if (message.type === 'alarm' && message.change === 'raised') this.beginTake(message.time, timeMs);
+    if (message.type === 'alarm' && message.change === 'raised') this.beginTake(message.time, Date.parse(message.time));
     if (message.type !== 'status') return;
+    const timeMs = Date.parse(message.time);
     const cutting = message.state === 'cutting';
     if (cutting && this.cutStartMs === null) {
       this.cutStartMs = timeMs;

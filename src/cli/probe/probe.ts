@@ -1,6 +1,6 @@
 import { Document, isMap, visit } from 'yaml';
 import { InputError } from '../../common/errors.js';
-import { splitCredentials } from '../../common/hosts.js';
+import { bareHost, splitCredentials } from '../../common/hosts.js';
 import { parseInput } from '../../common/schema-problems.js';
 import { cncSchema, type CncConfig } from '../../config/cnc-schema.js';
 import { loadConfig } from '../../config/load.js';
@@ -32,7 +32,7 @@ function fromTarget(target: string, options: Options): Subject {
   const { protocol, baudRate, parity, rate: sampleRate, unit, device } = options;
   const [, scheme = 'serial', rest = target] = /^([a-z][a-z-]+):(.*)$/.exec(target) ?? [];
   const url = URL.canParse(target) ? new URL(target) : null;
-  const network = { host: url?.hostname.replace(/^\[|\]$/g, ''), port: Number(url?.port) || undefined };
+  const network = { host: url ? bareHost(url) : undefined, port: Number(url?.port) || undefined };
   const place =
     scheme === 'serial' || scheme === 'modbus-rtu'
       ? { path: rest.replace(/^\/\/(?=\/|COM)/, ''), baudRate, parity }

@@ -1,6 +1,6 @@
 import { groupBy } from '../../common/collections.js';
 import { InputError } from '../../common/errors.js';
-import { resultant } from '../../common/forces.js';
+import { AXES, resultant } from '../../common/forces.js';
 import { mean, median } from '../../common/numbers.js';
 import type { MeasuredCut, ModelInput } from '../../models/model.js';
 import { decimalMarkOf, isMissing, readQuantity, type DecimalMark } from '../cells.js';
@@ -114,7 +114,7 @@ function inputOf({ fx, fy, fz, ...values }: Values): ModelInput {
 }
 
 function axisWarning(rows: Values[]): string[] {
-  const [fx, fy, fz] = (['fx', 'fy', 'fz'] as const).map((axis) => median(rows.map((row) => Math.abs(row[axis] ?? 0))));
+  const [fx, fy, fz] = AXES.map((axis) => median(rows.map((row) => Math.abs(row[axis] ?? 0))));
   if (!fz || fz >= Math.max(fx, fy)) return [];
   return [
     `the main force Fz is not the largest (medians: Fx ${fx.toFixed(0)}, Fy ${fy.toFixed(0)}, Fz ${fz.toFixed(0)} N). That is usual in hard ` +
