@@ -2,38 +2,38 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
 
-/** What each folder may import code from, besides `common`. Types may come from anywhere. */
-const MAY_IMPORT = {
-  common: [],
-  models: [],
-  signal: [],
-  sources: [],
-  cnc: ['sources'],
-  files: [],
-  alarms: ['models'],
-  control: ['models'],
-  monitor: ['models', 'signal', 'alarms', 'control'],
-  learning: ['models'],
-  store: [],
-  outputs: [],
-  server: [],
-  dashboard: [],
-  reports: ['models'],
-  config: [],
-};
+/** From the bottom up. A folder imports only from those before it, and that goes for types too. */
+const LAYERS = [
+  'vocabulary',
+  'common',
+  'models',
+  'signal',
+  'files',
+  'sources',
+  'cnc',
+  'config',
+  'alarms',
+  'control',
+  'monitor',
+  'learning',
+  'store',
+  'outputs',
+  'server',
+  'reports',
+  'dashboard',
+  'daemon',
+  'cli',
+];
 
 const forbidImports = (files, regex, message) => ({
   files,
-  rules: {
-    '@typescript-eslint/no-restricted-imports': ['error', { patterns: [{ regex, message, allowTypeImports: true }] }],
-  },
+  rules: { 'no-restricted-imports': ['error', { patterns: [{ regex, message }] }] },
 });
 
-const layers = Object.entries(MAY_IMPORT).map(([folder, allowed]) => {
-  const others = [...Object.keys(MAY_IMPORT), 'cli', 'daemon', 'simulators'].filter(
-    (other) => ![folder, 'common', ...allowed].includes(other),
-  );
-  return forbidImports([`src/${folder}/**`], `^(\\.\\./)+(${others.join('|')})/`, 'See docs/architecture.md.');
+const layers = LAYERS.slice(0, -1).map((folder, i) => {
+  const above = [...LAYERS.slice(i + 1), 'simulators'].join('|');
+  const regex = i ? `^(\\.\\./)+((${above})/|index\\.js)` : '^(?!\\./)';
+  return forbidImports([`src/${folder}/**`], regex, 'Nothing imports upwards; see docs/architecture.md.');
 });
 
 export default defineConfig(

@@ -1,9 +1,10 @@
 export { InputError } from './common/errors.js';
-export { loadModel } from './load-model.js';
-export { monitorForces, type MonitorOptions } from './offline.js';
+export { loadModel } from './files/load-model.js';
+export { monitorForces, type MonitorOptions } from './monitor/offline.js';
 
-export type { AlarmKind } from './common/alarm-kinds.js';
-export type { Conditions, Interval, Model, ModelInput, Prediction } from './models/model.js';
+export type { AlarmKind } from './vocabulary/alarm-kinds.js';
+export type { Model, ModelInput, Prediction } from './models/model.js';
+export type { Conditions, Interval } from './vocabulary/quantities.js';
 export type {
   AlarmMessage,
   CutMessage,
@@ -17,5 +18,5 @@ export type {
   SpectrumMessage,
   StatusMessage,
   TraceMessage,
-} from './monitor/messages.js';
+} from './vocabulary/messages.js';
 export type { SampleBlock } from './signal/types.js';

@@ -1,7 +1,7 @@
-import { SEVERITY_OF, type AlarmChange, type AlarmKind } from '../common/alarm-kinds.js';
-import { isOpen } from '../common/open-alarms.js';
 import { isoTime } from '../common/numbers.js';
-import type { AlarmMessage } from '../monitor/messages.js';
+import { SEVERITY_OF, type AlarmChange, type AlarmKind } from '../vocabulary/alarm-kinds.js';
+import type { AlarmMessage } from '../vocabulary/messages.js';
+import { isOpen } from '../vocabulary/open-alarms.js';
 
 /** These tell of a moment and not of a state, so they stay active until someone acknowledges them. */
 const LATCHING: readonly AlarmKind[] = ['tool-breakage', 'reading-out-of-interval'];

@@ -2,8 +2,7 @@ import { meanForces, resultant } from '../common/forces.js';
 import { extent, linspace, mean, sum } from '../common/numbers.js';
 import { forceFactors, type Model, type ModelInput } from '../models/model.js';
 import { t95 } from '../models/student.js';
-import type { Band } from '../monitor/messages.js';
-import type { Forces } from '../signal/types.js';
+import type { Band, Forces } from '../vocabulary/quantities.js';
 
 /** The scatter of ln(Fy/Fz) among good cuts in the KC9110 study, and how many cuts that knowledge is worth. */
 const PRIOR_SD = 0.09;

@@ -1,4 +1,4 @@
-import type { AlarmKind } from '../common/alarm-kinds.js';
+import type { AlarmKind } from '../vocabulary/alarm-kinds.js';
 import type { AlarmBoard } from './alarm-board.js';
 
 /** `near` is the deadband: not enough to raise an alarm, and not enough to clear one. */

@@ -1,7 +1,7 @@
 import { pushRecent } from '../common/collections.js';
 import { AXES, perAxis } from '../common/forces.js';
 import { median } from '../common/numbers.js';
-import type { Forces } from '../signal/types.js';
+import type { Forces } from '../vocabulary/quantities.js';
 
 const STEP_SECONDS = 2;
 const STEPS = 15;

@@ -1,7 +1,7 @@
-import type { AlarmKind } from '../common/alarm-kinds.js';
 import { short } from '../common/numbers.js';
 import type { AlarmSettings } from '../config/machine-schema.js';
-import type { Band } from '../monitor/messages.js';
+import type { AlarmKind } from '../vocabulary/alarm-kinds.js';
+import type { Band } from '../vocabulary/quantities.js';
 import type { AlarmBoard } from './alarm-board.js';
 import type { Wear } from './baseline.js';
 import { chatterVerdict, type Peak } from './chatter.js';

@@ -1,7 +1,8 @@
-import type { AlarmKind } from '../common/alarm-kinds.js';
 import { short } from '../common/numbers.js';
 import type { AlarmSettings } from '../config/machine-schema.js';
-import type { Forces, Window } from '../signal/types.js';
+import type { Window } from '../signal/types.js';
+import type { AlarmKind } from '../vocabulary/alarm-kinds.js';
+import type { Forces } from '../vocabulary/quantities.js';
 import type { AlarmBoard } from './alarm-board.js';
 import { DelayedRule, verdictOf } from './delayed-rule.js';
 import { DriftMeter } from './drift.js';

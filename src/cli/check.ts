@@ -1,6 +1,5 @@
 import { accessSync, constants } from 'node:fs';
 import { delimiter, resolve } from 'node:path';
-import { explainFlags } from '../common/flags.js';
 import { LOWEST_CHATTER_SAMPLE_RATE } from '../alarms/chatter.js';
 import { isLoopback, publicUrl } from '../common/hosts.js';
 import { intervalText } from '../common/numbers.js';
@@ -12,6 +11,7 @@ import { MachineMonitor } from '../monitor/machine-monitor.js';
 import { hookOutput } from '../outputs/hooks.js';
 import { serverUrl } from '../server/server.js';
 import { endpointName } from '../sources/link/byte-link.js';
+import { explainFlags } from '../vocabulary/flags.js';
 import { print, printJson, remark } from './output.js';
 
 function deviceText(device: MachineConfig['source'] | NonNullable<MachineConfig['cnc']>): string {

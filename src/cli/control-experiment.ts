@@ -1,5 +1,5 @@
+import { loadModel } from '../files/load-model.js';
 import { readStudyRows } from '../files/studies.js';
-import { loadModel } from '../load-model.js';
 import { chart, COLOURS, type Layer } from '../reports/chart.js';
 import { htmlTable, markup, page, type Markup } from '../reports/page.js';
 import { runTrial, TRIAL, type Law, type TrialResult } from './control-trial.js';

@@ -4,8 +4,8 @@ import { mean } from '../common/numbers.js';
 import { forceForRa } from '../control/targets.js';
 import type { Model } from '../models/model.js';
 import { MachineMonitor, type OverrideReport } from '../monitor/machine-monitor.js';
+import { rethrow, singleOperation } from '../monitor/offline.js';
 import { machinePipeline } from '../monitor/pipeline.js';
-import { rethrow, singleOperation } from '../offline.js';
 import type { SourceEvent } from '../sources/types.js';
 
 export const TRIAL = { sampleRate: 100, airSeconds: 1, cutSeconds: 15, settledAt: 3, stepAt: 10, stepFactor: 1.25 };

@@ -12,8 +12,8 @@ import { seededRandom } from '../common/random.js';
 import { configSchema } from '../config/schema.js';
 import { startDaemon } from '../daemon/daemon.js';
 import { planFrom } from '../daemon/plan.js';
-import type { CutMessage, Message } from '../monitor/messages.js';
 import type { Backend } from '../server/backend.js';
+import type { CutMessage, Message } from '../vocabulary/messages.js';
 import { alarmText, cutText, print, stopRequested } from './output.js';
 
 const FINISHING = {

@@ -1,5 +1,5 @@
 import { InputError } from '../common/errors.js';
-import { loadModel } from '../load-model.js';
+import { loadModel } from '../files/load-model.js';
 import { adaptiveModel, isAdaptive } from '../models/adaptive/adaptive-model.js';
 import { columnName, usesForces, type MeasuredCut, type Model } from '../models/model.js';
 import { fitRegression } from '../models/regression/fit.js';

@@ -5,7 +5,7 @@ import { pipeline } from 'node:stream/promises';
 import { fileError, InputError } from '../common/errors.js';
 import { printable } from '../common/log.js';
 import { intervalText, short } from '../common/numbers.js';
-import type { AlarmMessage, CutMessage } from '../monitor/messages.js';
+import type { AlarmMessage, CutMessage } from '../vocabulary/messages.js';
 
 /** Results go to standard output; everything else, to standard error. */
 export const print = (...lines: string[]): void =>

@@ -1,10 +1,10 @@
 import { InputError } from '../common/errors.js';
-import { explainFlags } from '../common/flags.js';
 import { intervalText, short } from '../common/numbers.js';
-import { loadModel } from '../load-model.js';
+import { loadModel } from '../files/load-model.js';
 import { scallopOf } from '../models/geometry.js';
 import { columnName, type Factor, type ModelInput, type Prediction } from '../models/model.js';
 import { recommend } from '../models/recommend.js';
+import { explainFlags } from '../vocabulary/flags.js';
 import { factorsIn, flagName } from './options.js';
 import { print, printJson, tableLines } from './output.js';
 

@@ -3,6 +3,7 @@ import { RELEASE } from '../common/package.js';
 import { addCalibrationCommands } from './usage/calibration.js';
 import { addMonitoringCommands } from './usage/monitoring.js';
 import { addSetupCommands } from './usage/setup.js';
+import { addStorageCommands } from './usage/storage.js';
 
 export function createProgram(): Command {
   const program = new Command('lathewatch')
@@ -10,6 +11,7 @@ export function createProgram(): Command {
     .version(RELEASE)
     .exitOverride();
   addMonitoringCommands(program);
+  addStorageCommands(program);
   addCalibrationCommands(program);
   addSetupCommands(program);
   return program;

@@ -6,8 +6,8 @@ import { describeError, InputError } from '../common/errors.js';
 import { publicUrl } from '../common/hosts.js';
 import { intervalText } from '../common/numbers.js';
 import { loadConfig } from '../config/load.js';
-import type { ReadingMessage } from '../monitor/messages.js';
 import { serverUrl } from '../server/server.js';
+import type { ReadingMessage } from '../vocabulary/messages.js';
 import { print, printJson } from './output.js';
 
 interface Options {

@@ -3,13 +3,13 @@ import { from } from 'rxjs';
 import { InputError } from '../common/errors.js';
 import { AXES, resultant } from '../common/forces.js';
 import { intervalText, short } from '../common/numbers.js';
+import { loadModel } from '../files/load-model.js';
 import { openRecording, type Recording, type RecordingOptions } from '../files/recordings/recording.js';
-import { loadModel } from '../load-model.js';
-import { missingFactors } from '../machine-settings.js';
 import type { ModelInput } from '../models/model.js';
-import type { Message, TraceMessage } from '../monitor/messages.js';
-import { monitorForces } from '../offline.js';
+import { missingFactors } from '../monitor/machine-settings.js';
+import { monitorForces } from '../monitor/offline.js';
 import { ReplayReport } from '../reports/replay-report.js';
+import type { Message, TraceMessage } from '../vocabulary/messages.js';
 import { factorsIn, flagName } from './options.js';
 import { alarmText, cutText, print, printJson, refuseOverwriting, remark, writeOutput } from './output.js';
 

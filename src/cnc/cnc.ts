@@ -1,13 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { defer, distinctUntilChanged, map, type Observable } from 'rxjs';
-import type { CncConfig, Role } from '../config/cnc-schema.js';
 import { converse } from '../sources/link/byte-link.js';
 import { failWhenSilent, fromLoop, reconnecting } from '../sources/link/reconnect.js';
 import { RequestError, type BusOf, type ModbusBus } from '../sources/modbus/bus.js';
 import { registerReader } from '../sources/modbus/poller.js';
+import type { CncReport } from '../vocabulary/cnc-report.js';
 import { ItemTable, MM_PER_SECOND } from './item-table.js';
+import type { CncConfig, Role } from './schema.js';
 import { ShdrProtocol } from './shdr.js';
-import type { CncReport } from './types.js';
 
 /** An adapter without a heartbeat may be silent for as long as the reference agent allows. */
 const SHDR_SILENCE_MS = 600_000;

@@ -1,5 +1,5 @@
-import type { FeedRateUnit, Role } from '../config/cnc-schema.js';
-import type { CncReport, CncValues } from './types.js';
+import type { CncReport, CncValues } from '../vocabulary/cnc-report.js';
+import type { FeedRateUnit, Role } from './schema.js';
 
 export const MM_PER_SECOND: Record<FeedRateUnit, number> = { 'mm/s': 1, 'mm/min': 1 / 60, 'in/min': 25.4 / 60 };
 

@@ -1,6 +1,6 @@
 import { XMLParser } from 'fast-xml-parser';
-import type { Role } from '../config/cnc-schema.js';
 import type { Item } from './item-table.js';
+import type { Role } from './schema.js';
 
 type Definition = Omit<Item, 'value' | 'wasAvailable'>;
 

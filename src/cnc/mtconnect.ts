@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describeError } from '../common/errors.js';
 import { publicUrl, splitCredentials } from '../common/hosts.js';
-import type { CncConfig } from '../config/cnc-schema.js';
 import { ItemTable } from './item-table.js';
 import { readAgentReply, type AgentReply } from './mtconnect-xml.js';
+import type { CncConfig } from './schema.js';
 
 type AgentConfig = Extract<CncConfig, { type: 'mtconnect' }>;
 

@@ -1,6 +1,6 @@
-import type { CncConfig, Role } from '../config/cnc-schema.js';
 import type { Line, Protocol } from '../sources/types.js';
 import { MM_PER_SECOND, type ItemTable } from './item-table.js';
+import type { CncConfig, Role } from './schema.js';
 
 type ShdrConfig = Pick<Extract<CncConfig, { type: 'shdr' }>, 'device' | 'feedRateUnit' | 'items'>;
 

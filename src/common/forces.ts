@@ -1,4 +1,4 @@
-import type { Forces } from '../signal/types.js';
+import type { Forces } from '../vocabulary/quantities.js';
 
 export const AXES = ['fx', 'fy', 'fz'] as const;
 export type Axis = (typeof AXES)[number];

@@ -1,4 +1,4 @@
-import type { Interval } from '../models/model.js';
+import type { Interval } from '../vocabulary/quantities.js';
 
 export function sum(values: Iterable<number>): number {
   let total = 0;

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { cncSchema } from './cnc-schema.js';
-import { id, modbusRtu, modbusTcp, positive, registerAddress, text } from './fields.js';
-import { sourceSchema } from './source-schema.js';
+import { cncSchema } from '../cnc/schema.js';
+import { id, modbusRtu, modbusTcp, positive, registerAddress, text } from '../common/config-fields.js';
+import { sourceSchema } from '../sources/schema.js';
 
 const angle = z.number().gt(0).lt(180);
 

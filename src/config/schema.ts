@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { ALARM_CHANGES, ALARM_KINDS, SEVERITIES } from '../common/alarm-kinds.js';
-import { id, oneOrMany, positive, text, url } from './fields.js';
+import { id, oneOrMany, positive, text, url } from '../common/config-fields.js';
+import { ALARM_CHANGES, ALARM_KINDS, SEVERITIES } from '../vocabulary/alarm-kinds.js';
 import { machineSchema } from './machine-schema.js';
 
 const CONFIG_VERSION = 1;

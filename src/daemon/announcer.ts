@@ -1,7 +1,7 @@
-import { URGENT_KINDS } from '../common/alarm-kinds.js';
-import type { Message, StoredMessage } from '../monitor/messages.js';
 import type { Outbox } from '../outputs/outbox.js';
 import type { Journal } from '../store/journal.js';
+import { URGENT_KINDS } from '../vocabulary/alarm-kinds.js';
+import type { Message, StoredMessage } from '../vocabulary/messages.js';
 
 const REMEMBERED_OVERTAKINGS = 1000;
 

@@ -1,14 +1,14 @@
-import type { AlarmBoard } from '../alarms/alarm-board.js';
-import { NotFoundError } from '../common/errors.js';
 import { RELEASE } from '../common/package.js';
-import type { AlarmMessage, HelloMessage } from '../monitor/messages.js';
 import type { Outbox } from '../outputs/outbox.js';
-import type { Backend, Health } from '../server/backend.js';
+import type { Backend } from '../server/backend.js';
+import type { Health } from '../server/health.js';
 import { cutsCsv } from '../store/cuts-csv.js';
 import type { Journal } from '../store/journal.js';
 import type { Store } from '../store/store.js';
+import type { HelloMessage } from '../vocabulary/messages.js';
 import type { Announcer } from './announcer.js';
 import type { Fleet } from './fleet.js';
+import { machineBackend } from './machine-backend.js';
 import type { ReadingDesk } from './reading-desk.js';
 import type { Upkeep } from './upkeep.js';
 
@@ -23,30 +23,21 @@ export interface Parts {
 }
 
 export function helloOf({ fleet, upkeep, announcer }: Parts, only?: string | null): HelloMessage {
-  const monitors = [...fleet.runners]
-    .filter(([id]) => only === undefined || id === only)
-    .map(([, { monitor }]) => monitor);
   return {
     type: 'hello',
     version: 1,
     release: RELEASE,
     seq: announcer.announcedUpTo,
-    machines: monitors.map(({ state }) => state),
-    alarms: [upkeep, ...monitors].flatMap(({ board }) => board.open),
+    machines: fleet.states(only),
+    alarms: [...upkeep.board.open, ...fleet.alarms(only)],
   };
 }
 
 function healthOf({ fleet, outbox, journal }: Parts): Health {
-  const statuses = [...fleet.runners.values()].map(({ monitor }) => monitor.status);
+  const statuses = fleet.statuses;
   const { problem, unsavedLost } = journal.health;
   const problems = [
-    ...statuses
-      .filter(({ link }) => link !== 'up')
-      .map(({ machine, reason }) => `${machine}: ${reason ?? 'connecting'}`),
-    ...statuses.filter(({ cnc }) => cnc?.lost).map(({ machine, cnc }) => `${machine}: the CNC: ${cnc?.lost}`),
-    ...[...fleet.runners]
-      .filter(([, runner]) => runner.overrideFailing)
-      .map(([id]) => `${id}: the feed override cannot be written`),
+    ...fleet.problems,
     ...outbox.health.filter(({ failure }) => failure).map(({ label, failure }) => `${label}: ${failure}`),
     ...(problem ? [`store: ${problem}`] : []),
   ];
@@ -67,29 +58,12 @@ export function backendOf(parts: Parts): Backend {
     return announcer.whenSettled(() => result);
   };
 
-  function changeAlarm(id: string, change: (board: AlarmBoard) => AlarmMessage | undefined): Promise<AlarmMessage> {
-    const runner = [...fleet.runners.values()].find(({ monitor }) =>
-      monitor.board.open.some((alarm) => alarm.id === id),
-    );
-    let changed = runner ? undefined : change(upkeep.board);
-    runner?.change(() => (changed = change(runner.monitor.board)));
-    if (!changed) throw new NotFoundError(`no open alarm has the id "${id}"`);
-    return stored(changed);
-  }
-
   return {
     greet: (use) => announcer.whenSettled(() => use(helloOf(parts))),
     health: () => healthOf(parts),
     messages,
     resumePoint: (seq) => announcer.resumePoint(seq),
-    act(machine, action) {
-      const runner = fleet.find(machine);
-      runner.act(action);
-      return stored(runner.monitor.state);
-    },
-    acknowledge: (id) => changeAlarm(id, (board) => board.acknowledge(id)),
-    shelve: (id, seconds) => changeAlarm(id, (board) => board.shelve(id, seconds)),
-    readings: desk,
+    ...machineBackend(fleet, desk, upkeep.board, stored),
     cutsCsv: (filter) => cutsCsv(messages, desk.all(), filter),
   };
 }

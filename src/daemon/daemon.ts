@@ -1,7 +1,6 @@
 import { withDeadline } from '../common/deadline.js';
 import { InputError } from '../common/errors.js';
 import type { Log } from '../common/log.js';
-import type { AlarmMessage, Message } from '../monitor/messages.js';
 import { hookId, hookOutput } from '../outputs/hooks.js';
 import { influxOutput } from '../outputs/influx.js';
 import { mqttOutput } from '../outputs/mqtt.js';
@@ -12,9 +11,10 @@ import { Server } from '../server/server.js';
 import { Journal } from '../store/journal.js';
 import { Store } from '../store/store.js';
 import type { Restored } from '../store/types.js';
+import type { AlarmMessage, Message } from '../vocabulary/messages.js';
 import { Announcer } from './announcer.js';
 import { backendOf, helloOf, type Parts } from './backend.js';
-import { Fleet, machineKey } from './fleet.js';
+import { Fleet } from './fleet.js';
 import { messageLogger } from './message-log.js';
 import type { Plan } from './plan.js';
 import { ReadingDesk } from './reading-desk.js';
@@ -43,25 +43,22 @@ function wire(
   let number = Math.max(restored.highestNumber + 1000, Date.now());
   const nextNumber = (): number => ++number;
 
-  const changed = new Set<string | null>();
+  let ownAlarmsChanged = false;
   const publish = (message: Message): void => {
-    if (message.type === 'alarm' || message.type === 'machine') changed.add(message.machine);
+    ownAlarmsChanged ||= message.machine === null;
     announcer.publish(message);
   };
   const takeStates = (): [string, string][] => {
-    const ids = [...changed];
-    changed.clear();
-    return ids.map((id) =>
-      id === null
-        ? [DAEMON_KEY, JSON.stringify({ alarms: upkeep.board.open })]
-        : [machineKey(id), fleet.stateOf(id) ?? ''],
-    );
+    const changed = fleet.takeChangedStates();
+    if (ownAlarmsChanged) changed.push([DAEMON_KEY, JSON.stringify({ alarms: upkeep.board.open })]);
+    ownAlarmsChanged = false;
+    return changed;
   };
 
   const journal: Journal = new Journal(store, takeStates, (health) => {
     if (!upkeep.onStore(health)) return;
     // What is still in memory goes into the database that replaces a damaged one.
-    for (const id of fleet.runners.keys()) changed.add(id);
+    fleet.saveAllAgain();
     journal.batch.messages.push(...desk.stored());
   });
   const outbox = new Outbox({
@@ -76,7 +73,7 @@ function wire(
     (JSON.parse(states.get(DAEMON_KEY) ?? '{}') as { alarms?: AlarmMessage[] }).alarms,
     publish,
   );
-  const fleet = new Fleet(states, { dataDir, log, publish });
+  const fleet = new Fleet(states, { dataDir, log, publish, save: () => void journal.commit() });
   const settled = (): Promise<void> => announcer.whenSettled(() => {});
   const desk = new ReadingDesk(restored.readings, { runners: fleet.runners, store, journal, publish, settled });
   return { store, journal, outbox, announcer, fleet, desk, upkeep };

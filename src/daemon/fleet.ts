@@ -3,21 +3,23 @@ import type { Log } from '../common/log.js';
 import type { Learners } from '../learning/learners.js';
 import { isAdaptive } from '../models/adaptive/adaptive-model.js';
 import type { SavedMachine } from '../monitor/machine-monitor.js';
-import type { Message } from '../monitor/messages.js';
 import { ModbusBuses } from '../sources/modbus/bus.js';
+import type { AlarmMessage, MachineState, Message, StatusMessage } from '../vocabulary/messages.js';
 import { MachineRunner, type MachinePlan } from './machine-runner.js';
 
-export const machineKey = (id: string): string => `machine:${id}`;
+const machineKey = (id: string): string => `machine:${id}`;
 
 /** The running machines. Applying a plan restarts only those that it changes. */
 export class Fleet {
   readonly runners = new Map<string, MachineRunner>();
+  private readonly changed = new Set<string>();
   private readonly buses = new ModbusBuses();
 
   constructor(
     /** The stored state of each machine, as JSON; kept current for machines that are stopped. */
-    private readonly states: Map<string, string>,
-    private readonly parts: { dataDir: string; log: Log; publish: (message: Message) => void },
+    private readonly stored: Map<string, string>,
+    /** `save` asks for the changed states to be written soon. */
+    private readonly parts: { dataDir: string; log: Log; publish: (message: Message) => void; save: () => void },
   ) {}
 
   find(id: string): MachineRunner {
@@ -26,9 +28,51 @@ export class Fleet {
     return runner;
   }
 
-  stateOf(id: string): string | undefined {
+  /** Of all machines, or of one. */
+  states(only?: string | null): MachineState[] {
+    return this.running(only).map(({ monitor }) => monitor.state);
+  }
+
+  alarms(only?: string | null): AlarmMessage[] {
+    return this.running(only).flatMap(({ monitor }) => monitor.board.open);
+  }
+
+  get statuses(): StatusMessage[] {
+    return this.running().map(({ monitor }) => monitor.status);
+  }
+
+  /** Each device that is failing, in words. */
+  get problems(): string[] {
+    const { statuses } = this;
+    return [
+      ...statuses
+        .filter(({ link }) => link !== 'up')
+        .map(({ machine, reason }) => `${machine}: ${reason ?? 'connecting'}`),
+      ...statuses.filter(({ cnc }) => cnc?.lost).map(({ machine, cnc }) => `${machine}: the CNC: ${cnc?.lost}`),
+      ...[...this.runners]
+        .filter(([, runner]) => runner.overrideFailing)
+        .map(([id]) => `${id}: the feed override cannot be written`),
+    ];
+  }
+
+  /** JSON by key, of all that has changed since the last call. */
+  takeChangedStates(): [string, string][] {
+    const ids = [...this.changed];
+    this.changed.clear();
+    return ids.map((id) => [machineKey(id), this.stateOf(id) ?? '']);
+  }
+
+  saveAllAgain(): void {
+    for (const id of this.runners.keys()) this.changed.add(id);
+  }
+
+  private running(only?: string | null): MachineRunner[] {
+    return [...this.runners].filter(([id]) => only === undefined || id === only).map(([, runner]) => runner);
+  }
+
+  private stateOf(id: string): string | undefined {
     const runner = this.runners.get(id);
-    return runner ? JSON.stringify(runner.monitor.saved) : this.states.get(machineKey(id));
+    return runner ? JSON.stringify(runner.monitor.saved) : this.stored.get(machineKey(id));
   }
 
   /** Returns the machines that are ready to start. */
@@ -48,6 +92,10 @@ export class Fleet {
       prepared.push(
         new MachineRunner(plan, saved ? (JSON.parse(saved) as SavedMachine) : undefined, {
           ...this.parts,
+          publish: (message) => {
+            if (message.type === 'alarm' || message.type === 'machine') this.changed.add(id);
+            this.parts.publish(message);
+          },
           busOf: this.buses.for(id),
         }),
       );
@@ -68,7 +116,7 @@ export class Fleet {
     const runner = this.find(id);
     await runner.stop();
     await this.buses.release(id);
-    this.states.set(machineKey(id), JSON.stringify(runner.monitor.saved));
+    this.stored.set(machineKey(id), JSON.stringify(runner.monitor.saved));
     this.runners.delete(id);
   }
 }

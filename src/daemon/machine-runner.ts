@@ -1,18 +1,18 @@
 import { EMPTY, merge, Subject, takeUntil, tap, type Observable } from 'rxjs';
 import { cncReports } from '../cnc/cnc.js';
-import { OverrideWriter } from '../cnc/override-writer.js';
 import { describeError, InputError } from '../common/errors.js';
 import type { Log } from '../common/log.js';
 import type { MachineConfig } from '../config/machine-schema.js';
+import { OverrideWriter } from '../control/override-writer.js';
 import { MachineMonitor, type OverrideReport, type SavedMachine } from '../monitor/machine-monitor.js';
-import type { Message } from '../monitor/messages.js';
 import type { OperationWatch } from '../monitor/operation-watch.js';
 import { machinePipeline } from '../monitor/pipeline.js';
 import type { MachineSettings } from '../monitor/settings.js';
-import type { MachineAction } from '../server/backend.js';
+import type { MachineAction } from '../server/machine-backend.js';
 import type { BusOf } from '../sources/modbus/bus.js';
 import type { SourceEvent } from '../sources/types.js';
 import { Recorder } from '../store/recorder.js';
+import type { Message } from '../vocabulary/messages.js';
 
 const OVERRIDE_OUTPUT = 'feed-override';
 const FAULT_LOG_EVERY_MS = 60_000;

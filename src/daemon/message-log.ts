@@ -1,6 +1,6 @@
 import type { Log } from '../common/log.js';
-import { explainFlags } from '../common/flags.js';
-import type { Message } from '../monitor/messages.js';
+import { explainFlags } from '../vocabulary/flags.js';
+import type { Message } from '../vocabulary/messages.js';
 
 const LOGGED_FLAGS = ['rate-mismatch', 'clock-ahead'];
 

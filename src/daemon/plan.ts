@@ -3,7 +3,7 @@ import { dirname, resolve } from 'node:path';
 import { loadConfig } from '../config/load.js';
 import type { MachineConfig } from '../config/machine-schema.js';
 import type { Config } from '../config/schema.js';
-import { checkAgainstModels, machineSettings, modelLoader, type ModelLoader } from '../machine-settings.js';
+import { checkAgainstModels, machineSettings, modelLoader, type ModelLoader } from '../monitor/machine-settings.js';
 import { readTls } from '../server/server.js';
 import { deviceStream } from '../sources/source.js';
 import type { MachinePlan } from './machine-runner.js';

@@ -2,10 +2,10 @@ import { InputError, NotFoundError, UnavailableError } from '../common/errors.js
 import { isoTime, short } from '../common/numbers.js';
 import { Learners } from '../learning/learners.js';
 import { Readings, type Measurement, type ModelScore } from '../learning/readings.js';
-import type { CutMessage, Message, ReadingMessage } from '../monitor/messages.js';
 import type { Journal } from '../store/journal.js';
 import type { Store } from '../store/store.js';
-import type { Batch, MeasuredRecord } from '../store/types.js';
+import type { Batch } from '../store/types.js';
+import type { CutMessage, Message, ReadingMessage, MeasuredRecord } from '../vocabulary/messages.js';
 import type { MachineRunner } from './machine-runner.js';
 
 export interface DeskParts {

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Observable } from 'rxjs';
-import type { RecordingSource } from '../config/source-schema.js';
 import { openRecording } from '../files/recordings/recording.js';
 import { BlockBuilder } from '../sources/block-builder.js';
 import { fromLoop } from '../sources/link/reconnect.js';
+import type { RecordingSource } from '../sources/schema.js';
 import { sampleStream } from '../sources/source.js';
 import type { SourceEvent } from '../sources/types.js';
 

@@ -1,7 +1,7 @@
 import { AlarmBoard } from '../alarms/alarm-board.js';
-import type { AlarmMessage, Message } from '../monitor/messages.js';
 import type { Output } from '../outputs/output.js';
 import type { StoreHealth } from '../store/types.js';
+import type { AlarmMessage, Message } from '../vocabulary/messages.js';
 
 const STORE = 'store';
 const DAMAGE = 'store-damaged';

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import type { AlarmMessage } from '../monitor/messages.js';
+import type { AlarmMessage } from '../vocabulary/messages.js';
 import { ALARM_TITLES, clock, toneOf, worstFirst } from './format.js';
 import { usePage } from './page-context.js';
 

@@ -1,4 +1,4 @@
-import type { Message, ServerMessage } from '../monitor/messages.js';
+import type { Message, ServerMessage } from '../vocabulary/messages.js';
 import { storedToken } from './api.js';
 
 const TYPES: Message['type'][] = ['estimate', 'alarm', 'status', 'machine', 'trace'];

@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
-import { explainFlags } from '../common/flags.js';
 import { short } from '../common/numbers.js';
+import { explainFlags } from '../vocabulary/flags.js';
 import { fixed, range, roughness, UNKNOWN } from './format.js';
 import { usePage } from './page-context.js';
 import type { Machine } from './plant.js';

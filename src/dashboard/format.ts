@@ -1,6 +1,6 @@
-import type { AlarmKind } from '../common/alarm-kinds.js';
-import type { Interval } from '../models/model.js';
-import type { AlarmMessage, Band } from '../monitor/messages.js';
+import type { AlarmKind } from '../vocabulary/alarm-kinds.js';
+import type { AlarmMessage } from '../vocabulary/messages.js';
+import type { Interval, Band } from '../vocabulary/quantities.js';
 
 export const UNITS = {
   um: { label: 'µm', perMicrometre: 1, decimals: 2 },

@@ -1,10 +1,10 @@
 import type { JSX } from 'preact';
 import { useEffect, useMemo, useState } from 'preact/hooks';
 import { groupBy } from '../common/collections.js';
-import { explainFlags } from '../common/flags.js';
 import { mean } from '../common/numbers.js';
 import type { ModelScore } from '../learning/readings.js';
-import type { CutMessage, ReadingMessage } from '../monitor/messages.js';
+import { explainFlags } from '../vocabulary/flags.js';
+import type { CutMessage, ReadingMessage } from '../vocabulary/messages.js';
 import { get, request } from './api.js';
 import { Chart, type Curve } from './chart.js';
 import { Dialog } from './dialog.js';

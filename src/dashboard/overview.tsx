@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { extent } from '../common/numbers.js';
-import type { AlarmMessage, EstimateMessage } from '../monitor/messages.js';
+import type { AlarmMessage, EstimateMessage } from '../vocabulary/messages.js';
 import { AlarmTitle } from './alarms.js';
 import { toneOf, worstFirst } from './format.js';
 import { usePage } from './page-context.js';

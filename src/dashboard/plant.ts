@@ -1,4 +1,3 @@
-import { withAlarmChange } from '../common/open-alarms.js';
 import type {
   AlarmMessage,
   EstimateMessage,
@@ -6,7 +5,8 @@ import type {
   ServerMessage,
   SpectrumMessage,
   TraceMessage,
-} from '../monitor/messages.js';
+} from '../vocabulary/messages.js';
+import { withAlarmChange } from '../vocabulary/open-alarms.js';
 
 export const LIVE_SECONDS = 60;
 const MOST_MOMENTS = 3500;

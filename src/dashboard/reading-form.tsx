@@ -1,8 +1,8 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { parseDecimal } from '../common/numbers.js';
-import type { Interval } from '../models/model.js';
-import type { CutMessage, ReadingMessage } from '../monitor/messages.js';
+import type { CutMessage, ReadingMessage } from '../vocabulary/messages.js';
+import type { Interval } from '../vocabulary/quantities.js';
 import { clock, range, roughness, type Unit } from './format.js';
 import { usePage } from './page-context.js';
 import type { Machine } from './plant.js';

@@ -1,4 +1,4 @@
-import type { Assessment } from '../monitor/messages.js';
+import type { Assessment } from '../vocabulary/messages.js';
 import type { Curve, Values } from './chart.js';
 import type { Unit } from './format.js';
 

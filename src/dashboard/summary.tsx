@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
-import { explainFlags } from '../common/flags.js';
 import { clamp } from '../common/numbers.js';
-import type { Assessment, OperationState } from '../monitor/messages.js';
+import { explainFlags } from '../vocabulary/flags.js';
+import type { Assessment, OperationState } from '../vocabulary/messages.js';
 import { clock, fixed, range, roughness } from './format.js';
 import { usePage } from './page-context.js';
 import type { Machine } from './plant.js';

@@ -4,8 +4,7 @@ import { mean } from '../common/numbers.js';
 import type { Sliced } from '../models/adaptive/basis.js';
 import { forceFactors, isInside, type MeasuredCut } from '../models/model.js';
 import { scoreOf, type Score } from '../models/score.js';
-import type { CutMessage, ReadingMessage } from '../monitor/messages.js';
-import type { MeasuredRecord } from '../store/types.js';
+import type { CutMessage, ReadingMessage, MeasuredRecord } from '../vocabulary/messages.js';
 
 export interface Measurement {
   ra: number;

@@ -1,14 +1,5 @@
 import { resultant } from '../common/forces.js';
-import type { Forces } from '../signal/types.js';
-
-/** Speed in m/min, feed in mm/rev, depth and nose radius in mm, angles in degrees. */
-export interface Conditions {
-  speed: number;
-  feed: number;
-  depth: number;
-  noseRadius: number;
-  rake?: number;
-}
+import type { Conditions, Interval, Forces } from '../vocabulary/quantities.js';
 
 /** Whatever is known about a cut. Each model says which of these it needs. */
 export interface ModelInput extends Partial<Conditions> {
@@ -35,13 +26,6 @@ export type Ranges = Partial<Record<Factor, [number, number]>>;
 
 export const CONDITION_FACTORS = ['speed', 'feed', 'noseRadius', 'depth'] as const;
 export const FORCE_FACTORS: readonly Factor[] = ['ratio', 'passiveRatio', 'force'];
-
-/** A 95% prediction interval. A model without data has no bounds. */
-export interface Interval {
-  value: number;
-  lower: number | null;
-  upper: number | null;
-}
 
 /** Ra and Rz in um; null when the model cannot say, with the reason in `flags`. */
 export interface Prediction {

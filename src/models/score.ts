@@ -1,6 +1,7 @@
 import { groupBy } from '../common/collections.js';
 import { mean } from '../common/numbers.js';
-import { CONDITION_FACTORS, isInside, type Interval, type MeasuredCut, type Model, type ModelInput } from './model.js';
+import type { Interval } from '../vocabulary/quantities.js';
+import { CONDITION_FACTORS, isInside, type MeasuredCut, type Model, type ModelInput } from './model.js';
 
 export interface Outcome {
   predicted: Interval | null;

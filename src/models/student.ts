@@ -1,6 +1,6 @@
 import cdf from '@stdlib/stats-base-dists-t-cdf';
 import quantile from '@stdlib/stats-base-dists-t-quantile';
-import type { Interval } from './model.js';
+import type { Interval } from '../vocabulary/quantities.js';
 
 const known = new Map<number, number>();
 

@@ -1,5 +1,5 @@
 import type { Spectrum, Window } from '../signal/types.js';
-import type { SpectrumMessage, TraceMessage } from './messages.js';
+import type { SpectrumMessage, TraceMessage } from '../vocabulary/messages.js';
 
 export function traceMessage(
   machine: string,

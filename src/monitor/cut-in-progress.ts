@@ -2,14 +2,14 @@ import type { AlarmBoard } from '../alarms/alarm-board.js';
 import { wearOf } from '../alarms/baseline.js';
 import { BreakageDetector, describeBreakage } from '../alarms/breakage.js';
 import { strongestPeak } from '../alarms/chatter.js';
-import type { AlarmKind } from '../common/alarm-kinds.js';
 import { pushRecent } from '../common/collections.js';
 import { meanForces, resultant } from '../common/forces.js';
-import type { Conditions } from '../models/model.js';
-import type { CutSummary, Forces, Spectrum, Tick, Window } from '../signal/types.js';
+import type { CutSummary, Spectrum, Tick, Window } from '../signal/types.js';
+import type { AlarmKind } from '../vocabulary/alarm-kinds.js';
+import type { Assessment } from '../vocabulary/messages.js';
+import type { Conditions, Forces } from '../vocabulary/quantities.js';
 import type { FeedControl } from './feed-control.js';
 import type { LiveConditions } from './live-conditions.js';
-import type { Assessment } from './messages.js';
 import { bareAssessment, type OperationWatch } from './operation-watch.js';
 import type { MachineSettings } from './settings.js';
 

@@ -2,10 +2,10 @@ import { resultant } from '../common/forces.js';
 import { extent } from '../common/numbers.js';
 import { FeedController, NEUTRAL } from '../control/feed-controller.js';
 import { highestOverride } from '../control/targets.js';
-import type { Conditions } from '../models/model.js';
-import type { Forces, Tick } from '../signal/types.js';
+import type { Tick } from '../signal/types.js';
+import type { Assessment, ControlStatus } from '../vocabulary/messages.js';
+import type { Conditions, Forces } from '../vocabulary/quantities.js';
 import type { Applied } from './live-conditions.js';
-import type { Assessment, ControlStatus } from './messages.js';
 import type { OperationWatch } from './operation-watch.js';
 import type { MachineSettings } from './settings.js';
 

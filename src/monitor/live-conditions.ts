@@ -1,6 +1,6 @@
-import type { CncReport } from '../cnc/types.js';
 import { short } from '../common/numbers.js';
-import type { Conditions } from '../models/model.js';
+import type { CncReport } from '../vocabulary/cnc-report.js';
+import type { Conditions } from '../vocabulary/quantities.js';
 import type { OperationSettings } from './settings.js';
 
 /** Against the programmed value. Overrides end at 200%; rapids are tens of times the feed. */

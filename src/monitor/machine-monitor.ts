@@ -1,15 +1,22 @@
 import { AlarmBoard, type Moment } from '../alarms/alarm-board.js';
 import { LOWEST_CHATTER_SAMPLE_RATE } from '../alarms/chatter.js';
 import { SensorRules } from '../alarms/sensor-rules.js';
-import type { CncReport } from '../cnc/types.js';
 import { isoTime } from '../common/numbers.js';
 import type { CutSummary, SignalEvent, Spectrum, Tick, Window } from '../signal/types.js';
 import type { SourceHealth } from '../sources/types.js';
+import type { CncReport } from '../vocabulary/cnc-report.js';
+import type {
+  AlarmMessage,
+  CutMessage,
+  EstimateMessage,
+  MachineState,
+  Message,
+  StatusMessage,
+} from '../vocabulary/messages.js';
 import { spectrumMessage, traceMessage } from './chart-messages.js';
 import { CutInProgress } from './cut-in-progress.js';
 import { FeedControl } from './feed-control.js';
 import { liveConditions, type LiveConditions } from './live-conditions.js';
-import type { AlarmMessage, CutMessage, EstimateMessage, MachineState, Message, StatusMessage } from './messages.js';
 import type { OperationWatch } from './operation-watch.js';
 import { Operations, type SavedOperations } from './operations.js';
 import { SampleTime, type Anchor } from './sample-time.js';

@@ -3,17 +3,10 @@ import { emptyBaseline, expectedInterval, usualForces, wearOf, type Baseline } f
 import { ProcessRules } from '../alarms/process-rules.js';
 import { meanForces, resultant } from '../common/forces.js';
 import type { AlarmSettings } from '../config/machine-schema.js';
-import {
-  forceFactors,
-  noPrediction,
-  type Conditions,
-  type Model,
-  type ModelInput,
-  type Prediction,
-} from '../models/model.js';
-import type { Forces } from '../signal/types.js';
+import { forceFactors, noPrediction, type Model, type ModelInput, type Prediction } from '../models/model.js';
+import type { Assessment, Edge, OperationState } from '../vocabulary/messages.js';
+import type { Conditions, Forces, Band } from '../vocabulary/quantities.js';
 import { programmedConditions } from './live-conditions.js';
-import type { Assessment, Band, Edge, OperationState } from './messages.js';
 import type { OperationSettings } from './settings.js';
 
 const PROVISIONAL_SECONDS = 1;

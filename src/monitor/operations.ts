@@ -1,7 +1,7 @@
 import type { AlarmBoard } from '../alarms/alarm-board.js';
 import { NotFoundError } from '../common/errors.js';
-import type { Conditions } from '../models/model.js';
-import type { Edge, OperationState } from './messages.js';
+import type { Edge, OperationState } from '../vocabulary/messages.js';
+import type { Conditions } from '../vocabulary/quantities.js';
 import { OperationWatch, type SavedOperation } from './operation-watch.js';
 import type { MachineSettings } from './settings.js';
 

@@ -1,9 +1,9 @@
 import { concatWith, defer, EMPTY, merge, mergeMap, type Observable } from 'rxjs';
-import type { CncReport } from '../cnc/types.js';
 import { SignalChain } from '../signal/signal-chain.js';
 import type { SourceEvent } from '../sources/types.js';
+import type { CncReport } from '../vocabulary/cnc-report.js';
+import type { Message } from '../vocabulary/messages.js';
 import type { MachineMonitor, MonitorInput, OverrideReport } from './machine-monitor.js';
-import type { Message } from './messages.js';
 
 export interface PipelineInputs {
   source: Observable<SourceEvent>;

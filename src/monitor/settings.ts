@@ -1,6 +1,7 @@
 import type { AlarmSettings, ControlConfig, OperationConfig } from '../config/machine-schema.js';
-import type { Conditions, Model } from '../models/model.js';
+import type { Model } from '../models/model.js';
 import type { SignalSettings } from '../signal/types.js';
+import type { Conditions } from '../vocabulary/quantities.js';
 
 type ConditionKey = keyof Conditions;
 

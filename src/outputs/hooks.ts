@@ -5,7 +5,7 @@ import { Webhook } from 'standardwebhooks';
 import { describeError } from '../common/errors.js';
 import { publicUrl, splitCredentials } from '../common/hosts.js';
 import type { HookConfig } from '../config/schema.js';
-import type { AlarmMessage, StoredMessage } from '../monitor/messages.js';
+import type { AlarmMessage, StoredMessage } from '../vocabulary/messages.js';
 import { DeliveryError, retryAfterMs, type Output } from './output.js';
 
 /** A receiver that calls one message malformed for this long will not change its mind, and others wait behind it. */

@@ -1,4 +1,4 @@
-import type { Assessment, EstimateMessage, StoredMessage } from '../monitor/messages.js';
+import type { Assessment, EstimateMessage, StoredMessage } from '../vocabulary/messages.js';
 
 type Fields = Record<string, string | number | boolean | null | undefined>;
 

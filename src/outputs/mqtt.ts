@@ -4,7 +4,7 @@ import type { MqttClient } from 'mqtt';
 import { withDeadline } from '../common/deadline.js';
 import { publicUrl } from '../common/hosts.js';
 import type { MqttConfig } from '../config/schema.js';
-import type { HelloMessage, StoredMessage } from '../monitor/messages.js';
+import type { HelloMessage, StoredMessage } from '../vocabulary/messages.js';
 import type { Output } from './output.js';
 
 const DEADLINE_MS = 10_000;

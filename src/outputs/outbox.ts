@@ -1,9 +1,9 @@
 import { withDeadline } from '../common/deadline.js';
 import type { Log } from '../common/log.js';
-import type { EstimateMessage, Message, StoredMessage } from '../monitor/messages.js';
 import type { Journal } from '../store/journal.js';
 import type { Store } from '../store/store.js';
 import type { OutboxEntry } from '../store/types.js';
+import type { EstimateMessage, Message, StoredMessage } from '../vocabulary/messages.js';
 import { Courier } from './courier.js';
 import type { Output } from './output.js';
 

@@ -1,4 +1,4 @@
-import type { EstimateMessage, Message, StoredMessage } from '../monitor/messages.js';
+import type { EstimateMessage, Message, StoredMessage } from '../vocabulary/messages.js';
 
 /** A thin sender. The outbox owns queueing, order and retry. */
 export interface Output {

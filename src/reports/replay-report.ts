@@ -1,6 +1,6 @@
 import { AXES } from '../common/forces.js';
 import { intervalText, short } from '../common/numbers.js';
-import type { AlarmMessage, CutMessage, Message } from '../monitor/messages.js';
+import type { AlarmMessage, CutMessage, Message } from '../vocabulary/messages.js';
 import { chart, COLOURS, type Layer, type Point } from './chart.js';
 import { htmlTable, markup, page } from './page.js';
 

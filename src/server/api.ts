@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { InputError, NotFoundError } from '../common/errors.js';
 import { parseDecimal } from '../common/numbers.js';
 import { parseInput } from '../common/schema-problems.js';
-import type { MachineState } from '../monitor/messages.js';
+import type { MachineState } from '../vocabulary/messages.js';
 import type { Backend } from './backend.js';
 
 const LONGEST_SHELVING_SECONDS = 7 * 86_400;

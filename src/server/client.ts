@@ -1,6 +1,6 @@
 import type { WebSocket } from 'ws';
 import { z } from 'zod';
-import type { Message, ServerMessage } from '../monitor/messages.js';
+import type { Message, ServerMessage } from '../vocabulary/messages.js';
 
 const USUAL_TYPES = ['estimate', 'cut', 'alarm', 'status', 'reading', 'machine'] as const;
 /** Above the first a client misses what the next message supersedes anyway; above the second it is cut off. */

@@ -1,6 +1,6 @@
 import { Counter, Gauge, Registry } from 'prom-client';
-import type { HelloMessage, MachineState } from '../monitor/messages.js';
-import type { Health } from './backend.js';
+import type { HelloMessage, MachineState } from '../vocabulary/messages.js';
+import type { Health } from './health.js';
 
 type Sample = [labels: Record<string, string>, value: number | boolean | null | undefined];
 

@@ -4,7 +4,7 @@ import { WebSocketServer, type WebSocket } from 'ws';
 import { z } from 'zod';
 import { describeError, InputError } from '../common/errors.js';
 import { parseInput } from '../common/schema-problems.js';
-import type { Message } from '../monitor/messages.js';
+import type { Message } from '../vocabulary/messages.js';
 import { bearerOf, type Access } from './access.js';
 import type { Backend } from './backend.js';
 import { Client, subscriptionSchema, type Subscription } from './client.js';

@@ -1,4 +1,5 @@
-import type { Forces, RawWindow, SampleBlock, Tick } from './types.js';
+import type { Forces } from '../vocabulary/quantities.js';
+import type { RawWindow, SampleBlock, Tick } from './types.js';
 
 const [SUM, SQUARES, LOW, HIGH, TICK_START] = [0, 1, 2, 3, 4];
 

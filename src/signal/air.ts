@@ -1,7 +1,8 @@
 import { pushRecent } from '../common/collections.js';
 import { AXES, distance, meanForces, perAxis, resultant, type Axis } from '../common/forces.js';
 import { median } from '../common/numbers.js';
-import type { Forces, RawWindow, SignalSettings } from './types.js';
+import type { Forces } from '../vocabulary/quantities.js';
+import type { RawWindow, SignalSettings } from './types.js';
 
 /** Long enough that a slow entry into the work is not mistaken for drift. */
 const MEMORY_SECONDS = 5;

@@ -1,10 +1,11 @@
 import { pushRecent } from '../common/collections.js';
 import { distance, minus, NO_FORCE, resultant } from '../common/forces.js';
+import type { Forces } from '../vocabulary/quantities.js';
 import { Air, canZeroOn } from './air.js';
 import { CutTrace } from './cut-trace.js';
 import { Settling } from './settling.js';
 import { Steadiness } from './steadiness.js';
-import type { Forces, RawWindow, SignalEvent, SignalSettings, Window } from './types.js';
+import type { RawWindow, SignalEvent, SignalSettings, Window } from './types.js';
 
 const ZEROING_SECONDS = 0.2;
 const EXIT_SECONDS = 0.2;

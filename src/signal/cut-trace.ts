@@ -1,6 +1,7 @@
 import { distance, minus, perAxis } from '../common/forces.js';
 import { median, sum } from '../common/numbers.js';
-import type { CutSummary, Forces, RawWindow, Span } from './types.js';
+import type { Forces } from '../vocabulary/quantities.js';
+import type { CutSummary, RawWindow, Span } from './types.js';
 
 /** Beyond this, neighbours are merged, so that a cut of any length takes bounded memory. */
 const MOST_PIECES = 4096;

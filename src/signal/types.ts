@@ -1,9 +1,4 @@
-/** Fx passive, Fy feed, Fz main, in N. */
-export interface Forces {
-  fx: number;
-  fy: number;
-  fz: number;
-}
+import type { Forces } from '../vocabulary/quantities.js';
 
 /** Consecutive samples, in N, before zeroing. Lost samples show as a jump in `first` between blocks. */
 export interface SampleBlock {

@@ -1,5 +1,5 @@
 import { Observable } from 'rxjs';
-import type { DeviceSource, StreamSource } from '../config/source-schema.js';
+import type { LinkState } from '../vocabulary/messages.js';
 import { BlockBuilder } from './block-builder.js';
 import { converse } from './link/byte-link.js';
 import { reconnecting } from './link/reconnect.js';
@@ -9,7 +9,8 @@ import { DataqProtocol } from './protocols/dataq.js';
 import { GsvProtocol } from './protocols/gsv.js';
 import { TextProtocol } from './protocols/text.js';
 import { SampleClock } from './sample-clock.js';
-import type { FrameSink, Line, LinkState, Protocol, SourceEvent } from './types.js';
+import type { DeviceSource, StreamSource } from './schema.js';
+import type { FrameSink, Line, Protocol, SourceEvent } from './types.js';
 
 const HEALTH_EVERY_MS = 1000;
 

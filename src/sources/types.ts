@@ -1,6 +1,5 @@
 import type { SampleBlock } from '../signal/types.js';
-
-export type LinkState = 'connecting' | 'up' | 'down';
+import type { LinkState } from '../vocabulary/messages.js';
 
 /** Sent at each change of the link, and once a second. Counts run from the start of the daemon. */
 export interface SourceHealth {

@@ -1,6 +1,6 @@
 import { groupBy } from '../common/collections.js';
 import { csvLine, type Cell } from '../common/csv.js';
-import type { CutMessage, ReadingMessage, StoredMessage } from '../monitor/messages.js';
+import type { CutMessage, ReadingMessage, StoredMessage } from '../vocabulary/messages.js';
 import type { MessageQuery } from './types.js';
 
 const PAGE = 500;

@@ -1,6 +1,6 @@
-import type { CutMessage, ReadingMessage, StoredMessage } from '../monitor/messages.js';
+import type { CutMessage, ReadingMessage, StoredMessage, MeasuredRecord } from '../vocabulary/messages.js';
 import { select, type Database } from './database.js';
-import type { Batch, MeasuredRecord, MessageQuery } from './types.js';
+import type { Batch, MessageQuery } from './types.js';
 
 const DAY_MS = 86_400_000;
 export const PRUNE_EVERY_MS = 3_600_000;

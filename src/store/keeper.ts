@@ -1,5 +1,5 @@
 import { describeError, InputError } from '../common/errors.js';
-import type { StoredMessage } from '../monitor/messages.js';
+import type { StoredMessage } from '../vocabulary/messages.js';
 import { isDamage, lockFolder, openDatabase, select, setAside, transaction, type Database } from './database.js';
 import { currentReadings, findMessages, prune, PRUNE_EVERY_MS, saveMessages, saveStates } from './history.js';
 import { OutboxTable } from './outbox-table.js';

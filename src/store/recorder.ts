@@ -2,8 +2,8 @@ import { mkdir, open, readdir, rm, stat, type FileHandle } from 'node:fs/promise
 import { join } from 'node:path';
 import { describeError } from '../common/errors.js';
 import type { Log } from '../common/log.js';
-import type { Message } from '../monitor/messages.js';
 import type { SampleBlock } from '../signal/types.js';
+import type { Message } from '../vocabulary/messages.js';
 
 /** Air before and after, which a replay needs for its zero. */
 const LEAD_MS = 3000;

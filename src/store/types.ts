@@ -1,4 +1,4 @@
-import type { CutMessage, ReadingMessage, StoredMessage } from '../monitor/messages.js';
+import type { MeasuredRecord, StoredMessage } from '../vocabulary/messages.js';
 
 /** Cuts, readings and alarms wait apart from estimates, so that they keep their order and are the last to be dropped. */
 export type Lane = 'events' | 'estimates';
@@ -43,11 +43,6 @@ export interface StoreHealth {
 export interface StoreSettings {
   retentionDays: number;
   outboxMegabytes: number;
-}
-
-export interface MeasuredRecord {
-  reading: ReadingMessage;
-  cut: CutMessage;
 }
 
 export interface Restored {

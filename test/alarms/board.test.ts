@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { AlarmBoard } from '../../src/alarms/alarm-board.js';
-import { withAlarmChange } from '../../src/common/open-alarms.js';
 import type { AlarmMessage } from '../../src/index.js';
+import { withAlarmChange } from '../../src/vocabulary/open-alarms.js';
 
 function setUp() {
   const moment = { timeMs: 0, operation: null, cut: 'cut-1' };

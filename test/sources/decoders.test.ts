@@ -1,17 +1,17 @@
 import fc from 'fast-check';
+import { from } from 'rxjs';
 import { describe, expect, test } from 'vitest';
 import { Lathe, SCENARIOS } from '../../simulators/lathe.js';
 import { gsvFrame, textLine } from '../../simulators/stream-devices.js';
 import { NumberLineScanner } from '../../src/common/number-lines.js';
 import { seededRandom } from '../../src/common/random.js';
-import { sourceSchema } from '../../src/config/source-schema.js';
 import { loadModel, monitorForces } from '../../src/index.js';
 import { BlockBuilder } from '../../src/sources/block-builder.js';
 import { ScanDecoder } from '../../src/sources/protocols/dataq-scans.js';
 import { setupCommands } from '../../src/sources/protocols/dataq-setup.js';
 import { GsvProtocol } from '../../src/sources/protocols/gsv.js';
 import { TextProtocol } from '../../src/sources/protocols/text.js';
-import { from } from 'rxjs';
+import { sourceSchema } from '../../src/sources/schema.js';
 import { OPERATION } from '../support/daemon.js';
 
 const hex = (text: string) => Buffer.from(text.replaceAll(' ', ''), 'hex');

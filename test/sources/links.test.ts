@@ -9,10 +9,10 @@ import {
   type Mischief,
 } from '../../simulators/modbus-devices.js';
 import { dataqDevice, textDevice } from '../../simulators/stream-devices.js';
-import { sourceSchema } from '../../src/config/source-schema.js';
 import { findPort, listLinuxPorts } from '../../src/sources/link/serial-ports.js';
 import { ModbusBus, ModbusBuses } from '../../src/sources/modbus/bus.js';
 import { planReads } from '../../src/sources/modbus/registers.js';
+import { sourceSchema } from '../../src/sources/schema.js';
 import { deviceStream } from '../../src/sources/source.js';
 import { eventually, freePort, Inbox, run, scratch } from '../support/basics.js';
 import { liveLathe } from '../support/daemon.js';

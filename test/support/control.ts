@@ -2,10 +2,10 @@ import { onTestFinished } from 'vitest';
 import { cncReports } from '../../src/cnc/cnc.js';
 import { ItemTable } from '../../src/cnc/item-table.js';
 import { readAgentReply } from '../../src/cnc/mtconnect-xml.js';
+import { cncSchema } from '../../src/cnc/schema.js';
 import { ShdrProtocol } from '../../src/cnc/shdr.js';
-import type { CncReport } from '../../src/cnc/types.js';
-import { cncSchema } from '../../src/config/cnc-schema.js';
 import { ModbusBuses } from '../../src/sources/modbus/bus.js';
+import type { CncReport } from '../../src/vocabulary/cnc-report.js';
 import { Inbox } from './basics.js';
 
 /** Feeds lines to the SHDR reader, and returns what it then makes of them. */

@@ -1,10 +1,10 @@
 import { Subject } from 'rxjs';
 import { Lathe, type LatheSettings } from '../../simulators/lathe.js';
 import { machineSchema } from '../../src/config/machine-schema.js';
-import { machineSettings, modelLoader } from '../../src/machine-settings.js';
 import { MachineMonitor } from '../../src/monitor/machine-monitor.js';
+import { machineSettings, modelLoader } from '../../src/monitor/machine-settings.js';
+import { rethrow } from '../../src/monitor/offline.js';
 import { machinePipeline } from '../../src/monitor/pipeline.js';
-import { rethrow } from '../../src/offline.js';
 import { OPERATION } from './daemon.js';
 
 const load = modelLoader('.');

@@ -1,7 +1,7 @@
 import { map } from 'rxjs';
 import { connectControl } from '../../cnc/cnc.js';
 import type { ItemTable } from '../../cnc/item-table.js';
-import type { CncConfig } from '../../config/cnc-schema.js';
+import type { CncConfig } from '../../cnc/schema.js';
 import { ModbusBuses } from '../../sources/modbus/bus.js';
 import { watch, type Findings } from './watch.js';
 

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { byteOrder, type ByteOrder, type ModbusDevice, type RegisterFormat } from '../../common/config-fields.js';
 import { short } from '../../common/numbers.js';
-import { byteOrder, type ByteOrder, type ModbusDevice, type RegisterFormat } from '../../config/fields.js';
 import { fromLoop } from '../../sources/link/reconnect.js';
 import { ModbusBus } from '../../sources/modbus/bus.js';
 import { decodeRegister, FORMATS } from '../../sources/modbus/registers.js';

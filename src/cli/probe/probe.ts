@@ -1,11 +1,11 @@
 import { Document, isMap, visit } from 'yaml';
+import { cncSchema, type CncConfig } from '../../cnc/schema.js';
 import { InputError } from '../../common/errors.js';
 import { bareHost, splitCredentials } from '../../common/hosts.js';
 import { parseInput } from '../../common/schema-problems.js';
-import { cncSchema, type CncConfig } from '../../config/cnc-schema.js';
 import { loadConfig } from '../../config/load.js';
-import { sourceSchema, type DeviceSource } from '../../config/source-schema.js';
 import { FORMATS, MOST_REGISTERS } from '../../sources/modbus/registers.js';
+import { sourceSchema, type DeviceSource } from '../../sources/schema.js';
 import { print, printJson, remark, tableLines } from '../output.js';
 import { probeControl } from './control.js';
 import { probeModbus, type RegisterRange } from './modbus.js';

@@ -1,5 +1,5 @@
 import { short } from '../../common/numbers.js';
-import type { StreamSource } from '../../config/source-schema.js';
+import type { StreamSource } from '../../sources/schema.js';
 import { connectStream } from '../../sources/source.js';
 import type { FrameSink } from '../../sources/types.js';
 import { columnRows, ColumnWatch, guessChannels, liveLine, type ColumnReport } from './columns.js';

@@ -1,5 +1,5 @@
 import { setFlagsFromString } from 'node:v8';
-import { Option, type Command } from 'commander';
+import type { Command } from 'commander';
 import { AXES } from '../../common/forces.js';
 import {
   addFactors,
@@ -87,15 +87,4 @@ export function addMonitoringCommands(program: Command): void {
   subcommand('list', 'list the latest readings')
     .option('--machine <id>', 'of this machine only')
     .action(lazily(readings, 'listReadings'));
-
-  program
-    .command('export')
-    .description('write the stored cuts and readings as CSV that "fit" reads')
-    .addOption(config())
-    .addOption(new Option('--data-dir <folder>', 'in place of --config').conflicts('config'))
-    .option('--machine <id>', 'of this machine only')
-    .option('--operation <id>', 'of this operation only')
-    .option('--measured', 'only cuts that have a reading')
-    .option('--out <file>', 'default: standard output')
-    .action(lazily(() => import('../export.js'), 'exportCuts'));
 }

@@ -1,7 +1,7 @@
 import { readSync } from 'node:fs';
 import { SerialPort } from 'serialport';
+import type { SerialLine } from '../../common/config-fields.js';
 import { describeError } from '../../common/errors.js';
-import type { SerialLine } from '../../config/fields.js';
 
 type Binding = typeof SerialPort.binding;
 type OpenPort = Awaited<ReturnType<Binding['open']>>;

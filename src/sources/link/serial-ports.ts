@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { SerialPort } from 'serialport';
-import type { SerialLine } from '../../config/fields.js';
+import type { SerialLine } from '../../common/config-fields.js';
 
 export interface PortInfo {
   path: string;

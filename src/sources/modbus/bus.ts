@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { ModbusDevice } from '../../common/config-fields.js';
 import { DeadlineError, withDeadline } from '../../common/deadline.js';
 import { describeError } from '../../common/errors.js';
-import type { ModbusDevice } from '../../config/fields.js';
 import { endpointName } from '../link/byte-link.js';
 import { connect, type Client, type Connection } from './connection.js';
 

@@ -1,8 +1,8 @@
 import type { EventEmitter } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import modbusSerial from 'modbus-serial';
+import type { ModbusDevice, SerialLine } from '../../common/config-fields.js';
 import { withDeadline } from '../../common/deadline.js';
-import type { ModbusDevice, SerialLine } from '../../config/fields.js';
 import { openSocket } from '../link/byte-link.js';
 import { explainOpenFailure, portOptions, type Tap } from '../link/serial-binding.js';
 import { findPort } from '../link/serial-ports.js';

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { defer, type Observable } from 'rxjs';
-import type { ByteOrder, ModbusDevice } from '../../config/fields.js';
-import type { ModbusSource } from '../../config/source-schema.js';
+import type { ByteOrder, ModbusDevice } from '../../common/config-fields.js';
 import { CHANNEL_NAMES } from '../block-builder.js';
 import { failWhenSilent, fromLoop } from '../link/reconnect.js';
+import type { ModbusSource } from '../schema.js';
 import type { FrameSink } from '../types.js';
 import { RequestError, type ModbusBus } from './bus.js';
 import { decodeRegister, FORMATS, planReads, type Register } from './registers.js';

@@ -1,4 +1,4 @@
-import type { ByteOrder, RegisterFormat } from '../../config/fields.js';
+import type { ByteOrder, RegisterFormat } from '../../common/config-fields.js';
 
 export interface Register {
   address: number;

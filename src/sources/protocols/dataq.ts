@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { StreamSource } from '../../config/source-schema.js';
 import { CHANNEL_NAMES } from '../block-builder.js';
+import type { StreamSource } from '../schema.js';
 import type { FrameSink, Line, Protocol } from '../types.js';
 import { ScanDecoder } from './dataq-scans.js';
 import { setupCommands } from './dataq-setup.js';

@@ -1,4 +1,4 @@
-import type { StreamSource } from '../../config/source-schema.js';
+import type { StreamSource } from '../schema.js';
 
 const SECONDS_PER = { s: 1, ms: 1e-3, us: 1e-6 };
 /** A longer jump is a restart of the device's counter, or a damaged number. */

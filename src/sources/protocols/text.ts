@@ -1,5 +1,5 @@
 import { findLineEnd, isLineEnd, MAX_COLUMNS, NumberLineScanner, wholeLinesEnd } from '../../common/number-lines.js';
-import type { StreamSource } from '../../config/source-schema.js';
+import type { StreamSource } from '../schema.js';
 import type { FrameSink, Line, Protocol } from '../types.js';
 import { FixedDecimals } from './fixed-decimals.js';
 import { GapFinder } from './gap-finder.js';

@@ -1,4 +1,4 @@
-import type { AlarmMessage } from '../monitor/messages.js';
+import type { AlarmMessage } from './messages.js';
 
 export const isOpen = (alarm: AlarmMessage): boolean =>
   alarm.active || !alarm.acknowledged || alarm.shelvedUntil !== null;

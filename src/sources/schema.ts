@@ -9,7 +9,7 @@ import {
   registerMap,
   serialLine,
   text,
-} from './fields.js';
+} from '../common/config-fields.js';
 
 const nonZero = z.number().refine((value) => value !== 0, 'a number other than 0');
 const columnIndex = z.int().min(0).max(255);

@@ -1,12 +1,12 @@
-import { InputError } from './common/errors.js';
-import type { OperationCheck } from './config/cross-checks.js';
-import type { MachineConfig, OperationConfig } from './config/machine-schema.js';
-import type { Path } from './common/schema-problems.js';
-import { forceForRa } from './control/targets.js';
-import { loadModel } from './load-model.js';
-import { isAdaptive } from './models/adaptive/adaptive-model.js';
-import { FORCE_FACTORS, type Model, type ModelInput } from './models/model.js';
-import type { MachineSettings, OperationSettings } from './monitor/settings.js';
+import { InputError } from '../common/errors.js';
+import type { Path } from '../common/schema-problems.js';
+import type { OperationCheck } from '../config/cross-checks.js';
+import type { MachineConfig, OperationConfig } from '../config/machine-schema.js';
+import { forceForRa } from '../control/targets.js';
+import { loadModel } from '../files/load-model.js';
+import { isAdaptive } from '../models/adaptive/adaptive-model.js';
+import { FORCE_FACTORS, type Model, type ModelInput } from '../models/model.js';
+import type { MachineSettings, OperationSettings } from './settings.js';
 
 export type ModelLoader = (nameOrFile: string) => Model;
 

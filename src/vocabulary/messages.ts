@@ -1,13 +1,9 @@
-import type { CncValues } from '../cnc/types.js';
-import type { AlarmChange, AlarmKind, Severity } from '../common/alarm-kinds.js';
-import type { Conditions, Interval } from '../models/model.js';
-import type { Forces } from '../signal/types.js';
-import type { LinkState } from '../sources/types.js';
+import type { AlarmChange, AlarmKind, Severity } from './alarm-kinds.js';
+import type { CncValues } from './cnc-report.js';
+import type { Part, Surface } from './parts.js';
+import type { Band, Conditions, Interval, Forces } from './quantities.js';
 
-export interface Band {
-  lower: number;
-  upper: number;
-}
+export type LinkState = 'connecting' | 'up' | 'down';
 
 interface About<Type extends string> {
   type: Type;
@@ -64,7 +60,12 @@ export interface CutMessage extends About<'cut'>, Assessment, Sequenced {
   edge: Edge | null;
   /** The kinds of alarm whose cause was present in this cut. */
   alarms: AlarmKind[];
+  /** With `parts` only: which cut of its part this is, from 1, and that part's id. Null while unknown. */
+  pass?: number | null;
+  partId?: string | null;
 }
+
+export interface PartMessage extends About<'part'>, Part, Sequenced {}
 
 export interface AlarmMessage extends Sequenced {
   type: 'alarm';
@@ -124,6 +125,15 @@ export interface ReadingMessage extends About<'reading'>, Sequenced {
   /** What was said of this cut before the reading was known. */
   predicted: Interval | null;
   inside: boolean | null;
+  /** For a reading of one surface of a part: the part's id, and what was said of that surface. */
+  part?: string;
+  surface?: Surface;
+}
+
+/** A reading that stands, with the cut that it was taken on. */
+export interface MeasuredRecord {
+  reading: ReadingMessage;
+  cut: CutMessage;
 }
 
 /** Every window, in air too, for charts. `low` and `high` keep the spikes that the mean hides. */

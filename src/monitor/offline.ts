@@ -1,13 +1,14 @@
 import { defer, filter, map, type Observable } from 'rxjs';
-import { InputError } from './common/errors.js';
-import { alarmsSchema, signalSchema } from './config/machine-schema.js';
+import { InputError } from '../common/errors.js';
+import { alarmsSchema, signalSchema } from '../config/machine-schema.js';
+import type { Model, ModelInput } from '../models/model.js';
+import type { SampleBlock } from '../signal/types.js';
+import type { Message } from '../vocabulary/messages.js';
+import type { Conditions } from '../vocabulary/quantities.js';
+import { MachineMonitor } from './machine-monitor.js';
 import { missingFactors } from './machine-settings.js';
-import type { Conditions, Model, ModelInput } from './models/model.js';
-import { MachineMonitor } from './monitor/machine-monitor.js';
-import type { Message } from './monitor/messages.js';
-import { machinePipeline } from './monitor/pipeline.js';
-import type { MachineSettings, OperationSettings } from './monitor/settings.js';
-import type { SampleBlock } from './signal/types.js';
+import { machinePipeline } from './pipeline.js';
+import type { MachineSettings, OperationSettings } from './settings.js';
 
 export interface MonitorOptions {
   sampleRate: number;

@@ -1,11 +1,11 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { decodeText } from './common/encoding.js';
-import { fileError, InputError } from './common/errors.js';
-import { readStudy } from './files/studies.js';
-import { buildModel, BUILT_INS } from './models/catalogue.js';
-import { modelFromFile } from './models/model-file.js';
-import type { Model } from './models/model.js';
+import { decodeText } from '../common/encoding.js';
+import { fileError, InputError } from '../common/errors.js';
+import { buildModel, BUILT_INS } from '../models/catalogue.js';
+import { modelFromFile } from '../models/model-file.js';
+import type { Model } from '../models/model.js';
+import { readStudy } from './studies.js';
 
 /** A built-in model by its name, or a file written by `fit --out`, relative to `folder`. */
 export function loadModel(nameOrFile: string, folder = '.'): Model {

@@ -1,5 +1,14 @@
 import { z } from 'zod';
-import { modbusRtu, modbusTcp, port, registerAddress, registerFormat, registerMap, text, url } from './fields.js';
+import {
+  modbusRtu,
+  modbusTcp,
+  port,
+  registerAddress,
+  registerFormat,
+  registerMap,
+  text,
+  url,
+} from '../common/config-fields.js';
 
 const role = z.enum([
   'rpm',

@@ -1,0 +1,25 @@
+import { checkUnique, listAt, under, type Report } from '../common/config-checks.js';
+import { valueAt } from '../common/schema-problems.js';
+import { hookSchema } from './schema.js';
+
+export function checkOutputs(config: unknown, report: Report): void {
+  const machines = listAt(config, 'machines');
+  const hooks = listAt(config, 'hooks');
+  checkUnique(hooks, 'name', under(report, 'hooks'));
+  hooks.forEach((entry, i) => {
+    const hook = hookSchema.safeParse(entry).data;
+    if (!hook) return;
+    if (!hook.url === !hook.command) report(['hooks', i], 'expected either url or command');
+    if (hook.secret && !hook.url) report(['hooks', i, 'secret'], 'is for a url only');
+    if (
+      hook.secret?.startsWith('whsec_') &&
+      !/^whsec_(?=.)([A-Za-z0-9+/]{4})*([A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?$/.test(hook.secret)
+    ) {
+      report(['hooks', i, 'secret'], 'expected base64 after whsec_');
+    }
+    for (const name of hook.machine ?? []) {
+      if (!machines.some((machine) => valueAt(machine, ['id']) === name))
+        report(['hooks', i, 'machine'], `no machine has the id "${name}"`);
+    }
+  });
+}

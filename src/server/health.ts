@@ -1,0 +1,10 @@
+import type { OutputHealth } from '../outputs/outbox.js';
+
+export interface Health {
+  ok: boolean;
+  /** Each thing that is wrong, in words. */
+  problems: string[];
+  machines: { id: string; link: string; reason: string | null }[];
+  outputs: OutputHealth[];
+  store: { problem: string | null; unsavedLost: number };
+}

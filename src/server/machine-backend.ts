@@ -1,0 +1,23 @@
+import type { Measurement, ModelScore } from '../learning/readings.js';
+import type { AlarmMessage, MachineState, ReadingMessage } from '../vocabulary/messages.js';
+import type { Band } from '../vocabulary/quantities.js';
+
+export type MachineAction =
+  | { type: 'select'; operation: string }
+  | { type: 'new-insert' | 'teach' | 'unpin'; operation?: string }
+  | { type: 'pin'; operation?: string; band?: Band }
+  | { type: 'control'; enabled: boolean };
+
+/** What people can do to the machines. Actions resolve once they are stored and announced. */
+export interface MachineBackend {
+  act(machine: string, action: MachineAction): Promise<MachineState>;
+  acknowledge(id: string): Promise<AlarmMessage>;
+  shelve(id: string, seconds: number): Promise<AlarmMessage>;
+  readings: {
+    all(): ReadingMessage[];
+    scores(): (ModelScore & { ignored: number })[];
+    add(target: { machine?: string; cut?: string }, measurement: Measurement): Promise<ReadingMessage>;
+    correct(id: string, changes: Partial<Measurement>): Promise<ReadingMessage>;
+    delete(id: string): Promise<ReadingMessage>;
+  };
+}
