@@ -8,6 +8,8 @@ const REGISTER_COUNT = 128;
 export interface Unit {
   id: number;
   registers: Buffer;
+  /** The functions that it takes; by default all. */
+  functions?: number[];
   refresh?(): void;
   written?(address: number, value: number): void;
 }
@@ -26,17 +28,18 @@ export function latheUnit(read: () => Sample, lathe?: { override: number }): Uni
   };
 }
 
-/** Functions 3, 4 and 6. */
+/** Functions 3, 4, 6, and 16 for one register. */
 function answer(unit: Unit, request: Buffer): Buffer {
   const [code] = request;
-  if (![3, 4, 6].includes(code)) return Buffer.of(code | 0x80, 1);
+  if (!(unit.functions ?? [3, 4, 6, 16]).includes(code)) return Buffer.of(code | 0x80, 1);
   const [address, value] = [request.readUInt16BE(1), request.readUInt16BE(3)];
   const count = code === 6 ? 1 : value;
   if (count < 1 || count > 125 || 2 * (address + count) > unit.registers.length) return Buffer.of(code | 0x80, 2);
-  if (code === 6) {
-    unit.registers.writeUInt16BE(value, 2 * address);
-    unit.written?.(address, value);
-    return request;
+  if (code === 6 || code === 16) {
+    const written = code === 6 ? value : request.readUInt16BE(6);
+    unit.registers.writeUInt16BE(written, 2 * address);
+    unit.written?.(address, written);
+    return request.subarray(0, 5);
   }
   unit.refresh?.();
   return Buffer.concat([Buffer.of(code, 2 * count), unit.registers.subarray(2 * address, 2 * (address + count))]);
@@ -85,11 +88,12 @@ export const modbusTcpDevice = (units: Unit[], mischief = faithful): Device =>
 
 export const modbusRtuDevice = (units: Unit[], mischief = faithful): Device =>
   slave((bytes) => {
-    if (bytes.length < 8) return null;
-    if (!withCrc(bytes.subarray(0, 6)).equals(bytes.subarray(0, 8))) return { length: 1 };
+    const length = bytes[1] === 16 ? 11 : 8;
+    if (bytes.length < length) return null;
+    if (!withCrc(bytes.subarray(0, length - 2)).equals(bytes.subarray(0, length))) return { length: 1 };
     const unit = units.find(({ id }) => id === bytes[0]);
     return {
-      length: 8,
-      reply: unit && withCrc(Buffer.concat([Buffer.of(unit.id), answer(unit, bytes.subarray(1, 6))])),
+      length,
+      reply: unit && withCrc(Buffer.concat([Buffer.of(unit.id), answer(unit, bytes.subarray(1, length - 2))])),
     };
   }, mischief);

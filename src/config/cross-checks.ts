@@ -32,6 +32,11 @@ function checkMachine(machine: unknown, checkOperation: OperationCheck, report: 
   if (override) checkPort(override, under(report, 'feedOverride'));
   if (override?.apply && !override.type)
     report(['feedOverride', 'apply'], 'needs type and address of the register to write');
+  if (override?.type === 'modbus-rtu' && override.apply && override.unit === 0)
+    report(
+      ['feedOverride', 'unit'],
+      "0 is the broadcast address, and would write to every device on the line: give the PLC's unit",
+    );
   if (override?.type && override.address === override.heartbeatAddress) {
     report(['feedOverride', 'heartbeatAddress'], 'expected another register than address');
   }

@@ -50,7 +50,12 @@ const override = {
   min: z.int().min(1).max(100).default(50),
   max: z.int().min(100).max(200).default(150),
 };
-const overrideRegister = { ...override, address: registerAddress, heartbeatAddress: registerAddress.optional() };
+const overrideRegister = {
+  ...override,
+  address: registerAddress,
+  heartbeatAddress: registerAddress.optional(),
+  function: z.literal([6, 16]).default(6).describe('The Modbus function that writes; some devices take only 16'),
+};
 
 export const signalSchema = z.strictObject({
   windowMs: z.number().min(20).max(1000).default(100),

@@ -54,10 +54,11 @@ export class OverrideWriter {
       do {
         const { wanted, refreshDue } = this;
         this.refreshDue = false;
-        await bus.write(register, register.address, wanted);
+        await bus.write(register, register.address, wanted, register.function);
         // The heartbeat follows the value, so it only ever vouches for one that has arrived.
         if (refreshDue && register.heartbeatAddress !== undefined) {
-          await bus.write(register, register.heartbeatAddress, (this.heartbeat = (this.heartbeat % 32767) + 1));
+          this.heartbeat = (this.heartbeat % 32767) + 1;
+          await bus.write(register, register.heartbeatAddress, this.heartbeat, register.function);
         }
         const changed = wanted !== this.written;
         [this.written, this.failing] = [wanted, false];

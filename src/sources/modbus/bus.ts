@@ -26,25 +26,44 @@ export class ModbusBus {
   /** After a fault a late reply may still come, and would pass for the answer to the next request. */
   private suspect = false;
   private expectedBytes = 0;
+  /** A read has shown that the adapter now plugged in does not send requests back. */
+  private echoFree = false;
 
   read(device: ModbusDevice, table: 'holding' | 'input', address: number, count: number): Promise<Buffer> {
     return this.enqueue(device, 5 + 2 * count, async (client) => {
       const reply = await (table === 'holding'
         ? client.readHoldingRegisters(address, count)
         : client.readInputRegisters(address, count));
+      this.echoFree = true;
       return reply.buffer;
     });
   }
 
-  async write(device: ModbusDevice, address: number, value: number): Promise<void> {
-    await this.enqueue(device, WRITE_REPLY_BYTES, (client) => client.writeRegister(address, value));
+  async write(device: ModbusDevice, address: number, value: number, code: 6 | 16 = 6): Promise<void> {
+    if (code === 6 && device.type === 'modbus-rtu') await this.ruleOutEcho(device, address);
+    await this.enqueue<unknown>(device, WRITE_REPLY_BYTES, (client) =>
+      code === 6 ? client.writeRegister(address, value) : client.writeRegisters(address, [value]),
+    );
   }
 
   /** Closes once the requests so far are done. */
   close(): Promise<void> {
-    const closed = this.queue.then(() => this.disconnect());
+    const closed = this.queue.then(() => {
+      this.echoFree = false;
+      return this.disconnect();
+    });
     this.queue = closed;
     return closed;
+  }
+
+  /** The answer to function 6 is a copy of the request, so an adapter's echo would pass for it. No read's answer is. */
+  private async ruleOutEcho(device: ModbusDevice, address: number): Promise<void> {
+    if (!this.echoFree) {
+      // A device that refuses the read, or ignores it, may still take the write.
+      await this.read(device, 'holding', address, 1).catch((error) => {
+        if (!this.echoFree) throw error;
+      });
+    }
   }
 
   private enqueue<T>(device: ModbusDevice, replyBytes: number, send: (client: Client) => Promise<T>): Promise<T> {
@@ -72,6 +91,7 @@ export class ModbusBus {
     let opened: Connection | null = null;
     opened = await connect(device, () => {
       if (this.connection !== opened) return;
+      this.echoFree = false;
       void this.disconnect();
       this.abortRequest?.(new Error(`${endpointName(device)} was unplugged or closed`));
     });
@@ -109,6 +129,7 @@ export class ModbusBus {
     } catch (error) {
       if (!this.connection) throw error;
       const { modbusCode } = error as { modbusCode?: number };
+      if (replyBytes !== WRITE_REPLY_BYTES) this.echoFree = !!modbusCode || !wire?.receivedBytes;
       if (modbusCode) throw new RequestError(`${who}: ${describeError(error)}`, modbusCode);
       const garbled = wire && wire.receivedBytes > 0 && error instanceof DeadlineError;
       const cause = wire?.echoes
