@@ -1,24 +1,11 @@
 import { accessSync, constants } from 'node:fs';
 import { delimiter, resolve } from 'node:path';
-import { LOWEST_CHATTER_SAMPLE_RATE } from '../alarms/chatter.js';
 import { isLoopback, publicUrl } from '../common/hosts.js';
-import { intervalText } from '../common/numbers.js';
-import type { MachineConfig } from '../config/machine-schema.js';
-import type { MachinePlan } from '../daemon/machine-runner.js';
 import { loadPlan, type Plan } from '../daemon/plan.js';
-import { programmedConditions } from '../monitor/live-conditions.js';
-import { MachineMonitor } from '../monitor/machine-monitor.js';
 import { hookOutput } from '../outputs/hooks.js';
 import { serverUrl } from '../server/server.js';
-import { endpointName } from '../sources/link/byte-link.js';
-import { explainFlags } from '../vocabulary/flags.js';
+import { describeMachine } from './check-machine.js';
 import { print, printJson, remark } from './output.js';
-
-function deviceText(device: MachineConfig['source'] | NonNullable<MachineConfig['cnc']>): string {
-  if (device.type === 'recording') return `the recording ${device.path}`;
-  const protocol = 'protocol' in device ? ` (${device.protocol})` : '';
-  return `${device.type}${protocol} at ${device.type === 'mtconnect' ? publicUrl(device.url) : endpointName(device)}`;
-}
 
 function canRun(program: string, folder: string): boolean {
   const folders = /[\\/]/.test(program) ? [folder] : (process.env.PATH ?? '').split(delimiter);
@@ -30,33 +17,6 @@ function canRun(program: string, folder: string): boolean {
       return false;
     }
   });
-}
-
-function describeMachine({ config, settings }: MachinePlan, warnings: string[]): string[] {
-  const chatter = {
-    on: 'on',
-    off: 'off',
-    'rate-too-low': `off, since it needs ${LOWEST_CHATTER_SAMPLE_RATE} samples a second`,
-  }[new MachineMonitor(settings).chatter];
-  const lines = [
-    `machine ${config.id}: ${deviceText(config.source)}, ${settings.signal.sampleRate} samples a second; chatter watching ${chatter}`,
-  ];
-  if (config.cnc) lines.push(`  conditions from ${deviceText(config.cnc)}`);
-  for (const operation of settings.operations) {
-    const { id, model, limits, control } = operation;
-    const { ra = null, flags = [] } =
-      model?.predict({ ...operation, ...programmedConditions(operation), ratio: model.typicalRatio }) ?? {};
-    const typical = ra ? `, typical Ra ${intervalText(ra)} um` : '';
-    const steering = control
-      ? `, ${config.feedOverride.apply ? 'controls' : 'advises on'} the feed by ${control.mode}`
-      : '';
-    lines.push(
-      `  operation ${id}: model ${model?.name}${typical}${limits.ra ? `, limit ${limits.ra} um` : ''}${steering}`,
-    );
-    for (const words of explainFlags(flags.filter((flag) => flag.startsWith('extrapolated'))))
-      warnings.push(`${config.id}, ${id}: ${words}`);
-  }
-  return lines;
 }
 
 /** Shows no secret: no token, and of URLs and commands only where they point. */

@@ -1,9 +1,9 @@
 import { Command } from 'commander';
 import { RELEASE } from '../common/package.js';
 import { addCalibrationCommands } from './usage/calibration.js';
+import { addMaintenanceCommands } from './usage/maintenance.js';
 import { addMonitoringCommands } from './usage/monitoring.js';
 import { addSetupCommands } from './usage/setup.js';
-import { addStorageCommands } from './usage/storage.js';
 
 export function createProgram(): Command {
   const program = new Command('lathewatch')
@@ -11,7 +11,7 @@ export function createProgram(): Command {
     .version(RELEASE)
     .exitOverride();
   addMonitoringCommands(program);
-  addStorageCommands(program);
+  addMaintenanceCommands(program);
   addCalibrationCommands(program);
   addSetupCommands(program);
   return program;

@@ -1,7 +1,13 @@
 import { Option, type Command } from 'commander';
-import { config, lazily } from './shared.js';
+import { config, json, lazily } from './shared.js';
 
-export function addStorageCommands(program: Command): void {
+export function addMaintenanceCommands(program: Command): void {
+  program
+    .command('check')
+    .description('validate a configuration, and say what would run')
+    .addOption(config().makeOptionMandatory())
+    .addOption(json())
+    .action(lazily(() => import('../check.js'), 'check'));
   program
     .command('export')
     .description('write the stored cuts and readings as CSV that "fit" reads')

@@ -30,12 +30,6 @@ export function addMonitoringCommands(program: Command): void {
     .addOption(config().makeOptionMandatory())
     .hook('preAction', keepHeapSmall)
     .action(lazily(() => import('../run.js'), 'run'));
-  program
-    .command('check')
-    .description('validate a configuration, and say what would run')
-    .addOption(config().makeOptionMandatory())
-    .addOption(json())
-    .action(lazily(() => import('../check.js'), 'check'));
 
   const scale = (text: string): number | object =>
     text.includes('=')

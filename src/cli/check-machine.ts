@@ -1,0 +1,42 @@
+import { LOWEST_CHATTER_SAMPLE_RATE } from '../alarms/chatter.js';
+import { publicUrl } from '../common/hosts.js';
+import { intervalText } from '../common/numbers.js';
+import type { MachineConfig } from '../config/machine-schema.js';
+import type { MachinePlan } from '../daemon/machine-runner.js';
+import { programmedConditions } from '../monitor/live-conditions.js';
+import { MachineMonitor } from '../monitor/machine-monitor.js';
+import { endpointName } from '../sources/link/byte-link.js';
+import { explainFlags } from '../vocabulary/flags.js';
+
+export function deviceText(device: MachineConfig['source'] | NonNullable<MachineConfig['cnc']>): string {
+  if (device.type === 'recording') return `the recording ${device.path}`;
+  const protocol = 'protocol' in device ? ` (${device.protocol})` : '';
+  return `${device.type}${protocol} at ${device.type === 'mtconnect' ? publicUrl(device.url) : endpointName(device)}`;
+}
+
+export function describeMachine({ config, settings }: MachinePlan, warnings: string[]): string[] {
+  const chatter = {
+    on: 'on',
+    off: 'off',
+    'rate-too-low': `off, since it needs ${LOWEST_CHATTER_SAMPLE_RATE} samples a second`,
+  }[new MachineMonitor(settings).chatter];
+  const lines = [
+    `machine ${config.id}: ${deviceText(config.source)}, ${settings.signal.sampleRate} samples a second; chatter watching ${chatter}`,
+  ];
+  if (config.cnc) lines.push(`  conditions from ${deviceText(config.cnc)}`);
+  for (const operation of settings.operations) {
+    const { id, model, limits, control } = operation;
+    const { ra = null, flags = [] } =
+      model?.predict({ ...operation, ...programmedConditions(operation), ratio: model.typicalRatio }) ?? {};
+    const typical = ra ? `, typical Ra ${intervalText(ra)} um` : '';
+    const steering = control
+      ? `, ${config.feedOverride.apply ? 'controls' : 'advises on'} the feed by ${control.mode}`
+      : '';
+    lines.push(
+      `  operation ${id}: model ${model?.name}${typical}${limits.ra ? `, limit ${limits.ra} um` : ''}${steering}`,
+    );
+    for (const words of explainFlags(flags.filter((flag) => flag.startsWith('extrapolated'))))
+      warnings.push(`${config.id}, ${id}: ${words}`);
+  }
+  return lines;
+}
