@@ -1,6 +1,7 @@
 import { accessSync, constants } from 'node:fs';
 import { delimiter, resolve } from 'node:path';
 import { isLoopback, publicUrl } from '../common/hosts.js';
+import type { HookConfig } from '../config/schema.js';
 import { loadPlan, type Plan } from '../daemon/plan.js';
 import { hookOutput } from '../outputs/hooks.js';
 import { serverUrl } from '../server/server.js';
@@ -17,6 +18,11 @@ function canRun(program: string, folder: string): boolean {
       return false;
     }
   });
+}
+
+function eventsOf({ alarms, parts }: HookConfig): string {
+  const whichParts = Array.isArray(parts) ? `parts (${parts.join(', ')})` : 'parts';
+  return [...(alarms ? ['alarms'] : []), ...(parts ? [whichParts] : [])].join(' and ');
 }
 
 /** Shows no secret: no token, and of URLs and commands only where they point. */
@@ -37,7 +43,7 @@ function describe({ config, folder, machines }: Plan): { lines: string[]; warnin
     `data: ${dataDir}`,
     `InfluxDB: ${influx ? `${publicUrl(influx.url)}, database ${influx.database}` : 'none'}`,
     ...(mqtt ? [`MQTT: ${publicUrl(mqtt.url)}, topic ${mqtt.topic}`] : []),
-    ...hooks.map((hook) => `on alarms: ${hookOutput(hook, folder).label}${hook.secret ? ', signed' : ''}`),
+    ...hooks.map((hook) => `on ${eventsOf(hook)}: ${hookOutput(hook, folder).label}${hook.secret ? ', signed' : ''}`),
     ...machines.flatMap((machine) => describeMachine(machine, warnings)),
   ];
   return { lines, warnings };

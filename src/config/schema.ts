@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { id, oneOrMany, positive, text, url } from '../common/config-fields.js';
 import { ALARM_CHANGES, ALARM_KINDS, SEVERITIES } from '../vocabulary/alarm-kinds.js';
+import { VERDICTS } from '../vocabulary/parts.js';
 import { machineSchema } from './machine-schema.js';
 
 const CONFIG_VERSION = 1;
@@ -52,11 +53,16 @@ export const hookSchema = z.strictObject({
     .min(1)
     .optional(),
   timeoutSeconds: positive.max(600).default(10),
-  staleSeconds: positive.default(60).describe('A command is not run for an alarm older than this'),
+  staleSeconds: positive.default(60).describe('A command is not run for an alarm or part older than this'),
   kind: oneOrMany(z.enum(ALARM_KINDS)).optional(),
   severity: oneOrMany(z.enum(SEVERITIES)).optional(),
   machine: oneOrMany(id).optional(),
   change: oneOrMany(z.enum(ALARM_CHANGES)).optional(),
+  parts: z
+    .union([z.boolean(), oneOrMany(z.enum(VERDICTS))])
+    .default(false)
+    .describe('Also tell it of each part that ends, or of those with these verdicts'),
+  alarms: z.boolean().default(true).describe('Set to false for a hook that gets parts only'),
 });
 
 export const configSchema = z.strictObject({
@@ -68,7 +74,9 @@ export const configSchema = z.strictObject({
   hooks: z.array(hookSchema).default([]),
   store: z
     .strictObject({
-      retentionDays: positive.default(365).describe('For cuts and alarms; readings and their cuts are kept for good'),
+      retentionDays: positive
+        .default(365)
+        .describe('For cuts, parts and alarms; readings, with their cuts and parts, are kept for good'),
       outboxMegabytes: positive.default(1000).describe('The most that may wait for outputs that are down'),
     })
     .prefault({}),

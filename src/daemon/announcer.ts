@@ -6,10 +6,10 @@ import type { Message, StoredMessage } from '../vocabulary/messages.js';
 const REMEMBERED_OVERTAKINGS = 1000;
 
 const isStored = (message: Message): message is StoredMessage =>
-  message.type === 'cut' || message.type === 'alarm' || message.type === 'reading';
+  message.type === 'cut' || message.type === 'part' || message.type === 'alarm' || message.type === 'reading';
 
 /**
- * Stores a cut, reading or alarm and only then tells anyone of it. A machine's later messages wait behind it, so they
+ * Stores a cut, part, reading or alarm and only then tells anyone of it. A machine's later messages wait behind it, so they
  * stay in order. Urgent alarms alone go first.
  */
 export class Announcer {

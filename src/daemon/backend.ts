@@ -2,7 +2,7 @@ import { RELEASE } from '../common/package.js';
 import type { Outbox } from '../outputs/outbox.js';
 import type { Backend } from '../server/backend.js';
 import type { Health } from '../server/health.js';
-import { cutsCsv } from '../store/cuts-csv.js';
+import { cutsCsv, partsCsv } from '../store/csv-export.js';
 import type { Journal } from '../store/journal.js';
 import type { Store } from '../store/store.js';
 import type { HelloMessage } from '../vocabulary/messages.js';
@@ -65,5 +65,6 @@ export function backendOf(parts: Parts): Backend {
     resumePoint: (seq) => announcer.resumePoint(seq),
     ...machineBackend(fleet, desk, upkeep.board, stored),
     cutsCsv: (filter) => cutsCsv(messages, desk.all(), filter),
+    partsCsv: (filter) => partsCsv(messages, desk.all(), filter),
   };
 }

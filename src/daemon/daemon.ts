@@ -26,6 +26,8 @@ const LAST_WRITE_MS = 5000;
 export interface Daemon {
   url: string;
   backend: Backend;
+  /** Stores, announces and delivers a message, as if a machine had sent it. */
+  publish(message: Message): void;
   /** Throws, and changes nothing, when the plan needs a restart. */
   reload(plan: Plan): Promise<void>;
   stop(): Promise<void>;
@@ -105,7 +107,7 @@ export async function startDaemon(first: Plan, log: Log, listener?: (message: Me
   };
   const logMessage = messageLogger(log);
   const parts = wire(store, await store.call('restore').catch(giveUp), dataDir, log, (message) => {
-    server.websocket.broadcast(message);
+    server.announce(message);
     outbox.live(message);
     logMessage(message);
     listener?.(message);
@@ -132,6 +134,7 @@ export async function startDaemon(first: Plan, log: Log, listener?: (message: Me
   return {
     url,
     backend,
+    publish: (message) => announcer.publish(message),
     async reload(plan) {
       const { server: next, dataDir: nextDir } = plan.config;
       if (

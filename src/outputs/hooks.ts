@@ -5,7 +5,7 @@ import { Webhook } from 'standardwebhooks';
 import { describeError } from '../common/errors.js';
 import { publicUrl, splitCredentials } from '../common/hosts.js';
 import type { HookConfig } from '../config/schema.js';
-import type { AlarmMessage, StoredMessage } from '../vocabulary/messages.js';
+import type { AlarmMessage, PartMessage, StoredMessage } from '../vocabulary/messages.js';
 import { DeliveryError, retryAfterMs, type Output } from './output.js';
 
 /** A receiver that calls one message malformed for this long will not change its mind, and others wait behind it. */
@@ -13,9 +13,11 @@ const REFUSAL_PATIENCE_MS = 600_000;
 
 type Sender = Pick<Output, 'label' | 'send' | 'close'>;
 
-interface Queued {
-  queuedAtMs: number;
-  alarm: AlarmMessage;
+type Queued = { queuedAtMs: number } & ({ alarm: AlarmMessage } | { part: PartMessage });
+
+function decode(item: string): { queuedAtMs: number; message: AlarmMessage | PartMessage } {
+  const queued = JSON.parse(item) as Queued;
+  return { queuedAtMs: queued.queuedAtMs, message: 'part' in queued ? queued.part : queued.alarm };
 }
 
 function webhook(address: string, { secret, timeoutSeconds }: HookConfig): Sender {
@@ -26,9 +28,10 @@ function webhook(address: string, { secret, timeoutSeconds }: HookConfig): Sende
   return {
     label: `webhook ${publicUrl(address)}`,
     async send([item]) {
-      const { alarm } = JSON.parse(item) as Queued;
-      const body = JSON.stringify({ type: `alarm.${alarm.change}`, timestamp: alarm.time, data: alarm });
-      const id = `msg_${createHash('sha256').update(`${alarm.id} ${alarm.seq}`).digest('hex').slice(0, 32)}`;
+      const { message } = decode(item);
+      const type = message.type === 'part' ? 'part.ended' : `alarm.${message.change}`;
+      const body = JSON.stringify({ type, timestamp: message.time, data: message });
+      const id = `msg_${createHash('sha256').update(`${message.id} ${message.seq}`).digest('hex').slice(0, 32)}`;
       const now = new Date();
       const headers = {
         ...credentials,
@@ -86,22 +89,28 @@ function command([program, ...args]: string[], { timeoutSeconds, staleSeconds }:
   return {
     label: `command ${basename(program)}`,
     async send([item]) {
-      const { alarm, queuedAtMs } = JSON.parse(item) as Queued;
+      const { message, queuedAtMs } = decode(item);
       if (Math.abs(Date.now() - queuedAtMs) > 1000 * staleSeconds)
-        throw new DeliveryError('refused', `the alarm is over ${staleSeconds} s old`);
-      await run(`${JSON.stringify(alarm)}\n`);
+        throw new DeliveryError('refused', `the ${message.type} is over ${staleSeconds} s old`);
+      await run(`${JSON.stringify(message)}\n`);
     },
     close: () => Promise.resolve(kill()),
   };
 }
 
-function wants({ kind, severity, machine, change }: HookConfig, alarm: AlarmMessage): boolean {
-  const passes = (allowed: readonly string[] | undefined, value: string | null): boolean =>
-    !allowed || allowed.includes(value ?? '');
+const passes = (allowed: readonly string[] | undefined, value: string | null): boolean =>
+  !allowed || allowed.includes(value ?? '');
+
+function wantsPart({ parts, machine }: HookConfig, part: PartMessage): boolean {
+  return (Array.isArray(parts) ? parts.includes(part.verdict) : parts) && passes(machine, part.machine);
+}
+
+function wantsAlarm({ alarms, kind, severity, machine, change }: HookConfig, alarm: AlarmMessage): boolean {
   const shelved = alarm.change === 'raised' && alarm.shelvedUntil !== null;
   // An alarm that is still active when its shelving ends is news to a hook that only listens for raising.
   const resurfaced = alarm.change === 'unshelved' && alarm.active && passes(change, 'raised');
   return (
+    alarms &&
     !shelved &&
     passes(kind, alarm.kind) &&
     passes(severity, alarm.severity) &&
@@ -111,24 +120,33 @@ function wants({ kind, severity, machine, change }: HookConfig, alarm: AlarmMess
 }
 
 /** The name of a hook's queue. Hooks that differ in a filter alone get their own. */
-export function hookId({ name, url, command: program, kind, severity, machine, change }: HookConfig): string {
-  return `hook-${
-    name ??
-    createHash('sha256')
-      .update(JSON.stringify([url, program, kind, severity, machine, change]))
-      .digest('hex')
-      .slice(0, 8)
-  }`;
+export function hookId({
+  name,
+  url,
+  command: program,
+  kind,
+  severity,
+  machine,
+  change,
+  parts,
+  alarms,
+}: HookConfig): string {
+  // A hook for alarms alone must keep the name that its stored queue has.
+  const traits = [url, program, kind, severity, machine, change, ...(parts ? [parts, alarms] : [])];
+  return `hook-${name ?? createHash('sha256').update(JSON.stringify(traits)).digest('hex').slice(0, 8)}`;
 }
 
 /** Commands run in `folder`, that of the configuration file. */
 export function hookOutput(hook: HookConfig, folder: string): Output {
   const id = hookId(hook);
   const sender = hook.url ? webhook(hook.url, hook) : command(hook.command ?? [], hook, folder);
-  // A hook that fails on news of its own failure would raise and clear that alarm for ever.
-  const encode = (message: StoredMessage): string | null =>
-    message.type === 'alarm' && message.subject !== id && wants(hook, message)
-      ? JSON.stringify({ queuedAtMs: Date.now(), alarm: message } satisfies Queued)
-      : null;
+  const queued = (what: { alarm: AlarmMessage } | { part: PartMessage }): string =>
+    JSON.stringify({ queuedAtMs: Date.now(), ...what } satisfies Queued);
+  function encode(message: StoredMessage): string | null {
+    if (message.type === 'part') return wantsPart(hook, message) ? queued({ part: message }) : null;
+    // A hook that fails on news of its own failure would raise and clear that alarm for ever.
+    const wanted = message.type === 'alarm' && message.subject !== id && wantsAlarm(hook, message);
+    return wanted ? queued({ alarm: message }) : null;
+  }
   return { ...sender, id, label: hook.name ? `hook ${hook.name}` : sender.label, batchSize: 1, encode };
 }

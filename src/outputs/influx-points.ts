@@ -1,8 +1,9 @@
 import type { Assessment, EstimateMessage, StoredMessage } from '../vocabulary/messages.js';
+import type { Surface } from '../vocabulary/parts.js';
 
 type Fields = Record<string, string | number | boolean | null | undefined>;
 
-function assessmentFields(of: Assessment): Fields {
+function assessmentFields(of: Assessment | (Surface & Partial<Assessment>)): Fields {
   const { fx, fy, fz, ratio, temperature, chanceOverLimit, wear, ra, rz, expected, conditions } = of;
   return {
     fx,
@@ -27,26 +28,47 @@ function assessmentFields(of: Assessment): Fields {
   };
 }
 
+const secondsOf = ({ start, end }: { start: string; end: string }): number =>
+  (Date.parse(end) - Date.parse(start)) / 1000;
+
 function fieldsOf(message: StoredMessage | EstimateMessage): Fields {
   switch (message.type) {
     case 'estimate':
       return Object.assign(assessmentFields(message), { cut: message.cut, override: message.override });
     case 'cut': {
-      const { id, start, end, model, tool, program, part, edge, alarms } = message;
-      const seconds = (Date.parse(end) - Date.parse(start)) / 1000;
+      const { id, start, end, model, tool, program, part, pass, partId, edge, alarms } = message;
       const edgeFields = { cuttingSeconds: edge?.cuttingSeconds, chipVolume: edge?.chipVolume };
       return {
         ...assessmentFields(message),
         id,
         start,
         end,
-        seconds,
+        seconds: secondsOf(message),
         model,
         tool,
         program,
         part,
+        pass,
+        partId,
         ...edgeFields,
         alarms: alarms.join(','),
+      };
+    }
+    case 'part': {
+      const { id, start, end, program, verdict, reasons, alarms, wear, partsLeft } = message;
+      return {
+        id,
+        start,
+        end,
+        seconds: secondsOf(message),
+        program,
+        verdict,
+        reasons: reasons.join(' '),
+        alarms: alarms.join(','),
+        wear,
+        partsLeft: partsLeft?.value,
+        partsLeftLower: partsLeft?.lower,
+        partsLeftUpper: partsLeft?.upper,
       };
     }
     case 'alarm': {
@@ -54,8 +76,8 @@ function fieldsOf(message: StoredMessage | EstimateMessage): Fields {
       return { id, kind, severity, change, active, acknowledged, cut, message: message.message };
     }
     case 'reading': {
-      const { id, change, cut, ra, rz, inside, note, predicted } = message;
-      return { id, change, cut, ra, rz, inside, note, predicted: predicted?.value };
+      const { id, change, cut, part, ra, rz, inside, note, predicted } = message;
+      return { id, change, cut, part, ra, rz, inside, note, predicted: predicted?.value };
     }
   }
 }
@@ -64,20 +86,42 @@ function fieldsOf(message: StoredMessage | EstimateMessage): Fields {
  * Points of one series with one time overwrite each other. Our times are whole milliseconds, so the nanoseconds
  * below them carry `unique`: a retry lands on itself, and two real events never do.
  */
-export function encodePoint(message: StoredMessage | EstimateMessage, unique: number): string {
+function pointOf(
+  measurement: string,
+  { machine, time }: StoredMessage | EstimateMessage,
+  operation: string | null,
+  fields: Fields,
+  unique: number,
+): object {
   // The library passes NaN, null and line breaks on as they are, and InfluxDB then refuses or misreads the line.
   // JSON leaves out what is undefined.
-  const fields = fieldsOf(message);
   for (const name in fields) {
     const value = fields[name];
     if (typeof value === 'string') fields[name] = value.replace(/\p{Cc}/gu, ' ');
     else if (typeof value !== 'boolean' && !Number.isFinite(value)) fields[name] = undefined;
   }
-  const { machine, operation } = message;
-  return JSON.stringify({
-    measurement: message.type,
+  return {
+    measurement,
     tags: { machine: machine || undefined, operation: operation || undefined },
     fields,
-    timestamp: `${Date.parse(message.time)}${String(unique % 1e6).padStart(6, '0')}`,
+    timestamp: `${Date.parse(time)}${String(unique % 1e6).padStart(6, '0')}`,
+  };
+}
+
+/** JSON of a message's point. For a part it is a list, with a point for each surface, so that they travel together. */
+export function encodePoint(message: StoredMessage | EstimateMessage, unique: number): string {
+  if (message.type !== 'part')
+    return JSON.stringify(pointOf(message.type, message, message.operation, fieldsOf(message), unique));
+  const { id: part, program, verdict } = message;
+  const surfaces = message.surfaces.map((surface) => {
+    const { operation, cut, model } = surface;
+    return pointOf(
+      'surface',
+      message,
+      operation,
+      { ...assessmentFields(surface), part, cut, model, program, verdict },
+      unique,
+    );
   });
+  return JSON.stringify([pointOf('part', message, null, fieldsOf(message), unique), ...surfaces]);
 }

@@ -91,7 +91,7 @@ export function influxOutput(config: InfluxConfig): Output {
       prepared = true;
     },
     async send(items) {
-      const points = items.map((item) => JSON.parse(item) as IPoint);
+      const points = items.flatMap((item) => JSON.parse(item) as IPoint | IPoint[]);
       try {
         await bounded(client.writePoints(points, { retentionPolicy }));
       } catch (error) {

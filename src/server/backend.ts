@@ -1,3 +1,4 @@
+import type { CsvFilter } from '../store/csv-export.js';
 import type { MessageQuery } from '../store/types.js';
 import type { HelloMessage, StoredMessage } from '../vocabulary/messages.js';
 import type { Health } from './health.js';
@@ -11,5 +12,6 @@ export interface Backend extends MachineBackend {
   messages(query: MessageQuery): Promise<StoredMessage[]>;
   /** Where to resume for a client that last saw `seq`: earlier, if that message overtook others. */
   resumePoint(seq: number): number;
-  cutsCsv(filter: { machine?: string; operation?: string; measuredOnly?: boolean }): AsyncIterable<string>;
+  cutsCsv(filter: CsvFilter): AsyncIterable<string>;
+  partsCsv(filter: CsvFilter): AsyncIterable<string>;
 }

@@ -1,6 +1,8 @@
 import { Counter, Gauge, Registry } from 'prom-client';
 import type { HelloMessage, MachineState } from '../vocabulary/messages.js';
+import { VERDICTS } from '../vocabulary/parts.js';
 import type { Health } from './health.js';
+import type { ServerCounts } from './server-counts.js';
 
 type Sample = [labels: Record<string, string>, value: number | boolean | null | undefined];
 
@@ -8,7 +10,7 @@ type Sample = [labels: Record<string, string>, value: number | boolean | null | 
 export async function renderMetrics(
   { machines, alarms }: HelloMessage,
   health: Health,
-  clients: number,
+  { clients, parts }: ServerCounts,
 ): Promise<string> {
   const registry = new Registry();
   function add(name: string, help: string, samples: Sample[]): void {
@@ -40,6 +42,19 @@ export async function renderMetrics(
   );
   perMachine('ra_micrometers', 'The live estimate of Ra; absent between cuts.', ({ estimate }) => estimate?.ra?.value);
   perMachine('last_cut_wear_ratio', "The last cut's wear indicator.", ({ lastCut }) => lastCut?.wear);
+  add(
+    'lathewatch_parts_total',
+    'Parts that have ended since the start.',
+    [...parts].flatMap(([machine, { verdicts }]) =>
+      VERDICTS.map((verdict): Sample => [{ machine, verdict }, verdicts[verdict] ?? 0]),
+    ),
+  );
+  perMachine('last_part_wear_ratio', "The last part's wear indicator.", ({ id }) => parts.get(id)?.last.wear);
+  perMachine(
+    'parts_left',
+    'Parts until tool-wear; absent without a trend.',
+    ({ id }) => parts.get(id)?.last.partsLeft?.value,
+  );
   const active = alarms.filter((alarm) => alarm.active);
   add(
     'lathewatch_alarms_active',
@@ -50,7 +65,7 @@ export async function renderMetrics(
   perOutput('waiting', 'Messages in the outbox.', ({ waiting }) => waiting);
   perOutput('dropped_total', 'Messages given up on.', ({ dropped }) => dropped);
   add('lathewatch_store_up', 'Whether the database takes writes.', [[{}, health.store.problem === null]]);
-  add('lathewatch_store_lost_total', 'Cuts, readings and alarms never saved.', [[{}, health.store.unsavedLost]]);
+  add('lathewatch_store_lost_total', 'Cuts, parts, readings and alarms never saved.', [[{}, health.store.unsavedLost]]);
   add('lathewatch_websocket_clients', 'Connected clients.', [[{}, clients]]);
   const { user, system } = process.cpuUsage();
   add('process_cpu_seconds_total', 'CPU time used.', [[{}, (user + system) / 1e6]]);

@@ -9,6 +9,8 @@ import { packagePath } from '../common/package.js';
 import { bearerOf, type Access, type Need } from './access.js';
 import { apiRoutes } from './api.js';
 import type { Backend } from './backend.js';
+import { partRoutes } from './part-routes.js';
+import type { ServerCounts } from './server-counts.js';
 
 const LARGEST_BODY_BYTES = 16 * 1024;
 
@@ -36,7 +38,7 @@ export function httpRoutes(
   backend: Backend,
   access: Access,
   log: Log,
-  clientCount: () => number,
+  counts: () => ServerCounts,
 ): Hono<{ Bindings: HttpBindings }> {
   const app = new Hono<{ Bindings: HttpBindings }>();
 
@@ -71,7 +73,7 @@ export function httpRoutes(
   });
   app.get('/metrics', async (c) => {
     const { renderMetrics } = await import('./metrics.js');
-    const text = await backend.greet((hello) => renderMetrics(hello, backend.health(), clientCount()));
+    const text = await backend.greet((hello) => renderMetrics(hello, backend.health(), counts()));
     return c.body(text, 200, { 'content-type': 'text/plain; version=0.0.4; charset=utf-8' });
   });
   app.get('/api/access', (c) => {
@@ -79,6 +81,7 @@ export function httpRoutes(
     return c.json({ view: access.grants('view', token), act: access.grants('act', token) });
   });
   app.route('/api', apiRoutes(backend));
+  app.route('/api', partRoutes(backend));
 
   app.notFound((c) => c.json({ error: `no route for ${c.req.method} ${c.req.path}` }, 404));
   app.onError((error, c) => {

@@ -8,9 +8,11 @@ import { getRequestListener } from '@hono/node-server';
 import { describeError, fileError, InputError } from '../common/errors.js';
 import type { Log } from '../common/log.js';
 import type { ServerConfig } from '../config/schema.js';
+import type { Message } from '../vocabulary/messages.js';
 import { Access } from './access.js';
 import type { Backend } from './backend.js';
 import { httpRoutes } from './routes.js';
+import { countPart, type ServerCounts } from './server-counts.js';
 import { Broadcaster } from './websocket.js';
 
 const TIMEOUTS = { headersTimeout: 10_000, requestTimeout: 15_000, connectionsCheckingInterval: 2000 };
@@ -40,6 +42,7 @@ export const serverUrl = ({ host, port, tls }: ServerConfig): string =>
 export class Server {
   readonly websocket: Broadcaster;
   private readonly access: Access;
+  private readonly parts: ServerCounts['parts'] = new Map();
   private http: HttpServer | null = null;
 
   constructor(
@@ -54,7 +57,10 @@ export class Server {
   /** Resolves to its address. */
   async start(): Promise<string> {
     const { config } = this.access;
-    const app = httpRoutes(this.backend, this.access, this.log, () => this.websocket.clientCount);
+    const app = httpRoutes(this.backend, this.access, this.log, () => ({
+      clients: this.websocket.clientCount,
+      parts: this.parts,
+    }));
     const handle = getRequestListener(app.fetch);
     const tls = readTls(config);
     const http = tls ? createTlsServer({ ...TIMEOUTS, ...tls, handshakeTimeout: 10_000 }) : createServer(TIMEOUTS);
@@ -73,6 +79,11 @@ export class Server {
     this.http = http;
     this.websocket.start();
     return serverUrl({ ...config, port: (http.address() as AddressInfo).port });
+  }
+
+  announce(message: Message): void {
+    if (message.type === 'part') countPart(this.parts, message);
+    this.websocket.broadcast(message);
   }
 
   /** Takes new tokens, lists and certificates. The address stays. */

@@ -26,6 +26,11 @@ const MIGRATIONS = [
    CREATE UNIQUE INDEX outbox_in_order ON outbox (output, lane, id);
    CREATE INDEX outbox_by_age ON outbox (lane, id, output, count, bytes);
    CREATE TABLE drops (output TEXT PRIMARY KEY, count INTEGER NOT NULL);`,
+  // Each index of parts holds the other filters too, so that no search reads a part that it does not return.
+  `CREATE INDEX parts_by_verdict ON messages (json_extract(body, '$.verdict'), seq, machine, json_extract(body, '$.program'))
+     WHERE type = 'part';
+   CREATE INDEX parts_by_program ON messages (json_extract(body, '$.program'), seq, machine) WHERE type = 'part';
+   CREATE INDEX readings_by_part ON messages (json_extract(body, '$.part')) WHERE type = 'reading';`,
 ];
 
 export const databasePath = (dataDir: string): string => join(dataDir, FILE_NAME);

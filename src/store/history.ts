@@ -10,17 +10,10 @@ export function saveMessages(db: Database, messages: Batch['messages']): void {
   if (!messages.length) return;
   const insert = db.prepare('INSERT OR REPLACE INTO messages VALUES (?, ?, ?, ?, ?, ?, ?, ?)');
   for (const message of messages) {
-    const { seq, type, id, machine, operation, time } = message;
-    insert.run([
-      seq,
-      type,
-      id,
-      machine,
-      operation,
-      type === 'cut' ? id : message.cut,
-      Date.parse(time),
-      JSON.stringify(message),
-    ]);
+    const { seq, type, id, machine, time } = message;
+    const operation = type === 'part' ? null : message.operation;
+    const cut = type === 'part' ? null : type === 'cut' ? id : message.cut;
+    insert.run([seq, type, id, machine, operation, cut, Date.parse(time), JSON.stringify(message)]);
   }
 }
 
@@ -28,26 +21,30 @@ export function saveStates(db: Database, states: Batch['states']): void {
   for (const state of states) db.prepare('INSERT OR REPLACE INTO state VALUES (?, ?)').run(state);
 }
 
-export function findMessages(
-  db: Database,
-  { type, machine, operation, id, after, before, limit }: MessageQuery,
-): StoredMessage[] {
+/** The SQL of a search, and its values. */
+export function searchSql(query: MessageQuery): [sql: string, ...values: unknown[]] {
+  const { type, machine, operation, id, verdict, program, after, before, limit } = query;
+  const partIndex = verdict !== undefined ? 'parts_by_verdict' : program !== undefined ? 'parts_by_program' : null;
   // With an id, the plus keeps SQLite from preferring the index on type, which would walk every cut.
   const tests = {
-    [id ? '+type =' : 'type =']: type,
+    [id ? '+type =' : 'type =']: partIndex ? undefined : type,
     'machine =': machine,
     'operation =': operation,
     'id =': id,
+    "json_extract(body, '$.verdict') =": verdict,
+    "json_extract(body, '$.program') =": program,
     'seq >': after,
     'seq <': before,
   };
   const given = Object.entries(tests).filter(([, value]) => value !== undefined);
-  const where = given.map(([test]) => `${test} ?`).join(' AND ') || 'true';
-  const sql = `SELECT body FROM messages WHERE ${where} ORDER BY seq ${after === undefined ? 'DESC' : ''} LIMIT ?`;
-  return select<[string]>(db, sql, ...given.map(([, value]) => value), limit).map(
-    ([body]) => JSON.parse(body) as StoredMessage,
-  );
+  const from = partIndex ? `messages INDEXED BY ${partIndex} WHERE type = 'part'` : 'messages WHERE true';
+  const where = given.map(([test]) => ` AND ${test} ?`).join('');
+  const sql = `SELECT body FROM ${from}${where} ORDER BY seq ${after === undefined ? 'DESC' : ''} LIMIT ?`;
+  return [sql, ...given.map(([, value]) => value), limit];
 }
+
+export const findMessages = (db: Database, query: MessageQuery): StoredMessage[] =>
+  select<[string]>(db, ...searchSql(query)).map(([body]) => JSON.parse(body) as StoredMessage);
 
 /** The readings that stand, each with its cut, oldest first. */
 export function currentReadings(db: Database): MeasuredRecord[] {
@@ -63,7 +60,7 @@ export function currentReadings(db: Database): MeasuredRecord[] {
 }
 
 /**
- * Removes old cuts and alarms, but no reading and no cut that has one. Age is judged by a clock that gains at most two
+ * Removes old cuts, parts and alarms, but no reading and nothing that one names. Age is judged by a clock that gains at most two
  * hours at each call, so a wall clock that jumps years ahead cannot empty the store.
  */
 export function prune(db: Database, retentionDays: number, wallMs: number): void {
@@ -72,6 +69,8 @@ export function prune(db: Database, retentionDays: number, wallMs: number): void
   saveStates(db, [[RETENTION_CLOCK, String(nowMs)]]);
   db.prepare(
     `DELETE FROM messages INDEXED BY messages_by_time WHERE time_ms < ? AND (type = 'alarm' OR type = 'cut' AND NOT EXISTS
-       (SELECT 1 FROM messages r INDEXED BY readings_by_cut WHERE r.type = 'reading' AND r.cut = messages.id))`,
+       (SELECT 1 FROM messages r INDEXED BY readings_by_cut WHERE r.type = 'reading' AND r.cut = messages.id)
+       OR type = 'part' AND NOT EXISTS (SELECT 1 FROM messages r INDEXED BY readings_by_part
+         WHERE r.type = 'reading' AND json_extract(r.body, '$.part') = +messages.id))`,
   ).run([nowMs - retentionDays * DAY_MS]);
 }

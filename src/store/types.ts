@@ -1,4 +1,5 @@
 import type { MeasuredRecord, StoredMessage } from '../vocabulary/messages.js';
+import type { Verdict } from '../vocabulary/parts.js';
 
 /** Cuts, readings and alarms wait apart from estimates, so that they keep their order and are the last to be dropped. */
 export type Lane = 'events' | 'estimates';
@@ -57,6 +58,9 @@ export interface MessageQuery {
   machine?: string;
   operation?: string;
   id?: string;
+  /** These two find parts only. */
+  verdict?: Verdict;
+  program?: string;
   /** With `after`, oldest first; otherwise newest first. */
   after?: number;
   before?: number;

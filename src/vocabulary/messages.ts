@@ -193,7 +193,7 @@ export interface HelloMessage {
   alarms: AlarmMessage[];
 }
 
-export type StoredMessage = CutMessage | AlarmMessage | ReadingMessage;
+export type StoredMessage = CutMessage | AlarmMessage | ReadingMessage | PartMessage;
 export type Message = StoredMessage | EstimateMessage | StatusMessage | MachineMessage | TraceMessage | SpectrumMessage;
 
 /** All that a websocket client can receive. Later releases may add types and fields. */

@@ -1,4 +1,5 @@
 import { Option, type Command } from 'commander';
+import { VERDICTS } from '../../vocabulary/parts.js';
 import { config, json, lazily } from './shared.js';
 
 export function addMaintenanceCommands(program: Command): void {
@@ -15,7 +16,12 @@ export function addMaintenanceCommands(program: Command): void {
     .addOption(new Option('--data-dir <folder>', 'in place of --config').conflicts('config'))
     .option('--machine <id>', 'of this machine only')
     .option('--operation <id>', 'of this operation only')
-    .option('--measured', 'only cuts that have a reading')
+    .option('--measured', 'only rows that have a reading')
+    .option('--parts', 'write parts in place of cuts: a row for each surface')
+    .addOption(
+      new Option('--verdict <verdict>', 'parts with this verdict only').choices(VERDICTS).implies({ parts: true }),
+    )
+    .addOption(new Option('--program <name>', 'parts of this program only').implies({ parts: true }))
     .option('--out <file>', 'default: standard output')
-    .action(lazily(() => import('../export.js'), 'exportCuts'));
+    .action(lazily(() => import('../export.js'), 'exportCsv'));
 }
