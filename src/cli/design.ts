@@ -2,6 +2,7 @@ import { randomInt } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { csvLine } from '../common/csv.js';
 import { InputError } from '../common/errors.js';
+import { plausibilityWarnings } from '../common/plausibility.js';
 import { seededRandom } from '../common/random.js';
 import { columnName, type Factor } from '../models/model.js';
 import { planRuns, type DesignKind } from '../models/planning.js';
@@ -19,7 +20,11 @@ export async function design(kind: DesignKind, options: Options): Promise<void> 
     options[factor] ? [[factor, options[factor]]] : [],
   );
   const runs = planRuns(kind, factors, repeats, seededRandom(seed));
+  const warnings = [Math.min, Math.max].flatMap((end) =>
+    plausibilityWarnings(Object.fromEntries(factors.map(([factor, levels]) => [factor, end(...levels)]))),
+  );
   remark(
+    ...[...new Set(warnings)].map((warning) => `warning: ${warning}`),
     `${runs.length} runs (seed ${seed}). Cut them in this order, and fill in ra; fx, fy, fz (N) and rz if you have them.`,
   );
   const rows = [

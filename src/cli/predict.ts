@@ -1,12 +1,13 @@
 import { InputError } from '../common/errors.js';
 import { intervalText, short } from '../common/numbers.js';
+import { plausibilityWarnings } from '../common/plausibility.js';
 import { loadModel } from '../files/load-model.js';
 import { scallopOf } from '../models/geometry.js';
 import { columnName, type Factor, type ModelInput, type Prediction } from '../models/model.js';
 import { recommend } from '../models/recommend.js';
 import { explainFlags } from '../vocabulary/flags.js';
 import { factorsIn, flagName } from './options.js';
-import { print, printJson, tableLines } from './output.js';
+import { print, printJson, remark, tableLines } from './output.js';
 
 type Options = ModelInput & { model: string; limit?: number; json?: boolean };
 
@@ -17,6 +18,11 @@ const UNITS: Partial<Record<Factor, string>> = {
   noseRadius: 'mm',
   rake: 'degrees',
 };
+
+function warnOfUnits(options: Options): void {
+  const warnings = plausibilityWarnings({ ...factorsIn(options), limits: { ra: options.limit } });
+  remark(...warnings.map((warning) => `warning: ${warning}`));
+}
 
 function predictionRows(
   { ra, rz, ratio, temperature, chanceOverLimit, flags }: Prediction,
@@ -49,11 +55,13 @@ export function predict(options: Options & { cutterRadius?: number; lead?: numbe
   const reported = prediction.flags.flatMap((flag) => /^missing:(\w+)/.exec(flag)?.[1] ?? []);
   const missing = new Set([...model.needs.filter((factor) => input[factor] === undefined), ...reported]);
   if (missing.size) throw new InputError(`the model ${model.name} needs ${[...missing].map(flagName).join(', ')}`);
+  warnOfUnits(options);
   if (options.json) printJson(prediction);
   else print(...tableLines(predictionRows(prediction, limit)));
 }
 
 export function recommendConditions(options: Options): void {
+  warnOfUnits(options);
   const best = recommend(loadModel(options.model), factorsIn(options), options.limit);
   if (options.json) return printJson(best);
   const { conditions, removalRate, assumedRatio } = best;

@@ -1,5 +1,5 @@
 import { InputError } from '../common/errors.js';
-import { isUnit, unitName } from './units.js';
+import { isUnit, unitName } from '../common/units.js';
 
 export interface Heading {
   text: string;

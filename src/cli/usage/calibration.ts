@@ -12,7 +12,7 @@ import {
   listOf,
   MILLING_OPTIONS,
   pairsOf,
-  positiveNumber,
+  positiveAmount,
   TOOL_OPTIONS,
   wholeNumber,
 } from '../options.js';
@@ -40,12 +40,16 @@ export function addCalibrationCommands(program: Command): void {
     TOOL_OPTIONS,
     MILLING_OPTIONS,
   )
-    .option('--cutter-radius <mm>', 'end-mill: with --lead and --tilt, in place of the semi-axes', positiveNumber)
+    .option(
+      '--cutter-radius <mm>',
+      'end-mill: with --lead and --tilt, in place of the semi-axes',
+      positiveAmount('length'),
+    )
     .option('--lead <degrees>', 'end-mill: lean along the feed', angle)
     .option('--tilt <degrees>', 'end-mill: lean across the feed (default: 0)', (text) =>
       Number(text) === 0 ? 0 : angle(text),
     )
-    .option('--limit <um>', 'also give the chance that Ra exceeds this', positiveNumber)
+    .option('--limit <um>', 'also give the chance that Ra exceeds this', positiveAmount('roughness'))
     .addOption(json())
     .action(lazily(() => import('../predict.js'), 'predict'));
 
@@ -90,7 +94,7 @@ export function addCalibrationCommands(program: Command): void {
     .option(
       '--limit <um>',
       'find the fastest removal whose upper bound stays under this Ra, and not the lowest Ra',
-      positiveNumber,
+      positiveAmount('roughness'),
     )
     .addOption(json())
     .action(lazily(() => import('../predict.js'), 'recommendConditions'));

@@ -1,7 +1,7 @@
 import { InputError } from '../../common/errors.js';
 import { AXES, type Axis } from '../../common/forces.js';
 import { chosenColumn, FORCE_NAMES, isNamed, listHeadings, unitOf } from '../headings.js';
-import { CELSIUS, FORCE, TIME, VOLTAGE, worthOf, type Units } from '../units.js';
+import { CELSIUS, FORCE, TIME, VOLTAGE, worthOf, type Units } from '../../common/units.js';
 import type { Layout } from './layout.js';
 import { readClock, readValue } from './values.js';
 

@@ -2,7 +2,7 @@ import { groupBy } from '../../common/collections.js';
 import { InputError } from '../../common/errors.js';
 import { decimalMarkOf, isMissing, type DecimalMark } from '../cells.js';
 import { readHeading, type Heading } from '../headings.js';
-import { isUnit } from '../units.js';
+import { isUnit } from '../../common/units.js';
 import { joinPairs, readValue } from './values.js';
 
 /** Where a recording's samples start, and what its header says of them. */

@@ -1,5 +1,5 @@
 import { readQuantity, type DecimalMark } from '../cells.js';
-import { unitName, worthOf, type Units } from '../units.js';
+import { unitName, worthOf, type Units } from '../../common/units.js';
 
 /** LabVIEW writes 0.942683 as 942.683m when a chart is exported. */
 const SI_PREFIXES: Units = { m: 1e-3, u: 1e-6, μ: 1e-6, n: 1e-9, k: 1e3 };

@@ -1,6 +1,6 @@
 import { InputError } from '../../common/errors.js';
 import { chosenColumn, FORCE_NAMES, isNamed, unitOf, type Heading } from '../headings.js';
-import { ANGLE, FEED, FORCE, LENGTH, ROUGHNESS, SPEED, worthOf, type Units } from '../units.js';
+import { ANGLE, FEED, FORCE, LENGTH, ROUGHNESS, SPEED, worthOf, type Units } from '../../common/units.js';
 
 interface RoleSpec {
   names: string[];

@@ -5,7 +5,7 @@ import { InputError } from '../../common/errors.js';
 import { readQuantity } from '../cells.js';
 import { readHeading, type Heading } from '../headings.js';
 import { inspectFile, readWorkbook } from '../input-file.js';
-import { isUnit } from '../units.js';
+import { isUnit } from '../../common/units.js';
 import { looksLikeHeader, type ColumnChoices } from './columns.js';
 
 export const LARGEST_TABLE_MIB = 64;

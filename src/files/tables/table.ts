@@ -6,7 +6,7 @@ import type { MeasuredCut, ModelInput } from '../../models/model.js';
 import { decimalMarkOf, isMissing, readQuantity, type DecimalMark } from '../cells.js';
 import { listHeadings } from '../headings.js';
 import { inFile } from '../input-file.js';
-import { unitName, worthOf } from '../units.js';
+import { unitName, worthOf } from '../../common/units.js';
 import { assignColumns, type Column, type ColumnChoices, type ColumnRole } from './columns.js';
 import { readGrid, type Grid, type Row } from './grid.js';
 

@@ -1,0 +1,27 @@
+import { z } from 'zod';
+import { convert, DIMENSIONS, splitAmount, type Dimension } from './units.js';
+
+/** A plain number in our unit, or a text with its own, such as "0.007 in/rev". Either way it yields our unit. */
+function measured(dimension: Dimension, number = z.number().positive()): z.ZodType<number, number | string> {
+  const inOurUnit = (given: number | string, context: z.RefinementCtx): number | string => {
+    const amount = typeof given === 'string' ? splitAmount(given) : null;
+    if (!amount) return given;
+    const value = convert(amount.value, amount.unit, dimension);
+    if (value !== undefined) return value;
+    context.addIssue(`a number, alone or with a unit such as ${DIMENSIONS[dimension].usual.join(', ')}`);
+    return z.NEVER;
+  };
+  // JSON Schema applies the number's bounds to numbers only, and the pattern to texts only.
+  return z
+    .preprocess(inOurUnit, number)
+    .meta({ type: ['number', 'string'], pattern: '^\\+?[0-9.,][0-9.,/ -]*[^0-9.,/ -]' });
+}
+
+// Give these a default with `prefault`: JSON Schema leaves out the `default` of a field that converts.
+export const speedField = measured('speed');
+export const feedField = measured('feed');
+export const lengthField = measured('length');
+/** 0 is a sharp tip. */
+export const noseRadiusField = measured('length', z.number().min(0));
+export const roughnessField = measured('roughness');
+export const forceField = measured('force');
