@@ -12,9 +12,8 @@ function measured(dimension: Dimension, number = z.number().positive()): z.ZodTy
     return z.NEVER;
   };
   // JSON Schema applies the number's bounds to numbers only, and the pattern to texts only.
-  return z
-    .preprocess(inOurUnit, number)
-    .meta({ type: ['number', 'string'], pattern: '^\\+?[0-9.,][0-9.,/ -]*[^0-9.,/ -]' });
+  number.register(z.globalRegistry, { type: ['number', 'string'], pattern: '^\\+?[0-9.,][0-9.,/ -]*[^0-9.,/ -]' });
+  return z.preprocess(inOurUnit, number);
 }
 
 // Give these a default with `prefault`: JSON Schema leaves out the `default` of a field that converts.
