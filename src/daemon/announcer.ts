@@ -1,5 +1,5 @@
-import type { Outbox } from '../outputs/outbox.js';
-import type { Journal } from '../store/journal.js';
+import type { DeliveryQueue } from '../outputs/delivery/delivery-queue.js';
+import type { WriteBatcher } from '../store/write-batcher.js';
 import { URGENT_KINDS } from '../vocabulary/alarm-kinds.js';
 import type { Message, StoredMessage } from '../vocabulary/messages.js';
 
@@ -21,8 +21,8 @@ export class Announcer {
   private latest: Promise<void> = Promise.resolve();
 
   constructor(
-    private readonly journal: Journal,
-    private readonly outbox: Outbox,
+    private readonly writes: WriteBatcher,
+    private readonly delivery: DeliveryQueue,
     private readonly nextNumber: () => number,
     private readonly announce: (message: Message) => void,
   ) {
@@ -30,18 +30,18 @@ export class Announcer {
   }
 
   publish(message: Message): void {
-    if (message.type === 'estimate') this.outbox.addEstimate(message);
+    if (message.type === 'estimate') this.delivery.addEstimate(message);
     if (!isStored(message))
       return this.held.has(message.machine) ? this.hold(message, this.latest) : this.announce(message);
 
     const stored = Object.assign(message, { seq: (this.seq = this.nextNumber()) });
     const urgent = message.type === 'alarm' && URGENT_KINDS.includes(message.kind);
     if (urgent) this.announceUrgent(stored);
-    this.journal.batch.messages.push(stored);
-    const sendOut = this.outbox.enqueue(stored);
+    this.writes.batch.messages.push(stored);
+    const sendOut = this.delivery.enqueue(stored);
     // Outputs promise order, so an urgent alarm passes others on the websocket only.
     const overtakes = this.unannounced.size > 0;
-    const saved = this.journal.commit();
+    const saved = this.writes.commit();
     if (urgent && !overtakes) return sendOut();
     this.unannounced.add(stored.seq);
     this.hold(urgent ? null : message, Promise.all([this.latest, saved]), () => {

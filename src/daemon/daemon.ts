@@ -4,11 +4,11 @@ import type { Log } from '../common/log.js';
 import { hookId, hookOutput } from '../outputs/hooks.js';
 import { influxOutput } from '../outputs/influx.js';
 import { mqttOutput } from '../outputs/mqtt.js';
-import { Outbox } from '../outputs/outbox.js';
+import { DeliveryQueue } from '../outputs/delivery/delivery-queue.js';
 import type { Output } from '../outputs/output.js';
 import type { Backend } from '../server/backend.js';
 import { Server } from '../server/server.js';
-import { Journal } from '../store/journal.js';
+import { WriteBatcher } from '../store/write-batcher.js';
 import { Store } from '../store/store.js';
 import type { Restored } from '../store/types.js';
 import type { AlarmMessage, Message } from '../vocabulary/messages.js';
@@ -18,7 +18,7 @@ import { Fleet } from './fleet.js';
 import { messageLogger } from './message-log.js';
 import type { Plan } from './plan.js';
 import { ReadingDesk } from './reading-desk.js';
-import { Upkeep } from './upkeep.js';
+import { DaemonAlarms } from './daemon-alarms.js';
 
 const DAEMON_KEY = 'daemon';
 const LAST_WRITE_MS = 5000;
@@ -52,33 +52,33 @@ function wire(
   };
   const takeStates = (): [string, string][] => {
     const changed = fleet.takeChangedStates();
-    if (ownAlarmsChanged) changed.push([DAEMON_KEY, JSON.stringify({ alarms: upkeep.board.open })]);
+    if (ownAlarmsChanged) changed.push([DAEMON_KEY, JSON.stringify({ alarms: daemonAlarms.board.open })]);
     ownAlarmsChanged = false;
     return changed;
   };
 
-  const journal: Journal = new Journal(store, takeStates, (health) => {
-    if (!upkeep.onStore(health)) return;
+  const writes: WriteBatcher = new WriteBatcher(store, takeStates, (health) => {
+    if (!daemonAlarms.onStore(health)) return;
     // What is still in memory goes into the database that replaces a damaged one.
     fleet.saveAllAgain();
-    journal.batch.messages.push(...desk.stored());
+    writes.batch.messages.push(...desk.stored());
   });
-  const outbox = new Outbox({
-    journal,
+  const delivery = new DeliveryQueue({
+    writes,
     store,
     log,
     nextNumber,
-    onFailing: (output, reason) => upkeep.onOutput(output, reason),
+    onFailing: (output, reason) => daemonAlarms.onOutput(output, reason),
   });
-  const announcer = new Announcer(journal, outbox, nextNumber, announce);
-  const upkeep = new Upkeep(
+  const announcer = new Announcer(writes, delivery, nextNumber, announce);
+  const daemonAlarms = new DaemonAlarms(
     (JSON.parse(states.get(DAEMON_KEY) ?? '{}') as { alarms?: AlarmMessage[] }).alarms,
     publish,
   );
-  const fleet = new Fleet(states, { dataDir, log, publish, save: () => void journal.commit() });
+  const fleet = new Fleet(states, { dataDir, log, publish, save: () => void writes.commit() });
   const settled = (): Promise<void> => announcer.whenSettled(() => {});
-  const desk = new ReadingDesk(restored.readings, { runners: fleet.runners, store, journal, publish, settled });
-  return { store, journal, outbox, announcer, fleet, desk, upkeep };
+  const desk = new ReadingDesk(restored.readings, { runners: fleet.runners, store, writes, publish, settled });
+  return { store, writes, delivery, announcer, fleet, desk, daemonAlarms };
 }
 
 /** Each output of a plan by its id, with its configuration as text, so that a reload can tell which have changed. */
@@ -108,27 +108,27 @@ export async function startDaemon(first: Plan, log: Log, listener?: (message: Me
   const logMessage = messageLogger(log);
   const parts = wire(store, await store.call('restore').catch(giveUp), dataDir, log, (message) => {
     server.announce(message);
-    outbox.live(message);
+    delivery.live(message);
     logMessage(message);
     listener?.(message);
   });
-  const { outbox, fleet, desk, upkeep, journal, announcer } = parts;
+  const { delivery, fleet, desk, daemonAlarms, writes, announcer } = parts;
   const backend = backendOf(parts);
   const server = new Server(address, backend, log);
 
   let outputs: ReturnType<typeof outputsOf> = new Map();
   function useOutputs(plan: Plan): void {
     const wanted = outputsOf(plan, parts);
-    for (const id of outputs.keys()) if (!wanted.has(id)) void outbox.remove(id);
-    for (const [id, { settings, make }] of wanted) if (outputs.get(id)?.settings !== settings) outbox.add(make());
+    for (const id of outputs.keys()) if (!wanted.has(id)) void delivery.remove(id);
+    for (const [id, { settings, make }] of wanted) if (outputs.get(id)?.settings !== settings) delivery.add(make());
     outputs = wanted;
-    upkeep.keepOnly([...wanted.keys()]);
+    daemonAlarms.keepOnly([...wanted.keys()]);
   }
 
   const runners = await fleet.prepare(first.machines, desk.learners);
   const url = await server.start().catch(giveUp);
   useOutputs(first);
-  outbox.start();
+  delivery.start();
   for (const runner of runners) runner.start();
 
   return {
@@ -155,8 +155,8 @@ export async function startDaemon(first: Plan, log: Log, listener?: (message: Me
     async stop() {
       await fleet.stop();
       await announcer.whenSettled(() => {});
-      await Promise.all([server.stop(), outbox.stop()]);
-      const closing = journal.drained().then(() => store.stop());
+      await Promise.all([server.stop(), delivery.stop()]);
+      const closing = writes.drained().then(() => store.stop());
       await withDeadline(closing, LAST_WRITE_MS, 'the disk does not answer').catch(() =>
         log.error('the disk does not answer; the last messages may not be saved'),
       );

@@ -2,7 +2,7 @@ import { InputError, NotFoundError, UnavailableError } from '../common/errors.js
 import { isoTime, short } from '../common/numbers.js';
 import { Learners } from '../learning/learners.js';
 import { Readings, type Measurement, type ModelScore } from '../learning/readings.js';
-import type { Journal } from '../store/journal.js';
+import type { WriteBatcher } from '../store/write-batcher.js';
 import type { Store } from '../store/store.js';
 import type { Batch } from '../store/types.js';
 import type { CutMessage, Message, ReadingMessage, MeasuredRecord } from '../vocabulary/messages.js';
@@ -11,7 +11,7 @@ import type { MachineRunner } from './machine-runner.js';
 export interface DeskParts {
   runners: ReadonlyMap<string, MachineRunner>;
   store: Store;
-  journal: Journal;
+  writes: WriteBatcher;
   publish: (message: Message) => void;
   settled: () => Promise<void>;
 }
@@ -94,9 +94,9 @@ export class ReadingDesk {
   }
 
   private async record(machine: string, change: (time: string) => ReadingMessage): Promise<ReadingMessage> {
-    const { runners, journal, publish, settled } = this.parts;
+    const { runners, writes, publish, settled } = this.parts;
     // A person can type it again later; taking it now and losing it at a restart would be worse.
-    if (journal.health.problem) throw new UnavailableError(journal.health.problem);
+    if (writes.health.problem) throw new UnavailableError(writes.health.problem);
     const runner = runners.get(machine);
     const reading = change(runner?.monitor.time ?? isoTime(Date.now()));
     publish(reading);

@@ -1,4 +1,4 @@
-import type { OutputHealth } from '../outputs/outbox.js';
+import type { OutputHealth } from '../outputs/delivery/delivery-queue.js';
 
 export interface Health {
   ok: boolean;

@@ -1,16 +1,16 @@
 import { Worker } from 'node:worker_threads';
 import { describeError, InputError, UnavailableError } from '../common/errors.js';
-import type { Keeper } from './keeper.js';
+import type { DatabaseWorker } from './database-worker.js';
 import type { StoreSettings } from './types.js';
 
 export interface Call {
-  method: keyof Keeper;
+  method: keyof DatabaseWorker;
   args: unknown[];
 }
 
 export type Reply = { result: unknown } | { error: string; badInput: boolean };
 
-/** The keeper on a thread of its own, so that no wait for the disk holds up a sample. Calls are answered in order. */
+/** The worker on a thread of its own, so that no wait for the disk holds up a sample. Calls are answered in order. */
 export class Store {
   private worker: Worker | null = null;
   private failure: string | null = null;
@@ -34,14 +34,14 @@ export class Store {
     });
   }
 
-  call<Method extends keyof Keeper>(
+  call<Method extends keyof DatabaseWorker>(
     method: Method,
-    ...args: Parameters<Keeper[Method]>
-  ): Promise<ReturnType<Keeper[Method]>> {
+    ...args: Parameters<DatabaseWorker[Method]>
+  ): Promise<ReturnType<DatabaseWorker[Method]>> {
     return new Promise((resolve, reject) => {
       if (!this.worker || this.failure) throw new UnavailableError(this.failure ?? 'the store is closed');
       this.waiting.push((reply) => {
-        if ('result' in reply) resolve(reply.result as ReturnType<Keeper[Method]>);
+        if ('result' in reply) resolve(reply.result as ReturnType<DatabaseWorker[Method]>);
         else reject(reply.badInput ? new InputError(reply.error) : new UnavailableError(reply.error));
       });
       this.worker.postMessage({ method, args } satisfies Call);

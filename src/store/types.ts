@@ -4,7 +4,7 @@ import type { Verdict } from '../vocabulary/parts.js';
 /** Cuts, readings and alarms wait apart from estimates, so that they keep their order and are the last to be dropped. */
 export type Lane = 'events' | 'estimates';
 
-export interface OutboxEntry {
+export interface QueueEntry {
   output: string;
   lane: Lane;
   id: number;
@@ -12,14 +12,14 @@ export interface OutboxEntry {
   items: string[];
 }
 
-export type EntryKey = Omit<OutboxEntry, 'items'>;
+export type EntryKey = Omit<QueueEntry, 'items'>;
 
 /** Written in one transaction. */
 export interface Batch {
   messages: (StoredMessage & { seq: number })[];
   /** JSON by key. */
   states: [string, string][];
-  enqueued: OutboxEntry[];
+  enqueued: QueueEntry[];
   delivered: EntryKey[];
   /** Items that an output refused for good, by output. */
   dropped: [string, number][];

@@ -1,4 +1,4 @@
-import type { Batch, EntryKey, OutboxEntry } from './types.js';
+import type { Batch, EntryKey, QueueEntry } from './types.js';
 
 /** About 30 MB of memory in all. */
 const MOST_ESTIMATES = 20_000;
@@ -11,7 +11,7 @@ export class Unsaved {
   lostMessages = 0;
   private messages: Batch['messages'] = [];
   private readonly states = new Map<string, string>();
-  private readonly entries = { events: new Map<string, OutboxEntry>(), estimates: new Map<string, OutboxEntry>() };
+  private readonly entries = { events: new Map<string, QueueEntry>(), estimates: new Map<string, QueueEntry>() };
   private readonly counts = { events: 0, estimates: 0 };
   private delivered: Batch['delivered'] = [];
   private readonly dropped = new Map<string, number>();

@@ -1,16 +1,16 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { describeError, InputError } from '../common/errors.js';
-import { Keeper } from './keeper.js';
+import { DatabaseWorker } from './database-worker.js';
 import type { Call, Reply } from './store.js';
 import type { StoreSettings } from './types.js';
 
 const { dataDir, settings } = workerData as { dataDir: string; settings: StoreSettings };
-const keeper = new Keeper(dataDir, settings);
+const worker = new DatabaseWorker(dataDir, settings);
 
 parentPort?.on('message', ({ method, args }: Call) => {
   let reply: Reply;
   try {
-    reply = { result: (keeper[method] as (...given: unknown[]) => unknown).apply(keeper, args) };
+    reply = { result: (worker[method] as (...given: unknown[]) => unknown).apply(worker, args) };
   } catch (error) {
     reply = { error: describeError(error), badInput: error instanceof InputError };
   }

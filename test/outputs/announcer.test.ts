@@ -1,6 +1,6 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { Announcer } from '../../src/daemon/announcer.js';
-import { Journal } from '../../src/store/journal.js';
+import { WriteBatcher } from '../../src/store/write-batcher.js';
 
 afterEach(() => void vi.useRealTimers());
 
@@ -8,15 +8,15 @@ afterEach(() => void vi.useRealTimers());
 function setUp() {
   vi.useFakeTimers();
   const [said, writes]: [string[], (() => void)[]] = [[], []];
-  const store = { call: () => new Promise((done) => writes.push(() => done(journal.health))) };
-  const journal = new Journal(
+  const store = { call: () => new Promise((done) => writes.push(() => done(batcher.health))) };
+  const batcher = new WriteBatcher(
     store as never,
     () => [],
     () => {},
   );
   let number = 0;
   const announcer = new Announcer(
-    journal,
+    batcher,
     { enqueue: () => () => {}, addEstimate() {} } as never,
     () => ++number,
     ({ id }: never) => said.push(id),

@@ -8,7 +8,7 @@ const PATIENCE_MS = 500;
 const MOST_HELD = 20_000;
 
 /** Gathers writes into batches, with one on its way to the disk at a time. */
-export class Journal {
+export class WriteBatcher {
   health: StoreHealth = { problem: null, setAside: [], waiting: [], dropped: [], overflowed: 0, unsavedLost: 0 };
   /** Add to this, then call `commit`. */
   batch: Batch = emptyBatch();

@@ -1,11 +1,11 @@
-import { withDeadline } from '../common/deadline.js';
-import type { Log } from '../common/log.js';
-import type { Journal } from '../store/journal.js';
-import type { Store } from '../store/store.js';
-import type { OutboxEntry } from '../store/types.js';
-import type { EstimateMessage, Message, StoredMessage } from '../vocabulary/messages.js';
-import { Courier } from './courier.js';
-import type { Output } from './output.js';
+import { withDeadline } from '../../common/deadline.js';
+import type { Log } from '../../common/log.js';
+import type { WriteBatcher } from '../../store/write-batcher.js';
+import type { Store } from '../../store/store.js';
+import type { QueueEntry } from '../../store/types.js';
+import type { EstimateMessage, Message, StoredMessage } from '../../vocabulary/messages.js';
+import { Sender } from './sender.js';
+import type { Output } from '../output.js';
 
 /**
  * Estimates are sent this often, and written at the next turn if they are still undelivered. So a crash loses two turns
@@ -25,8 +25,8 @@ export interface OutputHealth {
   dropped: number;
 }
 
-export interface OutboxParts {
-  journal: Journal;
+export interface DeliveryParts {
+  writes: WriteBatcher;
   store: Pick<Store, 'call'>;
   log: Log;
   /** Gives a number higher than any before it, on disk or here. */
@@ -36,21 +36,21 @@ export interface OutboxParts {
 }
 
 /** The one durable queue behind every output. */
-export class Outbox {
-  private readonly couriers = new Map<string, { courier: Courier; estimates: string[] }>();
-  private readonly unwritten = new Set<OutboxEntry>();
+export class DeliveryQueue {
+  private readonly senders = new Map<string, { sender: Sender; estimates: string[] }>();
+  private readonly unwritten = new Set<QueueEntry>();
   private turns = 0;
   private flusher: NodeJS.Timeout | undefined;
 
-  constructor(private readonly parts: OutboxParts) {}
+  constructor(private readonly parts: DeliveryParts) {}
 
   get health(): OutputHealth[] {
-    const { health } = this.parts.journal;
+    const { health } = this.parts.writes;
     const [waiting, dropped] = [new Map(health.waiting), new Map(health.dropped)];
-    return [...this.couriers].map(([id, { courier }]) => ({
+    return [...this.senders].map(([id, { sender }]) => ({
       id,
-      label: courier.output.label,
-      failure: courier.failure,
+      label: sender.output.label,
+      failure: sender.failure,
       waiting: waiting.get(id) ?? 0,
       dropped: dropped.get(id) ?? 0,
     }));
@@ -62,23 +62,23 @@ export class Outbox {
 
   /** Takes over the queue of an output with the same id, if there is one. */
   add(output: Output): void {
-    const { journal, store, log, nextNumber, onFailing } = this.parts;
+    const { writes, store, log, nextNumber, onFailing } = this.parts;
     const replaced = this.remove(output.id);
     let logged = false;
     let dropLoggedAt = -Infinity;
-    const courier = new Courier(output, nextNumber(), {
+    const sender = new Sender(output, nextNumber(), {
       readBacklog: (lane, before, itemLimit) => {
         this.writeUndelivered();
-        const read = journal.drained().then(() => store.call('backlog', output.id, lane, before, itemLimit));
+        const read = writes.drained().then(() => store.call('backlog', output.id, lane, before, itemLimit));
         return withDeadline(read, BACKLOG_READ_MS, 'the disk is slow');
       },
       delivered: (entries) => {
         const written = entries.filter((entry) => !this.unwritten.delete(entry));
-        journal.batch.delivered.push(...written.map(({ lane, id }) => ({ output: output.id, lane, id })));
-        if (entries.some(({ lane }) => lane === 'events')) void journal.commit();
+        writes.batch.delivered.push(...written.map(({ lane, id }) => ({ output: output.id, lane, id })));
+        if (entries.some(({ lane }) => lane === 'events')) void writes.commit();
       },
       dropped(count, reason) {
-        journal.batch.dropped.push([output.id, count]);
+        writes.batch.dropped.push([output.id, count]);
         if (performance.now() - dropLoggedAt < 60_000) return;
         dropLoggedAt = performance.now();
         log.warn(`${output.label}: gave up on ${count} ${count === 1 ? 'message' : 'messages'}: ${reason}`);
@@ -90,60 +90,60 @@ export class Outbox {
         if (lasting || reason === null) onFailing(output, reason);
       },
     });
-    this.couriers.set(output.id, { courier, estimates: [] });
-    void replaced.then(() => courier.start());
+    this.senders.set(output.id, { sender, estimates: [] });
+    void replaced.then(() => sender.start());
   }
 
   async remove(id: string, graceMs = 0): Promise<void> {
     this.flush();
-    const courier = this.couriers.get(id)?.courier;
-    this.couriers.delete(id);
+    const sender = this.senders.get(id)?.sender;
+    this.senders.delete(id);
     this.writeUndelivered();
-    void this.parts.journal.commit();
-    await courier?.stop(graceMs);
+    void this.parts.writes.commit();
+    await sender?.stop(graceMs);
   }
 
-  /** Puts the message into the journal's batch for each output. Call the result when it may go out. */
+  /** Puts the message into the writes's batch for each output. Call the result when it may go out. */
   enqueue(message: StoredMessage & { seq: number }): () => void {
-    const entries = [...this.couriers.values()].flatMap(({ courier: { output } }): OutboxEntry[] => {
+    const entries = [...this.senders.values()].flatMap(({ sender: { output } }): QueueEntry[] => {
       const item = output.encode(message);
       return item === null ? [] : [{ output: output.id, lane: 'events', id: message.seq, items: [item] }];
     });
-    this.parts.journal.batch.enqueued.push(...entries);
-    return () => entries.forEach((entry) => this.couriers.get(entry.output)?.courier.push(entry));
+    this.parts.writes.batch.enqueued.push(...entries);
+    return () => entries.forEach((entry) => this.senders.get(entry.output)?.sender.push(entry));
   }
 
   addEstimate(message: EstimateMessage): void {
-    for (const { courier, estimates } of this.couriers.values()) {
-      const item = courier.output.encodeEstimate?.(message);
+    for (const { sender, estimates } of this.senders.values()) {
+      const item = sender.output.encodeEstimate?.(message);
       if (item) estimates.push(item);
     }
   }
 
   live(message: Message): void {
-    for (const { courier } of this.couriers.values()) courier.output.live?.(message);
+    for (const { sender } of this.senders.values()) sender.output.live?.(message);
   }
 
   async stop(): Promise<void> {
     clearInterval(this.flusher);
-    await Promise.all([...this.couriers.keys()].map((id) => this.remove(id, GRACE_MS)));
+    await Promise.all([...this.senders.keys()].map((id) => this.remove(id, GRACE_MS)));
   }
 
   private writeUndelivered(): void {
-    this.parts.journal.batch.enqueued.push(...this.unwritten);
+    this.parts.writes.batch.enqueued.push(...this.unwritten);
     this.unwritten.clear();
   }
 
   private flush(): void {
-    const { journal, nextNumber } = this.parts;
+    const { writes, nextNumber } = this.parts;
     this.writeUndelivered();
-    const { enqueued, delivered, dropped } = journal.batch;
-    if (enqueued.length || delivered.length || dropped.length || ++this.turns % IDLE_TURNS === 0) void journal.commit();
-    for (const [output, { courier, estimates }] of this.couriers) {
+    const { enqueued, delivered, dropped } = writes.batch;
+    if (enqueued.length || delivered.length || dropped.length || ++this.turns % IDLE_TURNS === 0) void writes.commit();
+    for (const [output, { sender, estimates }] of this.senders) {
       if (!estimates.length) continue;
-      const entry: OutboxEntry = { output, lane: 'estimates', id: nextNumber(), items: estimates.splice(0) };
+      const entry: QueueEntry = { output, lane: 'estimates', id: nextNumber(), items: estimates.splice(0) };
       this.unwritten.add(entry);
-      courier.push(entry);
+      sender.push(entry);
     }
   }
 }

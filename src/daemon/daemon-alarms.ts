@@ -9,7 +9,7 @@ const DROPS = 'outbox';
 const DROPS_QUIET_MS = 60_000;
 
 /** The alarms about the daemon itself: its outputs and its store. */
-export class Upkeep {
+export class DaemonAlarms {
   readonly board: AlarmBoard;
   private setAside = 0;
   private overflowed = 0;

@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
-import { Courier } from '../../src/outputs/courier.js';
+import { Sender } from '../../src/outputs/delivery/sender.js';
 import { DeliveryError } from '../../src/outputs/output.js';
-import type { OutboxEntry } from '../../src/store/types.js';
+import type { QueueEntry } from '../../src/store/types.js';
 
-/** A courier over a disk that is a list. */
-function setUp(send: (items: string[]) => void, disk: OutboxEntry[] = []) {
+/** A sender over a disk that is a list. */
+function setUp(send: (items: string[]) => void, disk: QueueEntry[] = []) {
   const [sent, dropped]: [string[][], number[]] = [[], []];
   let id = 1e6;
   const output = {
@@ -16,23 +16,23 @@ function setUp(send: (items: string[]) => void, disk: OutboxEntry[] = []) {
     encodeEstimate: String,
     send: async (items: string[]) => void (send(items), sent.push(items)),
   };
-  const courier = new Courier(output, id, {
+  const sender = new Sender(output, id, {
     readBacklog: async (lane, before, limit) =>
       disk.filter((entry) => entry.lane === lane && entry.id < before).slice(0, limit),
     delivered: (entries) => void (disk = disk.filter((entry) => !entries.includes(entry))),
     dropped: (count) => dropped.push(count),
     trouble() {},
   });
-  courier.start();
-  function push(lane: OutboxEntry['lane'], item: string) {
+  sender.start();
+  function push(lane: QueueEntry['lane'], item: string) {
     const entry = { output: 'o', lane, id: ++id, items: [item] };
     disk.push(entry);
-    courier.push(entry);
+    sender.push(entry);
   }
   return { sent, dropped, push, waiting: () => disk.length };
 }
 
-describe('the courier', () => {
+describe('the sender', () => {
   beforeEach(() => void vi.useFakeTimers());
   afterEach(() => void vi.useRealTimers());
 

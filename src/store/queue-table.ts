@@ -1,10 +1,10 @@
 import { select, type Database } from './database.js';
-import type { Batch, EntryKey, Lane, OutboxEntry } from './types.js';
+import type { Batch, EntryKey, Lane, QueueEntry } from './types.js';
 
 const ROWS_PER_READ = 200;
 
 /** The outbox on disk, with running totals so that holding the cap needs no scan. */
-export class OutboxTable {
+export class QueueTable {
   readonly waiting = new Map<string, number>();
   readonly dropped = new Map<string, number>();
   private bytes = 0;
@@ -65,9 +65,9 @@ export class OutboxTable {
   }
 
   /** The oldest entries with an id below `before`, holding about `itemLimit` items. */
-  read(output: string, lane: Lane, before: number, itemLimit: number): OutboxEntry[] {
+  read(output: string, lane: Lane, before: number, itemLimit: number): QueueEntry[] {
     const sql = 'SELECT id, items FROM outbox WHERE output = ? AND lane = ? AND id < ? ORDER BY id LIMIT ?';
-    const entries: OutboxEntry[] = [];
+    const entries: QueueEntry[] = [];
     let count = 0;
     for (const [id, text] of select<[number, string]>(
       this.db,

@@ -2,19 +2,19 @@ import { describeError, InputError } from '../common/errors.js';
 import type { StoredMessage } from '../vocabulary/messages.js';
 import { isDamage, lockFolder, openDatabase, select, setAside, transaction, type Database } from './database.js';
 import { currentReadings, findMessages, prune, PRUNE_EVERY_MS, saveMessages, saveStates } from './history.js';
-import { OutboxTable } from './outbox-table.js';
-import type { Batch, Lane, MessageQuery, OutboxEntry, Restored, StoreHealth, StoreSettings } from './types.js';
+import { QueueTable } from './queue-table.js';
+import type { Batch, Lane, MessageQuery, QueueEntry, Restored, StoreHealth, StoreSettings } from './types.js';
 import { Unsaved } from './unsaved.js';
 
 const RETRY_MS = 2000;
 
 interface Open {
   db: Database;
-  outbox: OutboxTable;
+  outbox: QueueTable;
 }
 
 /** Owns the database and outlives its faults: what cannot be written waits in memory, and a damaged file is replaced. */
-export class Keeper {
+export class DatabaseWorker {
   private lock: Database | null = null;
   private open: Open | null = null;
   private readonly unsaved = new Unsaved();
@@ -70,7 +70,7 @@ export class Keeper {
     return this.reading(({ db }) => findMessages(db, query));
   }
 
-  backlog(output: string, lane: Lane, before: number, itemLimit: number): OutboxEntry[] {
+  backlog(output: string, lane: Lane, before: number, itemLimit: number): QueueEntry[] {
     // Until every delivery so far is on disk, a read could hand out the same entries again and again.
     if (this.problem) throw new Error(this.problem);
     return this.reading(({ outbox }) => outbox.read(output, lane, before, itemLimit));
@@ -89,7 +89,7 @@ export class Keeper {
     this.lock ??= lockFolder(this.dataDir);
     if (this.open) return this.open;
     const db = openDatabase(this.dataDir);
-    return (this.open = { db, outbox: new OutboxTable(db) });
+    return (this.open = { db, outbox: new QueueTable(db) });
   }
 
   private reading<T>(read: (open: Open) => T): T {

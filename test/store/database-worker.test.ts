@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { openDatabase, select } from '../../src/store/database.js';
 import { prune, saveMessages } from '../../src/store/history.js';
-import { Keeper } from '../../src/store/keeper.js';
+import { DatabaseWorker } from '../../src/store/database-worker.js';
 import { emptyBatch } from '../../src/store/types.js';
 import { scratch } from '../support/basics.js';
 
@@ -11,18 +11,18 @@ const NOW = Date.parse('2026-06-01');
 test('the cap drops the oldest estimates first, events last, and counts every drop for good', () => {
   const folder = scratch();
   const open = () => {
-    const keeper = new Keeper(folder, { retentionDays: 1, outboxMegabytes: 10_000 / 2 ** 20 });
-    onTestFinished(() => keeper.close());
-    keeper.restore();
-    return keeper;
+    const worker = new DatabaseWorker(folder, { retentionDays: 1, outboxMegabytes: 10_000 / 2 ** 20 });
+    onTestFinished(() => worker.close());
+    worker.restore();
+    return worker;
   };
-  const keeper = open();
+  const worker = open();
   const add = (lane, ...ids: number[]) =>
-    keeper.write({
+    worker.write({
       ...emptyBatch(),
       enqueued: ids.map((id) => ({ output: 'o', lane, id, items: ['x'.repeat(999), 'y'.repeat(1000)] })),
     });
-  const left = (lane) => keeper.backlog('o', lane, Infinity, 100).map(({ id }) => id);
+  const left = (lane) => worker.backlog('o', lane, Infinity, 100).map(({ id }) => id);
   add('events', 1, 2);
   expect(add('estimates', 3, 4, 5, 6, 7)).toMatchObject({ waiting: [['o', 10]], dropped: [['o', 4]], overflowed: 4 });
   expect([left('events'), left('estimates')]).toEqual([
@@ -31,7 +31,7 @@ test('the cap drops the oldest estimates first, events last, and counts every dr
   ]);
   add('events', 8, 9, 10, 11);
   expect([left('events'), left('estimates')]).toEqual([[2, 8, 9, 10, 11], []]);
-  keeper.close();
+  worker.close();
   expect(open().write(emptyBatch())).toMatchObject({ waiting: [['o', 10]], dropped: [['o', 12]] });
 });
 

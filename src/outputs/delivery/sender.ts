@@ -1,8 +1,8 @@
-import { backoffMs, withDeadline } from '../common/deadline.js';
-import { describeError } from '../common/errors.js';
-import type { OutboxEntry } from '../store/types.js';
-import { DeliveryError, type Output } from './output.js';
-import { Queue, type BacklogReader } from './queue.js';
+import { backoffMs, withDeadline } from '../../common/deadline.js';
+import { describeError } from '../../common/errors.js';
+import type { QueueEntry } from '../../store/types.js';
+import { DeliveryError, type Output } from '../output.js';
+import { LaneQueue, type BacklogReader } from './lane.js';
 
 const FIRST_RETRY_MS = 250;
 const LONGEST_RETRY_MS = 10_000;
@@ -13,19 +13,19 @@ const IDLE_MS = 2000;
 /** A shorter outage is logged, and raises no alarm. */
 const ALARM_AFTER_MS = 5000;
 
-export interface CourierEvents {
+export interface SenderEvents {
   readBacklog: BacklogReader;
-  delivered(entries: OutboxEntry[]): void;
+  delivered(entries: QueueEntry[]): void;
   dropped(count: number, reason: string): void;
   /** At each failure, and with null at the first success after one. */
   trouble(reason: string | null, lasting: boolean): void;
 }
 
 /** Delivers one output's queue: at least once, events in order, and fresh estimates ahead of old ones. */
-export class Courier {
+export class Sender {
   /** Why the last attempt failed; null when it did not. */
   failure: string | null = null;
-  private readonly queues: { events: Queue; estimates: Queue };
+  private readonly queues: { events: LaneQueue; estimates: LaneQueue };
   private batchSize: number;
   private failures = 0;
   private failingSince = 0;
@@ -39,12 +39,12 @@ export class Courier {
   constructor(
     readonly output: Output,
     firstOwnId: number,
-    private readonly events: CourierEvents,
+    private readonly events: SenderEvents,
   ) {
     this.batchSize = output.batchSize;
     this.queues = {
-      events: new Queue('events', EVENTS_IN_MEMORY, firstOwnId, events.readBacklog),
-      estimates: new Queue('estimates', ESTIMATES_IN_MEMORY, firstOwnId, events.readBacklog),
+      events: new LaneQueue('events', EVENTS_IN_MEMORY, firstOwnId, events.readBacklog),
+      estimates: new LaneQueue('estimates', ESTIMATES_IN_MEMORY, firstOwnId, events.readBacklog),
     };
   }
 
@@ -52,7 +52,7 @@ export class Courier {
     this.running = this.run();
   }
 
-  push(entry: OutboxEntry): void {
+  push(entry: QueueEntry): void {
     this.queues[entry.lane].push(entry);
     this.pushed = true;
     if (this.wake?.onWork) this.wake.now();
@@ -87,7 +87,7 @@ export class Courier {
     }
   }
 
-  private async next(): Promise<OutboxEntry[]> {
+  private async next(): Promise<QueueEntry[]> {
     const { events, estimates } = this.queues;
     const { batchSize } = this;
     const older = await events.backlog(batchSize);
@@ -98,7 +98,7 @@ export class Courier {
   }
 
   /** Returns the error of an item that failed and must not be repeated. */
-  private async deliver(entries: OutboxEntry[]): Promise<DeliveryError | null> {
+  private async deliver(entries: QueueEntry[]): Promise<DeliveryError | null> {
     const given: DeliveryError[] = [];
     const items = entries.flatMap((entry) => entry.items);
     for (let from = 0; from < items.length;) {
