@@ -1,5 +1,5 @@
 import type { SampleBlock } from '../signal/types.js';
-import type { ChannelConfig } from './schema.js';
+import type { ChannelConfig } from './fields.js';
 import type { FrameSink } from './types.js';
 
 export const CHANNEL_NAMES = ['fx', 'fy', 'fz', 'temperature'] as const;

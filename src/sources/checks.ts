@@ -1,5 +1,6 @@
 import type { Report } from '../common/config-checks.js';
 import { valueAt } from '../common/schema-problems.js';
+import { PROTOCOLS } from './protocols/table.js';
 import type { SourceConfig } from './schema.js';
 
 export function checkPort(device: { type?: string; path?: string; serialNumber?: string }, report: Report): void {
@@ -12,11 +13,11 @@ export function checkSource(source: SourceConfig, report: Report): void {
   if (source.type === 'recording') return;
   const taken = new Map<unknown, string>();
   if ('protocol' in source) {
-    if (source.counter) taken.set(source.counter.index, 'counter');
-    if (source.time) taken.set(source.time.index, 'time');
-    const owners = { counter: 'text', time: 'text', startup: 'text', voltRange: 'dataq' };
-    for (const [key, protocol] of Object.entries(owners)) {
-      if (valueAt(source, [key]) && source.protocol !== protocol) report([key], `is for protocol ${protocol} only`);
+    const own = PROTOCOLS[source.protocol];
+    for (const [key, index] of Object.entries(own.otherColumns?.(source) ?? {})) taken.set(index, key);
+    for (const [protocol, { keys }] of Object.entries(PROTOCOLS)) {
+      const foreign = Object.keys(keys).filter((key) => !(key in own.keys) && valueAt(source, [key]) !== undefined);
+      for (const key of foreign) report([key], `is for protocol ${protocol} only`);
     }
   }
   for (const [name, channel] of Object.entries(source.channels) as [

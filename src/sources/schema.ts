@@ -3,46 +3,28 @@ import {
   modbusRtu,
   modbusTcp,
   port,
-  positive,
   registerAddress,
   registerFormat,
   registerMap,
   serialLine,
   text,
 } from '../common/config-fields.js';
+import { columnIndex, conversion, nonZero, sampleRate, streamFields } from './fields.js';
+import { PROTOCOLS, type ProtocolName } from './protocols/table.js';
 
-const nonZero = z.number().refine((value) => value !== 0, 'a number other than 0');
-const columnIndex = z.int().min(0).max(255);
-const sampleRate = z.number().min(1).max(1_000_000).describe('Samples a second');
-
-const conversion = {
-  scale: nonZero.default(1).describe('Newtons per unit of the device'),
-  offset: z.number().default(0).describe('Added after scaling'),
-  sign: z.literal([1, -1]).default(1),
-  range: z
-    .tuple([z.number(), z.number()])
-    .refine(([low, high]) => low < high, 'the lower end first')
-    .optional()
-    .describe("The ends of the device's range, before scaling: a reading at one is saturated"),
-};
-
-const streamChannel = z.strictObject({ index: columnIndex.optional(), label: text.optional(), ...conversion });
 const registerChannel = z.strictObject({ address: registerAddress, format: registerFormat.optional(), ...conversion });
 
 const watchdog = {
   silenceSeconds: z.number().min(0.1).max(600).default(2).describe('No samples for this long is a lost sensor'),
 };
 
+/** Each protocol types its own keys; `checkSource` refuses them under another. */
+const protocolKeys = Object.values(PROTOCOLS).reduce<object>((all, { keys }) => ({ ...all, ...keys }), {});
+
 const stream = {
-  protocol: z.enum(['text', 'gsv', 'dataq']).default('text'),
-  sampleRate,
-  channels: z
-    .strictObject({ fx: streamChannel, fy: streamChannel, fz: streamChannel, temperature: streamChannel.optional() })
-    .prefault({ fx: {}, fy: {}, fz: {} }),
-  counter: z.strictObject({ index: columnIndex, modulus: z.int().min(2).optional() }).optional(),
-  time: z.strictObject({ index: columnIndex, unit: z.enum(['s', 'ms', 'us']).default('s') }).optional(),
-  startup: z.array(text).optional().describe('Sent as they are after each connection; write "\\r" where one is needed'),
-  voltRange: positive.optional().describe('DATAQ: the input range in volts, 10 by default'),
+  protocol: z.enum(Object.keys(PROTOCOLS) as ProtocolName[]).default('text'),
+  ...streamFields,
+  ...protocolKeys,
   ...watchdog,
 };
 
@@ -85,4 +67,3 @@ export type StreamSource = Extract<SourceConfig, { type: 'serial' | 'tcp' }>;
 export type ModbusSource = Extract<SourceConfig, { type: 'modbus-tcp' | 'modbus-rtu' }>;
 export type RecordingSource = Extract<SourceConfig, { type: 'recording' }>;
 export type DeviceSource = StreamSource | ModbusSource;
-export type ChannelConfig = z.output<typeof streamChannel>;

@@ -5,30 +5,20 @@ import { converse } from './link/byte-link.js';
 import { reconnecting } from './link/reconnect.js';
 import type { BusOf } from './modbus/bus.js';
 import { pollForces } from './modbus/poller.js';
-import { DataqProtocol } from './protocols/dataq.js';
-import { GsvProtocol } from './protocols/gsv.js';
-import { TextProtocol } from './protocols/text.js';
+import { PROTOCOLS } from './protocols/table.js';
 import { SampleClock } from './sample-clock.js';
 import type { DeviceSource, StreamSource } from './schema.js';
-import type { FrameSink, Line, Protocol, SourceEvent } from './types.js';
+import type { FrameSink, SourceEvent } from './types.js';
 
 const HEALTH_EVERY_MS = 1000;
 
-function protocolFor(source: StreamSource, sink: FrameSink): (line: Line) => Protocol {
-  const history = { wrongRate: false };
-  switch (source.protocol) {
-    case 'text':
-      return (line) => new TextProtocol(source, sink, line);
-    case 'gsv':
-      return (line) => new GsvProtocol(sink, line);
-    case 'dataq':
-      return (line) => new DataqProtocol(source, sink, line, history);
-  }
-}
-
 /** One connection to a device that streams. It puts its frames into `sink`, and emits after each batch of them. */
 export const connectStream = (source: StreamSource, sink: FrameSink): Observable<void> =>
-  converse(source, Math.max(1000 * source.silenceSeconds, 3000 / source.sampleRate), protocolFor(source, sink));
+  converse(
+    source,
+    Math.max(1000 * source.silenceSeconds, 3000 / source.sampleRate),
+    PROTOCOLS[source.protocol].prepare(source, sink),
+  );
 
 /** Stamps what a connection gathers in `builder`, reconnects for ever, and reports on the link. */
 export function sampleStream(

@@ -1,5 +1,7 @@
+import type { z } from 'zod';
 import type { SampleBlock } from '../signal/types.js';
 import type { LinkState } from '../vocabulary/messages.js';
+import type { StreamSettings } from './fields.js';
 
 /** Sent at each change of the link, and once a second. Counts run from the start of the daemon. */
 export interface SourceHealth {
@@ -13,6 +15,8 @@ export interface SourceHealth {
   badFrames: number;
   lostSamples: number;
   flags: string[];
+  /** Set while the link is up but too few of the samples arrive: how many do, and why. */
+  starved?: string | null;
 }
 
 export type SourceEvent = { type: 'block'; block: SampleBlock } | SourceHealth;
@@ -38,6 +42,18 @@ export interface Protocol {
   complaint?(): string | null;
   /** Sent before the connection is closed. */
   farewell?: string;
+}
+
+/** All that the rest of the program knows of a protocol; `protocols/table.ts` lists them. */
+export interface ProtocolDefinition<Keys extends z.ZodRawShape = Record<never, never>> {
+  /** The keys that it adds to a source. All are optional, since the other protocols go without them. */
+  keys: Keys;
+  /** Called once for a source. What it returns is called for each connection. */
+  prepare(settings: StreamSettings<Keys>, sink: FrameSink): (line: Line) => Protocol;
+  /** Columns that hold something other than a channel, by the key that says so. */
+  otherColumns?(settings: StreamSettings<Keys>): Record<string, number | undefined>;
+  /** Keys that make the device show all it has, for `probe`. */
+  probeWith?: object;
 }
 
 export interface Line {

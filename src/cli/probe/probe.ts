@@ -5,6 +5,7 @@ import { bareHost, splitCredentials } from '../../common/hosts.js';
 import { parseInput } from '../../common/schema-problems.js';
 import { loadConfig } from '../../config/load.js';
 import { FORMATS, MOST_REGISTERS } from '../../sources/modbus/registers.js';
+import { PROTOCOLS } from '../../sources/protocols/table.js';
 import { sourceSchema, type DeviceSource } from '../../sources/schema.js';
 import { print, printJson, remark, tableLines } from '../output.js';
 import { probeControl } from './control.js';
@@ -17,7 +18,7 @@ interface Options extends RegisterRange {
   machine?: string;
   cnc?: boolean;
   seconds: number;
-  protocol: 'text' | 'gsv' | 'dataq';
+  protocol: string;
   baudRate: number;
   parity?: string;
   rate: number;
@@ -41,8 +42,7 @@ function fromTarget(target: string, options: Options): Subject {
     return { cnc: parseInput(cncSchema, { type: 'mtconnect', url: target, device }) };
   if (scheme === 'shdr') return { cnc: parseInput(cncSchema, { type: 'shdr', ...network, device }) };
   const channels = { fx: { address: 0 }, fy: { address: 2 }, fz: { address: 4 } };
-  // A DATAQ unit sends only the inputs that it is asked for, and every model has four.
-  const inputs = protocol === 'dataq' ? { channels: { fx: {}, fy: {}, fz: {}, temperature: {} } } : {};
+  const inputs = Object.entries(PROTOCOLS).find(([name]) => name === protocol)?.[1].probeWith;
   const reading = scheme.startsWith('modbus')
     ? { unit, channels, sampleRate: 100 }
     : { protocol, sampleRate, ...inputs };

@@ -24,7 +24,7 @@ export function addSetupCommands(program: Command): void {
     .option('--machine <id>', 'with --config: whose source to probe (default: the first)')
     .option('--cnc', "with --config: probe the machine's control")
     .option('--seconds <number>', 'how long to watch', positiveNumber, 10)
-    .addOption(new Option('--protocol <name>', 'of a stream').choices(['text', 'gsv', 'dataq']).default('text'))
+    .option('--protocol <name>', 'of a stream, as in the configuration', 'text')
     .option('--baud-rate <number>', 'of a serial port', wholeNumber(1, 1e8), 115200)
     .addOption(new Option('--parity <kind>', 'of a serial port').choices(['none', 'even', 'odd']))
     .option('--rate <hz>', 'DATAQ: the rate to set', sampleRate, 1000)

@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { positive } from '../../common/config-fields.js';
 import { CHANNEL_NAMES } from '../block-builder.js';
-import type { StreamSource } from '../schema.js';
-import type { FrameSink, Line, Protocol } from '../types.js';
+import type { StreamSettings } from '../fields.js';
+import type { FrameSink, Line, Protocol, ProtocolDefinition } from '../types.js';
 import { ScanDecoder } from './dataq-scans.js';
 import { setupCommands } from './dataq-setup.js';
 
@@ -10,13 +11,25 @@ const ECHO_MS = 1000;
 const RATE_CHECK_MS = 2000;
 const RATE_TOLERANCE = 0.2;
 
+const keys = { voltRange: positive.optional().describe('DATAQ: the input range in volts, 10 by default') };
+
+export const dataq: ProtocolDefinition<typeof keys> = {
+  keys,
+  prepare(settings, sink) {
+    const history = { wrongRate: false };
+    return (line) => new DataqProtocol(settings, sink, line, history);
+  },
+  // A unit sends only the inputs that it is asked for, and every model has four.
+  probeWith: { channels: { fx: {}, fy: {}, fz: {}, temperature: {} } },
+};
+
 /** Outlives a connection: a unit that ran at the wrong rate must prove itself before its samples count again. */
-export interface DataqHistory {
+interface DataqHistory {
   wrongRate: boolean;
 }
 
 /** DATAQ DI-1100, 1110, 1120, 2108, 4108 and 4208 in CDC mode. A channel's index is its analog input. */
-export class DataqProtocol implements Protocol {
+class DataqProtocol implements Protocol {
   readonly farewell = 'stop\r';
   private replies = '';
   private decoder: ScanDecoder | null = null;
@@ -24,7 +37,7 @@ export class DataqProtocol implements Protocol {
   private rateChecked = false;
 
   constructor(
-    private readonly config: Pick<StreamSource, 'channels' | 'sampleRate' | 'voltRange'>,
+    private readonly config: StreamSettings<typeof keys>,
     private readonly sink: FrameSink,
     private readonly line: Line,
     private readonly history: DataqHistory,

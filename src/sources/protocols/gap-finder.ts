@@ -1,4 +1,4 @@
-import type { StreamSource } from '../schema.js';
+import type { TextSettings } from './text-keys.js';
 
 const SECONDS_PER = { s: 1, ms: 1e-3, us: 1e-6 };
 /** A longer jump is a restart of the device's counter, or a damaged number. */
@@ -16,7 +16,7 @@ export class GapFinder {
     private readonly modulus?: number,
   ) {}
 
-  static for({ counter, time, sampleRate }: Pick<StreamSource, 'counter' | 'time' | 'sampleRate'>): GapFinder | null {
+  static for({ counter, time, sampleRate }: TextSettings): GapFinder | null {
     const longest = LONGEST_GAP_SECONDS * sampleRate;
     if (counter) return new GapFinder(counter.index, 1, 0, longest, counter.modulus);
     if (!time) return null;

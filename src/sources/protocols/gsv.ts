@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { FrameSink, Line, Protocol } from '../types.js';
+import type { FrameSink, Line, Protocol, ProtocolDefinition } from '../types.js';
 
 const START = 0xaa;
 const END = 0x85;
@@ -9,6 +9,8 @@ const [INT16, INT24, FLOAT32] = [1, 2, 3];
 const OVERLOAD_BIT = 0x01;
 const SENSOR_ERROR_BIT = 0x02;
 const LISTEN_FIRST_MS = 500;
+
+export const gsv: ProtocolDefinition = { keys: {}, prepare: (_, sink) => (line) => new GsvProtocol(sink, line) };
 
 /** The length of the frame with this head and status; 0 when no frame begins so. */
 function frameLength(head: number, status: number): number {

@@ -1,14 +1,20 @@
 import { findLineEnd, isLineEnd, MAX_COLUMNS, NumberLineScanner, wholeLinesEnd } from '../../common/number-lines.js';
-import type { StreamSource } from '../schema.js';
-import type { FrameSink, Line, Protocol } from '../types.js';
+import type { FrameSink, Line, Protocol, ProtocolDefinition } from '../types.js';
 import { FixedDecimals } from './fixed-decimals.js';
 import { GapFinder } from './gap-finder.js';
+import { textKeys, type TextSettings } from './text-keys.js';
 import { parseLine, type ParsedLine } from './text-line.js';
 
 export const LONGEST_LINE_BYTES = 4096;
 /** Lines in a row that must share a shape before it is believed: at first, and to replace one that was. */
 const LINES_TO_ADOPT = 2;
 const LINES_TO_REPLACE = 20;
+
+export const text: ProtocolDefinition<typeof textKeys> = {
+  keys: textKeys,
+  prepare: (settings, sink) => (line) => new TextProtocol(settings, sink, line),
+  otherColumns: ({ counter, time }) => ({ counter: counter?.index, time: time?.index }),
+};
 
 interface Layout {
   shape: string;
@@ -33,7 +39,7 @@ export class TextProtocol implements Protocol {
   private accepted = false;
 
   constructor(
-    private readonly config: Pick<StreamSource, 'counter' | 'time' | 'sampleRate' | 'startup'>,
+    private readonly config: TextSettings,
     private readonly sink: FrameSink,
     private readonly line: Pick<Line, 'write'>,
   ) {
