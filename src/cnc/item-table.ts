@@ -1,85 +1,100 @@
 import type { CncReport, CncValues } from '../vocabulary/cnc-report.js';
-import type { FeedRateUnit, Role } from './schema.js';
-
-export const MM_PER_SECOND: Record<FeedRateUnit, number> = { 'mm/s': 1, 'mm/min': 1 / 60, 'in/min': 25.4 / 60 };
-
-/** One data item of a control. */
-export interface Item {
-  id: string;
-  name: string | null;
-  /** What it could be, judging by its type or name. */
-  role: Role | null;
-  /** It stands in for its role only on a control that has no better item. */
-  secondBest?: boolean;
-  /** Items of one path (channel) of a multi-path control share this. */
-  path: string | null;
-  /** Brings a number to mm, seconds and rev/min. */
-  scale: number;
-  /** Null is UNAVAILABLE, or not reported yet. */
-  value: string | null;
-  wasAvailable: boolean;
-}
+import { isExecution, isSwitchedOn, stateOf, wordOf } from './control-state.js';
+import {
+  labelOf,
+  numberOf,
+  sameName,
+  type ChosenItems,
+  type Item,
+  type ItemDefinition,
+  type ItemsByHand,
+} from './item.js';
+import { idlePathFinder } from './paths.js';
+import { ROLES, type Role } from './schema.js';
 
 const MOST_ITEMS = 5000;
 const MOTIONS: Role[] = ['rpm', 'cuttingSpeed', 'feedRate', 'feedPerRev'];
 const NUMERIC: Role[] = [...MOTIONS, 'diameter', 'radius', 'feedOverride', 'spindleOverride'];
+/** Any one that is on stops the cutting. */
+const SWITCHES: Role[] = ['emergencyStop', 'dryRun', 'machineLock'];
 /** A cut can be judged without these. */
 const LABELS: Role[] = ['program', 'partCount'];
-const ROLES: Role[] = [...NUMERIC, ...LABELS, 'tool', 'execution'];
+const STATES: Role[] = [...SWITCHES, 'mode', 'availability'];
 
-const numberOf = ({ value, scale }: Item): number => (value?.trim() ? Math.abs(Number(value)) * scale : NaN);
-const label = (item: Item): string => item.name ?? item.id;
+function isUsable(item: Item, role: Role): boolean {
+  if (NUMERIC.includes(role)) return item.scale !== null && Number.isFinite(numberOf(item));
+  return role === 'execution' ? isExecution(item) : item.value !== null;
+}
+
+function whyUnusable(item: Item, role: Role): string {
+  if (item.value === null) return `${labelOf(item)} is UNAVAILABLE`;
+  if (item.scale === null) return `the adapter does not say what unit ${labelOf(item)} is in: set cnc.feedRateUnit`;
+  return `${labelOf(item)} is "${item.value}", which is no ${role === 'execution' ? 'execution state' : 'number'}`;
+}
+
+/** Of several items for one role, those that can be meant. */
+function narrow(known: Item[], role: Role, rpm: Item | undefined): Item[] {
+  const telling = known.filter((item) => {
+    // Of several spindles, the one that turns is the one that cuts; the first is often the one that stands still.
+    if (MOTIONS.includes(role)) return numberOf(item) > 0;
+    if (role === 'spindleOverride') return item.spindle !== undefined && item.spindle === rpm?.spindle;
+    return SWITCHES.includes(role) && isSwitchedOn(item);
+  });
+  return telling.length ? telling : known;
+}
 
 /** The latest value of each item, and what they add up to. Items are taken by hand, or else where that is unambiguous. */
 export class ItemTable {
   readonly items = new Map<string, Item>();
+  private readonly byRole = new Map<Role, Item[]>();
+  private readonly idlePaths = idlePathFinder();
+  private valuesChange = false;
 
-  constructor(private readonly byHand: Partial<Record<Role, string>>) {}
+  constructor(private readonly byHand: ItemsByHand) {}
 
-  define(item: Omit<Item, 'value' | 'wasAvailable'>): void {
-    if (!this.items.has(item.id) && this.items.size < MOST_ITEMS)
-      this.items.set(item.id, { ...item, value: null, wasAvailable: false });
+  define(definition: ItemDefinition): void {
+    if (this.items.has(definition.id) || this.items.size >= MOST_ITEMS) return;
+    this.items.set(definition.id, { ...definition, value: null, wasReported: false, wasAvailable: false });
+    this.byRole.clear();
   }
 
-  set(id: string, value: string): void {
+  set(id: string, sent: string): void {
     const item = this.items.get(id);
     if (!item) return;
-    item.value = /^unavailable$/i.test(value) ? null : value.slice(0, 200);
-    item.wasAvailable ||= item.value !== null;
-  }
-
-  private candidates(role: Role): Item[] {
-    const wanted = this.byHand[role];
-    const all = [...this.items.values()];
-    if (wanted === undefined) {
-      const found = all.filter((item) => item.role === role && item.wasAvailable);
-      return found.every((item) => item.secondBest) ? found : found.filter((item) => !item.secondBest);
-    }
-    const byId = this.items.get(wanted);
-    return byId ? [byId] : all.filter(({ name }) => name === wanted);
+    const value = /^\s*unavailable\s*$/i.test(sent) ? null : sent.slice(0, 200);
+    this.valuesChange ||= item.value !== null && value !== null && value !== item.value;
+    item.value = value;
+    item.wasReported = true;
+    item.wasAvailable ||= value !== null;
   }
 
   /** The item for each role, or why there is none although there should be. */
-  choose(): { chosen: Partial<Record<Role, Item>>; problems: Map<Role, string> } {
-    const idle = this.idlePaths();
-    const chosen: Partial<Record<Role, Item>> = {};
+  choose(): { chosen: ChosenItems; problems: Map<Role, string> } {
+    const named = this.byHand.execution === undefined ? undefined : this.matching('execution').at(0);
+    const idle = this.idlePaths([...this.items.values()], named?.path ?? null);
+    const chosen: ChosenItems = {};
     const problems = new Map<Role, string>();
     for (const role of ROLES) {
       const byHand = this.byHand[role];
-      const all = this.candidates(role).filter(({ path }) => byHand !== undefined || !idle.has(path));
-      const known = all.filter((item) =>
-        NUMERIC.includes(role) ? Number.isFinite(numberOf(item)) : item.value !== null,
+      const everywhere = byHand !== undefined || role === 'emergencyStop';
+      const all = this.candidates(role).filter(({ path }) => everywhere || !idle.has(path));
+      const rivals = narrow(
+        all.filter((item) => isUsable(item, role)),
+        role,
+        chosen.rpm,
       );
-      // Of several spindles, the one that turns is the one that cuts; the first is often the one that stands still.
-      const moving = known.filter((item) => numberOf(item) > 0);
-      const rivals = MOTIONS.includes(role) && moving.length ? moving : known;
       const agree = rivals.every(
-        (item) => item.value === rivals[0].value || Math.abs(numberOf(item) / numberOf(rivals[0]) - 1) < 0.02,
+        (item) =>
+          wordOf(item) === wordOf(rivals[0]) ||
+          (NUMERIC.includes(role) && Math.abs(numberOf(item) / numberOf(rivals[0]) - 1) < 0.02) ||
+          (role === 'tool' && numberOf(item) === numberOf(rivals[0])),
       );
       if (rivals.length && agree) chosen[role] = rivals[0];
-      else if (rivals.length)
-        problems.set(role, `${rivals.map(label).join(' and ')} could each be ${role}: name one in cnc.items`);
-      else if (all.length) problems.set(role, `${label(all[0])} is UNAVAILABLE`);
+      else if (rivals.length) {
+        const ofPaths = new Set(rivals.map(({ path }) => path)).size > 1;
+        const hint = ofPaths ? ', or name the execution of the turret that carries the dynamometer' : '';
+        problems.set(role, `${rivals.map(labelOf).join(' and ')} could each be ${role}: name one in cnc.items${hint}`);
+      } else if (all.length) problems.set(role, whyUnusable(all[0], role));
       else if (byHand !== undefined) problems.set(role, `the control has no item "${byHand}"`);
     }
     return { chosen, problems };
@@ -90,29 +105,57 @@ export class ItemTable {
     // What was not asked for by hand matters only when nothing else stands in for it.
     const covered: Partial<Record<Role, unknown>> = {
       spindleOverride: chosen.rpm ?? chosen.cuttingSpeed,
-      feedOverride: chosen.feedPerRev ?? chosen.feedRate,
-      feedRate: chosen.feedPerRev,
+      feedOverride: chosen.feedPerRev ?? (chosen.rpm && chosen.feedRate),
+      feedRate:
+        chosen.feedPerRev ??
+        (this.candidates('feedRate').at(0)?.scale === null && (chosen.feedOverride ?? !chosen.rpm)),
       rpm: chosen.feedPerRev && chosen.cuttingSpeed,
     };
     const spare = (role: Role): boolean =>
-      LABELS.includes(role) || (this.byHand[role] === undefined && !!covered[role]);
-    const [problem] = [...problems].filter(([role]) => !spare(role)).map(([, text]) => text);
+      LABELS.includes(role) || (this.byHand[role] === undefined && (STATES.includes(role) || !!covered[role]));
+    const problem = [...problems].find(([role]) => !spare(role))?.[1];
+    const saysSomething = ROLES.some((role) => chosen[role] && !STATES.includes(role));
     const lost =
+      this.whyOffline() ??
       problem ??
-      (Object.keys(chosen).length ? null : 'the control reports no speed, feed or tool, or all are UNAVAILABLE');
+      (saysSomething ? null : 'the control reports no speed, feed or tool, or all are UNAVAILABLE');
     return { type: 'cnc', lost, values: lost ? {} : valuesOf(chosen) };
   }
 
-  /** On a control with several paths, those that are not running while another is, or is at least alive. */
-  private idlePaths(): Set<string | null> {
-    const states = [...this.items.values()].filter(({ role, path }) => role === 'execution' && path !== null);
-    const active = states.filter(({ value }) => value === 'ACTIVE');
-    const alive = active.length ? active : states.filter(({ value }) => value !== null).slice(0, 1);
-    return new Set(alive.length ? states.filter((item) => !alive.includes(item)).map(({ path }) => path) : []);
+  /** An adapter that has lost its control may say only that, and leave the last values standing. */
+  private whyOffline(): string | undefined {
+    const items = this.matching('availability').filter(({ wasReported }) => wasReported);
+    // Some adapters never set it at all; values that change show that the control is there.
+    const offline =
+      items.length && items.every((item) => item.value === null && (item.wasAvailable || !this.valuesChange));
+    return offline ? `the control is not available: ${labelOf(items[0])} is UNAVAILABLE` : undefined;
+  }
+
+  private matching(role: Role): Item[] {
+    const known = this.byRole.get(role);
+    if (known) return known;
+    const wanted = this.byHand[role];
+    const tests: ((item: Item) => boolean)[] =
+      wanted === undefined
+        ? [(item) => item.role === role]
+        : [
+            ({ id }) => id === wanted,
+            ({ name }) => name === wanted,
+            ({ id, name }) => sameName(id, wanted) || sameName(name, wanted),
+          ];
+    const found = tests.map((test) => [...this.items.values()].filter(test)).find(({ length }) => length) ?? [];
+    this.byRole.set(role, found);
+    return found;
+  }
+
+  private candidates(role: Role): Item[] {
+    if (this.byHand[role] !== undefined) return this.matching(role);
+    const found = this.matching(role).filter((item) => item.wasAvailable);
+    return found.every((item) => item.secondBest) ? found : found.filter((item) => !item.secondBest);
   }
 }
 
-function valuesOf(chosen: Partial<Record<Role, Item>>): CncValues {
+function valuesOf(chosen: ChosenItems): CncValues {
   const number = (role: Role): number | undefined => chosen[role] && numberOf(chosen[role]);
   const text = (role: Role): string | undefined => chosen[role]?.value?.trim();
   const [rpm, feedRate, cuttingSpeed, radius] = [
@@ -122,16 +165,17 @@ function valuesOf(chosen: Partial<Record<Role, Item>>): CncValues {
     number('radius'),
   ];
   const fromRate = feedRate === undefined || rpm === undefined ? undefined : rpm > 0 ? (60 * feedRate) / rpm : 0;
+  const feed = number('feedPerRev') ?? fromRate;
   return {
     rpm,
     // Some controls give 0 for the spindle that they do not count as the main one.
     speed: cuttingSpeed ? cuttingSpeed * 0.06 : undefined,
     diameter: number('diameter') ?? (radius && 2 * radius),
-    feed: number('feedPerRev') ?? fromRate,
+    feed,
     feedOverride: number('feedOverride'),
     spindleOverride: number('spindleOverride'),
     tool: text('tool'),
-    execution: text('execution'),
+    ...stateOf(chosen, feed !== undefined),
     program: text('program'),
     part: text('partCount'),
   };

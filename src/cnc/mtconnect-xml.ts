@@ -1,8 +1,6 @@
 import { XMLParser } from 'fast-xml-parser';
-import type { Item } from './item-table.js';
+import { MM_PER_INCH, MM_PER_SECOND, type ItemDefinition } from './item.js';
 import type { Role } from './schema.js';
-
-type Definition = Omit<Item, 'value' | 'wasAvailable'>;
 
 interface Element {
   tag: string;
@@ -15,8 +13,10 @@ export interface AgentReply {
   instanceId?: string;
   /** Kept as text: sequence numbers go up to 2^64. */
   nextSequence?: string;
+  /** An agent refuses to give more observations at once than it holds. */
+  bufferSize?: number;
   errorCode?: string;
-  definitions: Definition[];
+  definitions: ItemDefinition[];
   /** In the order in which they happened. */
   observations: { id: string; value: string }[];
 }
@@ -32,13 +32,14 @@ const parser = new XMLParser({
 });
 
 const UNIT_SCALES: Record<string, number | undefined> = {
-  'MILLIMETER/MINUTE': 1 / 60,
-  'INCH/MINUTE': 25.4 / 60,
-  'INCH/SECOND': 25.4,
-  'INCH/REVOLUTION': 25.4,
-  INCH: 25.4,
+  'MILLIMETER/MINUTE': MM_PER_SECOND['mm/min'],
+  'INCH/MINUTE': MM_PER_SECOND['in/min'],
+  'INCH/SECOND': MM_PER_SECOND['in/s'],
+  'FOOT/MINUTE': MM_PER_SECOND['ft/min'],
+  'FOOT/SECOND': 12 * MM_PER_INCH,
+  'INCH/REVOLUTION': MM_PER_INCH,
+  INCH: MM_PER_INCH,
   'METER/MINUTE': 1000 / 60,
-  'FOOT/MINUTE': 304.8 / 60,
   'REVOLUTION/SECOND': 60,
 };
 
@@ -56,17 +57,19 @@ const descendants = (element: Element): Element[] =>
   element.children.flatMap((child) => [child, ...descendants(child)]);
 
 /** `type` is that of a data item, or the name of its element in a stream. */
-function roleOf(type: string, subType = ''): Role | null {
+function roleOf(type: string, subType: string, units: string): Role | null {
   // A programmed spindle speed can be in m/min, and a programmed feed leaves out the override.
   const actual = subType === '' || subType === 'ACTUAL';
+  const knob = subType === 'OVERRIDE' || (units === 'PERCENT' && subType !== 'RAPID' && subType !== 'JOG');
   switch (type.replaceAll('_', '').toUpperCase()) {
     case 'ROTARYVELOCITY':
     case 'SPINDLESPEED':
-      return actual ? 'rpm' : subType === 'OVERRIDE' ? 'spindleOverride' : null;
+      return knob ? 'spindleOverride' : actual ? 'rpm' : null;
     case 'CUTTINGSPEED':
-      return actual || subType.startsWith('x:PATH') ? 'cuttingSpeed' : null;
+      return actual || subType.startsWith('X:PATH') ? 'cuttingSpeed' : null;
     case 'PATHFEEDRATE':
-      return actual ? 'feedRate' : subType === 'OVERRIDE' ? 'feedOverride' : null;
+      if (knob) return 'feedOverride';
+      return !actual ? null : units.endsWith('/REVOLUTION') ? 'feedPerRev' : 'feedRate';
     case 'PATHFEEDRATEPERREVOLUTION':
       return actual ? 'feedPerRev' : null;
     case 'PATHFEEDRATEOVERRIDE':
@@ -79,6 +82,14 @@ function roleOf(type: string, subType = ''): Role | null {
       return subType ? null : 'tool';
     case 'EXECUTION':
       return 'execution';
+    case 'CONTROLLERMODE':
+      return 'mode';
+    case 'CONTROLLERMODEOVERRIDE':
+      return subType === 'DRY_RUN' ? 'dryRun' : subType === 'MACHINE_AXIS_LOCK' ? 'machineLock' : null;
+    case 'EMERGENCYSTOP':
+      return 'emergencyStop';
+    case 'AVAILABILITY':
+      return 'availability';
     case 'PROGRAM':
       return subType === '' || subType === 'MAIN' ? 'program' : null;
     case 'PARTCOUNT':
@@ -100,21 +111,27 @@ function chooseDevice(devices: Element[], wanted: string | undefined): Element |
   return matching.at(0);
 }
 
-function definitionsIn(component: Element, path: string | null): Definition[] {
-  const isPath = component.tag === 'Path' || component.attributes.component === 'Path';
-  const here = isPath ? (component.attributes.id ?? component.attributes.componentId ?? null) : path;
+function definitionsIn(component: Element, outer: Pick<ItemDefinition, 'path' | 'spindle'>): ItemDefinition[] {
+  const { component: kind = component.tag, id: ownId, componentId = ownId } = component.attributes;
+  const here = {
+    path: kind === 'Path' ? (componentId ?? null) : outer.path,
+    spindle: kind === 'Rotary' ? componentId : outer.spindle,
+  };
   return component.children.flatMap((child) => {
-    const { id, dataItemId, name = null, type = child.tag, subType, units = '', category } = child.attributes;
+    const { id, dataItemId, name = null, type = child.tag, nativeUnits, category } = child.attributes;
     if (child.tag === 'Condition' || category === 'CONDITION') return [];
     const key = child.tag === 'DataItem' ? id : dataItemId;
-    const role = roleOf(type, subType);
+    if (!key) return definitionsIn(child, here);
+    const subType = child.attributes.subType?.toUpperCase() ?? '';
+    // The agent has converted nativeUnits already; only `units` tells what the values are in.
+    const units = (child.attributes.units ?? (nativeUnits === 'PERCENT' ? nativeUnits : '')).toUpperCase();
+    const typed = roleOf(type, subType, units);
+    // Before subtypes, only its name told the knob for rapids from the one for the feed.
+    const role = typed === 'feedOverride' && /rapid|jog/i.test(name ?? key) ? null : typed;
     // Some lathes type their tool number as an asset id. Okuma's plain cutting speed is that of the first spindle only.
     const secondBest =
-      (role === 'tool' && !/number/i.test(type)) || (role === 'cuttingSpeed' && !subType?.startsWith('x:'));
-    // The agent has converted nativeUnits already; only `units` tells what the values are in.
-    return key
-      ? [{ id: key, name, role, secondBest, path: here, scale: UNIT_SCALES[units] ?? 1 }]
-      : definitionsIn(child, here);
+      (role === 'tool' && !/number/i.test(type)) || (role === 'cuttingSpeed' && !subType.startsWith('X:'));
+    return [{ id: key, name, role, secondBest, ...here, scale: UNIT_SCALES[units] ?? 1 }];
   });
 }
 
@@ -125,14 +142,14 @@ export function readAgentReply(xml: string, deviceName: string | undefined): Age
   );
   if (!root) throw new Error('the reply is not an MTConnect document');
   const all = descendants(root);
-  const { instanceId, nextSequence } = all.find(({ tag }) => tag === 'Header')?.attributes ?? {};
+  const { instanceId, nextSequence, bufferSize } = all.find(({ tag }) => tag === 'Header')?.attributes ?? {};
   const errorCode = all.find(({ attributes }) => attributes.errorCode)?.attributes.errorCode;
   const device = chooseDevice(
     all.filter(({ tag }) => tag === 'Device' || tag === 'DeviceStream'),
     deviceName,
   );
 
-  const definitions = device ? definitionsIn(device, null) : [];
+  const definitions = device ? definitionsIn(device, { path: null }) : [];
   const observations = (device ? descendants(device) : [])
     .filter(({ attributes }) => attributes.dataItemId && /^\d+$/.test(attributes.sequence ?? ''))
     .map(({ attributes, text }) => ({
@@ -141,5 +158,12 @@ export function readAgentReply(xml: string, deviceName: string | undefined): Age
       value: text,
     }))
     .sort((a, b) => Number(a.sequence - b.sequence));
-  return { instanceId, nextSequence, errorCode, definitions, observations };
+  return {
+    instanceId,
+    nextSequence,
+    bufferSize: Number(bufferSize) || undefined,
+    errorCode,
+    definitions,
+    observations,
+  };
 }

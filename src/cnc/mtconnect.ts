@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { describeError } from '../common/errors.js';
 import { publicUrl, splitCredentials } from '../common/hosts.js';
 import { ItemTable } from './item-table.js';
+import { configuredScale, roleByHand } from './item.js';
 import { readAgentReply, type AgentReply } from './mtconnect-xml.js';
 import type { CncConfig } from './schema.js';
 
@@ -38,12 +39,15 @@ async function ask({ url: base, device }: AgentConfig, request: string): Promise
   }
 }
 
-function absorb(table: ItemTable, { definitions, observations }: AgentReply): void {
-  for (const definition of definitions) table.define(definition);
+function absorb(table: ItemTable, { definitions, observations }: AgentReply, config: AgentConfig): void {
+  for (const definition of definitions) {
+    const role = roleByHand(config.items, definition.id, definition.name) ?? definition.role;
+    table.define({ ...definition, scale: configuredScale(role, config) ?? definition.scale });
+  }
   for (const { id, value } of observations) table.set(id, value);
 }
 
-/** Probe, current, then sample after sample. It starts over when the agent has restarted or has outrun us. */
+/** Probe, current, then sample after sample. It starts over when the agent has restarted. */
 export async function followAgent(
   config: AgentConfig,
   emit: (table: ItemTable) => void,
@@ -51,7 +55,7 @@ export async function followAgent(
 ): Promise<void> {
   while (!signal.aborted) {
     const table = new ItemTable(config.items);
-    absorb(table, await ask(config, 'probe'));
+    absorb(table, await ask(config, 'probe'), config);
     let reply = await ask(config, 'current');
     const { instanceId, errorCode, definitions } = reply;
     if (errorCode || !definitions.length) {
@@ -61,11 +65,15 @@ export async function followAgent(
           : `has no device${config.device ? ` "${config.device}"` : ''}`;
       throw new Error(`the agent at ${publicUrl(config.url)} ${cause}`);
     }
+    const count = Math.max(1, Math.min(COUNT, (reply.bufferSize ?? Infinity) - 1));
     while (!reply.errorCode && reply.instanceId === instanceId) {
-      absorb(table, reply);
+      absorb(table, reply, config);
       emit(table);
-      await sleep(reply.observations.length < COUNT / 2 ? POLL_MS : 1, undefined, { signal });
-      reply = await ask(config, `sample?from=${encodeURIComponent(reply.nextSequence ?? '')}&count=${COUNT}`);
+      const behind = reply.observations.length >= COUNT / 2;
+      await sleep(behind ? 1 : POLL_MS, undefined, { signal });
+      reply = await ask(config, `sample?from=${encodeURIComponent(reply.nextSequence ?? '')}&count=${count}`);
+      // It has outrun us, or is one of the agents built into controls that give no history.
+      if (reply.errorCode) reply = await ask(config, 'current');
     }
   }
 }

@@ -23,13 +23,28 @@ const role = z.enum([
   'execution',
   'program',
   'partCount',
+  'mode',
+  'emergencyStop',
+  'dryRun',
+  'machineLock',
+  'availability',
 ]);
+export const ROLES = role.options;
 
 const timing = {
   latencySeconds: z.number().min(0).max(30).default(2).describe('How late the control may report a change'),
 };
 const named = { items: z.partialRecord(role, text).default({}), ...timing };
-const feedRateUnit = z.enum(['mm/s', 'mm/min', 'in/min']).optional();
+const units = {
+  feedRateUnit: z
+    .enum(['mm/s', 'mm/min', 'in/s', 'in/min', 'ft/min'])
+    .optional()
+    .describe('Of the feedRate item, as it arrives; it overrules what an agent states'),
+  lengthUnit: z
+    .enum(['mm', 'in'])
+    .optional()
+    .describe('Of feedPerRev, diameter and radius, as they arrive; it overrules what an agent states'),
+};
 
 const register = z.strictObject({
   address: registerAddress,
@@ -40,7 +55,7 @@ const polled = {
   ...registerMap,
   format: registerFormat.default('uint16'),
   items: z.partialRecord(role, register).refine((items) => Object.keys(items).length > 0, 'at least one item'),
-  feedRateUnit,
+  ...units,
   ...timing,
 };
 
@@ -49,7 +64,7 @@ export const cncSchema = z.discriminatedUnion('type', [
     type: z.literal('mtconnect'),
     url: url('http', 'https'),
     device: text.optional(),
-    feedRateUnit,
+    ...units,
     ...named,
   }),
   z.strictObject({
@@ -57,7 +72,7 @@ export const cncSchema = z.discriminatedUnion('type', [
     host: text,
     port: port.default(7878),
     device: text.optional(),
-    feedRateUnit,
+    ...units,
     ...named,
   }),
   z.strictObject({ ...modbusTcp, ...polled }),
@@ -66,4 +81,4 @@ export const cncSchema = z.discriminatedUnion('type', [
 
 export type Role = z.output<typeof role>;
 export type CncConfig = z.output<typeof cncSchema>;
-export type FeedRateUnit = NonNullable<z.output<typeof feedRateUnit>>;
+export type FeedRateUnit = NonNullable<z.output<typeof units.feedRateUnit>>;

@@ -1,27 +1,21 @@
 import type { Line, Protocol } from '../sources/types.js';
-import { MM_PER_SECOND, type ItemTable } from './item-table.js';
-import type { CncConfig, Role } from './schema.js';
+import type { ItemTable } from './item-table.js';
+import { configuredScale, roleByHand, sameName, type ItemDefinition, type UnitKeys } from './item.js';
+import type { CncConfig } from './schema.js';
+import { recognise } from './shdr-names.js';
 
-type ShdrConfig = Pick<Extract<CncConfig, { type: 'shdr' }>, 'device' | 'feedRateUnit' | 'items'>;
+type ShdrConfig = Pick<Extract<CncConfig, { type: 'shdr' }>, 'device' | 'items'> & UnitKeys;
 
 const LONGEST_LINE = 65_536;
-const TIMESTAMP = /^(\d{4}-\d\d-\d\d[T ][\d:.]+Z?)?(@[\d.]+)?$/;
+const ASSET_COMMAND = /^@[a-z_]+@/i;
 const CONDITION_LEVEL = /^(normal|warning|fault|unavailable)$/i;
 
-/** SHDR carries no types. These are the names that the adapters of Mazak and Okuma use. */
-const KNOWN_NAMES: [Role, RegExp][] = [
-  ['rpm', /^S\d?(rpm|speed)$/],
-  ['cuttingSpeed', /^S\d(Cutting|Surface)SpeedA$/],
-  ['feedRate', /^(p\d)?Fact\d?$/],
-  ['feedPerRev', /^p\dFract$/],
-  ['feedOverride', /^p?Fovr\d?$/],
-  ['spindleOverride', /^Sovr$/],
-  ['tool', /^(Tool\d?_number|p\dCurrentTool)$/],
-  ['execution', /^p?execution\d?$/],
-  ['program', /^p?program\d?$/],
-  ['partCount', /^(PartCountAct\d?|ppartcount)$/],
-];
-const MAZAK_PATH = /^(?:Fact|Fovr|execution|program|PartCountAct|Tool)(\d?)(?:_number)?$/;
+/** A condition has five values: level, code, severity, qualifier and text. */
+const isCondition = ([level, , severity, qualifier, text]: (string | undefined)[]): boolean =>
+  text !== undefined &&
+  CONDITION_LEVEL.test(level ?? '') &&
+  (severity ?? '').length <= 4 &&
+  /^(high|low)?$/i.test(qualifier ?? '');
 
 function splitFields(line: string): string[] {
   return line
@@ -65,45 +59,54 @@ export class ShdrProtocol implements Protocol {
       if (line.startsWith(this.multilineEnd)) this.multilineEnd = null;
       return;
     }
-    if (line.startsWith('* ')) return this.readCommand(line);
+    if (line.startsWith('*')) return this.readCommand(line);
     const fields = splitFields(line);
-    if (TIMESTAMP.test(fields[0])) fields.shift();
-    if (fields[0]?.startsWith('@')) {
+    if (this.startsWithTimestamp(fields)) fields.shift();
+    if (ASSET_COMMAND.test(fields[0] ?? '')) {
       this.multilineEnd = /--multiline--\S*$/.exec(line)?.[0] ?? null;
       return;
     }
-    // A condition has five values and a message two; read as pairs, their free text could pass for one of our keys.
-    const isCondition =
-      fields.length === 6 &&
-      CONDITION_LEVEL.test(fields[1]) &&
-      fields[3].length <= 4 &&
-      /^(high|low)?$/i.test(fields[4]);
-    if (isCondition) return;
-    for (let i = 0; i + 1 < fields.length; i += 2) this.readPair(fields[i], fields[i + 1]);
+    for (let i = 0; i + 1 < fields.length; i += 2) {
+      const foreign = !this.isOurs(fields[i]);
+      // Read as pairs, the free text of a condition or a message could pass for one of our keys, or hide one.
+      if (foreign && isCondition(fields.slice(i + 1, i + 6))) i += 4;
+      else if (foreign && (fields.length - i) % 2 && !this.isOurs(fields[i + 2]) && this.isOurs(fields[i + 3])) i++;
+      else this.readPair(fields[i], fields[i + 1]);
+    }
   }
 
-  private readPair(fullKey: string, value: string): void {
-    const { device, feedRateUnit, items } = this.config;
-    const [key, prefix] = fullKey.split(':').reverse();
-    if (!key || (prefix && device && prefix !== device)) return;
-    let role = KNOWN_NAMES.find(([, pattern]) => pattern.test(key))?.[0] ?? null;
-    const isFeedRate = role === 'feedRate' || [key, fullKey].includes(items.feedRate ?? '');
+  /** The reference agent takes any first field for the time. Some adapters leave it out, and start with a key. */
+  private startsWithTimestamp(fields: string[]): boolean {
+    if (this.isOurs(fields[0]) || ASSET_COMMAND.test(fields[0])) return false;
+    return !/^[a-z_][\w:.-]*$/i.test(fields[0]) || this.isOurs(fields[1]) || fields.length % 2 === 1;
+  }
+
+  private isOurs(field: string | undefined): boolean {
+    if (!field) return false;
+    const { role, name } = this.table.items.get(field) ?? this.definitionOf(field);
+    return role !== null || roleByHand(this.config.items, field, name) !== undefined;
+  }
+
+  private definitionOf(id: string): ItemDefinition {
+    const { items, feedRateUnit, lengthUnit = feedRateUnit?.startsWith('in/') ? 'in' : 'mm' } = this.config;
+    const name = id.slice(id.lastIndexOf(':') + 1);
+    const known = recognise(name);
+    const role = roleByHand(items, id, name) ?? known.role;
     // Adapters send native units, and no line says which.
-    if (isFeedRate && !feedRateUnit) role = null;
-    const scale = isFeedRate && feedRateUnit ? MM_PER_SECOND[feedRateUnit] : 1;
-    this.table.define({
-      id: fullKey,
-      name: key,
-      role,
-      secondBest: key.endsWith('CuttingSpeedA'),
-      path: MAZAK_PATH.exec(key)?.[1] ?? null,
-      scale,
-    });
-    this.table.set(fullKey, value.replace(/^(\d+):[A-Z_]+$/, '$1'));
+    const scale = configuredScale(role, { feedRateUnit, lengthUnit }) ?? (role === 'feedRate' ? null : 1);
+    return { ...known, role, id, name, scale };
+  }
+
+  private readPair(id: string, value: string): void {
+    const { device } = this.config;
+    const [key, prefix] = id.split(':').reverse();
+    if (!key || (prefix && device && !sameName(prefix, device))) return;
+    if (!this.table.items.has(id)) this.table.define(this.definitionOf(id));
+    this.table.set(id, value.replace(/^(\d+):[A-Z_]+$/, '$1'));
   }
 
   private readCommand(line: string): void {
-    const periodMs = Number(/^\* PONG (\d+)/.exec(line)?.[1]);
+    const periodMs = Number(/^\* *PONG +(\d+)/i.exec(line)?.[1]);
     if (!periodMs || this.heartbeat) return;
     let silentPeriods = 0;
     const beat = (): void => {

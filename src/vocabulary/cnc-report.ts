@@ -9,9 +9,17 @@ export interface CncValues {
   feed?: number;
   feedOverride?: number;
   spindleOverride?: number;
-  /** Empty while the control has no tool in position. */
+  /** As sent. Empty while the control has no tool in position. */
   tool?: string;
+  /**
+   * One of MTConnect's words. ACTIVE means that the program runs as written: an emergency stop makes it STOPPED, and
+   * a dry run, a machine lock or a manual mode INTERRUPTED, whatever the control's own execution says.
+   */
   execution?: string;
+  /** What overruled the control's own execution, in words. */
+  haltedBy?: string;
+  /** The controller mode, in MTConnect's words: AUTOMATIC, MANUAL, MANUAL_DATA_INPUT, ... */
+  mode?: string;
   program?: string;
   part?: string;
 }
