@@ -42,13 +42,21 @@ export const registerAddress = z.int().min(0).max(65535).describe('Counted from 
 export const registerFormat = z.enum(['int16', 'uint16', 'int32', 'uint32', 'float32', 'float64']);
 export const byteOrder = z.enum(['ABCD', 'CDAB', 'BADC', 'DCBA']);
 
+export const unitNumber = z.int().min(0).max(255);
+
 const modbusUnit = {
-  unit: z.int().min(0).max(255).default(1),
+  unit: unitNumber.default(1),
   timeoutMs: z.int().min(10).max(10_000).default(500),
   pauseMs: z.number().min(0).max(1000).default(0).describe('Rest before each request, for devices that need one'),
 };
 
-export const modbusTcp = { type: z.literal('modbus-tcp'), host: text, port: port.default(502), ...modbusUnit };
+export const modbusTcp = {
+  type: z.literal('modbus-tcp'),
+  host: text,
+  port: port.default(502),
+  framing: z.enum(['tcp', 'rtu']).optional().describe('rtu, for a device server that passes RTU frames on as they are'),
+  ...modbusUnit,
+};
 export const modbusRtu = { type: z.literal('modbus-rtu'), ...serialLine, ...modbusUnit };
 
 export const registerMap = {
@@ -60,3 +68,6 @@ export type SerialLine = z.output<z.ZodObject<typeof serialLine>>;
 export type ModbusDevice = z.output<z.ZodObject<typeof modbusTcp>> | z.output<z.ZodObject<typeof modbusRtu>>;
 export type RegisterFormat = z.output<typeof registerFormat>;
 export type ByteOrder = z.output<typeof byteOrder>;
+
+export const hasRtuFraming = (device: ModbusDevice): boolean =>
+  device.type === 'modbus-rtu' || device.framing === 'rtu';

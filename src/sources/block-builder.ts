@@ -34,6 +34,7 @@ export class BlockBuilder implements FrameSink {
   samples = 0;
   badFrames = 0;
   lostSamples = 0;
+  causeOfLoss = '';
   private readonly channels: Channel[];
   private saturated: Uint8Array | null = null;
   private from = 0;
@@ -89,7 +90,8 @@ export class BlockBuilder implements FrameSink {
     this.badFrames++;
   }
 
-  skip(count: number): void {
+  skip(count: number, cause = 'the rest are lost or damaged on the way; check the cable and the baud rate'): void {
+    this.causeOfLoss = cause;
     this.lostSamples += count;
     this.pass(count);
   }

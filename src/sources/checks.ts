@@ -22,10 +22,10 @@ export function checkSource(source: SourceConfig, report: Report): void {
   }
   for (const [name, channel] of Object.entries(source.channels) as [
     string,
-    { index?: number; label?: string; address?: number },
+    { index?: number; label?: string; address?: number; unit?: number },
   ][]) {
-    const { index, label, address } = channel;
-    const place = address ?? index ?? label;
+    const { index, label, address, unit = 'unit' in source ? source.unit : undefined } = channel;
+    const place = address === undefined ? (index ?? label) : `${unit} ${address}`;
     if (label !== undefined && index !== undefined)
       report(['channels', name], 'expected either index or label, found both');
     if (place !== undefined && taken.has(place))

@@ -8,11 +8,18 @@ import {
   registerMap,
   serialLine,
   text,
+  unitNumber,
 } from '../common/config-fields.js';
 import { columnIndex, conversion, nonZero, sampleRate, streamFields } from './fields.js';
 import { PROTOCOLS, type ProtocolName } from './protocols/table.js';
 
-const registerChannel = z.strictObject({ address: registerAddress, format: registerFormat.optional(), ...conversion });
+const ownUnit = unitNumber.optional().describe("Where it is not the source's");
+const registerChannel = z.strictObject({
+  unit: ownUnit,
+  address: registerAddress,
+  format: registerFormat.optional(),
+  ...conversion,
+});
 
 const watchdog = {
   silenceSeconds: z.number().min(0.1).max(600).default(2).describe('No samples for this long is a lost sensor'),
@@ -38,7 +45,7 @@ const polled = {
     fz: registerChannel,
     temperature: registerChannel.optional(),
   }),
-  overloadBit: z.strictObject({ address: registerAddress, bit: z.int().min(0).max(15) }).optional(),
+  overloadBit: z.strictObject({ unit: ownUnit, address: registerAddress, bit: z.int().min(0).max(15) }).optional(),
   ...watchdog,
 };
 

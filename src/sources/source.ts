@@ -8,6 +8,7 @@ import { pollForces } from './modbus/poller.js';
 import { PROTOCOLS } from './protocols/table.js';
 import { SampleClock } from './sample-clock.js';
 import type { DeviceSource, StreamSource } from './schema.js';
+import { noteStarvation } from './starvation.js';
 import type { FrameSink, SourceEvent } from './types.js';
 
 const HEALTH_EVERY_MS = 1000;
@@ -85,5 +86,7 @@ export function sampleStream(
 export function deviceStream(source: DeviceSource, busOf: BusOf): Observable<SourceEvent> {
   const builder = new BlockBuilder(source.channels);
   const connection = 'protocol' in source ? connectStream(source, builder) : pollForces(busOf(source), source, builder);
-  return sampleStream(connection, builder, source.sampleRate);
+  return sampleStream(connection, builder, source.sampleRate).pipe(
+    noteStarvation(source.sampleRate, () => builder.causeOfLoss),
+  );
 }

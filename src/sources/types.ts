@@ -29,8 +29,8 @@ export interface FrameSink {
   frame(values: Float64Array, overloaded: boolean): boolean;
   /** Something arrived that cannot be trusted. */
   reject(): void;
-  /** This many samples were taken by the device and never arrived. */
-  skip(count: number): void;
+  /** This many samples were due and never arrived. */
+  skip(count: number, cause?: string): void;
 }
 
 /** One connection's conversation with a device that streams. Throwing, or rejecting, drops the connection. */

@@ -1,5 +1,6 @@
 import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import {
   latheUnit,
@@ -13,74 +14,11 @@ import { findPort, listLinuxPorts } from '../../src/sources/link/serial-ports.js
 import { ModbusBus, ModbusBuses } from '../../src/sources/modbus/bus.js';
 import { planReads } from '../../src/sources/modbus/registers.js';
 import { sourceSchema } from '../../src/sources/schema.js';
-import { deviceStream } from '../../src/sources/source.js';
-import { eventually, freePort, Inbox, run, scratch } from '../support/basics.js';
+import { eventually, run, scratch } from '../support/basics.js';
 import { liveLathe } from '../support/daemon.js';
 import { findProgram, has, programEnvironment } from '../support/programs.js';
-import { cable, launchProgram, overSerial, overTcp } from '../support/services.js';
-
-const FLOATS = { sampleRate: 100, channels: { fx: { address: 0 }, fy: { address: 2 }, fz: { address: 4 } } };
-
-function open(source: object, buses = new ModbusBuses()) {
-  const events = new Inbox<ReturnType<typeof JSON.parse>>();
-  const machine = String(Math.random());
-  const subscription = deviceStream(sourceSchema.parse(source) as never, buses.for(machine)).subscribe((event) =>
-    events.push(event),
-  );
-  const close = () => (subscription.unsubscribe(), buses.release(machine));
-  onTestFinished(close);
-  const block = async () => (await events.next(({ type }) => type === 'block')).block;
-  return {
-    events,
-    close,
-    block,
-    sample: () => block().then(({ fx, fy, fz }) => [fx[0], fy[0], fz[0]]),
-    reason: async () => (await events.find(({ link }) => link === 'down')).reason,
-  };
-}
-
-describe.skipIf(!has('pymodbus', 'socat'))('against pymodbus', () => {
-  const FORMATS = {
-    int16: [1, -1234, 56, 789],
-    uint16: [1, 40000, 56, 789],
-    int32: [2, -123456, 70000, 789],
-    uint32: [2, 3e9, 70000, 789],
-    float32: [2, -12.5, 100.25, 789.125],
-    float64: [4, -12.3, 100.7, 789.1],
-  };
-
-  test.for(['tcp', 'rtu'])('every format in every order, over %s', async (transport) => {
-    const [port, line] = [await freePort(), await cable()];
-    launchProgram('pymodbus', [
-      'test/support/modbus-server.py',
-      transport,
-      transport === 'tcp' ? String(port) : line.device,
-    ]);
-    const address = transport === 'tcp' ? { host: '127.0.0.1', port } : { path: line.host };
-    let first = 0;
-    for (const order of ['ABCD', 'CDAB', 'BADC', 'DCBA']) {
-      for (const [format, [words, ...values]] of Object.entries(FORMATS)) {
-        const channels = {
-          fx: { address: first, scale: 0.1 },
-          fy: { address: first + words },
-          fz: { address: first + 2 * words },
-        };
-        const source = open({
-          type: `modbus-${transport}`,
-          ...address,
-          sampleRate: 20,
-          registers: first % 24 ? 'input' : 'holding',
-          format,
-          order,
-          channels,
-        });
-        expect(await source.sample(), `${format} ${order}`).toEqual([values[0] * 0.1, values[1], values[2]]);
-        await source.close();
-        first += 12;
-      }
-    }
-  });
-});
+import { overSerial, overTcp } from '../support/services.js';
+import { FLOATS, open } from './open.js';
 
 describe.skipIf(!has('mbpoll', 'socat'))('our simulated devices, read by mbpoll', () => {
   test.for(['tcp', 'rtu'])('%s', async (mode) => {
@@ -129,10 +67,17 @@ describe.skipIf(!has('socat'))('Modbus RTU', () => {
     expect(await read(2)).toBe(2);
   });
 
-  test('an adapter that echoes is named as the cause', async () => {
-    await expect((await busTo((reply, send, request) => send(Buffer.concat([request, reply]))))(1)).rejects.toThrow(
-      /adapter echoes/,
-    );
+  test('an adapter that echoes is read through, however its bytes are split', async () => {
+    const read = await busTo(async (reply, send, request) => {
+      for (const byte of Buffer.concat([Buffer.of(0), request, reply])) await sleep(1, send(Buffer.of(byte)));
+    });
+    expect([await read(1), await read(7, 3)]).toEqual([1, 9]);
+  });
+
+  test('a unit that always answers too late never has one answer taken for another', async () => {
+    const read = await busTo((reply, send) => void setTimeout(send, 450, reply));
+    for (const register of [1, 2, 3])
+      expect([register, 'failed']).toContain(await read(register).catch(() => 'failed'));
   });
 
   test("a load-cell transmitter's documented exchange", async () => {

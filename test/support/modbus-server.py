@@ -1,4 +1,4 @@
-"""Modbus servers from pymodbus, an implementation that is not ours. Usage: tcp PORT | rtu PATH."""
+"""Modbus servers from pymodbus, an implementation that is not ours. Usage: tcp PORT | rtu-over-tcp PORT | rtu PATH."""
 import sys
 
 from pymodbus.constants import Endian
@@ -26,9 +26,18 @@ for byteorder, wordorder in ORDERS:
             getattr(builder, "add_" + name)(value)
         registers += (builder.to_registers() + [0] * 12)[:12]
 
-block = ModbusSequentialDataBlock(0, registers)
-context = ModbusServerContext(slaves=ModbusSlaveContext(hr=block, ir=block, zero_mode=True), single=True)
-if sys.argv[1] == "tcp":
-    StartTcpServer(context=context, address=("127.0.0.1", int(sys.argv[2])))
-else:
+
+
+def unit_with(values):
+    block = ModbusSequentialDataBlock(0, values)
+    return ModbusSlaveContext(hr=block, ir=block, zero_mode=True)
+
+
+# Units 2, 3 and 4 are transmitters of one channel each.
+units = {1: unit_with(registers), **{unit: unit_with([100 * unit]) for unit in (2, 3, 4)}}
+context = ModbusServerContext(slaves=units, single=False)
+if sys.argv[1] == "rtu":
     StartSerialServer(context=context, framer=ModbusRtuFramer, port=sys.argv[2], baudrate=115200)
+else:
+    framing = {"framer": ModbusRtuFramer} if sys.argv[1] == "rtu-over-tcp" else {}
+    StartTcpServer(context=context, address=("127.0.0.1", int(sys.argv[2])), **framing)

@@ -1,77 +1,20 @@
-import { connect, type Socket } from 'node:net';
-import type { Duplex } from 'node:stream';
 import { Observable } from 'rxjs';
-import { SerialPort } from 'serialport';
-import type { SerialLine } from '../../common/config-fields.js';
-import { withDeadline } from '../../common/deadline.js';
 import { describeError } from '../../common/errors.js';
 import type { Line, Protocol } from '../types.js';
+import { endpointName, openEndpoint, type Endpoint, type OpenEndpoint } from './endpoint.js';
 import { failWhenSilent } from './reconnect.js';
-import { explainOpenFailure, portOptions } from './serial-binding.js';
-import { findPort } from './serial-ports.js';
 
-export type Endpoint = SerialLine | { host: string; port: number };
+export { endpointName };
 
-interface Connection {
-  stream: Duplex;
-  close(): void;
-}
-
-const CONNECT_MS = 3000;
 const FAREWELL_MS = 200;
 
-export const endpointName = (endpoint: Endpoint): string =>
-  'host' in endpoint
-    ? `${endpoint.host}:${endpoint.port}`
-    : (endpoint.path ?? `USB serial number ${endpoint.serialNumber}`);
-
-export function openSocket(host: string, port: number): Promise<Socket> {
-  return new Promise((resolve, reject) => {
-    const socket = connect({
-      host,
-      port,
-      noDelay: true,
-      keepAlive: true,
-      keepAliveInitialDelay: 5000,
-      timeout: CONNECT_MS,
-    });
-    socket.once('timeout', () => socket.destroy(new Error('no answer')));
-    socket.on('error', (error) => reject(new Error(`cannot connect to ${host}:${port}: ${describeError(error)}`)));
-    socket.once('connect', () => resolve(socket.setTimeout(0)));
-  });
-}
-
-/** A port stays locked until it has closed, so whoever opens it next must wait for that. */
-const closing = new Map<string, Promise<unknown>>();
-
-async function open(endpoint: Endpoint): Promise<Connection> {
-  if ('host' in endpoint) {
-    const socket = await openSocket(endpoint.host, endpoint.port);
-    return { stream: socket, close: () => socket.destroy() };
-  }
-  const path = await findPort(endpoint);
-  await closing.get(path);
-  const port = new SerialPort({ path, autoOpen: false, ...portOptions(endpoint) });
-  await new Promise<void>((resolve, reject) =>
-    port.open((error) => (error ? reject(explainOpenFailure(path, error)) : resolve())),
-  );
-  return {
-    stream: port,
-    close: () =>
-      void closing.set(
-        path,
-        withDeadline(new Promise((done) => port.close(done)), CONNECT_MS, 'closing').catch(() => {}),
-      ),
-  };
-}
-
-function hangUp(connection: Connection, farewell?: string): void {
-  if (!farewell) return connection.close();
+function hangUp(connection: OpenEndpoint, farewell?: string): void {
+  if (!farewell) return void connection.close();
   // A write to a port that is gone never calls back.
-  const giveUp = setTimeout(() => connection.close(), FAREWELL_MS);
+  const giveUp = setTimeout(() => void connection.close(), FAREWELL_MS);
   connection.stream.write(farewell, () => {
     clearTimeout(giveUp);
-    connection.close();
+    void connection.close();
   });
 }
 
@@ -92,7 +35,7 @@ export function converse(endpoint: Endpoint, silenceMs: number, begin: (line: Li
     const fail = (error: unknown): void => subscriber.error(error);
     uselessBytes = 0;
     subscriber.add(() => ended.abort());
-    open(endpoint)
+    openEndpoint(endpoint)
       .then((connection) => {
         const { stream } = connection;
         stream.on('error', (error) => fail(new Error(`${name}: ${describeError(error)}`)));

@@ -7,12 +7,6 @@ type Binding = typeof SerialPort.binding;
 type OpenPort = Awaited<ReturnType<Binding['open']>>;
 type UnixPort = Extract<OpenPort, { poller: unknown }>;
 
-/** Lets a caller see the bytes on a port that another library reads. */
-export interface Tap {
-  received(bytes: Buffer): void;
-  written(bytes: Buffer): void;
-}
-
 const RETRY_CODES = ['EAGAIN', 'EWOULDBLOCK', 'EINTR'];
 
 /** serialport's own Unix read takes zero bytes for "try again" and spins for ever. Zero bytes is a hang-up. */
@@ -39,21 +33,11 @@ async function readOrHangUp(
   }
 }
 
-function watchedBinding(tap?: Tap): Binding {
+function watchedBinding(): Binding {
   const system = SerialPort.binding;
   const open = async (options: Parameters<Binding['open']>[0]): Promise<OpenPort> => {
     const port = await system.open(options as never);
-    const read = 'poller' in port ? readOrHangUp.bind(null, port) : port.read.bind(port);
-    const write = port.write.bind(port);
-    port.read = async (buffer, offset, length) => {
-      const result = await read(buffer, offset, length);
-      tap?.received(buffer.subarray(offset, offset + result.bytesRead));
-      return result;
-    };
-    port.write = (buffer) => {
-      tap?.written(buffer);
-      return write(buffer);
-    };
+    if ('poller' in port) port.read = readOrHangUp.bind(null, port);
     // FTDI adapters otherwise hold bytes for 16 ms. Pseudo-terminals and some drivers refuse, which does no harm.
     await port.set({ dtr: true, rts: true, lowLatency: true }).catch(() => {});
     return port;
@@ -61,11 +45,13 @@ function watchedBinding(tap?: Tap): Binding {
   return { list: () => system.list(), open } as Binding;
 }
 
-export function portOptions(
-  { baudRate, dataBits, parity, stopBits }: SerialLine,
-  tap?: Tap,
-): Omit<SerialLine, 'path' | 'serialNumber'> & { binding: Binding } {
-  return { baudRate, dataBits, parity, stopBits, binding: watchedBinding(tap) };
+export function portOptions({
+  baudRate,
+  dataBits,
+  parity,
+  stopBits,
+}: SerialLine): Omit<SerialLine, 'path' | 'serialNumber'> & { binding: Binding } {
+  return { baudRate, dataBits, parity, stopBits, binding: watchedBinding() };
 }
 
 /** These errors carry no code, only text. */

@@ -1,157 +1,133 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { ModbusDevice } from '../../common/config-fields.js';
-import { DeadlineError, withDeadline } from '../../common/deadline.js';
-import { describeError } from '../../common/errors.js';
-import { endpointName } from '../link/byte-link.js';
-import { connect, type Client, type Connection } from './connection.js';
+import { hasRtuFraming, type ModbusDevice } from '../../common/config-fields.js';
+import { endpointName } from '../link/endpoint.js';
+import type { Connection } from './connection.js';
+import { Exchanger, HangUp, RequestError } from './exchange.js';
 
-/** One request failed, and the next may well work. Any other error means that the link is gone. */
-export class RequestError extends Error {
-  constructor(
-    message: string,
-    readonly exceptionCode?: number,
-  ) {
-    super(message);
-  }
-}
+type Table = 'holding' | 'input';
 
-const QUIET_MS = 100;
-const WRITE_REPLY_BYTES = 8;
+const AFTER_HANG_UP_MS = 100;
 
-/** One serial line or TCP connection, with one request in flight. It connects on demand, and anew after any fault. */
+/** One serial line or TCP connection, shared by its units, with one request in flight. */
 export class ModbusBus {
-  private connection: Connection | null = null;
+  private readonly line = new Exchanger();
   private queue: Promise<unknown> = Promise.resolve();
-  private abortRequest: ((error: Error) => void) | null = null;
-  /** After a fault a late reply may still come, and would pass for the answer to the next request. */
-  private suspect = false;
-  private expectedBytes = 0;
-  /** A read has shown that the adapter now plugged in does not send requests back. */
-  private echoFree = false;
+  private closing = new AbortController();
 
-  read(device: ModbusDevice, table: 'holding' | 'input', address: number, count: number): Promise<Buffer> {
-    return this.enqueue(device, 5 + 2 * count, async (client) => {
-      const reply = await (table === 'holding'
-        ? client.readHoldingRegisters(address, count)
-        : client.readInputRegisters(address, count));
-      this.echoFree = true;
-      return reply.buffer;
+  read(device: ModbusDevice, table: Table, address: number, count: number): Promise<Buffer> {
+    return this.enqueue(device, (connection) => this.readNow(device, connection, table, address, count));
+  }
+
+  /** Resolves only when the unit itself has confirmed the write. */
+  async write(device: ModbusDevice, address: number, value: number, code: 6 | 16 = 6): Promise<void> {
+    if (hasRtuFraming(device) && device.unit === 0)
+      throw new RequestError(
+        "unit 0 is the broadcast address, and would write to every device on the line: give the PLC's unit",
+      );
+    await this.enqueue(device, async (connection) => {
+      const { rtu } = connection;
+      // A write's answer is a copy of its request, so an adapter's echo would pass for it. No read's answer is.
+      const lookForEcho = (): Promise<unknown> =>
+        this.readNow(device, connection, 'holding', address, 1).catch((error) => {
+          // A device that refuses the read, or ignores it, may still take the write.
+          if (!(error instanceof RequestError && (error.exceptionCode || error.silence || rtu?.echoed))) throw error;
+        });
+      if (rtu?.echoes === null) await lookForEcho();
+      const unsure = rtu?.echoes === null;
+      await this.line.exchange<unknown>(device, connection, (client) =>
+        code === 6 ? client.writeRegister(address, value) : client.writeRegisters(address, [value]),
+      );
+      if (!unsure) return;
+      // The line was silent for the read, and may have come alive since, echo and all.
+      await lookForEcho();
+      if (rtu.echoes)
+        throw new RequestError(
+          `unit ${device.unit} at ${endpointName(device)}: the answer may have been the adapter's echo`,
+        );
+      rtu.echoes = false;
     });
   }
 
-  async write(device: ModbusDevice, address: number, value: number, code: 6 | 16 = 6): Promise<void> {
-    if (code === 6 && device.type === 'modbus-rtu') await this.ruleOutEcho(device, address);
-    await this.enqueue<unknown>(device, WRITE_REPLY_BYTES, (client) =>
-      code === 6 ? client.writeRegister(address, value) : client.writeRegisters(address, [value]),
-    );
+  /** Why requests to these units cannot go faster, in words. */
+  hindrance(units: number[]): string {
+    return this.line.units.hindrance(units);
   }
 
   /** Closes once the requests so far are done. */
   close(): Promise<void> {
-    const closed = this.queue.then(() => {
-      this.echoFree = false;
-      return this.disconnect();
-    });
+    this.closing.abort();
+    this.closing = new AbortController();
+    const closed = this.queue.then(() => this.line.close());
     this.queue = closed;
     return closed;
   }
 
-  /** The answer to function 6 is a copy of the request, so an adapter's echo would pass for it. No read's answer is. */
-  private async ruleOutEcho(device: ModbusDevice, address: number): Promise<void> {
-    if (!this.echoFree) {
-      // A device that refuses the read, or ignores it, may still take the write.
-      await this.read(device, 'holding', address, 1).catch((error) => {
-        if (!this.echoFree) throw error;
-      });
+  private async readNow(
+    device: ModbusDevice,
+    connection: Connection,
+    table: Table,
+    address: number,
+    count: number,
+  ): Promise<Buffer> {
+    const { rtu } = connection;
+    const noteEcho = (): void => void (rtu && (rtu.echoes = rtu.echoed || (rtu.hasStrayFrame ? null : false)));
+    try {
+      const reply = await this.line.exchange(device, connection, (client) =>
+        table === 'holding' ? client.readHoldingRegisters(address, count) : client.readInputRegisters(address, count),
+      );
+      noteEcho();
+      return reply.buffer;
+    } catch (error) {
+      if (error instanceof RequestError && error.exceptionCode) noteEcho();
+      throw error;
     }
   }
 
-  private enqueue<T>(device: ModbusDevice, replyBytes: number, send: (client: Client) => Promise<T>): Promise<T> {
-    const result = this.queue.then(() => this.exchange(device, replyBytes, send));
+  private async enqueue<T>(device: ModbusDevice, work: (connection: Connection) => Promise<T>): Promise<T> {
+    if (this.line.units.restMs(device.unit)) await this.awaitRest(device);
+    const result = this.queue.then(() => this.attempt(device, work));
     this.queue = result.catch(() => {});
     return result;
   }
 
-  private async disconnect(): Promise<void> {
-    const { connection } = this;
-    this.connection = null;
-    await connection?.close();
+  /** A silent unit waits outside the queue, so that the others keep the line. One request gets each of its tries. */
+  private async awaitRest(device: ModbusDevice): Promise<void> {
+    const { units } = this.line;
+    const { signal } = this.closing;
+    await sleep(units.restMs(device.unit) + 2, undefined, { signal }).catch(() => {});
+    if (signal.aborted || units.restMs(device.unit) > 100)
+      throw new RequestError(`unit ${device.unit} at ${endpointName(device)}: no answer within ${device.timeoutMs} ms`);
+    units.tries(device.unit);
   }
 
-  private async prepare(device: ModbusDevice): Promise<Connection> {
-    // RTU frames are told apart by a rest of three and a half characters.
-    const restMs = Math.max(
-      device.pauseMs,
-      device.type === 'modbus-rtu' ? Math.max(1.75, 38_500 / device.baudRate) : 0,
-    );
-    if (restMs) await sleep(Math.ceil(restMs));
-    const wire = this.connection?.wire;
-    if (wire && wire.receivedBytes > this.expectedBytes) await this.recover();
-    if (this.connection) return this.connection;
-    let opened: Connection | null = null;
-    opened = await connect(device, () => {
-      if (this.connection !== opened) return;
-      this.echoFree = false;
-      void this.disconnect();
-      this.abortRequest?.(new Error(`${endpointName(device)} was unplugged or closed`));
-    });
-    this.expectedBytes = 0;
-    return (this.connection = opened);
-  }
-
-  private async recover(): Promise<void> {
-    this.suspect = true;
-    await this.connection?.wire?.quiet(QUIET_MS);
-    await this.disconnect();
-  }
-
-  private async exchange<T>(
-    device: ModbusDevice,
-    replyBytes: number,
-    send: (client: Client) => Promise<T>,
-  ): Promise<T> {
-    const { client, wire } = await this.prepare(device);
-    const who = `unit ${device.unit} at ${endpointName(device)}`;
-    client.setID(device.unit);
-    this.expectedBytes = replyBytes;
-    try {
-      const reply = new Promise<T>((resolve, reject) => {
-        this.abortRequest = reject;
-        send(client).then(resolve, reject);
-      });
-      const result = await withDeadline(reply, device.timeoutMs, `no answer within ${device.timeoutMs} ms`);
-      if (wire && this.suspect) {
-        await wire.quiet(QUIET_MS);
-        if (wire.receivedBytes > replyBytes) throw new Error('a late answer to an earlier request got in the way');
+  private async attempt<T>(device: ModbusDevice, work: (connection: Connection) => Promise<T>): Promise<T> {
+    for (;;) {
+      const connection = await this.line.open(device);
+      const wasInUse = connection.hasAnswered;
+      try {
+        return await work(connection);
+      } catch (error) {
+        if (!(error instanceof HangUp) || device.type !== 'modbus-tcp') throw error;
+        // Some devices hang up after each answer, or when idle; some on a request that they do not like.
+        if (wasInUse) continue;
+        await sleep(AFTER_HANG_UP_MS);
+        throw new RequestError(
+          `${endpointName(device)} closes the connection without an answer: it may take only one client at a time, or refuse this request`,
+        );
       }
-      this.suspect = false;
-      return result;
-    } catch (error) {
-      if (!this.connection) throw error;
-      const { modbusCode } = error as { modbusCode?: number };
-      if (replyBytes !== WRITE_REPLY_BYTES) this.echoFree = !!modbusCode || !wire?.receivedBytes;
-      if (modbusCode) throw new RequestError(`${who}: ${describeError(error)}`, modbusCode);
-      const garbled = wire && wire.receivedBytes > 0 && error instanceof DeadlineError;
-      const cause = wire?.echoes
-        ? 'the RS-485 adapter echoes each request back; switch its echo off'
-        : describeError(error) + (garbled ? ', only unreadable bytes: likely a wrong baud rate or parity' : '');
-      await this.recover();
-      throw new RequestError(`${who}: ${cause}`);
-    } finally {
-      this.abortRequest = null;
     }
   }
 }
 
 export type BusOf = (device: ModbusDevice) => ModbusBus;
 
-/** One bus per serial line, and one per machine and TCP address, open for as long as a machine uses it. */
+/** One bus per serial line or TCP address, open for as long as a machine uses it. Many gateways take only one client. */
 export class ModbusBuses {
   private readonly buses = new Map<string, { bus: ModbusBus; machines: Set<string> }>();
 
   for(machine: string): BusOf {
     return (device) => {
-      const key = device.type === 'modbus-tcp' ? `${endpointName(device)} ${machine}` : endpointName(device);
+      const key = endpointName(device);
       const entry = this.buses.get(key) ?? { bus: new ModbusBus(), machines: new Set() };
       this.buses.set(key, entry);
       entry.machines.add(machine);

@@ -3,6 +3,7 @@ import type { ByteOrder, RegisterFormat } from '../../common/config-fields.js';
 export interface Register {
   address: number;
   format: RegisterFormat;
+  unit?: number;
 }
 
 export const FORMATS: Record<RegisterFormat, { words: number; read(bytes: Buffer): number; rails?: number[] }> = {
@@ -57,4 +58,11 @@ export function planReads(registers: readonly Register[], bridgeHoles: boolean):
     } else requests.push({ address, count: end - address, members: [member] });
   }
   return requests;
+}
+
+/** The ways to read the registers, from the fewest requests to one for each value. */
+export function readPlans(registers: readonly Register[]): ReadRequest[][] {
+  const oneByOne = registers.map(({ address, format }, i) => ({ address, count: FORMATS[format].words, members: [i] }));
+  const plans = [planReads(registers, true), planReads(registers, false), oneByOne];
+  return plans.filter((plan, i) => plan.length !== plans[i - 1]?.length);
 }

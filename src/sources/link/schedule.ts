@@ -1,0 +1,23 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+
+/** Timers are late by a few milliseconds now and then. That much is made up for; beyond it, polls are lost. */
+const CATCH_UP_MS = 20;
+
+/** Polls on a fixed schedule, so that lateness never adds up, and tells of the polls for which there was no time. */
+export async function onSchedule(
+  periodMs: number,
+  signal: AbortSignal,
+  poll: () => Promise<void>,
+  onMissed: (count: number) => void,
+): Promise<void> {
+  for (let dueAt = performance.now(); !signal.aborted; dueAt += periodMs) {
+    const lateMs = performance.now() - dueAt;
+    if (lateMs < 0) await sleep(Math.ceil(-lateMs));
+    else if (lateMs > Math.max(CATCH_UP_MS, periodMs)) {
+      const missed = Math.floor(lateMs / periodMs);
+      onMissed(missed);
+      dueAt += missed * periodMs;
+    }
+    if (!signal.aborted) await poll();
+  }
+}

@@ -1,0 +1,153 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { hasRtuFraming, type ModbusDevice } from '../../common/config-fields.js';
+import { DeadlineError, withDeadline } from '../../common/deadline.js';
+import { describeError } from '../../common/errors.js';
+import { endpointName } from '../link/endpoint.js';
+import { connect, lineSettings, type Client, type Connection } from './connection.js';
+import type { RtuPort } from './rtu-port.js';
+import { UnitRecords } from './units.js';
+
+/** One request failed, and the next may well work. Any other error means that the link is gone. */
+export class RequestError extends Error {
+  constructor(
+    message: string,
+    readonly exceptionCode?: number,
+    /** Not one byte came back. */
+    readonly silence = false,
+  ) {
+    super(message);
+  }
+}
+
+export class HangUp extends Error {}
+
+const QUIET_MS = 100;
+/** A gateway's ways of saying that the unit behind it is silent. */
+const GATEWAY_EXCEPTIONS = [10, 11];
+/** A connection without answers is opened anew after this long. A new one gets longer: some devices start out deaf. */
+const MUTE_MS = 1500;
+const DEAF_MS = 10_000;
+
+/** Waits until nothing has arrived for `QUIET_MS`; a line that never falls quiet is given up on. */
+async function quiet(rtu: RtuPort): Promise<void> {
+  const giveUpAt = performance.now() + 10 * QUIET_MS;
+  do await sleep(QUIET_MS);
+  while (performance.now() - rtu.lastByteAt < QUIET_MS && performance.now() < giveUpAt);
+}
+
+function causeOf(error: unknown, device: ModbusDevice, { rtu, hasAnswered }: Connection): string {
+  const cause = describeError(error);
+  if (!(error instanceof DeadlineError)) return cause;
+  if (rtu?.strayBytes) return `${cause}, only unreadable bytes: likely a wrong baud rate or parity`;
+  if (rtu?.echoed) return `${cause}, only the adapter's echo of the request`;
+  if (device.type !== 'modbus-tcp' || hasAnswered) return cause;
+  return `${cause}; check the unit, and whether this address wants framing: ${hasRtuFraming(device) ? 'tcp' : 'rtu'}`;
+}
+
+/** One request and its answer at a time, over a connection that is opened on demand. */
+export class Exchanger {
+  readonly units = new UnitRecords();
+  private connection: Connection | null = null;
+  private abortRequest: ((error: Error) => void) | null = null;
+  /** By unit, when a request was sent whose answer may still come. RTU answers carry no id to tell it by. */
+  private readonly owed = new Map<number, number>();
+  private lateAnswers = 0;
+
+  async open(device: ModbusDevice): Promise<Connection> {
+    if (this.connection && this.connection.settings !== lineSettings(device)) await this.close();
+    if (this.connection) return this.connection;
+    let opened: Connection | null = null;
+    opened = await connect(device, () => {
+      if (this.connection !== opened) return;
+      void this.close();
+      this.abortRequest?.(new HangUp(`${endpointName(device)} was unplugged or closed`));
+    });
+    return (this.connection = opened);
+  }
+
+  async close(): Promise<void> {
+    const { connection } = this;
+    this.connection = null;
+    await connection?.close();
+  }
+
+  async exchange<T>(device: ModbusDevice, connection: Connection, send: (client: Client) => Promise<T>): Promise<T> {
+    const { client, rtu } = connection;
+    const { unit } = device;
+    // RTU frames are told apart by a rest of three and a half characters.
+    const restMs = Math.max(
+      device.pauseMs,
+      device.type === 'modbus-rtu' ? Math.max(1.75, 38_500 / device.baudRate) : 0,
+    );
+    if (restMs) await sleep(Math.ceil(restMs));
+    if (this.connection !== connection) throw new HangUp(`${endpointName(device)} was unplugged or closed`);
+
+    const waitMs = this.units.waitMs(unit, device.timeoutMs, rtu?.strayFrames ?? this.lateAnswers);
+    const sentAt = performance.now();
+    this.units.tries(unit);
+    client.setID(unit);
+    const sent = send(client);
+    const reply = new Promise<T>((resolve, reject) => {
+      this.abortRequest = reject;
+      sent.then(resolve, reject);
+    });
+    try {
+      const result = await withDeadline(reply, waitMs, `no answer within ${device.timeoutMs} ms`);
+      await this.noteAnswer(device, connection, sentAt);
+      return result;
+    } catch (error) {
+      if (error instanceof HangUp) throw error;
+      const who = `unit ${unit} at ${endpointName(device)}`;
+      const { modbusCode } = error as { modbusCode?: number };
+      if (modbusCode) {
+        if (!GATEWAY_EXCEPTIONS.includes(modbusCode)) await this.noteAnswer(device, connection, sentAt).catch(() => {});
+        else this.units.silent(unit);
+        throw new RequestError(`${who}: ${describeError(error)}`, modbusCode);
+      }
+      const timedOut = error instanceof DeadlineError;
+      const silence = timedOut && !rtu?.strayBytes && !rtu?.echoed;
+      const failure = new RequestError(`${who}: ${causeOf(error, device, connection)}`, undefined, silence);
+      if (timedOut) {
+        this.units.silent(unit);
+        sent.then(
+          () => this.lateAnswers++,
+          () => {},
+        );
+      }
+      await this.recover(device, connection, sentAt, !timedOut || !!rtu?.strayBytes);
+      throw failure;
+    } finally {
+      this.abortRequest = null;
+    }
+  }
+
+  /** Throws when the answer may be one that an earlier request was owed. */
+  private async noteAnswer(device: ModbusDevice, connection: Connection, sentAt: number): Promise<void> {
+    const { rtu } = connection;
+    const { unit, timeoutMs } = device;
+    const tookMs = performance.now() - sentAt;
+    const owedSince = this.owed.get(unit);
+    if (rtu && owedSince !== undefined) {
+      // If this is the late answer, the true one takes about as long again.
+      const lateByMs = performance.now() - owedSince;
+      if (!rtu.strayBytes && lateByMs < 3 * timeoutMs && !this.units.isPrompt(unit, tookMs)) await sleep(lateByMs);
+      await quiet(rtu);
+      if (rtu.hasStrayFrame) throw new Error('a late answer to an earlier request got in the way');
+      this.owed.delete(unit);
+    }
+    this.units.answered(unit, tookMs);
+    connection.heardAt = performance.now();
+    connection.hasAnswered = true;
+  }
+
+  private async recover(device: ModbusDevice, connection: Connection, sentAt: number, garbled: boolean): Promise<void> {
+    const { rtu, hasAnswered, heardAt } = connection;
+    if (rtu) {
+      this.owed.set(device.unit, garbled ? -Infinity : sentAt);
+      // A line that was thought free of echo may only have been dead.
+      if (!rtu.echoed) rtu.echoes = null;
+      if (garbled) await quiet(rtu);
+    }
+    if (performance.now() - heardAt > (hasAnswered ? MUTE_MS : DEAF_MS)) await this.close();
+  }
+}

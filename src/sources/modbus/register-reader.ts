@@ -1,0 +1,81 @@
+import type { ByteOrder, ModbusDevice } from '../../common/config-fields.js';
+import type { ModbusBus } from './bus.js';
+import { RequestError } from './exchange.js';
+import { decodeRegister, readPlans, type ReadRequest, type Register } from './registers.js';
+
+type PolledDevice = ModbusDevice & { registers: 'holding' | 'input'; order: ByteOrder };
+
+const ILLEGAL_ADDRESS = 2;
+/** A plan that has worked is not given up for a passing fault. */
+const FAILURES_TO_REPLAN = 3;
+
+/**
+ * Devices refuse a combined read in many ways: any exception, silence, a short answer, a hang-up. All but the first
+ * are also what an outage looks like. So any failure moves on to the next plan, round and round, and a plan of more
+ * requests is kept only when those of fewer have failed once more after it has worked.
+ */
+function unitReader(bus: ModbusBus, device: PolledDevice, registers: Register[]): () => Promise<number[]> {
+  const plans = readPlans(registers);
+  let level = 0;
+  let failuresLeft = 1;
+  let secondLook = false;
+
+  async function follow(plan: ReadRequest[]): Promise<number[]> {
+    const values: number[] = [];
+    for (const { address, count, members } of plan) {
+      const bytes = await bus.read(device, device.registers, address, count).catch((error) => {
+        if (!(error instanceof RequestError) || error.exceptionCode !== ILLEGAL_ADDRESS) throw error;
+        throw new RequestError(
+          `${error.message}, reading from ${address}; addresses count from 0, so a manual's 40001 is 0`,
+        );
+      });
+      for (const i of members)
+        values[i] = decodeRegister(bytes, registers[i].address - address, registers[i].format, device.order);
+    }
+    return values;
+  }
+
+  return async function read(): Promise<number[]> {
+    try {
+      const values = await follow(plans[level]);
+      if (level > 0 && !secondLook) {
+        [level, secondLook] = [0, true];
+        return await read().catch(() => values);
+      }
+      failuresLeft = FAILURES_TO_REPLAN;
+      if (level === 0) secondLook = false;
+      return values;
+    } catch (error) {
+      if (error instanceof RequestError && --failuresLeft <= 0) {
+        level = (level + 1) % plans.length;
+        if (level === 0) secondLook = false;
+      }
+      throw error;
+    }
+  };
+}
+
+/** Returns a function that reads all the registers once. Those without a unit of their own are the device's. */
+export function registerReader(
+  bus: ModbusBus,
+  device: PolledDevice,
+  registers: Register[],
+): () => Promise<Float64Array> {
+  const unitOf = (i: number): number => registers[i].unit ?? device.unit;
+  const readers = [...new Set([...registers.keys()].map(unitOf))].map((unit) => {
+    const members = [...registers.keys()].filter((i) => unitOf(i) === unit);
+    return {
+      members,
+      read: unitReader(
+        bus,
+        { ...device, unit },
+        members.map((i) => registers[i]),
+      ),
+    };
+  });
+  return async () => {
+    const values = new Float64Array(registers.length);
+    for (const { members, read } of readers) (await read()).forEach((value, i) => (values[members[i]] = value));
+    return values;
+  };
+}
