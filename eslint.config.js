@@ -12,9 +12,12 @@ const LAYERS = [
   'sources',
   'cnc',
   'config',
+  'stream',
+  'parts',
+  'roughness',
   'alarms',
   'control',
-  'monitor',
+  'machine',
   'learning',
   'store',
   'outputs',
@@ -55,7 +58,7 @@ export default defineConfig(
   ...layers,
   forbidImports(['simulators/**'], '/src/(?!common/random)', 'A simulator shares no code with the drivers it tests.'),
   {
-    files: ['src/{models,signal,monitor,alarms,control}/**'],
+    files: ['src/{models,signal,stream,parts,roughness,alarms,control,machine}/**'],
     rules: {
       'no-restricted-properties': [
         'error',

@@ -1,6 +1,6 @@
 export { InputError } from './common/errors.js';
 export { loadModel } from './files/load-model.js';
-export { monitorForces, type MonitorOptions } from './monitor/offline.js';
+export { monitorForces, type MonitorOptions } from './machine/offline.js';
 
 export type { AlarmKind } from './vocabulary/alarm-kinds.js';
 export type { Model, ModelInput, Prediction } from './models/model.js';

@@ -1,10 +1,7 @@
 import { isoTime } from '../common/numbers.js';
-import { SEVERITY_OF, type AlarmChange, type AlarmKind } from '../vocabulary/alarm-kinds.js';
+import { meaningOfAlarm, type AlarmChange, type AlarmKind } from '../vocabulary/alarm-kinds.js';
 import type { AlarmMessage } from '../vocabulary/messages.js';
 import { isOpen } from '../vocabulary/open-alarms.js';
-
-/** These tell of a moment and not of a state, so they stay active until someone acknowledges them. */
-const LATCHING: readonly AlarmKind[] = ['tool-breakage', 'reading-out-of-interval'];
 
 export interface Moment {
   timeMs: number;
@@ -45,7 +42,7 @@ export class AlarmBoard {
     const earlier = this.alarms.get(keyOf(kind, subject));
     if (earlier?.active) {
       // A latch that nobody reset must not hide a second event.
-      if (!LATCHING.includes(kind) || earlier.cut === cut) return;
+      if (!meaningOfAlarm(kind).latches || earlier.cut === cut) return;
       this.change(earlier, 'cleared', { active: false });
     }
     this.lastIdMs = Math.max(this.lastIdMs + 1, Math.floor(timeMs));
@@ -57,7 +54,7 @@ export class AlarmBoard {
       id: `${this.machine ?? 'daemon'}-${kind}-${this.lastIdMs.toString(36)}`,
       kind,
       subject,
-      severity: SEVERITY_OF[kind],
+      severity: meaningOfAlarm(kind).severity,
       change: 'raised',
       active: true,
       acknowledged: false,
@@ -83,7 +80,7 @@ export class AlarmBoard {
   acknowledge(id: string): AlarmMessage | undefined {
     let alarm = this.find(id);
     if (alarm && !alarm.acknowledged) alarm = this.change(alarm, 'acknowledged', { acknowledged: true });
-    if (alarm?.active && LATCHING.includes(alarm.kind)) alarm = this.change(alarm, 'cleared', { active: false });
+    if (alarm?.active && meaningOfAlarm(alarm.kind).latches) alarm = this.change(alarm, 'cleared', { active: false });
     return alarm;
   }
 

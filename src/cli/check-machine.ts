@@ -1,11 +1,11 @@
-import { LOWEST_CHATTER_SAMPLE_RATE } from '../alarms/chatter.js';
 import { publicUrl } from '../common/hosts.js';
 import { intervalText } from '../common/numbers.js';
 import type { MachineConfig } from '../config/machine-schema.js';
 import type { MachinePlan } from '../daemon/machine-runner.js';
-import { programmedConditions } from '../monitor/live-conditions.js';
-import { MachineMonitor } from '../monitor/machine-monitor.js';
+import { programmedConditions } from '../roughness/live-conditions.js';
+import { LOWEST_CHATTER_SAMPLE_RATE } from '../signal/vibration.js';
 import { endpointName } from '../sources/link/byte-link.js';
+import { chatterWatching } from '../stream/settings.js';
 import { explainFlags } from '../vocabulary/flags.js';
 
 export function deviceText(device: MachineConfig['source'] | NonNullable<MachineConfig['cnc']>): string {
@@ -14,12 +14,13 @@ export function deviceText(device: MachineConfig['source'] | NonNullable<Machine
   return `${device.type}${protocol} at ${device.type === 'mtconnect' ? publicUrl(device.url) : endpointName(device)}`;
 }
 
-export function describeMachine({ config, settings }: MachinePlan, warnings: string[]): string[] {
+export function describeMachine({ config, settings, warnings: own }: MachinePlan, warnings: string[]): string[] {
+  warnings.push(...own.map((warning) => `${config.id}: ${warning}`));
   const chatter = {
     on: 'on',
     off: 'off',
     'rate-too-low': `off, since it needs ${LOWEST_CHATTER_SAMPLE_RATE} samples a second`,
-  }[new MachineMonitor(settings).chatter];
+  }[chatterWatching(settings)];
   const lines = [
     `machine ${config.id}: ${deviceText(config.source)}, ${settings.signal.sampleRate} samples a second; chatter watching ${chatter}`,
   ];

@@ -2,11 +2,10 @@ import { Subject } from 'rxjs';
 import { Lathe } from '../../simulators/lathe.js';
 import { mean } from '../common/numbers.js';
 import { forceForRa } from '../control/targets.js';
+import { messagesOf, singleOperation } from '../machine/offline.js';
+import { machinePipeline } from '../machine/pipeline.js';
 import type { Model } from '../models/model.js';
-import { MachineMonitor, type OverrideReport } from '../monitor/machine-monitor.js';
-import { rethrow, singleOperation } from '../monitor/offline.js';
-import { machinePipeline } from '../monitor/pipeline.js';
-import type { SourceEvent } from '../sources/types.js';
+import type { MachineInput } from '../stream/inputs.js';
 
 export const TRIAL = { sampleRate: 100, airSeconds: 1, cutSeconds: 15, settledAt: 3, stepAt: 10, stepFactor: 1.25 };
 
@@ -45,24 +44,25 @@ export function runTrial(model: Model, law: Law, targetRa: number, feed: number,
     law === 'none'
       ? undefined
       : { mode: 'force' as const, law, targetForce, minForce: 100, holdSeconds: 0.3, driveLagSeconds: 0.13 };
-  const monitor = new MachineMonitor(
-    singleOperation({ sampleRate, model, conditions: { speed: 100, feed, depth: 1, noseRadius: 0.8 } }, control),
+  const settings = singleOperation(
+    { sampleRate, model, conditions: { speed: 100, feed, depth: 1, noseRadius: 0.8 } },
+    control,
   );
 
-  const [source, reports] = [new Subject<SourceEvent>(), new Subject<OverrideReport>()];
+  const inputs = new Subject<MachineInput>();
   const alarms: string[] = [];
   let override = 100;
-  machinePipeline(monitor, { source, reports, steer: (percent) => (override = percent), onFault: rethrow }).subscribe(
-    (message) => {
+  machinePipeline(inputs, settings).subscribe((output) => {
+    override = output.override;
+    for (const message of messagesOf(output))
       if (message.type === 'alarm' && message.change === 'raised') alarms.push(message.kind);
-    },
-  );
+  });
 
   const course: TrialResult['course'] = [];
   let movement = 0;
   for (let first = 0; first < (airSeconds + cutSeconds) * sampleRate; first++) {
     const [fx, fy, fz] = lathe.next().map((value) => Float64Array.of(value));
-    source.next({
+    inputs.next({
       type: 'block',
       block: { first, startMs: (1000 * first) / sampleRate, periodMs: 1000 / sampleRate, fx, fy, fz },
     });
@@ -70,7 +70,7 @@ export function runTrial(model: Model, law: Law, targetRa: number, feed: number,
     if (override === lathe.override) continue;
     movement += Math.abs(override - lathe.override);
     lathe.override = override;
-    reports.next({ type: 'override', percent: override });
+    inputs.next({ type: 'override', percent: override });
   }
 
   const forcesIn = (from: number, to: number): number[] =>

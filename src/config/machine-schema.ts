@@ -1,24 +1,32 @@
 import { z } from 'zod';
 import { cncSchema } from '../cnc/schema.js';
 import { id, modbusRtu, modbusTcp, positive, registerAddress, text } from '../common/config-fields.js';
+import {
+  feedField,
+  forceField,
+  lengthField,
+  noseRadiusField,
+  roughnessField,
+  speedField,
+} from '../common/unit-fields.js';
 import { sourceSchema } from '../sources/schema.js';
 
 const angle = z.number().gt(0).lt(180);
 
 const control = z.strictObject({
   mode: z.enum(['force', 'roughness']),
-  targetRa: positive.optional().describe('Force mode: hold the force that gives this Ra'),
-  force: positive.optional().describe('Force mode: hold this resultant force, in N'),
+  targetRa: roughnessField.optional().describe('Force mode: hold the force that gives this Ra'),
+  force: forceField.optional().describe('Force mode: hold this resultant force, in N'),
   model: text.optional().describe("The force model for targetRa, when the operation's model is not one"),
   law: z.enum(['smooth', 'paper']).default('smooth'),
-  maxFeed: positive.optional().describe('The largest feed, in mm/rev'),
+  maxFeed: feedField.optional().describe('The largest feed, in mm/rev'),
   minForce: positive.default(100).describe('It acts only above this resultant force'),
   holdSeconds: z.number().min(0).max(60).default(0.3).describe('How long the force must stay above minForce first'),
   driveLagSeconds: z.number().min(0.01).max(2).default(0.13).describe('The time constant of the feed drive'),
 });
 
 export const expectedSchema = z
-  .strictObject({ lower: positive, upper: positive })
+  .strictObject({ lower: roughnessField, upper: roughnessField })
   .refine(({ lower, upper }) => lower < upper, 'lower below upper');
 
 export const operationSchema = z.strictObject({
@@ -26,19 +34,22 @@ export const operationSchema = z.strictObject({
   tool: z.union([z.int().min(0), text]).optional(),
   model: text.describe('A built-in model (see "lathewatch models") or a model file'),
   learnAs: id.optional().describe('Operations with an adaptive model and the same name here learn together'),
-  speed: positive.describe('m/min'),
-  feed: positive.describe('mm/rev'),
-  depth: positive.describe('mm'),
-  noseRadius: z.number().min(0).describe('mm'),
+  speed: speedField.describe('m/min'),
+  feed: feedField.describe('mm/rev'),
+  depth: lengthField.describe('mm'),
+  noseRadius: noseRadiusField.describe('mm'),
   rake: z.number().gt(-90).lt(90).optional().describe('degrees'),
-  diameter: positive.optional().describe('mm; with the live spindle speed it gives the cutting speed'),
+  diameter: lengthField.optional().describe('mm; with the live spindle speed it gives the cutting speed'),
   edgeAngle: angle.optional(),
   minorEdgeAngle: angle.optional(),
-  speedRecommended: positive.optional(),
-  feedRecommended: positive.optional(),
-  depthRecommended: positive.optional(),
+  speedRecommended: speedField.optional(),
+  feedRecommended: feedField.optional(),
+  depthRecommended: lengthField.optional(),
   limits: z
-    .strictObject({ ra: positive.optional().describe('um'), force: positive.optional().describe('Resultant, in N') })
+    .strictObject({
+      ra: roughnessField.optional().describe('um'),
+      force: forceField.optional().describe('Resultant, in N'),
+    })
     .default({}),
   teachCuts: z.int().min(1).max(1000).default(3),
   expected: expectedSchema.optional().describe('Pins the expected interval of Ra, in um, in place of teaching it'),
@@ -80,7 +91,7 @@ export const machineSchema = z.strictObject({
   cnc: cncSchema.optional(),
   signal: signalSchema.prefault({}),
   alarms: alarmsSchema.prefault({}),
-  limits: z.strictObject({ force: positive.optional().describe('Resultant in N, for every operation') }).default({}),
+  limits: z.strictObject({ force: forceField.optional().describe('Resultant in N, for every operation') }).default({}),
   feedOverride: z
     .discriminatedUnion('type', [
       z.strictObject({ ...override, type: z.undefined().optional() }),

@@ -1,8 +1,8 @@
 import { describeError } from '../common/errors.js';
 import type { OverrideRegister } from '../config/machine-schema.js';
 import type { ModbusBus } from '../sources/modbus/bus.js';
+import { NEUTRAL } from '../stream/track-lathe.js';
 
-const NEUTRAL = 100;
 /** The value is written again this often, with the heartbeat, so that a PLC that has restarted gets it back. */
 const REFRESH_MS = 250;
 
@@ -23,7 +23,8 @@ export class OverrideWriter {
     private readonly report: (outcome: { percent: number } | { failure: string }) => void,
   ) {}
 
-  start(): void {
+  start(percent = NEUTRAL): void {
+    this.wanted = percent;
     this.refresher = setInterval(() => this.refresh(), REFRESH_MS);
     this.refresh();
   }

@@ -1,8 +1,9 @@
+import { OVERRIDE_OUTPUT } from '../alarms/rules/override-failing.js';
 import { NotFoundError } from '../common/errors.js';
 import type { Log } from '../common/log.js';
 import type { Learners } from '../learning/learners.js';
+import type { SavedMachine } from '../machine/saved-machine.js';
 import { isAdaptive } from '../models/adaptive/adaptive-model.js';
-import type { SavedMachine } from '../monitor/machine-monitor.js';
 import { ModbusBuses } from '../sources/modbus/bus.js';
 import type { AlarmMessage, MachineState, Message, StatusMessage } from '../vocabulary/messages.js';
 import { MachineRunner, type MachinePlan } from './machine-runner.js';
@@ -30,15 +31,15 @@ export class Fleet {
 
   /** Of all machines, or of one. */
   states(only?: string | null): MachineState[] {
-    return this.running(only).map(({ monitor }) => monitor.state);
+    return this.running(only).map(({ machine }) => machine.state);
   }
 
   alarms(only?: string | null): AlarmMessage[] {
-    return this.running(only).flatMap(({ monitor }) => monitor.board.open);
+    return this.running(only).flatMap(({ machine }) => machine.snapshot.alarms);
   }
 
   get statuses(): StatusMessage[] {
-    return this.running().map(({ monitor }) => monitor.status);
+    return this.running().map(({ machine }) => machine.status);
   }
 
   /** Each device that is failing, in words. */
@@ -49,9 +50,9 @@ export class Fleet {
         .filter(({ link }) => link !== 'up')
         .map(({ machine, reason }) => `${machine}: ${reason ?? 'connecting'}`),
       ...statuses.filter(({ cnc }) => cnc?.lost).map(({ machine, cnc }) => `${machine}: the CNC: ${cnc?.lost}`),
-      ...[...this.runners]
-        .filter(([, runner]) => runner.overrideFailing)
-        .map(([id]) => `${id}: the feed override cannot be written`),
+      ...this.alarms()
+        .filter(({ active, subject, kind }) => active && kind === 'output-failing' && subject === OVERRIDE_OUTPUT)
+        .map(({ machine }) => `${machine}: the feed override cannot be written`),
     ];
   }
 
@@ -72,7 +73,7 @@ export class Fleet {
 
   private stateOf(id: string): string | undefined {
     const runner = this.runners.get(id);
-    return runner ? JSON.stringify(runner.monitor.saved) : this.stored.get(machineKey(id));
+    return runner ? JSON.stringify(runner.machine.saved) : this.stored.get(machineKey(id));
   }
 
   /** Returns the machines that are ready to start. */
@@ -92,9 +93,9 @@ export class Fleet {
       prepared.push(
         new MachineRunner(plan, saved ? (JSON.parse(saved) as SavedMachine) : undefined, {
           ...this.parts,
-          publish: (message) => {
-            if (message.type === 'alarm' || message.type === 'machine') this.changed.add(id);
-            this.parts.publish(message);
+          save: () => {
+            this.changed.add(id);
+            this.parts.save();
           },
           busOf: this.buses.for(id),
         }),
@@ -116,7 +117,7 @@ export class Fleet {
     const runner = this.find(id);
     await runner.stop();
     await this.buses.release(id);
-    this.stored.set(machineKey(id), JSON.stringify(runner.monitor.saved));
+    this.stored.set(machineKey(id), JSON.stringify(runner.machine.saved));
     this.runners.delete(id);
   }
 }

@@ -1,6 +1,7 @@
 import type { AlarmBoard } from '../alarms/alarm-board.js';
 import { NotFoundError } from '../common/errors.js';
 import type { MachineBackend } from '../server/machine-backend.js';
+import type { Action } from '../stream/inputs.js';
 import type { AlarmMessage } from '../vocabulary/messages.js';
 import type { Fleet } from './fleet.js';
 import type { ReadingDesk } from './reading-desk.js';
@@ -12,24 +13,22 @@ export function machineBackend(
   daemonAlarms: AlarmBoard,
   stored: <T>(result: T) => Promise<T>,
 ): MachineBackend {
-  function changeAlarm(id: string, change: (board: AlarmBoard) => AlarmMessage | undefined): Promise<AlarmMessage> {
-    const runner = [...fleet.runners.values()].find(({ monitor }) =>
-      monitor.board.open.some((alarm) => alarm.id === id),
-    );
-    let changed = runner ? undefined : change(daemonAlarms);
-    runner?.change(() => (changed = change(runner.monitor.board)));
+  function answer(action: Extract<Action, { alarm: string }>): Promise<AlarmMessage> {
+    const id = action.alarm;
+    let changed = action.type === 'shelve' ? daemonAlarms.shelve(id, action.seconds) : daemonAlarms.acknowledge(id);
+    for (const { machine } of fleet.runners.values()) changed ??= machine.answerAlarm(action);
     if (!changed) throw new NotFoundError(`no open alarm has the id "${id}"`);
     return stored(changed);
   }
 
   return {
-    act(machine, action) {
-      const runner = fleet.find(machine);
-      runner.act(action);
-      return stored(runner.monitor.state);
+    act(id, request) {
+      const { machine } = fleet.find(id);
+      machine.request(request);
+      return stored(machine.state);
     },
-    acknowledge: (id) => changeAlarm(id, (board) => board.acknowledge(id)),
-    shelve: (id, seconds) => changeAlarm(id, (board) => board.shelve(id, seconds)),
+    acknowledge: (alarm) => answer({ type: 'acknowledge', alarm }),
+    shelve: (alarm, seconds) => answer({ type: 'shelve', alarm, seconds }),
     readings,
   };
 }

@@ -3,7 +3,13 @@ import { dirname, resolve } from 'node:path';
 import { loadConfig } from '../config/load.js';
 import type { MachineConfig } from '../config/machine-schema.js';
 import type { Config } from '../config/schema.js';
-import { checkAgainstModels, machineSettings, modelLoader, type ModelLoader } from '../monitor/machine-settings.js';
+import {
+  machineWarnings,
+  checkAgainstModels,
+  machineSettings,
+  modelLoader,
+  type ModelLoader,
+} from '../machine/machine-settings.js';
 import { readTls } from '../server/server.js';
 import { deviceStream } from '../sources/source.js';
 import type { MachinePlan } from './machine-runner.js';
@@ -25,16 +31,24 @@ async function planMachine(config: MachineConfig, folder: string, load: ModelLoa
     config,
     modelFiles.map((path) => existsSync(path) && readFileSync(path, 'latin1')),
   ]);
+  const warnings = machineWarnings(config);
   if (source.type !== 'recording') {
     return {
       config,
+      warnings,
       fingerprint,
       settings: machineSettings(config, source.sampleRate, load),
       openSource: (busOf) => deviceStream(source, busOf),
     };
   }
   const { sampleRate, stream } = await (await import('./recording-source.js')).recordingSource(source);
-  return { config, fingerprint, settings: machineSettings(config, sampleRate, load), openSource: () => stream };
+  return {
+    config,
+    warnings,
+    fingerprint,
+    settings: machineSettings(config, sampleRate, load),
+    openSource: () => stream,
+  };
 }
 
 export async function planFrom(config: Config, folder: string, load = modelLoader(folder)): Promise<Plan> {

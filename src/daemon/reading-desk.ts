@@ -1,10 +1,10 @@
 import { InputError, NotFoundError, UnavailableError } from '../common/errors.js';
-import { isoTime, short } from '../common/numbers.js';
+import { isoTime } from '../common/numbers.js';
 import { Learners } from '../learning/learners.js';
 import { Readings, type Measurement, type ModelScore } from '../learning/readings.js';
-import type { WriteBatcher } from '../store/write-batcher.js';
 import type { Store } from '../store/store.js';
 import type { Batch } from '../store/types.js';
+import type { WriteBatcher } from '../store/write-batcher.js';
 import type { CutMessage, Message, ReadingMessage, MeasuredRecord } from '../vocabulary/messages.js';
 import type { MachineRunner } from './machine-runner.js';
 
@@ -14,11 +14,6 @@ export interface DeskParts {
   writes: WriteBatcher;
   publish: (message: Message) => void;
   settled: () => Promise<void>;
-}
-
-function describeOutsider({ ra, predicted }: ReadingMessage): string {
-  const interval = `${short(predicted?.lower)} to ${short(predicted?.upper)} um`;
-  return `The measured Ra ${ra} um is outside the ${interval} predicted for its cut. Check the entry; if it is right, the model no longer fits: inspect the insert, or calibrate.`;
 }
 
 function checkPossible({ ra, rz }: Measurement): void {
@@ -38,9 +33,9 @@ export class ReadingDesk {
     this.learners = new Learners(
       (key) => this.readings.cutsOf(key),
       (key, model) => {
-        for (const runner of parts.runners.values()) {
-          const sharing = runner.monitor.operations.all.filter(({ settings }) => settings.modelKey === key);
-          if (sharing.length) runner.change(() => sharing.forEach((watch) => watch.useModel(model)));
+        for (const { machine } of parts.runners.values()) {
+          if (machine.settings.operations.some(({ modelKey }) => modelKey === key))
+            machine.inputs.next({ type: 'model-learned', key, model });
         }
       },
     );
@@ -89,8 +84,9 @@ export class ReadingDesk {
       throw new InputError(`name the cut, or the machine: ${[...runners.keys()].join(', ')}`);
     const runner = runners.get(machine ?? [...runners.keys()][0]);
     if (!runner) throw new NotFoundError(`no machine has the id "${machine}"`);
-    if (!runner.monitor.lastCut) throw new InputError(`${runner.plan.config.id} has not finished a cut yet`);
-    return runner.monitor.lastCut;
+    const { lastCut } = runner.machine.snapshot;
+    if (!lastCut) throw new InputError(`${runner.plan.config.id} has not finished a cut yet`);
+    return lastCut;
   }
 
   private async record(machine: string, change: (time: string) => ReadingMessage): Promise<ReadingMessage> {
@@ -98,16 +94,9 @@ export class ReadingDesk {
     // A person can type it again later; taking it now and losing it at a restart would be worse.
     if (writes.health.problem) throw new UnavailableError(writes.health.problem);
     const runner = runners.get(machine);
-    const reading = change(runner?.monitor.time ?? isoTime(Date.now()));
+    const reading = change(runner?.machine.time ?? isoTime(Date.now()));
     publish(reading);
-    runner?.change(() => {
-      const { board } = runner.monitor;
-      const { operation, cut } = reading;
-      if (reading.change !== 'deleted' && reading.inside === false)
-        board.raise('reading-out-of-interval', operation, describeOutsider(reading), { operation, cut });
-      else if (!this.readings.hasOutsider(cut))
-        board.clearWhere((alarm) => alarm.kind === 'reading-out-of-interval' && alarm.cut === cut);
-    });
+    runner?.machine.inputs.next({ type: 'reading', reading, outsiderRemains: this.readings.hasOutsider(reading.cut) });
     if (reading.model) await this.learners.update(reading.model);
     await settled();
     return reading;

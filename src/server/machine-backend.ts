@@ -1,16 +1,10 @@
 import type { Measurement, ModelScore } from '../learning/readings.js';
 import type { AlarmMessage, MachineState, ReadingMessage } from '../vocabulary/messages.js';
-import type { Band } from '../vocabulary/quantities.js';
-
-export type MachineAction =
-  | { type: 'select'; operation: string }
-  | { type: 'new-insert' | 'teach' | 'unpin'; operation?: string }
-  | { type: 'pin'; operation?: string; band?: Band }
-  | { type: 'control'; enabled: boolean };
+import type { MachineRequest } from '../vocabulary/requests.js';
 
 /** What people can do to the machines. Actions resolve once they are stored and announced. */
 export interface MachineBackend {
-  act(machine: string, action: MachineAction): Promise<MachineState>;
+  act(machine: string, request: MachineRequest): Promise<MachineState>;
   acknowledge(id: string): Promise<AlarmMessage>;
   shelve(id: string, seconds: number): Promise<AlarmMessage>;
   readings: {

@@ -46,6 +46,10 @@ export class Air {
     this.update();
   }
 
+  get latest(): RawWindow[] {
+    return this.windows.slice(-5);
+  }
+
   /** A channel that is never still in air and is still in a cut has hit the end of its range. */
   isFlatTopped({ count, low, high }: RawWindow): boolean {
     const isStuck = (axis: Axis): boolean =>

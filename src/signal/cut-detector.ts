@@ -1,17 +1,18 @@
 import { pushRecent } from '../common/collections.js';
 import { distance, minus, NO_FORCE, resultant } from '../common/forces.js';
+import type { Flag } from '../vocabulary/flags.js';
 import type { Forces } from '../vocabulary/quantities.js';
 import { Air, canZeroOn } from './air.js';
 import { CutTrace } from './cut-trace.js';
 import { Settling } from './settling.js';
 import { Steadiness } from './steadiness.js';
-import type { RawWindow, SignalEvent, SignalSettings, Window } from './types.js';
+import type { RawWindow, SignalEvent, SignalSettings, TrustedZero, Window } from './types.js';
 
 const ZEROING_SECONDS = 0.2;
 const EXIT_SECONDS = 0.2;
 const SETTLING_SECONDS = 0.5;
 /** A first reading this far from nothing may be a cut and not an offset. */
-const DOUBTFUL_ZERO_N = 30;
+export const DOUBTFUL_ZERO_N = 30;
 /** Over a longer break in the signal the amplifier may have been reset, or have drifted. */
 const ZERO_KEEPS_SECONDS = 30;
 /** A rise that never settles is a knock, unless it lasts this long. */
@@ -25,7 +26,7 @@ interface Rise {
   announced: boolean;
   peak: number;
   low: RawWindow[];
-  flags: Set<string>;
+  flags: Set<Flag>;
 }
 
 /**
@@ -39,6 +40,7 @@ export class CutDetector {
   /** While the zero may have been learned in a cut: the course of that cut. */
   private doubt: CutTrace | null = null;
   private beforeBreak: { air: Air; end: number; cutting: Forces | null } | null = null;
+  private trustedAir: Air | null = null;
   private first: RawWindow[] = [];
   private recent: RawWindow[] = [];
 
@@ -51,8 +53,32 @@ export class CutDetector {
     return this.air?.zero ?? null;
   }
 
+  /** The last zero that was known to be air, for as long as the present one is not. */
+  get oldZero(): Forces | null {
+    return !this.air || this.doubt ? (this.trustedAir?.zero ?? null) : null;
+  }
+
+  get trusted(): TrustedZero | null {
+    const { trustedAir: air, rise, doubt, beforeBreak } = this;
+    const cutting = rise && !doubt ? this.recent.at(-1)?.mean : beforeBreak?.cutting;
+    return air && { zero: air.zero, air: air.latest, cutting: cutting ?? null };
+  }
+
+  /** Goes on from an earlier run, as after a break in the signal that began at `end`. */
+  resume({ zero, air: windows, cutting }: TrustedZero, end: number): void {
+    const air = (this.trustedAir = new Air(windows, this.settings));
+    air.zero = zero;
+    this.beforeBreak = { air, end, cutting };
+  }
+
   /** Takes one window. `closing` is the zeroed resultant of its last quarter. */
   add(raw: RawWindow, closing: number): Window {
+    const window = this.classify(raw, closing);
+    if (this.air && !this.doubt) this.trustedAir = this.air;
+    return window;
+  }
+
+  private classify(raw: RawWindow, closing: number): Window {
     pushRecent(this.recent, raw, this.windowsIn(ZEROING_SECONDS + 0.1, 3));
     const air = this.air ?? this.learnZero(raw);
     if (!air) return this.describe(raw, 'zeroing');
@@ -101,14 +127,16 @@ export class CutDetector {
     const fresh = new Air(first, this.settings);
     this.air = fresh;
     this.beforeBreak = null;
-    if (before && first[0].start - before.end < ZERO_KEEPS_SECONDS) {
-      if (distance(fresh.zero, before.air.zero) < before.air.threshold) return fresh;
-      if (before.cutting && distance(fresh.zero, before.cutting) < 0.3 * distance(before.cutting, before.air.zero)) {
-        this.beginRise(first[0].start).flags.add('started-mid-cut');
-        return (this.air = before.air);
-      }
+    const { trustedAir: trusted } = this;
+    if (trusted && distance(fresh.zero, trusted.zero) < trusted.threshold) return fresh;
+    const cutting = before && first[0].start - before.end < ZERO_KEEPS_SECONDS ? before.cutting : null;
+    if (before && cutting && distance(fresh.zero, cutting) < 0.3 * distance(cutting, before.air.zero)) {
+      this.beginRise(first[0].start).flags.add('started-mid-cut');
+      return (this.air = before.air);
     }
-    if (resultant(fresh.zero) > DOUBTFUL_ZERO_N) {
+    // An offset can cancel a cut's force, so that the cut reads as nothing.
+    const stillPushed = before && cutting && fresh.zero.fz > before.air.zero.fz + DOUBTFUL_ZERO_N;
+    if (stillPushed || resultant(fresh.zero) > DOUBTFUL_ZERO_N) {
       this.doubt = new CutTrace();
       for (const window of first.slice(0, -1)) this.doubt.add(window, true);
     }
@@ -182,7 +210,7 @@ export class CutDetector {
     return this.describe(raw, 'air');
   }
 
-  private endCut(rise: Rise, zero: Forces, at: number, doubt?: string): void {
+  private endCut(rise: Rise, zero: Forces, at: number, doubt?: Flag): void {
     if (doubt || (this.doubt && rise.flags.has('incomplete'))) rise.flags.add('zero-unconfirmed');
     this.emit({ type: 'cut-end', at, cut: rise.trace.summarise(zero, [...rise.flags]) });
   }
@@ -201,7 +229,7 @@ export class CutDetector {
   private describe(raw: RawWindow, phase: Window['phase']): Window {
     const { start, end, temperature, saturated } = raw;
     const zero = this.zero ?? NO_FORCE;
-    const flags: string[] = [];
+    const flags: Flag[] = [];
     if (saturated) flags.push('saturated');
     if (raw.lost > 0.2 * raw.count) flags.push('samples-lost');
     if (this.doubt) flags.push('zero-unconfirmed');

@@ -1,5 +1,6 @@
 import { distance, minus, perAxis } from '../common/forces.js';
 import { median, sum } from '../common/numbers.js';
+import type { Flag } from '../vocabulary/flags.js';
 import type { Forces } from '../vocabulary/quantities.js';
 import type { CutSummary, RawWindow, Span } from './types.js';
 
@@ -50,7 +51,7 @@ export class CutTrace {
   }
 
   /** Edges at half height. Means over the middle 80% between them, less any of it that is still a ramp. */
-  summarise(zero: Forces, flags: string[]): CutSummary {
+  summarise(zero: Forces, flags: Flag[]): CutSummary {
     const pieces = [...this.pieces, ...this.waiting];
     const levels = pieces.map((piece) => distance(piece.mean, zero));
     const steady = pieces.filter((piece) => piece.steady);
@@ -72,10 +73,8 @@ export class CutTrace {
     const { mean, temperature } = merged(
       middle.length ? middle : steady.length ? steady : pieces.slice(first, last + 1),
     );
-    const own = [
-      ...(steady.length ? [] : ['no-steady-part']),
-      ...(this.samples.lost > 0.05 * this.samples.received ? ['samples-lost'] : []),
-    ];
+    const own: Flag[] = steady.length ? [] : ['no-steady-part'];
+    if (this.samples.lost > 0.05 * this.samples.received) own.push('samples-lost');
     return { start, end, forces: minus(mean, zero), temperature, flags: [...flags, ...own] };
   }
 }

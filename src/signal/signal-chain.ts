@@ -1,8 +1,9 @@
 import { meanForces, NO_FORCE, resultant } from '../common/forces.js';
 import { Accumulator } from './accumulator.js';
 import { CutDetector } from './cut-detector.js';
+import { OverloadFinder } from './overload-finder.js';
 import { SpectrumAnalyser } from './spectrum.js';
-import type { SampleBlock, SignalEvent, SignalSettings, Spectrum, Tick } from './types.js';
+import type { TrustedZero, SampleBlock, SignalEvent, SignalSettings, Spectrum, Tick } from './types.js';
 
 const TICK_SECONDS = 0.005;
 const SPECTRUM_EVERY_SECONDS = 0.3;
@@ -11,8 +12,6 @@ const BREAK_SECONDS = 0.5;
 
 /** Blocks of samples in, signal events out, in sample order and the same however the samples were split into blocks. */
 export class SignalChain {
-  /** The zeroed resultant, in N, above which one sample is an overload. */
-  forceLimit = Infinity;
   private readonly detector: CutDetector;
   private readonly analyser: SpectrumAnalyser | null;
   private readonly tickLength: number;
@@ -25,19 +24,33 @@ export class SignalChain {
   private next: number | null = null;
   private tickEnd = 0;
   private windowEnd = 0;
-  private overloaded = false;
+  private readonly overloads: OverloadFinder;
   private steadySamples = 0;
 
   constructor(
     private readonly settings: SignalSettings,
     withSpectrum: boolean,
+    forceLimits: readonly number[] = [],
   ) {
     const { sampleRate, windowMs } = settings;
     this.windowLength = Math.max(1, Math.round((sampleRate * windowMs) / 1000));
     this.tickLength = Math.max(1, Math.round(sampleRate * TICK_SECONDS));
     const realWindowMs = (1000 * this.windowLength) / sampleRate;
     this.detector = new CutDetector({ ...settings, windowMs: realWindowMs }, (event) => this.events.push(event));
+    this.overloads = new OverloadFinder(forceLimits, sampleRate, (event) => {
+      this.sendTicks();
+      this.events.push(event);
+    });
     this.analyser = withSpectrum ? new SpectrumAnalyser(sampleRate) : null;
+  }
+
+  get trustedZero(): TrustedZero | null {
+    return this.detector.trusted;
+  }
+
+  /** Before the first block: `end` is when that zero was last seen, in this stream's time. */
+  resume(zero: TrustedZero, end: number): void {
+    this.detector.resume(zero, end);
   }
 
   push(block: SampleBlock): SignalEvent[] {
@@ -53,7 +66,7 @@ export class SignalChain {
       const to = Math.min(length, this.tickEnd - first);
       this.sums.add(block, from, to);
       this.analyser?.add(block, from, to);
-      if (this.forceLimit < Infinity && !this.overloaded) this.findOverload(block, from, to);
+      this.overloads.scan(block, from, to, this.detector);
       if (first + to === this.tickEnd) this.closeTick();
       from = to;
     }
@@ -91,23 +104,9 @@ export class SignalChain {
     this.sums = new Accumulator();
     this.windowTicks = [];
     this.ticksSent = 0;
-    this.overloaded = false;
+    this.overloads.nextWindow();
     this.windowEnd = start + this.windowLength;
     this.tickEnd = Math.min(this.windowEnd, start + this.tickLength);
-  }
-
-  private findOverload({ fx, fy, fz, first }: SampleBlock, from: number, to: number): void {
-    const { zero } = this.detector;
-    if (!zero) return;
-    const limitSquared = this.forceLimit ** 2;
-    for (let i = from; i < to; i++) {
-      const squared = (fx[i] - zero.fx) ** 2 + (fy[i] - zero.fy) ** 2 + (fz[i] - zero.fz) ** 2;
-      if (squared <= limitSquared) continue;
-      this.overloaded = true;
-      this.sendTicks();
-      this.events.push({ type: 'overload', at: (first + i) / this.settings.sampleRate, force: Math.sqrt(squared) });
-      return;
-    }
   }
 
   private closeTick(): void {

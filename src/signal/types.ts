@@ -1,3 +1,4 @@
+import type { Flag } from '../vocabulary/flags.js';
 import type { Forces } from '../vocabulary/quantities.js';
 
 /** Consecutive samples, in N, before zeroing. Lost samples show as a jump in `first` between blocks. */
@@ -57,14 +58,14 @@ export interface Window extends Span {
   saturated: boolean;
   phase: 'zeroing' | 'air' | 'transient' | 'steady';
   /** Reasons to doubt the forces. */
-  flags: string[];
+  flags: Flag[];
 }
 
 export interface CutSummary extends Span {
   /** Means of the steady part. */
   forces: Forces;
   temperature: number | null;
-  flags: string[];
+  flags: Flag[];
 }
 
 export interface Spectrum {
@@ -73,9 +74,19 @@ export interface Spectrum {
   amplitudes: Float64Array;
 }
 
+/** The last zero that was known to be air. Stored, so plain data. */
+export interface TrustedZero {
+  zero: Forces;
+  /** The latest of the windows that gave it. */
+  air: RawWindow[];
+  /** The raw level of the cut that was under way when last seen. */
+  cutting: Forces | null;
+}
+
 export type SignalEvent =
   | { type: 'ticks'; ticks: Tick[] }
-  | { type: 'overload'; at: number; force: number }
+  /** The first sample of a window over one of the force limits. `byOldZero`: measured from the last trusted zero. */
+  | { type: 'overload'; at: number; force: number; limit: number; byOldZero: boolean }
   | { type: 'cut-start'; at: number }
   | { type: 'window'; window: Window; spectrum?: Spectrum }
   | { type: 'cut-end'; at: number; cut: CutSummary }

@@ -1,26 +1,35 @@
 export const SEVERITIES = ['warning', 'critical'] as const;
 export type Severity = (typeof SEVERITIES)[number];
 
-export const SEVERITY_OF = {
-  'ra-out-of-interval': 'warning',
-  'ra-over-limit': 'critical',
-  'reading-out-of-interval': 'warning',
-  'tool-wear': 'warning',
-  'tool-breakage': 'critical',
-  overload: 'critical',
-  chatter: 'warning',
-  'sensor-lost': 'critical',
-  'sensor-saturated': 'warning',
-  'sensor-drift': 'warning',
-  'conditions-lost': 'warning',
-  'output-failing': 'warning',
-} as const satisfies Record<string, Severity>;
+interface Meaning {
+  severity: Severity;
+  /** While an alarm about the tool or an input is active, the feed is never raised above 100%. */
+  about: 'surface' | 'tool' | 'force' | 'input' | 'output';
+  /** It tells of a moment and not of a state, so it stays active until someone acknowledges it. */
+  latches?: true;
+  /** Announced before it is on disk: it is worth most in its first milliseconds. */
+  urgent?: true;
+}
 
-export type AlarmKind = keyof typeof SEVERITY_OF;
-export const ALARM_KINDS = Object.keys(SEVERITY_OF) as AlarmKind[];
+const KINDS = {
+  'ra-out-of-interval': { severity: 'warning', about: 'surface' },
+  'ra-over-limit': { severity: 'critical', about: 'surface' },
+  'reading-out-of-interval': { severity: 'warning', about: 'surface', latches: true },
+  'tool-wear': { severity: 'warning', about: 'tool' },
+  'tool-breakage': { severity: 'critical', about: 'tool', latches: true, urgent: true },
+  overload: { severity: 'critical', about: 'force', urgent: true },
+  chatter: { severity: 'warning', about: 'tool' },
+  'sensor-lost': { severity: 'critical', about: 'input' },
+  'sensor-saturated': { severity: 'warning', about: 'input' },
+  'sensor-drift': { severity: 'warning', about: 'input' },
+  'conditions-lost': { severity: 'warning', about: 'input' },
+  'output-failing': { severity: 'warning', about: 'output' },
+} as const satisfies Record<string, Meaning>;
 
-/** Announced before they are on disk: they are worth most in their first milliseconds. */
-export const URGENT_KINDS: readonly AlarmKind[] = ['overload', 'tool-breakage'];
+export type AlarmKind = keyof typeof KINDS;
+export const ALARM_KINDS = Object.keys(KINDS) as AlarmKind[];
+export const meaningOfAlarm = (kind: AlarmKind): Meaning => KINDS[kind];
+export const URGENT_KINDS: readonly AlarmKind[] = ALARM_KINDS.filter((kind) => meaningOfAlarm(kind).urgent);
 
 export const ALARM_CHANGES = ['raised', 'cleared', 'acknowledged', 'shelved', 'unshelved'] as const;
 export type AlarmChange = (typeof ALARM_CHANGES)[number];

@@ -1,27 +1,54 @@
-const FLAG_WORDS: Record<string, string> = {
-  'started-mid-cut': 'The signal began during this cut',
-  'zero-unconfirmed': 'The zero is not confirmed yet: the signal may have begun during a cut',
-  incomplete: 'The signal ended during this cut',
-  'no-steady-part': 'The force never settled',
-  'samples-lost': 'Samples were lost',
-  saturated: 'The sensor is at the end of its range',
-  'negative-main-force': 'The main force is not positive: check the axes and their signs',
-  'negative-feed-force': 'The feed force is at or under zero, so Fy/Fz says nothing about the surface',
-  'no-operation': 'No operation is set up for this tool',
-  'conditions-lost': 'Speed and feed are unknown: no data from the CNC',
-  'conditions-implausible': 'The CNC reports no cutting feed (a rapid, a hold or a late update)',
-  'conditions-settling': 'The CNC may not have reported this cut yet',
-  teaching: 'Still learning what is normal for this operation',
-  'process-changed': 'The process has changed: do not trust this estimate',
-  'feed-controlled': 'The feed is under automatic control',
-  extrapolated: "Outside the model's calibrated range",
-  'out-of-model': 'The model gives no answer for these conditions',
-  'no-interval': 'The model has no measured data, so no interval',
-  uncalibrated: 'No readings yet: this is a physical guess',
-  'assumed-recommended': "The insert maker's recommended conditions were taken from the calibration",
-  'rate-mismatch': 'Samples arrive at another rate than sampleRate says',
-  'clock-ahead': "Sample time is ahead of the computer's clock",
-};
+/**
+ * - `no-estimate`: the forces are not the true ones, or not those of steady cutting, so there is no Ra.
+ * - `no-teaching`: the cut does not show what is normal.
+ * - `doubtful-ra`: there is an Ra, but not one to raise the feed on.
+ * - `caps-feed`: no override above 100% while it lasts.
+ * - `stops-control`: no feed control for the rest of the cut.
+ */
+type Effect = 'no-estimate' | 'no-teaching' | 'doubtful-ra' | 'caps-feed' | 'stops-control';
+type Meaning = readonly [words: string, ...effects: Effect[]];
+
+const FLAGS = {
+  'started-mid-cut': ['The signal began during this cut', 'no-teaching'],
+  'zero-unconfirmed': [
+    'The zero is not confirmed yet: the signal may have begun during a cut',
+    'no-teaching',
+    'stops-control',
+  ],
+  incomplete: ['The signal ended during this cut', 'no-teaching', 'stops-control'],
+  'no-steady-part': ['The force never settled', 'no-estimate', 'no-teaching'],
+  'samples-lost': ['Samples were lost', 'caps-feed'],
+  saturated: ['The sensor is at the end of its range', 'no-estimate', 'no-teaching', 'stops-control'],
+  'negative-main-force': [
+    'The main force is not positive: check the axes and their signs',
+    'no-estimate',
+    'no-teaching',
+    'stops-control',
+  ],
+  'negative-feed-force': ['The feed force is at or under zero, so Fy/Fz says nothing about the surface'],
+  'no-operation': ['No operation is set up for this tool'],
+  'conditions-lost': ['Speed and feed are unknown: no data from the CNC', 'stops-control'],
+  'conditions-implausible': ['The CNC reports no cutting feed (a rapid, a hold or a late update)', 'caps-feed'],
+  'conditions-settling': ['The CNC may not have reported this cut yet', 'doubtful-ra'],
+  teaching: ['Still learning what is normal for this operation'],
+  'process-changed': ['The process has changed: do not trust this estimate', 'doubtful-ra'],
+  'feed-controlled': ['The feed is under automatic control'],
+  extrapolated: ["Outside the model's calibrated range", 'doubtful-ra'],
+  'out-of-model': ['The model gives no answer for these conditions'],
+  'no-interval': ['The model has no measured data, so no interval'],
+  uncalibrated: ['No readings yet: this is a physical guess', 'doubtful-ra'],
+  'assumed-recommended': ["The insert maker's recommended conditions were taken from the calibration"],
+  'rate-mismatch': ['Samples arrive at another rate than sampleRate says', 'caps-feed'],
+  'clock-ahead': ["Sample time is ahead of the computer's clock"],
+} as const satisfies Record<string, Meaning>;
+
+export type Flag = keyof typeof FLAGS;
+
+// Messages carry flags as plain text: models add details, as in `extrapolated:feed`, and a user's model may add its own.
+const MEANINGS = new Map<string, Meaning>(Object.entries(FLAGS));
+
+export const hasEffect = (flags: readonly string[], effect: Effect): boolean =>
+  flags.some((flag) => MEANINGS.get(flag)?.includes(effect));
 
 const FACTOR_WORDS: Record<string, string> = { ratio: 'Fy/Fz', passiveRatio: 'Fx/Fz', noseRadius: 'nose radius' };
 
@@ -34,6 +61,6 @@ export function explainFlags(flags: readonly string[]): string[] {
         .filter((other) => other.startsWith(`${flag}:`))
         .map((other) => other.slice(flag.length + 1));
       const named = details.map((factor) => FACTOR_WORDS[factor] ?? factor).join(', ');
-      return (FLAG_WORDS[flag] ?? flag) + (named && ` (${named})`);
+      return (MEANINGS.get(flag)?.[0] ?? flag) + (named && ` (${named})`);
     });
 }

@@ -96,6 +96,8 @@ export interface ControlStatus {
   /** Percent. `applied` is what the PLC last confirmed, and null when that is unknown. */
   suggested: number;
   applied: number | null;
+  /** The guard that holds the override down now, if any. */
+  limitedBy: 'overload' | 'stood-down' | 'knob' | 'alarm' | 'input' | null;
 }
 
 export interface StatusMessage extends About<'status'> {

@@ -88,7 +88,7 @@ describe('the expected interval', () => {
       false,
     ]);
     expect(rig.of('cut')[2].chanceOverLimit).toBeNull();
-    expect(rig.monitor.state.operations[0].baseline.cuts).toBe(2);
+    expect(rig.machine.state.operations[0].baseline.cuts).toBe(2);
   });
 
   test('hovering at its edge is one alarm', () => {
@@ -110,16 +110,16 @@ test('ra-over-limit, with the chance of exceeding the limit', () => {
 });
 
 test('cutting time and chip volume add up per edge; a new insert resets them and keeps the baseline', () => {
-  const { monitor, of } = playCuts(4, { plan: (cut) => ({ wear: cut === 3 ? 0.8 : 0 }) });
+  const { machine, of } = playCuts(4, { plan: (cut) => ({ wear: cut === 3 ? 0.8 : 0 }) });
   // 250 m/min x 0.18 mm/rev x 0.5 mm is 22.5 cm^3/min.
   expect(of('cut')[3].edge).toMatchObject({
     cuts: 4,
     cuttingSeconds: expect.closeTo(23.4, 0),
     chipVolume: expect.closeTo(8.8, 0),
   });
-  const messages = monitor.act(() => monitor.operations.newInsert(monitor.current!, monitor.time));
-  expect(messages).toContainEqual(expect.objectContaining({ kind: 'tool-wear', change: 'cleared' }));
-  expect(monitor.state.operations[0]).toMatchObject({
+  machine.request({ type: 'new-insert' });
+  expect(of('alarm')).toContainEqual(expect.objectContaining({ kind: 'tool-wear', change: 'cleared' }));
+  expect(machine.state.operations[0]).toMatchObject({
     edge: { cuts: 0, chipVolume: 0 },
     baseline: { state: 'taught' },
   });
@@ -190,9 +190,12 @@ describe('breakage', () => {
   test('latches through good cuts until acknowledged, without hiding the next one', () => {
     const rig = playCuts(4, { plan: (cut) => (cut % 2 ? {} : { breakage: { at: 2, kind: 'spike-then-air' } }) });
     expect(changes(rig, 'tool-breakage')).toEqual(['raised', 'cleared', 'raised']);
-    const [{ id, active }] = rig.monitor.board.open;
+    const [{ id, active }] = rig.machine.snapshot.alarms;
     expect(active).toBe(true);
-    expect(rig.monitor.board.acknowledge(id)).toMatchObject({ active: false, acknowledged: true });
+    expect(rig.machine.answerAlarm({ type: 'acknowledge', alarm: id })).toMatchObject({
+      active: false,
+      acknowledged: true,
+    });
   });
 });
 
@@ -230,7 +233,7 @@ describe('chatter', () => {
   });
 
   test('is off, and says so, where the rate cannot show it', () => {
-    expect(bench(500).monitor.status.chatter).toBe('rate-too-low');
+    expect(bench(500).machine.status.chatter).toBe('rate-too-low');
   });
 });
 

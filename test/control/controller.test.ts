@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { Lathe, type CutPlan } from '../../simulators/lathe.js';
 import { runTrial } from '../../src/cli/control-trial.js';
 import { seededRandom } from '../../src/common/random.js';
-import { FeedController } from '../../src/control/feed-controller.js';
+import { FeedController } from '../../src/control/feed-law.js';
 import { readStudyRows } from '../../src/files/studies.js';
 import { loadModel } from '../../src/index.js';
 import { OPERATION } from '../support/daemon.js';

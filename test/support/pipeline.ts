@@ -1,32 +1,31 @@
-import { Subject } from 'rxjs';
 import { Lathe, type LatheSettings } from '../../simulators/lathe.js';
 import { machineSchema } from '../../src/config/machine-schema.js';
-import { MachineMonitor } from '../../src/monitor/machine-monitor.js';
-import { machineSettings, modelLoader } from '../../src/monitor/machine-settings.js';
-import { rethrow } from '../../src/monitor/offline.js';
-import { machinePipeline } from '../../src/monitor/pipeline.js';
+import { machineSettings, modelLoader } from '../../src/machine/machine-settings.js';
+import { RunningMachine } from '../../src/machine/running-machine.js';
 import { OPERATION } from './daemon.js';
 
 const load = modelLoader('.');
 
+export function settingsOf(sampleRate = 1000, extra: object = {}) {
+  const source = { type: 'tcp', host: '127.0.0.1', port: 1, sampleRate };
+  return machineSettings(machineSchema.parse({ id: 'm', source, operations: [OPERATION], ...extra }), sampleRate, load);
+}
+
 /** The real pipeline, fed by hand in sample time. */
-export function bench(sampleRate = 1000, extra: object = {}) {
-  const config = machineSchema.parse({
-    id: 'm',
-    source: { type: 'tcp', host: '127.0.0.1', port: 1, sampleRate },
-    operations: [OPERATION],
-    ...extra,
-  });
-  const monitor = new MachineMonitor(machineSettings(config, sampleRate, load));
-  const [source, reports] = [new Subject<never>(), new Subject<never>()];
+export function bench(sampleRate = 1000, extra: object = {}, saved?: object) {
   const messages: ReturnType<typeof JSON.parse>[] = [];
   const state = { next: 0, override: 100 };
-  machinePipeline(monitor, {
-    source,
-    reports,
-    steer: (percent) => (state.override = percent),
-    onFault: rethrow,
-  }).subscribe((message) => message.type !== 'trace' && message.type !== 'spectrum' && messages.push(message));
+  const machine = new RunningMachine(settingsOf(sampleRate, extra), saved, (output) => {
+    state.override = output.override;
+    // RxJS would report a throw from here only after the test has passed.
+    if (output.fault) faults.push(output.fault.error);
+    messages.push(...output.messages.filter(({ type }) => type !== 'trace' && type !== 'spectrum'));
+  });
+  const faults: unknown[] = [];
+  function send(input: object) {
+    machine.inputs.next(input as never);
+    if (faults.length) throw faults[0];
+  }
   const of = (type: string) => messages.filter((message) => message.type === type);
 
   function feed(samples: readonly (readonly number[])[], saturated = false) {
@@ -40,14 +39,14 @@ export function bench(sampleRate = 1000, extra: object = {}) {
       fz,
     };
     state.next += samples.length;
-    source.next({
+    send({
       type: 'block',
       block: saturated ? { ...block, saturated: new Uint8Array(fz.length).fill(1) } : block,
-    } as never);
+    });
   }
 
   return {
-    monitor,
+    machine,
     messages,
     state,
     feed,
@@ -63,7 +62,7 @@ export function bench(sampleRate = 1000, extra: object = {}) {
       this.play(seconds, () => lathe.next().slice(0, 3));
     },
     health: (link: string, reason: string | null = null) =>
-      source.next({
+      send({
         type: 'health',
         timeMs: (1000 * state.next) / sampleRate,
         link,
@@ -73,9 +72,9 @@ export function bench(sampleRate = 1000, extra: object = {}) {
         badFrames: 0,
         lostSamples: 0,
         flags: [],
-      } as never),
-    report: (report: object) => reports.next(report as never),
-    end: () => source.complete(),
+      }),
+    report: send,
+    end: () => machine.inputs.complete(),
   };
 }
 

@@ -3,9 +3,11 @@ import type { Command } from 'commander';
 import { AXES } from '../../common/forces.js';
 import {
   addFactors,
+  anyNumber,
   CONDITION_OPTIONS,
   nonZeroNumber,
   pairsOf,
+  positiveAmount,
   positiveNumber,
   sampleRate,
   TOOL_OPTIONS,
@@ -48,13 +50,21 @@ export function addMonitoringCommands(program: Command): void {
     .option('--rate <hz>', 'samples a second, where the file does not tell', sampleRate)
     .option('--scale <factor>', 'newtons per unit of the file: one number, or fx=N,fy=N,fz=N', scale)
     .option('--sheet <name>', 'the sheet of a workbook')
-    .option('--limit <um>', 'the limit of Ra', positiveNumber)
-    .option('--force-limit <newtons>', 'the resultant force that is an overload', positiveNumber)
+    .option('--limit <um>', 'the limit of Ra', positiveAmount('roughness'))
+    .option('--force-limit <newtons>', 'the resultant force that is an overload', positiveAmount('force'))
     .option('--threshold <newtons>', 'the resultant force that is a cut (default: from the noise)', positiveNumber)
+    .option('--config <file>', "take a machine's settings from this configuration, in place of the flags above")
+    .option('--machine <id>', 'needed when the configuration has several')
+    .option('--cnc-log <file>', "the control's reports, as the SHDR lines of its adapter")
+    .option(
+      '--cnc-offset <seconds>',
+      "the recording's time at the log's first timestamp (default: its first sample)",
+      anyNumber,
+    )
     .option('--estimates', 'print the estimate of each window too')
     .option('--report <file>', 'write an HTML page')
     .addOption(json())
-    .action(lazily(() => import('../replay.js'), 'replay'));
+    .action(lazily(() => import('../replay/replay.js'), 'replay'));
 
   const reading = program
     .command('reading')

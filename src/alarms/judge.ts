@@ -1,0 +1,109 @@
+import { resultant } from '../common/forces.js';
+import type { EdgeStep } from '../roughness/count-edges.js';
+import type { Smoothed } from '../roughness/estimate-roughness.js';
+import type { Estimate } from '../roughness/estimate.js';
+import { operationOf, type Operation } from '../roughness/operation.js';
+import type { Spectrum } from '../signal/types.js';
+import { strongestPeak } from '../signal/vibration.js';
+import type { MachineSettings } from '../stream/settings.js';
+import { stage, type Stage } from '../stream/stage.js';
+import { NEUTRAL } from '../stream/track-lathe.js';
+import type { AlarmKind } from '../vocabulary/alarm-kinds.js';
+import { hasEffect } from '../vocabulary/flags.js';
+import type { Band, Forces } from '../vocabulary/quantities.js';
+import { usualForces, wearOf } from './baseline.js';
+import { Baselines, isTeaching, type SavedBaseline } from './baselines.js';
+import { expectedOf } from './expected-interval.js';
+import type { Finding } from './reporter.js';
+import { RuleSet } from './rule-set.js';
+import type { Evidence, Rule, Taught } from './rule.js';
+
+/** How an estimate compares with what was taught. */
+export interface Comparison {
+  expected: Band | null;
+  wear: number | null;
+  teaching: boolean;
+}
+
+export interface JudgedStep extends Evidence {
+  findings: readonly Finding[];
+  /** The kinds of alarm whose cause has been present in this cut. */
+  causes: ReadonlySet<AlarmKind>;
+  /** With each estimate of an operation. */
+  comparison: Comparison | null;
+  baselines: ReadonlyMap<string, SavedBaseline>;
+}
+
+class Judge {
+  private readonly baselines: Baselines;
+  private readonly rules: RuleSet;
+  /** Of this cut: whether our own control has moved its feed, and the size of its strongest peak. */
+  private controlled = false;
+  private vibration: { lowest: number; highest: number } | null = null;
+
+  constructor(rules: readonly Rule[], machine: MachineSettings, saved: [string, SavedBaseline][]) {
+    this.baselines = new Baselines(machine.operations.map(operationOf), saved);
+    this.rules = new RuleSet(rules, machine, (id) => usualForces(this.baselines.of(id)));
+  }
+
+  step(step: EdgeStep): Omit<JudgedStep, keyof EdgeStep> {
+    const { event, estimate, smoothed } = step;
+    const { baselines, rules } = this;
+    if (event.type === 'cut-start') [this.controlled, this.vibration] = [false, null];
+    else if (event.type === 'teach') baselines.teachAgain(event.operation);
+    else if (event.type === 'pin') baselines.pin(event.operation, event.band);
+
+    const operation = estimate?.operation;
+    const taught = operation ? this.taughtFor(operation, estimate, step) : null;
+    const findings = rules.judge(Object.assign(step, { taught }));
+    let comparison: Comparison | null = null;
+    if (operation) {
+      if (smoothed?.live.conditions) baselines.learnWindow(operation, estimate.forces, smoothed.seconds);
+      const baseline = baselines.of(operation.id);
+      const wear = wearOf(usualForces(baseline), estimate.forces)?.factor ?? null;
+      comparison = { expected: taught?.expected ?? null, wear, teaching: isTeaching(operation, baseline) };
+      if (event.type === 'cut-end') this.learnFrom(operation, estimate);
+    }
+    return { taught, findings, causes: rules.causes, comparison, baselines: baselines.all };
+  }
+
+  private taughtFor(operation: Operation, { percent, forces }: Estimate, { event, smoothed }: EdgeStep): Taught {
+    const baseline = this.baselines.of(operation.id);
+    this.controlled ||= percent !== NEUTRAL;
+    const expected = expectedOf(
+      operation,
+      baseline,
+      percent,
+      this.controlled ? (smoothed?.forces ?? forces) : undefined,
+    );
+    const spectrum = event.type === 'window' ? event.spectrum : undefined;
+    const vibration = spectrum && smoothed ? this.vibrationOf(spectrum, forces, smoothed) : null;
+    return { usual: usualForces(baseline), expected, vibration };
+  }
+
+  /** The usual peak is that of the taught cuts, or the lowest so far in this one. */
+  private vibrationOf(spectrum: Spectrum, forces: Forces, { operation, live }: Smoothed): Taught['vibration'] {
+    const peak = strongestPeak(spectrum, resultant(forces), live.rpm);
+    const share = peak?.share ?? 0;
+    const { lowest = share, highest = share } = this.vibration ?? {};
+    this.vibration = { lowest: Math.min(lowest, share), highest: Math.max(highest, share) };
+    return { peak, usualShare: this.baselines.of(operation.id).vibration ?? this.vibration.lowest };
+  }
+
+  private learnFrom(operation: Operation, { conditions, flags, forces }: Estimate): void {
+    if (flags.includes('zero-unconfirmed')) this.baselines.dropProvisional(operation.id);
+    if (conditions && !this.rules.causes.size && !hasEffect(flags, 'no-teaching'))
+      this.baselines.learnCut(operation, forces, this.vibration?.highest ?? null);
+  }
+}
+
+/** Adds what the rules find against what was taught, and teaches from the cuts in which they find nothing. */
+export const judge = (
+  rules: readonly Rule[],
+  machine: MachineSettings,
+  saved: [string, SavedBaseline][] = [],
+): Stage<EdgeStep, JudgedStep> =>
+  stage(() => {
+    const state = new Judge(rules, machine, saved);
+    return (step: EdgeStep) => state.step(step);
+  });

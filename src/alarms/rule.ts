@@ -1,0 +1,38 @@
+import type { EdgeStep } from '../roughness/count-edges.js';
+import type { Operation } from '../roughness/operation.js';
+import type { Peak } from '../signal/vibration.js';
+import type { MachineSettings } from '../stream/settings.js';
+import type { AlarmKind } from '../vocabulary/alarm-kinds.js';
+import type { Band, Forces } from '../vocabulary/quantities.js';
+import type { Reporter } from './reporter.js';
+
+/** What was taught for the place that a steady window is at. Null is unknown, and judges nothing. */
+export interface Taught {
+  usual: Forces | null;
+  expected: Band | null;
+  /** With a spectrum: its strongest peak, and the usual size of that as a share of the force. */
+  vibration: { peak: Peak | null; usualShare: number } | null;
+}
+
+/** A step, as the rules see it. */
+export interface Evidence extends EdgeStep {
+  taught: Taught | null;
+}
+
+type Event = Evidence['event'];
+
+/** What a rule does at each type of event that concerns it. */
+export type Handlers = { [Type in Event['type']]?: (event: Extract<Event, { type: Type }>, step: Evidence) => void };
+
+/** Finds the cause of one kind of alarm. */
+export interface Rule {
+  kind: AlarmKind;
+  /** Its cause is listed in the cut's `alarms`, and keeps that cut from teaching. */
+  marksCut?: true;
+  /** The actions after which what it found of an operation no longer holds. `select` is leaving that operation. */
+  staleAfter?: readonly ('new-insert' | 'teach' | 'select')[];
+  /** Whether an alarm from before a restart can still be cleared by this rule; `usual` is the operation's baseline. */
+  stillJudges?(operation: Operation, usual: Forces | null, machine: MachineSettings): boolean;
+  /** Makes the rule's state for one machine. */
+  watch(alarm: Reporter, machine: MachineSettings): Handlers;
+}

@@ -1,0 +1,29 @@
+import type { Rule } from '../rule.js';
+import { chatter } from './chatter.js';
+import { conditionsLost } from './conditions-lost.js';
+import { overload } from './overload.js';
+import { overrideFailing } from './override-failing.js';
+import { raOutOfInterval } from './ra-out-of-interval.js';
+import { raOverLimit } from './ra-over-limit.js';
+import { readingOutOfInterval } from './reading-out-of-interval.js';
+import { sensorDrift } from './sensor-drift.js';
+import { sensorLost } from './sensor-lost.js';
+import { sensorSaturated } from './sensor-saturated.js';
+import { toolBreakage } from './tool-breakage.js';
+import { toolWear } from './tool-wear.js';
+
+/** In the order in which they judge. */
+export const RULES: readonly Rule[] = [
+  sensorLost,
+  overload,
+  sensorSaturated,
+  sensorDrift,
+  conditionsLost,
+  raOutOfInterval,
+  raOverLimit,
+  toolWear,
+  chatter,
+  toolBreakage,
+  readingOutOfInterval,
+  overrideFailing,
+];

@@ -1,0 +1,31 @@
+import { short } from '../../common/numbers.js';
+import type { Smoothed } from '../../roughness/estimate-roughness.js';
+import type { Band, Forces } from '../../vocabulary/quantities.js';
+import { levelOf } from '../reporter.js';
+import type { Rule } from '../rule.js';
+
+function describe({ forces, live }: Smoothed, ra: number, { lower, upper }: Band, usual: Forces | null): string {
+  const head = `Estimated Ra ${short(ra)} um is ${ra > upper ? 'above' : 'below'} its expected ${short(lower)} to ${short(upper)} um`;
+  if (live.departure) return `${head}: ${live.departure}. Check the override knobs and the program.`;
+  const ratios = `Fy/Fz is ${short(forces.fy / forces.fz, 2)}${usual ? `, usually ${short(usual.fy / usual.fz, 2)}` : ''}`;
+  const warning = ra < lower ? ' This is no sign of a finer surface.' : '';
+  return `${head} (${ratios}). The process has changed and the estimate is not to be trusted.${warning} Check the insert and measure the part.`;
+}
+
+export const raOutOfInterval: Rule = {
+  kind: 'ra-out-of-interval',
+  marksCut: true,
+  staleAfter: ['new-insert', 'teach', 'select'],
+  stillJudges: (_, usual) => !!usual,
+  watch: (alarm) => ({
+    window(_, { smoothed, taught }) {
+      if (!smoothed?.ra || !taught?.expected) return;
+      const { ra, operation, seconds } = smoothed;
+      const { expected, usual } = taught;
+      const halfWidth = Math.log(expected.upper / expected.lower) / 2;
+      const fromMiddle = Math.abs(Math.log(ra / expected.lower) - halfWidth);
+      const level = levelOf(fromMiddle, halfWidth, 0.15 * halfWidth);
+      alarm.judge(operation.id, level, seconds, () => describe(smoothed, ra, expected, usual));
+    },
+  }),
+};

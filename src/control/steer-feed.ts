@@ -1,0 +1,179 @@
+import { defer, map, type OperatorFunction } from 'rxjs';
+import type { AlarmedStep } from '../alarms/track-alarms.js';
+import { resultant } from '../common/forces.js';
+import type { Operation } from '../roughness/operation.js';
+import type { Tick } from '../signal/types.js';
+import type { MachineSettings } from '../stream/settings.js';
+import { Fault } from '../stream/stage.js';
+import { NEUTRAL } from '../stream/track-lathe.js';
+import { hasEffect } from '../vocabulary/flags.js';
+import type { ControlStatus } from '../vocabulary/messages.js';
+import { capsFeed, foundNow, isConfirmedAir, isDistrusted, KnobWatch } from './feed-guards.js';
+import { FeedLaw } from './feed-law.js';
+import { FIRST_STATE, nextState, type FeedEvent, type FeedState } from './feed-state.js';
+import { finishCeiling } from './finish-ceiling.js';
+
+/** A machine that is started again within this time may still be in the cut that was overloaded. */
+const SAME_CUT_MS = 30_000;
+
+export interface Feed {
+  /** What the PLC's register should hold. */
+  percent: number;
+  /** The operator's switch. */
+  enabled: boolean;
+  limitedBy: ControlStatus['limitedBy'];
+}
+
+export interface SteeredStep extends AlarmedStep {
+  feed: Feed;
+}
+
+/** An override leaves this stage with every step, and with every fault. */
+export type Steered = SteeredStep | { fault: Fault; feed: Feed };
+
+export interface SavedFeed {
+  controlEnabled?: boolean;
+  /** When the machine was last seen in an overloaded cut. */
+  overloadedAtMs?: number;
+}
+
+class FeedSteering {
+  feed: Feed;
+  private state: FeedState = FIRST_STATE;
+  private law: FeedLaw | null = null;
+  private operation: Operation | null = null;
+  private readonly knob = new KnobWatch();
+  private overloadInWindow = false;
+  private doubtfulInput = false;
+  private lastTickEnd = -Infinity;
+
+  constructor(
+    private readonly bounds: MachineSettings['feedOverride'],
+    private saved: SavedFeed,
+  ) {
+    this.feed = { percent: NEUTRAL, enabled: saved.controlEnabled ?? true, limitedBy: null };
+  }
+
+  onStep(step: AlarmedStep): void {
+    const { event, operation, lathe } = step;
+    const switched = event.type === 'control' && event.enabled !== this.feed.enabled;
+    if (switched) this.feed = { ...this.feed, enabled: event.enabled };
+    if (switched || operation?.id !== this.operation?.id) {
+      this.operation = operation;
+      this.move('let-go');
+      this.startLaw();
+    }
+    const air = isConfirmedAir(step) && !this.overloadInWindow;
+    if (air) this.onAir();
+    if (event.type === 'window') this.overloadInWindow = false;
+    if (foundNow(step, 'overload') || this.resumesOverload(step)) {
+      this.overloadInWindow = true;
+      this.move('overload');
+    }
+    if (isDistrusted(step)) this.move('distrust');
+
+    const wasLowered = this.knob.lowered;
+    this.knob.add(step);
+    if (event.type === 'ticks') this.onTicks(event.ticks, lathe.applied.percent ?? NEUTRAL);
+    else if (event.type === 'window') this.onWindow(step);
+    // The control reports late: what the law has gained since the knob may have moved is taken back.
+    const knobCeiling = air ? NEUTRAL : Math.min(this.feed.percent, wasLowered ? NEUTRAL : lathe.applied.lowest);
+    this.decide(knobCeiling, step.alarms.some(capsFeed));
+  }
+
+  onFault(): void {
+    this.move('distrust');
+    this.decide(this.feed.percent, false);
+  }
+
+  private move(event: FeedEvent): void {
+    this.state = nextState(this.state, event);
+  }
+
+  private startLaw(): void {
+    const control = this.feed.enabled ? this.operation?.control : undefined;
+    this.law = control ? new FeedLaw({ ...control, ...this.bounds }) : null;
+  }
+
+  private onAir(): void {
+    if (this.state !== 'ready') this.startLaw();
+    this.move('air');
+    this.knob.onAir();
+    this.feed = { ...this.feed, percent: NEUTRAL };
+  }
+
+  private resumesOverload({ timeMs }: AlarmedStep): boolean {
+    const { overloadedAtMs } = this.saved;
+    if (overloadedAtMs === undefined || !timeMs) return false;
+    this.saved = {};
+    return Math.abs(timeMs - overloadedAtMs) < SAME_CUT_MS;
+  }
+
+  private onTicks(ticks: readonly Tick[], applied: number): void {
+    for (const tick of ticks) {
+      const seconds = Math.min(1, tick.end - this.lastTickEnd);
+      this.lastTickEnd = tick.end;
+      this.law?.onForce(resultant(tick), seconds, applied);
+    }
+  }
+
+  private onWindow({ window, health, estimate, smoothed, alarms, lathe }: AlarmedStep): void {
+    const { law } = this;
+    if (!law) return;
+    this.doubtfulInput = hasEffect([...((estimate ?? window)?.flags ?? []), ...(health?.flags ?? [])], 'caps-feed');
+    if (!estimate || !smoothed) return;
+    this.move('steady');
+    const finish = finishCeiling(smoothed, !!estimate.prediction?.ra, lathe.applied.percent ?? NEUTRAL, this.bounds);
+    if (!finish) return law.onSteadyWindow(law.percent, false);
+    const doubtfulRa =
+      hasEffect([...estimate.flags, ...(estimate.prediction?.flags ?? [])], 'doubtful-ra') ||
+      alarms.some(
+        (alarm) =>
+          capsFeed(alarm) ||
+          (alarm.active && alarm.kind === 'ra-out-of-interval' && alarm.subject === smoothed.operation.id),
+      );
+    const mayRise = !(smoothed.operation.control?.mode === 'roughness' && doubtfulRa);
+    law.onSteadyWindow(finish.blind ? Math.min(finish.ceiling, law.percent) : finish.ceiling, mayRise);
+  }
+
+  /** The one place where the override is set. Each guard can only lower it. */
+  private decide(knobCeiling: number, alarmed: boolean): void {
+    const { state, law, feed } = this;
+    let percent = state === 'steering' && law ? law.percent : NEUTRAL;
+    let limitedBy: Feed['limitedBy'] = null;
+    const cap = (ceiling: number, guard: Feed['limitedBy']): void => {
+      percent = Math.min(percent, ceiling);
+      limitedBy = guard;
+    };
+    if (this.doubtfulInput) cap(NEUTRAL, 'input');
+    if (alarmed) cap(NEUTRAL, 'alarm');
+    if (state === 'stood-down') cap(NEUTRAL, 'stood-down');
+    if (this.knob.lowered) cap(Math.min(NEUTRAL, Math.max(this.bounds.min, knobCeiling)), 'knob');
+    if (state === 'overloaded') cap(law ? this.bounds.min : feed.percent, 'overload');
+    law?.holdUnder(percent);
+    if (percent !== feed.percent || limitedBy !== feed.limitedBy) this.feed = { ...feed, percent, limitedBy };
+  }
+}
+
+/** Adds the feed override. Nothing else in the program decides it, and this state lives as long as the machine. */
+export const steerFeed =
+  ({ feedOverride }: MachineSettings, saved: SavedFeed = {}): OperatorFunction<AlarmedStep | Fault, Steered> =>
+  (steps) =>
+    defer(() => {
+      const steering = new FeedSteering(feedOverride, saved);
+      const standDown = (fault: Fault): Steered => {
+        steering.onFault();
+        return { fault, feed: steering.feed };
+      };
+      return steps.pipe(
+        map((step) => {
+          if (step instanceof Fault) return standDown(step);
+          try {
+            steering.onStep(step);
+            return Object.assign(step, { feed: steering.feed });
+          } catch (error) {
+            return standDown(new Fault(error));
+          }
+        }),
+      );
+    });

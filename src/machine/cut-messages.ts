@@ -1,0 +1,54 @@
+import { isoTime } from '../common/numbers.js';
+import type { SteeredStep } from '../control/steer-feed.js';
+import { edgeKey } from '../roughness/count-edges.js';
+import type { Estimate } from '../roughness/estimate.js';
+import type { CutSummary } from '../signal/types.js';
+import { epochMsAt } from '../stream/sample-time.js';
+import type { MachineSettings } from '../stream/settings.js';
+import { NEUTRAL } from '../stream/track-lathe.js';
+import type { CutMessage, EstimateMessage } from '../vocabulary/messages.js';
+import { activeKinds, assessmentOf, processChanged } from './assessment.js';
+
+type Cut = NonNullable<SteeredStep['cut']>;
+
+export function estimateMessage(
+  machine: string,
+  time: string,
+  cut: Cut,
+  estimate: Estimate,
+  step: SteeredStep,
+): EstimateMessage {
+  const { feed, operation, comparison } = step;
+  const advising = (feed.enabled && !!operation?.control) || feed.percent !== NEUTRAL;
+  const assessment = assessmentOf(estimate, comparison, processChanged(activeKinds(step), estimate));
+  return { type: 'estimate', machine, time, cut: cut.id, ...assessment, override: advising ? feed.percent : null };
+}
+
+export function cutMessage(
+  { id: machine, signal }: MachineSettings,
+  cut: Cut,
+  { start, end }: CutSummary,
+  estimate: Estimate,
+  { timeMs, anchor, comparison, causes, lathe, edges }: SteeredStep,
+): CutMessage {
+  const { operation } = estimate;
+  const assessment = assessmentOf(estimate, comparison, processChanged(causes, estimate));
+  if (assessment.flags.includes('zero-unconfirmed'))
+    Object.assign(assessment, { ra: null, rz: null, chanceOverLimit: null, wear: null });
+  const { tool = null, program = null, part = null } = lathe.cnc?.values ?? {};
+  return {
+    type: 'cut',
+    machine,
+    time: isoTime(timeMs),
+    id: cut.id,
+    start: isoTime(epochMsAt(start, cut.anchor, signal.sampleRate)),
+    end: isoTime(epochMsAt(end, anchor, signal.sampleRate)),
+    ...assessment,
+    model: operation?.modelKey ?? null,
+    tool,
+    program,
+    part,
+    edge: (operation && edges.get(edgeKey(operation))) ?? null,
+    alarms: [...causes],
+  };
+}

@@ -1,0 +1,107 @@
+import { createHash } from 'node:crypto';
+import { InputError } from '../common/errors.js';
+import { plausibilityWarnings } from '../common/plausibility.js';
+import type { Path } from '../common/schema-problems.js';
+import type { OperationCheck } from '../config/cross-checks.js';
+import type { MachineConfig, OperationConfig } from '../config/machine-schema.js';
+import { forceForRa } from '../control/targets.js';
+import { feedWarnings } from '../control/wiring-warnings.js';
+import { loadModel } from '../files/load-model.js';
+import { isAdaptive } from '../models/adaptive/adaptive-model.js';
+import { FORCE_FACTORS, type Model, type ModelInput } from '../models/model.js';
+import type { MachineSettings, OperationSettings } from '../stream/settings.js';
+
+export type ModelLoader = (nameOrFile: string) => Model;
+
+/** Loads each model once, with files relative to `folder`. */
+export function modelLoader(folder: string): ModelLoader {
+  const loaded = new Map<string, Model>();
+  return (name) => loaded.get(name) ?? (loaded.set(name, loadModel(name, folder)).get(name) as Model);
+}
+
+class OperationError extends InputError {
+  constructor(
+    readonly path: Path,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+function at<T>(path: Path, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof InputError ? new OperationError(path, error.message) : error;
+  }
+}
+
+/** What a model would lack in a live cut, where the forces come from the sensor. */
+export function missingFactors(model: Model, input: ModelInput): string[] {
+  const sharpTip = model.uses.includes('edgeAngle') && input.noseRadius === 0;
+  const needs = sharpTip ? (['feed', 'edgeAngle', 'minorEdgeAngle'] as const) : model.needs;
+  return needs.filter(
+    (factor) => !FORCE_FACTORS.includes(factor) && (factor === 'rake' ? input.rake === undefined : !input[factor]),
+  );
+}
+
+function operationSettings(machine: string, operation: OperationConfig, load: ModelLoader): OperationSettings {
+  const model = at(['model'], () => load(operation.model));
+  if (model.needs.includes('stepover'))
+    throw new OperationError(['model'], `${model.name} is for "predict" only, not for turning`);
+  const [missing] = missingFactors(model, operation);
+  if (missing)
+    throw new OperationError(
+      [missing],
+      `expected a number, since the model ${model.name} needs it, found ${missing in operation ? 0 : 'nothing'}`,
+    );
+  if (operation.learnAs && !isAdaptive(model))
+    throw new OperationError(['learnAs'], `is for adaptive models, and ${model.name} is none`);
+
+  const { control } = operation;
+  if (control?.mode === 'roughness' && !model.uses.includes('feed')) {
+    throw new OperationError(
+      ['control', 'mode'],
+      `roughness needs a model with feed as a factor, and ${model.name} has none`,
+    );
+  }
+  const { targetRa, force = null } = control ?? {};
+  const targetForce = targetRa
+    ? at(['control'], () => forceForRa(load(control?.model ?? operation.model), targetRa, operation))
+    : force;
+  if (control && targetForce !== null && targetForce <= control.minForce) {
+    throw new OperationError(
+      ['control'],
+      `the force to hold, ${Math.round(targetForce)} N, is not above minForce, ${control.minForce} N`,
+    );
+  }
+  const modelKey = isAdaptive(model) ? `adaptive:${operation.learnAs ?? `${machine}/${operation.id}`}` : model.name;
+  return { ...operation, model, modelKey, control: control && { ...control, targetForce } };
+}
+
+export const checkAgainstModels =
+  (load: ModelLoader): OperationCheck =>
+  (operation) => {
+    try {
+      operationSettings('', operation, load);
+      return [];
+    } catch (error) {
+      if (!(error instanceof OperationError)) throw error;
+      return [{ path: error.path, message: error.message }];
+    }
+  };
+
+export function machineSettings(machine: MachineConfig, sampleRate: number, load: ModelLoader): MachineSettings {
+  const operations = machine.operations.map((operation) => operationSettings(machine.id, operation, load));
+  const sourceKey = createHash('sha256').update(JSON.stringify(machine.source)).digest('hex').slice(0, 16);
+  return { ...machine, sourceKey, signal: { ...machine.signal, sampleRate }, operations };
+}
+
+/** About settings that are valid, and likely not what was meant. */
+export const machineWarnings = (machine: MachineConfig): string[] => [
+  ...feedWarnings(machine),
+  ...plausibilityWarnings({ limits: machine.limits }),
+  ...machine.operations.flatMap((operation) =>
+    plausibilityWarnings(operation).map((warning) => `operation ${operation.id}: ${warning}`),
+  ),
+];

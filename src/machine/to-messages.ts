@@ -1,0 +1,93 @@
+import { defer, filter, map, type OperatorFunction } from 'rxjs';
+import { isoTime } from '../common/numbers.js';
+import type { Steered, SteeredStep } from '../control/steer-feed.js';
+import { isAction } from '../stream/inputs.js';
+import type { MachineSettings } from '../stream/settings.js';
+import { Fault } from '../stream/stage.js';
+import type { CutMessage, EstimateMessage, Message } from '../vocabulary/messages.js';
+import { spectrumMessage, traceMessage } from './chart-messages.js';
+import { cutMessage, estimateMessage } from './cut-messages.js';
+import { stateOf, statusOf, type Snapshot } from './machine-state.js';
+import { needsSaving } from './saved-machine.js';
+
+/** What leaves a machine's pipeline. */
+export interface MachineOutput {
+  messages: Message[];
+  /** For the PLC, in percent. */
+  override: number;
+  /** Null with a fault. */
+  snapshot: Snapshot | null;
+  /** Something in the snapshot that must outlive a restart has changed. */
+  save: boolean;
+  /** A stage threw. That step is lost, and the stream goes on. */
+  fault: Fault | null;
+}
+
+const isZeroing = (snapshot: Snapshot | null): boolean => (snapshot?.window?.phase ?? 'zeroing') === 'zeroing';
+
+class MessageWriter {
+  private before: Snapshot | null = null;
+  private lastEstimate: EstimateMessage | null = null;
+
+  constructor(
+    private readonly machine: MachineSettings,
+    private lastCut: CutMessage | null,
+  ) {}
+
+  /** Null for ticks that changed nothing, which are most steps. */
+  output(step: SteeredStep): MachineOutput | null {
+    const { machine, before } = this;
+    const { event, cut, estimate, feed, alarmChanges } = step;
+    if (event.type === 'ticks' && feed === before?.feed && !alarmChanges.length) return null;
+    const time = isoTime(step.timeMs);
+    const messages: Message[] = [...alarmChanges];
+    if (cut && estimate && event.type === 'cut-end') {
+      messages.push((this.lastCut = cutMessage(machine, cut, event.cut, estimate, step)));
+      this.lastEstimate = null;
+    } else if (cut && estimate)
+      messages.push((this.lastEstimate = estimateMessage(machine.id, time, cut, estimate, step)));
+
+    const snapshot = (this.before = Object.assign(step, { lastEstimate: this.lastEstimate, lastCut: this.lastCut }));
+    const zeroFound = isZeroing(before) && !isZeroing(snapshot);
+    if (zeroFound || event.type === 'health' || event.type === 'cut-start' || event.type === 'cut-end')
+      messages.push(statusOf(machine, snapshot));
+    if (event.type === 'window') {
+      if (!isZeroing(snapshot)) messages.push(traceMessage(machine.id, time, event.window));
+      if (event.spectrum) messages.push(spectrumMessage(machine.id, time, event.spectrum));
+    }
+    if (before && this.stateChanged(before, snapshot))
+      messages.push({ type: 'machine', machine: machine.id, time, state: stateOf(machine, snapshot) });
+    return { messages, override: feed.percent, snapshot, save: !!before && needsSaving(before, snapshot), fault: null };
+  }
+
+  private stateChanged(before: Snapshot, { event, operation, alarmChanges }: Snapshot): boolean {
+    if (event.type === 'override') return alarmChanges.length > 0;
+    return isAction(event) || event.type === 'cut-end' || operation?.id !== before.operation?.id;
+  }
+}
+
+/** Says what each step has brought about, in the program's own messages. */
+export const toMessages =
+  (machine: MachineSettings, lastCut: CutMessage | null = null): OperatorFunction<Steered, MachineOutput> =>
+  (steps) =>
+    defer(() => {
+      const writer = new MessageWriter(machine, lastCut);
+      const failed = (fault: Fault, override: number): MachineOutput => ({
+        messages: [],
+        override,
+        snapshot: null,
+        save: false,
+        fault,
+      });
+      return steps.pipe(
+        map((step) => {
+          if ('fault' in step) return failed(step.fault, step.feed.percent);
+          try {
+            return writer.output(step);
+          } catch (error) {
+            return failed(new Fault(error), step.feed.percent);
+          }
+        }),
+        filter((output) => output !== null),
+      );
+    });

@@ -1,0 +1,84 @@
+import { short } from '../common/numbers.js';
+import type { OperationSettings } from '../stream/settings.js';
+import type { Applied } from '../stream/track-lathe.js';
+import type { CncReport } from '../vocabulary/cnc-report.js';
+import type { Flag } from '../vocabulary/flags.js';
+import type { Conditions } from '../vocabulary/quantities.js';
+
+/** Against the programmed value. Overrides end at 200%; rapids are tens of times the feed. */
+const PLAUSIBLE_FEED: [number, number] = [0.1, 3];
+const PLAUSIBLE_SPEED: [number, number] = [0.05, 5];
+const SAME_WITHIN = 0.03;
+
+export interface LiveConditions {
+  /** Null when they are unknown; `flags` then says why. */
+  conditions: Partial<Conditions> | null;
+  flags: Flag[];
+  /** How they differ from the program, other than by our own feed control, in words. */
+  departure: string | null;
+  /** The override knobs account for all of that. */
+  byKnobs?: boolean;
+  rpm?: number;
+}
+
+const unknown = (flag: Flag): LiveConditions => ({ conditions: null, flags: [flag], departure: null });
+
+export function programmedConditions({ speed, feed, depth, noseRadius, rake }: OperationSettings): Partial<Conditions> {
+  return { speed, feed, depth, noseRadius, ...(rake !== undefined && { rake }) };
+}
+
+/** What the lathe is really doing. Whatever the control does not give stays as programmed. */
+export function liveConditions(operation: OperationSettings, cnc: CncReport | null, applied: Applied): LiveConditions {
+  const programmed = programmedConditions(operation);
+  if (programmed.feed === undefined || programmed.speed === undefined)
+    return { conditions: programmed, flags: [], departure: null };
+  if (cnc?.lost) return unknown('conditions-lost');
+  const { values = {} } = cnc ?? {};
+  if (applied.percent === null && values.feed === undefined) return unknown('conditions-lost');
+
+  const diameter = values.diameter ?? operation.diameter;
+  const fromRpm =
+    values.rpm !== undefined && diameter !== undefined ? (Math.PI * diameter * values.rpm) / 1000 : undefined;
+  const speed = values.speed ?? fromRpm ?? programmed.speed * ((values.spindleOverride ?? 100) / 100);
+  const own = (applied.percent ?? 100) / 100;
+  const reported =
+    values.feed ?? (values.feedOverride === undefined ? undefined : programmed.feed * (values.feedOverride / 100));
+  // The control reports our own moves late; while its figure is one that we set a moment ago, ours is the newer.
+  const reportedPercent = (100 * (reported ?? 0)) / programmed.feed;
+  const controlled = applied.percent !== null && (applied.lowest !== 100 || applied.highest !== 100);
+  const echoesUs =
+    controlled &&
+    reportedPercent >= applied.lowest * (1 - SAME_WITHIN) &&
+    reportedPercent <= applied.highest * (1 + SAME_WITHIN);
+  const knobOnly = controlled && values.feed === undefined;
+  const feed = reported === undefined || echoesUs ? programmed.feed * own : reported * (knobOnly ? own : 1);
+
+  const [feedShare, speedShare] = [feed / programmed.feed, speed / programmed.speed];
+  const within = (value: number, [low, high]: [number, number]): boolean =>
+    (value >= low || controlled) && value > 0 && value <= high;
+  const running = (values.execution ?? 'ACTIVE') === 'ACTIVE' && values.rpm !== 0;
+  if (!running || !within(feedShare, PLAUSIBLE_FEED) || !within(speedShare, PLAUSIBLE_SPEED))
+    return unknown('conditions-implausible');
+
+  const matches = (share: number, percent = 100): boolean => Math.abs((100 * share) / percent - 1) <= SAME_WITHIN;
+  const departures: string[] = [];
+  const knob = (name: string, percent?: number): string =>
+    percent === undefined || percent === 100 ? '' : ` (${name} override ${percent}%)`;
+  if (!matches(feedShare, 100 * own)) {
+    departures.push(
+      `the feed is ${short(feed)} mm/rev, not the programmed ${programmed.feed}${knob('feed', values.feedOverride)}`,
+    );
+  }
+  if (!matches(speedShare)) {
+    departures.push(
+      `the speed is ${short(speed)} m/min, not the programmed ${programmed.speed}${knob('spindle', values.spindleOverride)}`,
+    );
+  }
+  return {
+    conditions: { ...programmed, speed, feed },
+    flags: own === 1 ? [] : ['feed-controlled'],
+    departure: departures.join(', and ') || null,
+    byKnobs: matches(feedShare, values.feedOverride) && matches(speedShare, values.spindleOverride),
+    rpm: values.rpm ?? (diameter && (1000 * speed) / (Math.PI * diameter)),
+  };
+}

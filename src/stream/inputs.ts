@@ -1,0 +1,46 @@
+import type { Model } from '../models/model.js';
+import type { SourceEvent } from '../sources/types.js';
+import type { CncReport } from '../vocabulary/cnc-report.js';
+import type { ReadingMessage } from '../vocabulary/messages.js';
+import type { Band } from '../vocabulary/quantities.js';
+
+/** The PLC has taken this override, or, with null, could not be reached. */
+export interface PlcAnswer {
+  type: 'override';
+  percent: number | null;
+  failure?: string;
+}
+
+/** What people, and the daemon for them, do to a machine. Each is checked before it enters the stream. */
+export type Action =
+  | { type: 'select'; operation: string }
+  | { type: 'new-insert'; operation: string }
+  | { type: 'teach'; operation: string }
+  | { type: 'pin'; operation: string; band: Band | null }
+  | { type: 'control'; enabled: boolean }
+  | { type: 'acknowledge'; alarm: string }
+  /** 0 seconds ends the shelving. */
+  | { type: 'shelve'; alarm: string; seconds: number }
+  /** `outsiderRemains`: some reading of the same cut is outside its interval. */
+  | { type: 'reading'; reading: ReadingMessage; outsiderRemains: boolean }
+  | { type: 'model-learned'; key: string; model: Model }
+  /** The devices are open, so the time is known. */
+  | { type: 'started' };
+
+/** Everything that can happen to a machine. */
+export type MachineInput = SourceEvent | CncReport | PlcAnswer | Action;
+
+const ACTIONS: Record<Action['type'], true> = {
+  select: true,
+  'new-insert': true,
+  teach: true,
+  pin: true,
+  control: true,
+  acknowledge: true,
+  shelve: true,
+  reading: true,
+  'model-learned': true,
+  started: true,
+};
+
+export const isAction = (event: { type: string }): event is Action => event.type in ACTIONS;

@@ -1,0 +1,40 @@
+import type { AlarmSettings, ControlConfig, OperationConfig } from '../config/machine-schema.js';
+import type { Model } from '../models/model.js';
+import type { SignalSettings } from '../signal/types.js';
+import { LOWEST_CHATTER_SAMPLE_RATE } from '../signal/vibration.js';
+import type { StatusMessage } from '../vocabulary/messages.js';
+import type { Conditions } from '../vocabulary/quantities.js';
+
+type ConditionKey = keyof Conditions;
+
+/** An operation with its model loaded. Only a replay may lack the model or some conditions. */
+export interface OperationSettings
+  extends Omit<OperationConfig, 'model' | 'control' | ConditionKey>, Partial<Conditions> {
+  model: Model | null;
+  /** The name under which the model is scored, and learns. */
+  modelKey: string | null;
+  control?: ControlConfig & { targetForce: number | null };
+}
+
+export interface MachineSettings {
+  id: string;
+  name?: string;
+  simulated: boolean;
+  /** Differs when the source's settings do, so that a stored zero is not used with another sensor or scale. */
+  sourceKey: string;
+  signal: SignalSettings;
+  alarms: AlarmSettings;
+  limits: { force?: number };
+  feedOverride: { apply: boolean; min: number; max: number };
+  /** Present when there are live conditions. */
+  cnc?: { latencySeconds: number };
+  operations: OperationSettings[];
+}
+
+export function chatterWatching({ alarms, signal }: MachineSettings): StatusMessage['chatter'] {
+  return !alarms.chatter ? 'off' : signal.sampleRate < LOWEST_CHATTER_SAMPLE_RATE ? 'rate-too-low' : 'on';
+}
+
+/** The resultant, in N, that is an overload while this operation runs. */
+export const forceLimitOf = (machine: MachineSettings, operation: OperationSettings | null): number =>
+  Math.min(machine.limits.force ?? Infinity, operation?.limits.force ?? Infinity);

@@ -1,0 +1,56 @@
+import { extent } from '../common/numbers.js';
+import type { CncReport } from '../vocabulary/cnc-report.js';
+import type { Step } from './find-cuts.js';
+import type { MachineSettings } from './settings.js';
+import { stage, type Stage } from './stage.js';
+
+/** The override that leaves the feed alone, in percent. */
+export const NEUTRAL = 100;
+
+/** What our own feed control has applied: now, and at its lowest and highest since the CNC may last have reported. */
+export interface Applied {
+  /** Null while it is unknown. */
+  percent: number | null;
+  lowest: number;
+  highest: number;
+}
+
+/** What the lathe is doing, by its control and its PLC. */
+export interface LatheState {
+  /** Null without a CNC link. */
+  cnc: CncReport | null;
+  applied: Applied;
+}
+
+export interface LatheStep<Event = Step['event']> extends Step<Event> {
+  lathe: LatheState;
+}
+
+/** Adds the latest word of the CNC and of the PLC. */
+export const trackLathe = ({ cnc }: MachineSettings): Stage<Step, LatheStep> =>
+  stage(() => {
+    /** Overrides that were in force until a moment ago, with the time at which each ended. */
+    const earlier = new Map<number, number>();
+    let lathe: LatheState = {
+      cnc: cnc ? { type: 'cnc', lost: 'not connected yet', values: {} } : null,
+      applied: { percent: NEUTRAL, lowest: NEUTRAL, highest: NEUTRAL },
+    };
+
+    function apply(percent: number | null, seconds: number): void {
+      for (const [value, until] of earlier) if (until <= seconds - (cnc?.latencySeconds ?? 0)) earlier.delete(value);
+      const [lowest, highest] = extent([...earlier.keys(), percent ?? NEUTRAL]);
+      lathe = { ...lathe, applied: { percent, lowest, highest } };
+    }
+
+    return ({ event, seconds }: Step) => {
+      const { percent } = lathe.applied;
+      if (event.type === 'cnc') lathe = { ...lathe, cnc: event };
+      else if (event.type === 'window' && earlier.size) apply(percent, seconds);
+      else if (event.type === 'override') {
+        if (percent !== null) earlier.set(percent, seconds);
+        // After a failed write the PLC may hold the last value or have fallen back, unless both are 100%.
+        apply(event.percent ?? (percent === NEUTRAL ? NEUTRAL : null), seconds);
+      }
+      return { lathe };
+    };
+  });

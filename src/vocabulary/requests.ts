@@ -1,0 +1,8 @@
+import type { Band } from './quantities.js';
+
+/** What a person can ask of a machine. Without `operation`, it is about the one that is running. */
+export type MachineRequest =
+  | { type: 'select'; operation: string }
+  | { type: 'new-insert' | 'teach' | 'unpin'; operation?: string }
+  | { type: 'pin'; operation?: string; band?: Band }
+  | { type: 'control'; enabled: boolean };
