@@ -35,7 +35,10 @@ export function isDistrusted(step: AlarmedStep): boolean {
 }
 
 export const isConfirmedAir = ({ event }: AlarmedStep): boolean =>
-  event.type === 'window' && event.window.phase === 'air' && !hasEffect(event.window.flags, 'stops-control');
+  event.type === 'window' &&
+  event.window.phase === 'air' &&
+  !event.window.lively &&
+  !hasEffect(event.window.flags, 'stops-control');
 
 export const capsFeed = ({ active, kind }: AlarmMessage): boolean =>
   active && ['tool', 'input'].includes(meaningOfAlarm(kind).about);

@@ -59,6 +59,15 @@ export class Air {
     return count >= 20 && AXES.some(isStuck);
   }
 
+  isLively({ scatter }: { scatter: number }): boolean {
+    return scatter > 1.5 * this.scatter + 1e-9;
+  }
+
+  /** Whether what was taken for air after a break is, seen from this zero, a cut. */
+  seesCutIn(other: Air): boolean {
+    return other.zero.fz > this.zero.fz + SMALL_STEP_N && this.isLively(other);
+  }
+
   /** Whether this level could be air too, with the zero wrong or moved: a cut pushes Fz up, and by a good deal. */
   mayBeOwnShift(level: Forces): boolean {
     const amplifierWasReset = resultant(level) < 0.1 * resultant(this.zero);

@@ -15,8 +15,11 @@ const SETTLING_SECONDS = 0.5;
 export const DOUBTFUL_ZERO_N = 30;
 /** Over a longer break in the signal the amplifier may have been reset, or have drifted. */
 const ZERO_KEEPS_SECONDS = 30;
+/** Air that has both moved and grown noisier looks like a cut, but it must not stay in doubt for ever. */
+const RETURNS_TO_BELIEVE = 5;
 /** A rise that never settles is a knock, unless it lasts this long. */
 const UNSTEADY_CUT_SECONDS = 1.5;
+const SHORT_PASS_SECONDS = 0.3;
 
 interface Rise {
   start: number;
@@ -25,6 +28,8 @@ interface Rise {
   /** Whether it has lasted long enough to be announced as a cut. */
   announced: boolean;
   peak: number;
+  /** For how long it has been at a level that air cannot have. */
+  pushedSeconds: number;
   low: RawWindow[];
   flags: Set<Flag>;
 }
@@ -41,6 +46,7 @@ export class CutDetector {
   private doubt: CutTrace | null = null;
   private beforeBreak: { air: Air; end: number; cutting: Forces | null } | null = null;
   private trustedAir: Air | null = null;
+  private returns = 0;
   private first: RawWindow[] = [];
   private recent: RawWindow[] = [];
 
@@ -129,14 +135,16 @@ export class CutDetector {
     this.beforeBreak = null;
     const { trustedAir: trusted } = this;
     if (trusted && distance(fresh.zero, trusted.zero) < trusted.threshold) return fresh;
-    const cutting = before && first[0].start - before.end < ZERO_KEEPS_SECONDS ? before.cutting : null;
-    if (before && cutting && distance(fresh.zero, cutting) < 0.3 * distance(cutting, before.air.zero)) {
+    const recent = before && first[0].start - before.end < ZERO_KEEPS_SECONDS ? before : null;
+    const cutting = recent?.cutting;
+    const sameCut = recent && cutting && distance(fresh.zero, cutting) < 0.3 * distance(cutting, recent.air.zero);
+    if (recent && (sameCut || recent.air.seesCutIn(fresh))) {
       this.beginRise(first[0].start).flags.add('started-mid-cut');
-      return (this.air = before.air);
+      return (this.air = recent.air);
     }
     // An offset can cancel a cut's force, so that the cut reads as nothing.
-    const stillPushed = before && cutting && fresh.zero.fz > before.air.zero.fz + DOUBTFUL_ZERO_N;
-    if (stillPushed || resultant(fresh.zero) > DOUBTFUL_ZERO_N) {
+    if (resultant(fresh.zero) > DOUBTFUL_ZERO_N || trusted?.seesCutIn(fresh)) {
+      this.returns = 0;
       this.doubt = new CutTrace();
       for (const window of first.slice(0, -1)) this.doubt.add(window, true);
     }
@@ -148,7 +156,16 @@ export class CutDetector {
     const lead = this.recent.at(-2);
     if (lead) trace.add(lead, false);
     const steadiness = new Steadiness(this.settings.windowMs);
-    return (this.rise = { start, trace, steadiness, announced: false, peak: 0, low: [], flags: new Set() });
+    return (this.rise = {
+      start,
+      trace,
+      steadiness,
+      announced: false,
+      peak: 0,
+      pushedSeconds: 0,
+      low: [],
+      flags: new Set(),
+    });
   }
 
   private follow(rise: Rise, air: Air, raw: RawWindow, closing: number): Window {
@@ -156,12 +173,9 @@ export class CutDetector {
     rise.peak = Math.max(rise.peak, level);
     // The zero can move by several percent of the force during a cut, so the way back is measured against the force.
     const height = rise.steadiness.highest || rise.peak;
-    const exitLevel = Math.max(
-      0.6 * air.threshold,
-      0.06 * height,
-      Math.min(0.3 * height, 25),
-      Math.min(0.2 * height, 45),
-    );
+    const lowestExit = Math.max(0.6 * air.threshold, Math.min(0.3 * height, 25), Math.min(0.2 * height, 45));
+    // A light stretch after a heavy one is livelier than a zero that has moved.
+    const exitLevel = air.isLively(raw) ? lowestExit : Math.max(lowestExit, 0.06 * height);
     const steady = level > exitLevel && rise.steadiness.judge(level, closing);
     raw.saturated ||= air.isFlatTopped(raw);
     rise.trace.add(raw, steady);
@@ -172,8 +186,10 @@ export class CutDetector {
     else if (rise.low.push(raw) >= this.windowsIn(EXIT_SECONDS, 1)) {
       this.rise = null;
       if (rise.announced) {
-        this.endCut(rise, air.zero, raw.end);
-        this.doubt = null;
+        // Coming back to a level shows that it is air, unless it looks like a lighter stretch of a cut.
+        const doubtful = this.doubt && this.trustedAir?.seesCutIn(air) && ++this.returns < RETURNS_TO_BELIEVE;
+        this.endCut(rise, air.zero, raw.end, doubtful ? 'zero-unconfirmed' : undefined);
+        if (!doubtful) this.doubt = null;
         this.settle(1.3 * exitLevel, air);
       }
       return this.describe(raw, 'air');
@@ -188,7 +204,10 @@ export class CutDetector {
     } else if (mayBeAir) return this.describe(raw, 'transient');
 
     const age = raw.end - rise.start + 1e-9;
-    if (!rise.announced && age >= this.settings.minCutSeconds && (steady || age >= UNSTEADY_CUT_SECONDS)) {
+    if (!rise.low.length) rise.pushedSeconds += raw.end - raw.start;
+    // A chamfer or a groove is over before its force has settled.
+    const shortPass = this.settings.wholeParts && rise.pushedSeconds + 1e-9 >= SHORT_PASS_SECONDS;
+    if (!rise.announced && age >= this.settings.minCutSeconds && (steady || shortPass || age >= UNSTEADY_CUT_SECONDS)) {
       rise.announced = true;
       this.settling = null;
       this.emit({ type: 'cut-start', at: rise.start });
@@ -235,6 +254,6 @@ export class CutDetector {
     if (this.doubt) flags.push('zero-unconfirmed');
     if (this.rise?.flags.has('started-mid-cut')) flags.push('started-mid-cut');
     const [forces, low, high] = [minus(raw.mean, zero), minus(raw.low, zero), minus(raw.high, zero)];
-    return { start, end, forces, low, high, temperature, saturated, phase, flags };
+    return { start, end, forces, low, high, temperature, saturated, lively: !!this.air?.isLively(raw), phase, flags };
   }
 }

@@ -23,6 +23,8 @@ export interface SignalSettings {
   /** The resultant, in N, above which the tool is cutting. By default it follows from the noise in air. */
   threshold?: number;
   minCutSeconds: number;
+  /** Every pass counts, so a cut need not have a steady part. */
+  wholeParts?: boolean;
 }
 
 /** Times in the signal are seconds of sample time: the sample's number over the nominal rate. */
@@ -56,6 +58,8 @@ export interface Window extends Span {
   high: Forces;
   temperature: number | null;
   saturated: boolean;
+  /** Its samples scatter more than those of air, as when a cut begins in its last moments. */
+  lively: boolean;
   phase: 'zeroing' | 'air' | 'transient' | 'steady';
   /** Reasons to doubt the forces. */
   flags: Flag[];

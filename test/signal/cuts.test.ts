@@ -131,6 +131,15 @@ test('cuts with little air between them stay apart', () => {
   expect(of('cut').map(({ ratio }) => ratio)).toEqual(Array(5).fill(expect.closeTo(0.53, 2)));
 });
 
+test('a light stretch after a heavy one is not taken for air', () => {
+  const rig = bench();
+  rig.play(
+    14,
+    noisy((t) => pulse(2, 5, 1200)(t) + pulse(2, 8, 60)(t) + pulse(10, 12, 200)(t)),
+  );
+  expect(rig.of('cut')).toMatchObject([{}, forcesNear(200)]);
+});
+
 test('a cut of hours is summed up right', () => {
   const rig = bench(50);
   rig.play(7204, noisy(pulse(2, 7202, 200)));

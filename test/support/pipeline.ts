@@ -24,7 +24,7 @@ export function bench(sampleRate = 1000, extra: object = {}, saved?: object) {
   const faults: unknown[] = [];
   function send(input: object) {
     machine.inputs.next(input as never);
-    if (faults.length) throw faults[0];
+    if (faults.length) throw faults.shift();
   }
   const of = (type: string) => messages.filter((message) => message.type === type);
 

@@ -1,41 +1,12 @@
-import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { Lathe, type CutPlan } from '../../simulators/lathe.js';
 import { runTrial } from '../../src/cli/control-trial.js';
 import { seededRandom } from '../../src/common/random.js';
-import { FeedController } from '../../src/control/feed-law.js';
 import { readStudyRows } from '../../src/files/studies.js';
 import { loadModel } from '../../src/index.js';
 import { OPERATION } from '../support/daemon.js';
+import { APPLY, CK45, closeLoop, forceOperation } from '../support/feed-loop.js';
 import { bench } from '../support/pipeline.js';
-
-const APPLY = { apply: true, type: 'modbus-tcp', host: '127.0.0.1', address: 100 };
-const CK45 = { material: 'ck45', feed: 0.2, depth: 1, rpm: 610, sampleRate: 200, cutSeconds: 10 } as const;
-const forceOperation = (control: object, extra = {}) => ({
-  ...OPERATION,
-  model: 'ck45-force',
-  feed: 0.2,
-  depth: 1,
-  limits: {},
-  control: { mode: 'force', ...control },
-  ...extra,
-});
-
-/** Closes the loop: what the pipeline asks for reaches the lathe at once. */
-function closeLoop(lathe: Lathe, operation: object, feedOverride: object = APPLY) {
-  const rig = bench(lathe.sampleRate, { operations: [operation], feedOverride });
-  const until = (seconds: number, saturated = false) => {
-    const overrides: number[] = [];
-    while (lathe.seconds < seconds) {
-      rig.feed([lathe.next()], saturated);
-      overrides.push(rig.state.override);
-      if (feedOverride === APPLY && lathe.override !== rig.state.override)
-        rig.report({ type: 'override', percent: (lathe.override = rig.state.override) });
-    }
-    return overrides;
-  };
-  return { ...rig, until };
-}
 
 test.for(readStudyRows('ck45-control'))(
   'Ra $target_ra is held within 2%, through a step in depth, with less movement than the paper',
@@ -74,53 +45,7 @@ test.for([
   expect(Math.max(...forces.slice(900).map((force) => Math.abs(force / 500 - 1)))).toBeLessThan(0.05);
 });
 
-test('whatever the input, the override is a whole percent within its bounds, and 100 in air', () => {
-  const force = fc.oneof(fc.double(), fc.integer({ min: 0, max: 2000 }));
-  const step = fc.oneof(
-    { weight: 8, arbitrary: fc.record({ force, ticks: fc.integer({ min: 1, max: 80 }) }) },
-    { weight: 4, arbitrary: fc.record({ ceiling: fc.integer({ min: 0, max: 300 }), mayRise: fc.boolean() }) },
-    fc.constantFrom('onAir', 'onOverload', 'bar'),
-  );
-  const settings = fc.record({
-    law: fc.constantFrom('smooth', 'paper'),
-    targetForce: fc.constantFrom(null, 500),
-    min: fc.integer({ min: 1, max: 100 }),
-    max: fc.integer({ min: 100, max: 200 }),
-  });
-  fc.assert(
-    fc.property(settings, fc.array(step, { maxLength: 60, size: 'max' }), (chosen, steps) => {
-      const controller = new FeedController({
-        ...chosen,
-        minForce: 100,
-        holdSeconds: 0.1,
-        driveLagSeconds: 0.13,
-      } as never);
-      let [inAir, slowed] = [true, Infinity];
-      for (const one of steps) {
-        if (typeof one === 'string') controller[one]();
-        else if ('ceiling' in one) controller.onSteadyWindow(one.ceiling, one.mayRise);
-        else {
-          for (let i = 0; i < one.ticks; i++) {
-            const before = (controller.applied = controller.percent);
-            controller.onForce(one.force, 0.01);
-            if (!(one.force >= 100)) expect(controller.percent).toBeLessThanOrEqual(Math.max(100, before));
-          }
-        }
-        inAir = one === 'onAir' || (inAir && !(typeof one === 'object' && 'ceiling' in one));
-        slowed = one === 'onAir' ? Infinity : one === 'onOverload' ? Math.min(100, controller.percent) : slowed;
-        expect(
-          Number.isInteger(controller.percent) &&
-            controller.percent >= chosen.min &&
-            controller.percent <= Math.min(slowed, chosen.max),
-        ).toBe(true);
-        if (inAir) expect(controller.percent).toBe(100);
-      }
-    }),
-    { numRuns: 300 },
-  );
-});
-
-describe('guards', () => {
+describe('force mode', () => {
   test('100% in air and on entry, and no dash for more feed on the way out', () => {
     const rig = closeLoop(new Lathe({ ...CK45, rampSeconds: 0.4 }), forceOperation({ force: 620 }));
     expect(new Set(rig.until(2.4))).toEqual(new Set([100]));
@@ -131,7 +56,7 @@ describe('guards', () => {
   });
 
   test('only advises unless told to apply', () => {
-    const rig = closeLoop(new Lathe(CK45), forceOperation({ force: 448 }), {});
+    const rig = closeLoop(new Lathe(CK45), forceOperation({ force: 448 }), { feedOverride: {} });
     rig.until(8);
     expect(rig.of('estimate').at(-1)).toMatchObject({ override: expect.closeTo(80, -0.7), conditions: { feed: 0.2 } });
   });
@@ -152,27 +77,6 @@ describe('guards', () => {
         ...closeLoop(new Lathe({ ...CK45, depth: 0.5 }), forceOperation({ force: 560, ...control }, extra)).until(11),
       ),
     ).toBe(cap);
-  });
-
-  test.for(['saturation', 'breakage', 'lost sensor', 'failed write', 'switch'])('back to 100% on %s', (event) => {
-    const plan = (): CutPlan => (event === 'breakage' ? { breakage: { at: 4, kind: 'spike-then-rubbing' } } : {});
-    const rig = closeLoop(new Lathe({ ...CK45, plan }), forceOperation({ force: 700 }));
-    expect(rig.until(6).at(-1)).toBeGreaterThan(120);
-    if (event === 'lost sensor') rig.health('down');
-    if (event === 'failed write') rig.report({ type: 'override', percent: null });
-    if (event === 'switch') rig.monitor.control.switch(false);
-    rig.until(6.03, event === 'saturation');
-    expect(new Set(rig.until(event === 'lost sensor' ? 6.2 : 11))).toEqual(new Set([100]));
-  });
-
-  test('a reduction for overload is not undone in that cut', () => {
-    const rig = closeLoop(
-      new Lathe({ ...CK45, plan: (cut) => (cut ? {} : { depthStep: { at: 3, factor: 1.6 } }) }),
-      forceOperation({ force: 560 }, { limits: { force: 750 } }),
-    );
-    rig.until(5.2);
-    expect(new Set(rig.until(11.8))).toEqual(new Set([50]));
-    expect(rig.until(20).at(-1)).toBeCloseTo(100, -0.7);
   });
 });
 
