@@ -17,9 +17,11 @@ export function connectControl(config: CncConfig, busOf: BusOf): Observable<Item
     case 'shdr':
       return defer(() => {
         const table = new ItemTable(config.items);
-        return converse(config, SHDR_SILENCE_MS, (line) => new ShdrProtocol(config, table, line)).pipe(
-          map(() => table),
-        );
+        return converse(
+          config,
+          { silenceMs: SHDR_SILENCE_MS, startMs: 0 },
+          (line) => new ShdrProtocol(config, table, line),
+        ).pipe(map(() => table));
       });
     case 'mtconnect':
       return fromLoop(async (emit, signal) => (await import('./mtconnect.js')).followAgent(config, emit, signal));

@@ -19,7 +19,7 @@ const NUMERIC: Role[] = [...MOTIONS, 'diameter', 'radius', 'feedOverride', 'spin
 const SWITCHES: Role[] = ['emergencyStop', 'dryRun', 'machineLock'];
 /** A cut can be judged without these. */
 const LABELS: Role[] = ['program', 'partCount'];
-const STATES: Role[] = [...SWITCHES, 'mode', 'availability'];
+export const STATES: Role[] = [...SWITCHES, 'mode', 'availability'];
 
 function isUsable(item: Item, role: Role): boolean {
   if (NUMERIC.includes(role)) return item.scale !== null && Number.isFinite(numberOf(item));

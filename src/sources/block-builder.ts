@@ -1,9 +1,8 @@
 import type { SampleBlock } from '../signal/types.js';
+import { CHANNEL_NAMES, newtonsPer, pickColumns, type Channels, type Columns } from './columns.js';
 import type { ChannelConfig } from './fields.js';
 import type { FrameSink } from './types.js';
 
-export const CHANNEL_NAMES = ['fx', 'fy', 'fz', 'temperature'] as const;
-export type Channels = Record<'fx' | 'fy' | 'fz', ChannelConfig> & { temperature?: ChannelConfig };
 export type UnstampedBlock = Omit<SampleBlock, 'startMs' | 'periodMs'>;
 
 /** Blocks are views into arrays of this length, since making an array for each would cost more than filling it. */
@@ -14,7 +13,9 @@ const IMPOSSIBLE = 1e9;
 class Channel {
   column = 0;
   samples = new Float64Array(SLAB);
-  readonly gain: number;
+  gain: number;
+  /** The first unit that the device printed, which is the one that a `scale` was chosen for. */
+  scaledUnit: string | undefined;
   readonly shift: number;
   readonly low: number;
   readonly high: number;
@@ -42,23 +43,23 @@ export class BlockBuilder implements FrameSink {
   private nextIndex = 0;
   private ready: UnstampedBlock[] = [];
 
-  constructor(channels: Channels) {
-    this.channels = CHANNEL_NAMES.flatMap((name) => (channels[name] ? [new Channel(name, channels[name])] : []));
+  constructor(private readonly configs: Channels) {
+    this.channels = CHANNEL_NAMES.flatMap((name) => (configs[name] ? [new Channel(name, configs[name])] : []));
   }
 
-  layout(labels: readonly (string | null)[]): string | null {
-    const lowered = labels.map((label) => label?.toLowerCase());
-    const byOwnName = this.channels.slice(0, 3).some(({ name }) => lowered.includes(name));
-    for (const [position, channel] of this.channels.entries()) {
-      const { index, label = byOwnName ? channel.name : undefined } = channel.config;
-      channel.column = index ?? (label ? lowered.indexOf(label.toLowerCase()) : position);
-      if (channel.column < 0) return `no value is labelled "${label}" for the channel ${channel.name}`;
-      if (channel.column >= labels.length) {
-        return `it has ${labels.length} values a sample, and the channel ${channel.name} wants index ${channel.column}`;
-      }
+  layout(columns: Columns): string | null {
+    const picked = pickColumns(this.configs, columns);
+    if (typeof picked === 'string') return picked;
+    this.channels.forEach((channel, i) => (channel.column = picked[i]));
+    for (const channel of this.channels.slice(0, 3)) {
+      const { sign, scale } = channel.config;
+      const unit = columns[channel.column]?.unit ?? undefined;
+      channel.scaledUnit ??= unit;
+      if (scale === 1) channel.gain = sign * (newtonsPer(unit) ?? 1);
+      else if (unit && newtonsPer(unit) !== newtonsPer(channel.scaledUnit))
+        return `it now prints ${unit}, and the scale of the channel ${channel.name} is for ${channel.scaledUnit}`;
     }
-    const columns = new Set(this.channels.map(({ column }) => column));
-    return columns.size < this.channels.length ? 'two channels read the same value: give each its index' : null;
+    return null;
   }
 
   frame(values: Float64Array, overloaded: boolean): boolean {

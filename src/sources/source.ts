@@ -1,7 +1,7 @@
-import { Observable } from 'rxjs';
+import { defer, Observable, tap } from 'rxjs';
 import type { LinkState } from '../vocabulary/messages.js';
 import { BlockBuilder } from './block-builder.js';
-import { converse } from './link/byte-link.js';
+import { converse, type Stall } from './link/byte-link.js';
 import { reconnecting } from './link/reconnect.js';
 import type { BusOf } from './modbus/bus.js';
 import { pollForces } from './modbus/poller.js';
@@ -13,17 +13,26 @@ import type { FrameSink, SourceEvent } from './types.js';
 
 const HEALTH_EVERY_MS = 1000;
 
+/** How long a device may take to start before it is opened again. It doubles each time that this was not enough. */
+const FIRST_START_MS = 30_000;
+const LONGEST_START_MS = 240_000;
+
 /** One connection to a device that streams. It puts its frames into `sink`, and emits after each batch of them. */
-export const connectStream = (source: StreamSource, sink: FrameSink): Observable<void> =>
-  converse(
-    source,
-    Math.max(1000 * source.silenceSeconds, 3000 / source.sampleRate),
-    PROTOCOLS[source.protocol].prepare(source, sink),
-  );
+export function connectStream(source: StreamSource, sink: FrameSink): Observable<Stall | void> {
+  const begin = PROTOCOLS[source.protocol].prepare(source, sink);
+  const silenceMs = Math.max(1000 * source.silenceSeconds, 3000 / source.sampleRate);
+  let startMs = FIRST_START_MS;
+  return defer(() => {
+    const patience = { silenceMs, startMs };
+    return converse(source, patience, begin).pipe(
+      tap((stall) => (startMs = stall ? Math.min(2 * patience.startMs, LONGEST_START_MS) : FIRST_START_MS)),
+    );
+  });
+}
 
 /** Stamps what a connection gathers in `builder`, reconnects for ever, and reports on the link. */
 export function sampleStream(
-  connection: Observable<void>,
+  connection: Observable<Stall | void>,
   builder: BlockBuilder,
   sampleRate: number,
 ): Observable<SourceEvent> {
@@ -72,7 +81,7 @@ export function sampleStream(
     subscriber.add(() => clearInterval(ticker));
     report();
     return connection.pipe(reconnecting()).subscribe((event) => {
-      if (event.up) return deliver();
+      if (event.up) return event.value ? change('down', event.value.reason) : deliver();
       // What the broken connection left half done is in doubt.
       builder.take();
       builder.pass(Math.ceil(((performance.now() - lastSampleAt) * sampleRate) / 1000));

@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import type { SampleBlock } from '../signal/types.js';
 import type { LinkState } from '../vocabulary/messages.js';
+import type { Columns } from './columns.js';
 import type { StreamSettings } from './fields.js';
 
 /** Sent at each change of the link, and once a second. Counts run from the start of the daemon. */
@@ -24,7 +25,7 @@ export type SourceEvent = { type: 'block'; block: SampleBlock } | SourceHealth;
 /** Where a protocol puts what it decodes: one frame is one sample of every column that the device sends. */
 export interface FrameSink {
   /** Announces the columns of the frames to come. Returns what is wrong with them, if anything. */
-  layout(labels: readonly (string | null)[]): string | null;
+  layout(columns: Columns): string | null;
   /** False when a needed column holds no number; the frame is then not taken. */
   frame(values: Float64Array, overloaded: boolean): boolean;
   /** Something arrived that cannot be trusted. */
@@ -40,6 +41,10 @@ export interface Protocol {
   receive(chunk: Buffer): boolean;
   /** Why bytes arrive and nothing comes of them, where the protocol can tell. */
   complaint?(): string | null;
+  /** Said of readable text that is of no use, when there is no complaint. */
+  expects?: string;
+  /** What to try when the device says nothing. */
+  whenSilent?: string;
   /** Sent before the connection is closed. */
   farewell?: string;
 }

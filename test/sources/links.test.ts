@@ -193,7 +193,7 @@ describe.skipIf(!has('socat'))('serial ports', () => {
     ).toMatch(/likely a wrong baud rate \(9600 is set\)/);
   });
 
-  test('a silent device trips the watchdog, and gets its start-up strings at each connection', async () => {
+  test('a silent device trips the watchdog, and gets its start-up strings again', async () => {
     let heard = '';
     const { address } = await overSerial((stream) => (stream.on('data', (chunk) => (heard += chunk)), () => {}));
     expect(

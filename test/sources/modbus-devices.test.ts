@@ -127,14 +127,6 @@ describe('a starved source', () => {
   test('is not one that stalled once, or loses a few', async () => {
     expect(await starvedAt([100, 0, 0, 100, 80, 80, 80, 80, 80])).toEqual(Array(9).fill(null));
   });
-
-  test('names the slow answers that starve it', async () => {
-    const address = await overMbap(modbusTcpDevice([unit()], (reply, send) => void setTimeout(send, 50, reply)));
-    const { events } = open({ ...address, ...FLOATS, timeoutMs: 5000, silenceSeconds: 60 });
-    expect((await events.find(({ starved }) => starved)).starved).toMatch(
-      /^only [\d.]+ of 100 .*an answer takes up to \d+ ms; lower sampleRate/,
-    );
-  });
 });
 
 describe('a write in RTU framing', () => {

@@ -3,10 +3,30 @@ import { describeError } from '../../common/errors.js';
 import type { Line, Protocol } from '../types.js';
 import { endpointName, openEndpoint, type Endpoint, type OpenEndpoint } from './endpoint.js';
 import { failWhenSilent } from './reconnect.js';
+import { UselessBytes } from './useless-bytes.js';
 
 export { endpointName };
 
 const FAREWELL_MS = 200;
+const CHECK_MS = 250;
+/** Many boards restart when their port is opened, and their boot loader takes this long. */
+const BOOT_LOADER_MS = 2000;
+/** A board that has printed a banner is not reported as lost for this long. */
+const BANNER_MS = 8000;
+
+/** The connection is open, but has yielded nothing yet for longer than it should. */
+export interface Stall {
+  reason: string;
+  /** What arrives is no banner, so waiting is unlikely to help. */
+  hopeless: boolean;
+}
+
+export interface Patience {
+  /** How long a device that has been sending may fall silent. */
+  silenceMs: number;
+  /** How much longer the connection is kept open for the first value. */
+  startMs: number;
+}
 
 function hangUp(connection: OpenEndpoint, farewell?: string): void {
   if (!farewell) return void connection.close();
@@ -18,43 +38,61 @@ function hangUp(connection: OpenEndpoint, farewell?: string): void {
   });
 }
 
-/** One connection, serial or TCP. It emits for each chunk that held something valid, and fails when none does. */
-export function converse(endpoint: Endpoint, silenceMs: number, begin: (line: Line) => Protocol): Observable<void> {
-  const name = endpointName(endpoint);
-  let protocol: Protocol | undefined;
-  let uselessBytes = 0;
+/**
+ * One connection, serial or TCP. It emits for each chunk that held something valid, and fails when none does. A device
+ * that is slow to start is reported with a `Stall` and kept open, since opening it again would start it anew.
+ */
+export function converse(
+  endpoint: Endpoint,
+  { silenceMs, startMs }: Patience,
+  begin: (line: Line) => Protocol,
+): Observable<Stall | void> {
+  return new Observable<Stall | void>((outer) => {
+    const useless = new UselessBytes(endpoint, silenceMs);
+    let protocol: Protocol | undefined;
+    let waitedMs = 0;
+    let reported = '';
+    const starting = setInterval(() => {
+      waitedMs += CHECK_MS;
+      const dueMs = silenceMs + Math.min(BOOT_LOADER_MS, 2 * silenceMs);
+      if (waitedMs <= Math.max(dueMs, useless.mayBeBanner ? BANNER_MS : 0)) return;
+      const stall = { reason: useless.explain(protocol), hopeless: useless.areMany };
+      // The numbers in a quoted line change all the time; that is no news.
+      const gist = `${stall.hopeless} ${stall.reason.replace(/; it prints .*|[^a-z]/g, '')}`;
+      if (gist !== reported) outer.next(stall);
+      reported = gist;
+    }, CHECK_MS);
+    outer.add(() => clearInterval(starting));
 
-  const explainSilence = (): string => {
-    if (!uselessBytes) return `no data from ${name} for ${silenceMs / 1000} s`;
-    const guess = `likely a wrong baud rate${'baudRate' in endpoint ? ` (${endpoint.baudRate} is set)` : ' on the device server'}, or a wrong protocol`;
-    return `${name} sends data that cannot be read: ${protocol?.complaint?.() ?? guess}`;
-  };
-
-  return new Observable<void>((subscriber) => {
-    const ended = new AbortController();
-    const fail = (error: unknown): void => subscriber.error(error);
-    uselessBytes = 0;
-    subscriber.add(() => ended.abort());
-    openEndpoint(endpoint)
-      .then((connection) => {
-        const { stream } = connection;
-        stream.on('error', (error) => fail(new Error(`${name}: ${describeError(error)}`)));
-        stream.on('close', () => fail(new Error(`${name} was unplugged or closed`)));
-        if (subscriber.closed) return connection.close();
-        const talk = (protocol = begin({ write: (bytes) => stream.write(bytes), fail, signal: ended.signal }));
-        subscriber.add(() => hangUp(connection, talk.farewell));
-        stream.on('data', (chunk: Buffer) => {
-          if (subscriber.closed) return;
-          try {
-            const useful = talk.receive(chunk);
-            uselessBytes = useful ? 0 : uselessBytes + chunk.length;
-            if (useful) subscriber.next();
-          } catch (error) {
-            fail(error);
-          }
-        });
-        return talk.start?.();
-      })
-      .catch(fail);
-  }).pipe(failWhenSilent(silenceMs, explainSilence));
+    const values = new Observable<void>((subscriber) => {
+      const ended = new AbortController();
+      const fail = (error: unknown): void => subscriber.error(error);
+      subscriber.add(() => ended.abort());
+      openEndpoint(endpoint)
+        .then((connection) => {
+          const { stream } = connection;
+          stream.on('error', (error) => fail(new Error(`${endpointName(endpoint)}: ${describeError(error)}`)));
+          stream.on('close', () => fail(new Error(`${endpointName(endpoint)} was unplugged or closed`)));
+          if (subscriber.closed) return connection.close();
+          const talk = (protocol = begin({ write: (bytes) => stream.write(bytes), fail, signal: ended.signal }));
+          subscriber.add(() => hangUp(connection, talk.farewell));
+          let started = false;
+          stream.on('data', (chunk: Buffer) => {
+            if (subscriber.closed) return;
+            try {
+              if (!talk.receive(chunk)) return useless.add(chunk);
+              if (!started) clearInterval(starting);
+              started = true;
+              useless.clear();
+              subscriber.next();
+            } catch (error) {
+              fail(error);
+            }
+          });
+          return talk.start?.();
+        })
+        .catch(fail);
+    });
+    return values.pipe(failWhenSilent(silenceMs, () => useless.explain(protocol), startMs)).subscribe(outer);
+  });
 }

@@ -28,12 +28,16 @@ export function reconnecting<T>(): OperatorFunction<T, LinkEvent<T>> {
 
 /**
  * Fails a connection that yields nothing for `ms`. It counts idle checks and not time, so a stall of our own process
- * is not blamed on the device. The first value may take longer: many boards restart when their port is opened.
+ * is not blamed on the device. The first value may take `extraMs` longer.
  */
-export function failWhenSilent<T>(ms: number, explain: () => string): MonoTypeOperatorFunction<T> {
+export function failWhenSilent<T>(
+  ms: number,
+  explain: () => string,
+  extraMs = Math.min(2000, 2 * ms),
+): MonoTypeOperatorFunction<T> {
   return (connection) =>
     new Observable<T>((subscriber) => {
-      let idleChecks = -Math.ceil((CHECKS * 2000) / Math.max(ms, 1000));
+      let idleChecks = -Math.ceil((CHECKS * extraMs) / ms);
       const watchdog = setInterval(() => {
         if (++idleChecks > CHECKS) subscriber.error(new Error(explain()));
       }, ms / CHECKS);

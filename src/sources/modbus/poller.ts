@@ -1,5 +1,5 @@
 import { defer, type Observable } from 'rxjs';
-import { CHANNEL_NAMES } from '../block-builder.js';
+import { CHANNEL_NAMES } from '../columns.js';
 import { failWhenSilent, fromLoop } from '../link/reconnect.js';
 import { onSchedule } from '../link/schedule.js';
 import type { ModbusSource } from '../schema.js';

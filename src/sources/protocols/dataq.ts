@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { positive } from '../../common/config-fields.js';
-import { CHANNEL_NAMES } from '../block-builder.js';
+import { CHANNEL_NAMES } from '../columns.js';
 import type { StreamSettings } from '../fields.js';
 import type { FrameSink, Line, Protocol, ProtocolDefinition } from '../types.js';
 import { ScanDecoder } from './dataq-scans.js';

@@ -16,18 +16,14 @@ export class GapFinder {
     private readonly modulus?: number,
   ) {}
 
-  static for({ counter, time, sampleRate }: TextSettings): GapFinder | null {
+  static for({ counter, time, sampleRate }: TextSettings): GapFinder[] {
     const longest = LONGEST_GAP_SECONDS * sampleRate;
-    if (counter) return new GapFinder(counter.index, 1, 0, longest, counter.modulus);
-    if (!time) return null;
+    const counting = counter ? [new GapFinder(counter.index, 1, 0, longest, counter.modulus)] : [];
+    if (!time) return counting;
     // Stamps in whole milliseconds hide anything shorter.
     const step = 1 / sampleRate / SECONDS_PER[time.unit];
-    return new GapFinder(
-      time.index,
-      step,
-      sampleRate > 500 && time.unit !== 'us' ? 1e-3 / SECONDS_PER[time.unit] : 0,
-      longest,
-    );
+    const resolution = sampleRate > 500 && time.unit !== 'us' ? 1e-3 / SECONDS_PER[time.unit] : 0;
+    return [...counting, new GapFinder(time.index, step, resolution, longest)];
   }
 
   /** How many samples are missing before the one with this count or time. */

@@ -9,6 +9,7 @@ const [INT16, INT24, FLOAT32] = [1, 2, 3];
 const OVERLOAD_BIT = 0x01;
 const SENSOR_ERROR_BIT = 0x02;
 const LISTEN_FIRST_MS = 500;
+const ASK_AGAIN_MS = 2000;
 
 export const gsv: ProtocolDefinition = { keys: {}, prepare: (_, sink) => (line) => new GsvProtocol(sink, line) };
 
@@ -39,10 +40,13 @@ export class GsvProtocol implements Protocol {
     private readonly line: Line,
   ) {}
 
-  /** A unit that already streams is only listened to. */
+  /** A unit that already streams is only listened to. One that is still starting up is asked again. */
   async start(): Promise<void> {
-    await sleep(LISTEN_FIRST_MS, undefined, { signal: this.line.signal });
-    if (!this.heard) this.line.write(START_STREAM);
+    for (let waitMs = LISTEN_FIRST_MS; ; waitMs = ASK_AGAIN_MS) {
+      await sleep(waitMs, undefined, { signal: this.line.signal });
+      if (this.heard) return;
+      this.line.write(START_STREAM);
+    }
   }
 
   complaint(): string | null {

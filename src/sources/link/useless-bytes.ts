@@ -1,0 +1,57 @@
+import type { Protocol } from '../types.js';
+import { endpointName, type Endpoint } from './endpoint.js';
+import { isSevenBitText, lastReadableLines, quote } from './readable.js';
+
+/** No banner is longer. */
+const KEPT_BYTES = 600;
+
+/** What has arrived since the last valid value, kept in order to say why nothing comes of it. */
+export class UselessBytes {
+  private tail = '';
+  private cut = false;
+
+  constructor(
+    private readonly endpoint: Endpoint,
+    private readonly silenceMs: number,
+  ) {}
+
+  add(chunk: Buffer): void {
+    const all = this.tail + chunk.toString('latin1', Math.max(0, chunk.length - KEPT_BYTES - 1));
+    this.cut ||= all.length > KEPT_BYTES;
+    this.tail = all.slice(-KEPT_BYTES);
+  }
+
+  clear(): void {
+    this.tail = '';
+    this.cut = false;
+  }
+
+  get areMany(): boolean {
+    return this.cut;
+  }
+
+  /** A few lines of text, none of them said twice. */
+  get mayBeBanner(): boolean {
+    const lines = lastReadableLines(this.tail);
+    return !this.cut && lines.length > 0 && new Set(lines).size === lines.length;
+  }
+
+  explain(protocol: Protocol | undefined): string {
+    const { endpoint, tail } = this;
+    const name = endpointName(endpoint);
+    const hint = protocol?.whenSilent ? `; ${protocol.whenSilent}` : '';
+    if (!tail.trim()) return `no data from ${name} for ${this.silenceMs / 1000} s${hint}`;
+    const line = lastReadableLines(tail).at(-1);
+    const complaint = protocol?.complaint?.();
+    if (line === undefined) return `${name} sends data that cannot be read: ${complaint ?? this.guess()}`;
+    const cause = complaint ?? protocol?.expects ?? 'this protocol expects no text; is it protocol: text?';
+    return `${name} sends text that cannot be used: ${cause}${this.cut ? '' : hint}; it prints ${quote(line)}`;
+  }
+
+  private guess(): string {
+    const { endpoint } = this;
+    if (isSevenBitText(this.tail)) return 'likely text of 7 bits with parity; set dataBits: 7, and parity even or odd';
+    const where = 'baudRate' in endpoint ? ` (${endpoint.baudRate} is set)` : ' on the device server';
+    return `likely a wrong baud rate${where}, or a wrong protocol`;
+  }
+}

@@ -1,0 +1,132 @@
+import { MAX_COLUMNS, NumberLineScanner } from '../../common/number-lines.js';
+import { pickColumns } from '../columns.js';
+import { readableText } from '../link/readable.js';
+import type { FrameSink } from '../types.js';
+import { FixedDecimals } from './fixed-decimals.js';
+import { GapFinder } from './gap-finder.js';
+import { LineGatherer } from './text-gatherer.js';
+import type { TextSettings } from './text-keys.js';
+import { parseLine, type ParsedLine } from './text-line.js';
+import type { Field } from './text-tokens.js';
+
+/** Lines in a row that must share a shape before it is believed: at first, and to replace one that was. */
+const LINES_TO_ADOPT = 2;
+const LINES_TO_REPLACE = 20;
+
+interface Layout {
+  first: ParsedLine;
+  shape: string;
+  /** The columns that channels read. Only there do units and bare labels count: other columns may hold any text. */
+  used: number[];
+  /** Absent for lines with more than plain numbers, which take the general path. */
+  scanner: NumberLineScanner | null;
+  decimals: FixedDecimals;
+}
+
+const shapeOf = ({ separator, fields }: ParsedLine): string =>
+  separator + fields.map(({ declared, label }) => (declared ? label : '')).join();
+
+/** A number that failed, such as "ovf", has no unit to compare. */
+const isLike = (a: Field, b: Field): boolean =>
+  Number.isNaN(a.value) || (a.unit === b.unit && a.label === b.label && !Number.isNaN(b.value));
+
+/** Whole lines into samples. Every line must have the shape of those before it, so a torn or joined one is dropped. */
+export class TextSamples {
+  layout: Layout | null = null;
+  problem: string | null = null;
+  /** Set with each sample; the caller clears it. */
+  accepted = false;
+  private readonly gaps: GapFinder[];
+  private readonly gatherer = new LineGatherer();
+  private readonly values = new Float64Array(MAX_COLUMNS);
+  private candidate = { shape: '', lines: 0 };
+
+  constructor(
+    private readonly settings: TextSettings,
+    private readonly sink: FrameSink,
+  ) {
+    this.gaps = GapFinder.for(settings);
+  }
+
+  read(text: string): void {
+    if (/^[\s{}>]*(#|$)/.test(text)) return;
+    const line = parseLine(text, this.layout?.first.separator);
+    if (!line) this.problem = readableText(text) && 'its checksum does not match, or its dashes may be signs';
+    if (!line || line.fields.length > MAX_COLUMNS) return this.drop();
+    const numbers = line.fields.filter(({ kind }) => kind === 'number');
+    // A message between the samples stands for none.
+    if (!numbers.length) return this.sink.reject();
+    if (numbers.length >= 3 || !numbers.some(({ label }) => label)) return this.readSample(line);
+    if (this.layout && !this.layout.first.fields[0].ownLine) this.drop();
+    const gathered = this.gatherer.add(line);
+    if (gathered) this.readSample(gathered);
+  }
+
+  take(layout: Layout, values: Float64Array, decimals: ArrayLike<number>, overloaded: boolean): void {
+    this.candidate.lines = 0;
+    if (!layout.decimals.fits(decimals)) return this.drop();
+    let missing = 0;
+    for (const gaps of this.gaps) missing = Math.max(missing, gaps.missingBefore(values[gaps.column]));
+    if (missing) this.sink.skip(missing);
+    if (this.sink.frame(values, overloaded)) {
+      this.accepted = true;
+      this.problem = null;
+    } else {
+      this.problem = 'a column that a channel reads holds no number';
+      this.sink.reject();
+      this.sink.skip(1, this.problem);
+    }
+  }
+
+  drop(): void {
+    this.sink.reject();
+    // Without a counter to say better, a damaged line stood for one sample.
+    if (this.layout && !this.gaps.length) this.sink.skip(1);
+  }
+
+  private readSample(line: ParsedLine): void {
+    const { layout: usual } = this;
+    const { fields } = line;
+    const fits = usual?.shape === shapeOf(line) && usual.used.every((i) => isLike(fields[i], usual.first.fields[i]));
+    const layout = fits ? usual : this.consider(line);
+    if (!layout) return;
+    fields.forEach(({ value }, i) => (this.values[i] = value));
+    this.take(
+      layout,
+      this.values,
+      fields.map(({ decimals }) => decimals),
+      line.overloaded,
+    );
+  }
+
+  private consider(line: ParsedLine): Layout | null {
+    const { fields, separator, decimalMark } = line;
+    const shape = shapeOf(line);
+    this.candidate = { shape, lines: shape === this.candidate.shape ? this.candidate.lines + 1 : 1 };
+    // A line whose channels failed cannot show their units, and a later line that does will not wait its turn.
+    const proven = this.layout?.used.every((i) => !Number.isNaN(this.layout?.first.fields[i].value));
+    if (this.candidate.lines < (proven ? LINES_TO_REPLACE : LINES_TO_ADOPT)) {
+      if (this.layout && (!fields[0].ownLine || this.layout.first.fields[0].ownLine)) this.drop();
+      return null;
+    }
+    this.layout = null;
+    this.problem = this.sink.layout(fields);
+    const blind = this.gaps.find(({ column }) => fields.at(column)?.kind !== 'number');
+    if (blind) this.problem ??= `it has no value at index ${blind.column}`;
+    this.gatherer.settle(!this.problem && !!fields[0].ownLine);
+    if (this.problem) {
+      this.drop();
+      return null;
+    }
+    const plain =
+      separator.length === 1 && fields.every(({ kind, label, unit }) => kind === 'number' && !label && !unit);
+    const picked = pickColumns(this.settings.channels, fields);
+    return (this.layout = {
+      first: line,
+      shape,
+      used: typeof picked === 'string' ? [] : picked.slice(0, 3),
+      scanner: plain ? new NumberLineScanner(separator.charCodeAt(0), decimalMark.charCodeAt(0)) : null,
+      decimals: new FixedDecimals(fields.length),
+    });
+  }
+}
