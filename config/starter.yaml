@@ -17,7 +17,7 @@ server:
 
 machines:
   - id: lathe-1
-    # "lathewatch probe /dev/ttyUSB0" writes this block for you.
+    # "lathewatch probe /dev/ttyUSB0 --write lathewatch.yaml" fills this block in.
     source:
       type: serial
       path: /dev/ttyUSB0

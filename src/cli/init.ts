@@ -12,6 +12,6 @@ export async function init(file = 'lathewatch.yaml'): Promise<void> {
   await writeOutput(join(dirname(file), SCHEMA), readFileSync(packagePath('config', SCHEMA), 'utf8'));
   print(
     `Wrote ${file}, and ${SCHEMA} for completion in editors.`,
-    `Next: "lathewatch probe PORT" for the source block, then "lathewatch check --config ${file}".`,
+    `Next: "lathewatch probe PORT --write ${file}", then "lathewatch check --config ${file}".`,
   );
 }

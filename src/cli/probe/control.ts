@@ -1,7 +1,7 @@
 import { map } from 'rxjs';
 import { connectControl } from '../../cnc/cnc.js';
-import type { ItemTable } from '../../cnc/item-table.js';
-import type { CncConfig } from '../../cnc/schema.js';
+import { STATES, type ItemTable } from '../../cnc/item-table.js';
+import type { CncConfig, Role } from '../../cnc/schema.js';
 import { ModbusBuses } from '../../sources/modbus/bus.js';
 import { watch, type Findings } from './watch.js';
 
@@ -42,16 +42,19 @@ export async function probeControl(config: CncConfig, address: object, seconds: 
   }));
   candidates.sort((a, b) => Number(!a.role) - Number(!b.role) || (a.role ?? '').localeCompare(b.role ?? ''));
   const report = table.report();
-  const chosen = Object.fromEntries(
-    Object.entries(table.choose().chosen).map(([role, { name, id }]) => [role, name ?? id]),
+  // Items of state are found by themselves. On several paths, a name would tie its item to the one that runs now.
+  const severalPaths = new Set([...table.items.values()].flatMap(({ role, path }) => (role && path) ?? [])).size > 1;
+  const worthNaming = Object.entries(table.choose().chosen).filter(
+    ([role, { path }]) => role in config.items || !(STATES.includes(role as Role) || (severalPaths && path !== null)),
   );
+  const chosen = Object.fromEntries(worthNaming.map(([role, { name, id }]) => [role, name ?? id]));
   const needsUnit = config.type === 'shdr' && !config.feedRateUnit;
   const remarks = [
     report.lost ? `Not usable as it is: ${report.lost}.` : `Read as: ${liveLine(table)}`,
     'Probe while the lathe cuts, and compare with its screen: at rest, the spindle that matters cannot be told from the others.',
     ...(needsUnit
       ? [
-          'To use a feed per minute, add feedRate to the items and its feedRateUnit: mm/s on a Mazak, mm/min on an Okuma.',
+          'To use a feed per minute, give its unit with --feed-rate-unit: mm/s on a Mazak; mm/min or in/min on an Okuma or a Fanuc.',
         ]
       : []),
   ];
@@ -72,6 +75,14 @@ export async function probeControl(config: CncConfig, address: object, seconds: 
     block:
       'registers' in config
         ? null
-        : { cnc: { ...address, device: config.device, feedRateUnit: config.feedRateUnit, items: chosen } },
+        : {
+            cnc: {
+              ...address,
+              device: config.device,
+              feedRateUnit: config.feedRateUnit,
+              lengthUnit: config.lengthUnit,
+              items: { ...chosen, ...config.items },
+            },
+          },
   };
 }

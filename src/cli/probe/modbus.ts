@@ -1,10 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { byteOrder, type ByteOrder, type ModbusDevice, type RegisterFormat } from '../../common/config-fields.js';
-import { short } from '../../common/numbers.js';
+import { median, short } from '../../common/numbers.js';
+import type { Stall } from '../../sources/link/byte-link.js';
 import { fromLoop } from '../../sources/link/reconnect.js';
 import { ModbusBus } from '../../sources/modbus/bus.js';
+import { RequestError } from '../../sources/modbus/exchange.js';
+import { registerReader } from '../../sources/modbus/register-reader.js';
 import { decodeRegister, FORMATS } from '../../sources/modbus/registers.js';
-import { columnRows, ColumnWatch, guessChannels, liveLine } from './columns.js';
+import { columnRows, ColumnWatch, guessChannels, liveLine, reportsOf } from './columns.js';
 import { watch, type Findings } from './watch.js';
 
 export interface RegisterRange {
@@ -15,6 +18,25 @@ export interface RegisterRange {
 
 const SHOWN_FORMATS: RegisterFormat[] = ['float32', 'int32', 'uint32', 'int16', 'uint16'];
 const POLL_MS = 5;
+const MOST_FAILURES = 6;
+
+/** The range as it is on the wire, asked for in pairs of registers where the device refuses the whole. */
+function rangeReader(
+  bus: ModbusBus,
+  device: ModbusDevice,
+  { registers, address, count }: RegisterRange,
+): () => Promise<Buffer> {
+  const pieces = Array.from({ length: Math.ceil(count / 2) }, (_, i) => ({
+    address: address + 2 * i,
+    format: 2 * i + 1 < count ? ('uint32' as const) : ('uint16' as const),
+  }));
+  const read = registerReader(bus, { ...device, registers, order: 'ABCD' }, pieces);
+  return async () => {
+    const bytes = Buffer.alloc(2 * count);
+    (await read()).forEach((value, i) => bytes.writeUIntBE(value, 4 * i, 2 * FORMATS[pieces[i].format].words));
+    return bytes;
+  };
+}
 
 /** One way to read the registers, and how it has fared. */
 class Reading {
@@ -70,26 +92,33 @@ export async function probeModbus(
   );
   const likeliest = (): Reading => readings.reduce((a, b) => (b.doubt < a.doubt ? b : a));
   const bus = new ModbusBus();
-  const timing = { polls: 0, busyMs: 0 };
-  const polling = fromLoop<void>(async (emit, signal) => {
+  const read = rangeReader(bus, device, range);
+  const pollMs: number[] = [];
+  let failures = 0;
+  const polling = fromLoop<Stall | void>(async (emit, signal) => {
     for (const startedAt = performance.now(); !signal.aborted; await sleep(POLL_MS)) {
       const askedAt = performance.now();
-      const bytes = await bus.read(device, range.registers, range.address, range.count);
-      timing.busyMs += performance.now() - askedAt;
-      timing.polls++;
+      let bytes: Buffer;
+      try {
+        bytes = await read();
+      } catch (error) {
+        if (!(error instanceof RequestError)) throw error;
+        emit({ reason: error.message, hopeless: ++failures > MOST_FAILURES });
+        continue;
+      }
+      failures = 0;
+      pollMs.push(performance.now() - askedAt);
       for (const reading of readings) reading.add(bytes, askedAt - startedAt);
       emit();
     }
   });
-  await watch(polling, seconds, () => liveLine(likeliest().columns.map((column) => column.report))).finally(() =>
-    bus.close(),
-  );
+  await watch(polling, seconds, () => liveLine(reportsOf(likeliest().columns))).finally(() => bus.close());
 
   const best = likeliest();
   const { format, order } = best;
-  const columns = best.columns.map((column) => column.report);
-  const { channels, advice } = guessChannels(columns, (position) => ({ address: best.addressOf(position) }));
-  const fastest = (1000 * timing.polls) / timing.busyMs;
+  const columns = reportsOf(best.columns);
+  const { channels, advice, cut } = guessChannels(columns, (position) => ({ address: best.addressOf(position) }));
+  const fastest = 1000 / median(pollMs);
   const sampleRate = [100, 50, 20, 10, 5].find((rate) => rate < fastest / 1.5) ?? 1;
   const rows = readings.map((one) => [one.format, one.order, one.values.map((value) => short(value, 6)).join('  ')]);
   return {
@@ -105,6 +134,7 @@ export async function probeModbus(
       readings: readings.map((one) => ({ format: one.format, order: one.order, values: one.values })),
       columns,
     },
+    sawCut: cut,
     block: channels && {
       source: { ...address, unit: device.unit, sampleRate, registers: range.registers, format, order, channels },
     },

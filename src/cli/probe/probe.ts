@@ -1,9 +1,10 @@
-import { Document, isMap, visit } from 'yaml';
+import { resolve } from 'node:path';
 import { cncSchema, type CncConfig } from '../../cnc/schema.js';
 import { InputError } from '../../common/errors.js';
 import { bareHost, splitCredentials } from '../../common/hosts.js';
-import { parseInput } from '../../common/schema-problems.js';
+import { keyName, parseInput, valueAt } from '../../common/schema-problems.js';
 import { loadConfig } from '../../config/load.js';
+import { checkSource } from '../../sources/checks.js';
 import { FORMATS, MOST_REGISTERS } from '../../sources/modbus/registers.js';
 import { PROTOCOLS } from '../../sources/protocols/table.js';
 import { sourceSchema, type DeviceSource } from '../../sources/schema.js';
@@ -11,6 +12,7 @@ import { print, printJson, remark, tableLines } from '../output.js';
 import { probeControl } from './control.js';
 import { probeModbus, type RegisterRange } from './modbus.js';
 import { probeStream } from './stream.js';
+import { blockText, checkWritable, writeBlock } from './write-block.js';
 import type { Findings } from './watch.js';
 
 interface Options extends RegisterRange {
@@ -21,6 +23,14 @@ interface Options extends RegisterRange {
   protocol: string;
   baudRate: number;
   parity?: string;
+  dataBits?: number;
+  stopBits?: number;
+  framing?: string;
+  startup?: string[];
+  poll?: string;
+  lineEnd?: string;
+  feedRateUnit?: string;
+  write?: string;
   rate: number;
   unit: number;
   device?: string;
@@ -29,8 +39,14 @@ interface Options extends RegisterRange {
 
 type Subject = { cnc: CncConfig } | { source: DeviceSource; range: RegisterRange };
 
+const withoutUnset = (keys: object): object =>
+  Object.fromEntries(Object.entries(keys).filter(([, value]) => value !== undefined));
+
 function fromTarget(target: string, options: Options): Subject {
-  const { protocol, baudRate, parity, rate: sampleRate, unit, device } = options;
+  const { protocol, baudRate, parity, dataBits, stopBits, rate: sampleRate, unit, device } = options;
+  const { framing, startup, poll, lineEnd, feedRateUnit } = options;
+  // A flag that does not suit the target is an unknown key to its schema, and so is not passed over in silence.
+  const given = withoutUnset({ framing, startup, poll, lineEnd, feedRateUnit, dataBits, stopBits });
   const [, scheme = 'serial', rest = target] = /^([a-z][a-z-]+):(.*)$/.exec(target) ?? [];
   const url = URL.canParse(target) ? new URL(target) : null;
   const network = { host: url ? bareHost(url) : undefined, port: Number(url?.port) || undefined };
@@ -39,14 +55,18 @@ function fromTarget(target: string, options: Options): Subject {
       ? { path: rest.replace(/^\/\/(?=\/|COM)/, ''), baudRate, parity }
       : network;
   if (scheme === 'http' || scheme === 'https')
-    return { cnc: parseInput(cncSchema, { type: 'mtconnect', url: target, device }) };
-  if (scheme === 'shdr') return { cnc: parseInput(cncSchema, { type: 'shdr', ...network, device }) };
+    return { cnc: parseInput(cncSchema, { type: 'mtconnect', url: target, device, ...given }) };
+  if (scheme === 'shdr') return { cnc: parseInput(cncSchema, { type: 'shdr', ...network, device, ...given }) };
   const channels = { fx: { address: 0 }, fy: { address: 2 }, fz: { address: 4 } };
   const inputs = Object.entries(PROTOCOLS).find(([name]) => name === protocol)?.[1].probeWith;
   const reading = scheme.startsWith('modbus')
     ? { unit, channels, sampleRate: 100 }
     : { protocol, sampleRate, ...inputs };
-  return { source: parseInput(sourceSchema, { type: scheme, ...place, ...reading }) as DeviceSource, range: options };
+  const source = parseInput(sourceSchema, { type: scheme, ...place, ...reading, ...given }) as DeviceSource;
+  checkSource(source, (path, message) => {
+    throw new InputError(`${keyName(path)}: ${message}`);
+  });
+  return { source, range: options };
 }
 
 function fromConfig(file: string, options: Options): Subject {
@@ -58,6 +78,10 @@ function fromConfig(file: string, options: Options): Subject {
     throw new InputError(`${file}: ${machine.id} has no ${options.cnc ? 'cnc block' : 'device'} to probe`);
   if ('protocol' in source) return { source, range: options };
   const channels = [source.channels.fx, source.channels.fy, source.channels.fz];
+  if (channels.some(({ unit = source.unit }) => unit !== source.unit))
+    throw new InputError(
+      `${file}: the channels of ${machine.id} are on several units; probe each by its address and --unit`,
+    );
   const address = Math.min(...channels.map((channel) => channel.address));
   const end = Math.max(...channels.map((channel) => channel.address + FORMATS[channel.format ?? source.format].words));
   return { source, range: { registers: source.registers, address, count: Math.min(MOST_REGISTERS, end - address) } };
@@ -67,15 +91,22 @@ function fromConfig(file: string, options: Options): Subject {
 function addressOf(device: DeviceSource | CncConfig): object {
   if (device.type === 'mtconnect')
     return { type: device.type, url: splitCredentials(device.url).url.href.replace(/\/?(\?.*)?$/, '') };
-  if ('host' in device) return { type: device.type, host: device.host, port: device.port };
-  const { type, path, serialNumber, baudRate, parity } = device;
-  return { type, path, serialNumber, baudRate, parity: parity === 'none' ? undefined : parity };
+  if ('host' in device)
+    return { type: device.type, host: device.host, port: device.port, framing: valueAt(device, ['framing']) };
+  const { type, path, serialNumber, baudRate, parity, dataBits, stopBits } = device;
+  const unusual = {
+    ...(parity !== 'none' && { parity }),
+    ...(dataBits !== 8 && { dataBits }),
+    ...(stopBits !== 1 && { stopBits }),
+  };
+  // A configuration's paths are relative to its file, not to where this runs.
+  return { type, path: path && !/^COM\d+$/i.test(path) ? resolve(path) : path, serialNumber, baudRate, ...unusual };
 }
 
 function examine(subject: Subject, seconds: number): Promise<Findings> {
   if ('cnc' in subject) return probeControl(subject.cnc, addressOf(subject.cnc), seconds);
   const { source, range } = subject;
-  remark(`Watching for ${seconds} s. Leave the tool alone for the first second, then push on it or take a cut.`);
+  remark(`Watching for ${seconds} s. Take a cut or push on the tool, and leave it alone for part of the time.`);
   return 'protocol' in source
     ? probeStream(source, addressOf(source), seconds)
     : probeModbus(source, range, addressOf(source), seconds);
@@ -87,13 +118,17 @@ export async function probe(target: string | undefined, options: Options): Promi
       ? fromTarget(target, options)
       : options.config && !target && fromConfig(options.config, options);
   if (!subject) throw new InputError('give either a target, such as /dev/ttyUSB0, or --config');
-  const { tables, remarks, data, block } = await examine(subject, options.seconds);
-  if (options.json) return printJson({ ...data, remarks, config: block });
-  print(...tables.flatMap((rows) => [...tableLines(rows), '']), ...remarks);
-  if (!block) return;
-  const document = new Document(block);
-  visit(document, {
-    Pair: (_, pair) => void (/^f[xyz]$/.test(String(pair.key)) && isMap(pair.value) && (pair.value.flow = true)),
-  });
-  print('', '# Paste this under the machine:', ...document.toString().trimEnd().split('\n'));
+  const { write: file, machine } = options;
+  if (file) checkWritable(file, machine);
+  const { tables, remarks, data, block, sawCut = false } = await examine(subject, options.seconds);
+  if (file && block) remarks.push(...(await writeBlock(file, machine, block, sawCut)));
+  if (options.json) printJson({ ...data, remarks, config: block });
+  else print(...tables.flatMap((rows) => [...tableLines(rows), '']), ...remarks);
+  if (file && !block) throw new InputError(`there is no block to write, so ${file} was left as it is`);
+  if (options.json || file || !block) return;
+  print(
+    '',
+    '# Paste this under the machine, or probe again with --write FILE:',
+    ...`    ${blockText(block, 4)}`.split('\n'),
+  );
 }

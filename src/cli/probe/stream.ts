@@ -1,8 +1,12 @@
 import { short } from '../../common/numbers.js';
+import { valueAt } from '../../common/schema-problems.js';
+import { newtonsPer, ownLabels, pickColumns, type Columns } from '../../sources/columns.js';
+import { streamFields } from '../../sources/fields.js';
+import { PROTOCOLS } from '../../sources/protocols/table.js';
 import type { StreamSource } from '../../sources/schema.js';
 import { connectStream } from '../../sources/source.js';
 import type { FrameSink } from '../../sources/types.js';
-import { columnRows, ColumnWatch, guessChannels, liveLine, type ColumnReport } from './columns.js';
+import { columnRows, ColumnWatch, guessChannels, liveLine, reportsOf, type ColumnReport } from './columns.js';
 import { watch, type Findings } from './watch.js';
 
 /** What a port had buffered before it was opened arrives in a burst, and says nothing about the rate. */
@@ -10,13 +14,13 @@ const BURST_MS = 300;
 
 class ProbeSink implements FrameSink {
   badFrames = 0;
-  labels: readonly (string | null)[] = [];
+  described: Columns = [];
   private columns: ColumnWatch[] = [];
   private firstAt: number | null = null;
   private timed = { frames: 0, fromMs: 0, toMs: 0 };
 
   get reports(): ColumnReport[] {
-    return this.columns.map((column) => column.report);
+    return reportsOf(this.columns);
   }
 
   get rate(): number | null {
@@ -24,14 +28,21 @@ class ProbeSink implements FrameSink {
     return frames && toMs > fromMs ? (1000 * frames) / (toMs - fromMs) : null;
   }
 
-  layout(labels: readonly (string | null)[]): null {
-    this.labels = labels;
-    this.columns = labels.map((label, i) => new ColumnWatch(label ?? `index ${i}`));
+  /** A polled device is asked as fast as it answers, so a poll that found no time is no lost sample. */
+  constructor(private readonly polled: boolean) {}
+
+  layout(columns: Columns): string | null {
+    // A banner's lines can hold a number or two.
+    const count = columns.filter((column) => (column?.kind ?? 'number') === 'number').length;
+    if (count < 3) return `it has ${count} values a sample, and three forces are needed`;
+    this.described = columns;
+    this.columns = columns.map((column, i) => new ColumnWatch(column?.label ?? `index ${i}`));
     this.firstAt = null;
     return null;
   }
 
   frame(values: Float64Array): boolean {
+    if (!this.columns.some((_, i) => Number.isFinite(values[i]))) return false;
     const elapsedMs = performance.now() - (this.firstAt ??= performance.now());
     this.columns.forEach((column, i) => column.add(values[i], elapsedMs));
     if (elapsedMs < BURST_MS) this.timed = { frames: 0, fromMs: elapsedMs, toMs: elapsedMs };
@@ -44,27 +55,51 @@ class ProbeSink implements FrameSink {
   }
 
   skip(count: number): void {
-    this.timed.frames += count;
+    if (!this.polled) this.timed.frames += count;
   }
 }
 
 /** `address` is the part of the block that says where the device is. */
 export async function probeStream(source: StreamSource, address: object, seconds: number): Promise<Findings> {
-  const sink = new ProbeSink();
+  const polled = valueAt(source, ['poll']) !== undefined;
+  const sink = new ProbeSink(polled);
   await watch(connectStream(source, sink), seconds, () => liveLine(sink.reports));
-  const { reports: columns, rate, badFrames, labels } = sink;
-  const { channels, advice } = guessChannels(columns, (index) =>
-    labels[index] ? { label: labels[index] } : { index },
+  const { reports: columns, rate, badFrames, described } = sink;
+  const labels = described.map((column) => column?.label);
+  const placeOf = (index: number): object =>
+    labels[index] && labels.filter((label) => label === labels[index]).length === 1
+      ? { label: labels[index] }
+      : { index };
+  const byOwnLabels = ownLabels(described) && pickColumns(streamFields.channels.parse(undefined), described);
+  const { channels, advice, cut } = guessChannels(
+    columns,
+    placeOf,
+    Array.isArray(byOwnLabels) ? byOwnLabels : undefined,
   );
-  // Devices run at round rates; one that is within the error of this measurement is the likely setting.
-  const round =
-    rate && [2, 3].map((digits) => Number(rate.toPrecision(digits))).find((value) => Math.abs(value / rate - 1) < 0.02);
+  const unit = described.find((column) => newtonsPer(column?.unit))?.unit;
+  const sampleRate = (rate && (polled ? pollRate(rate, source.sampleRate) : roundRate(rate))) ?? source.sampleRate;
+  const ownKeys = Object.keys(PROTOCOLS[source.protocol].keys).map((key) => [key, valueAt(source, [key])] as const);
   return {
     tables: [columnRows(columns)],
-    remarks: [`${short(rate, 4)} samples a second arrive; ${badFrames} bad frames.`, advice],
+    remarks: [
+      `${short(rate, 4)} samples a second arrive; ${badFrames} bad frames.`,
+      advice,
+      ...(unit ? [`It prints ${unit}, which a scale of 1 turns into newtons.`] : []),
+    ],
     data: { sampleRate: rate, badFrames, columns },
+    sawCut: cut,
     block: channels && {
-      source: { ...address, protocol: source.protocol, sampleRate: round ?? source.sampleRate, channels },
+      source: { ...address, protocol: source.protocol, sampleRate, ...Object.fromEntries(ownKeys), channels },
     },
   };
 }
+
+/** Devices run at round rates; one that is within the error of this measurement is the likely setting. */
+const roundRate = (rate: number): number =>
+  [2, 3].map((digits) => Number(rate.toPrecision(digits))).find((value) => Math.abs(value / rate - 1) < 0.02) ?? rate;
+
+/** The rate that was asked for, if the device kept it; else one that leaves time to spare. */
+const pollRate = (reached: number, asked: number): number =>
+  reached > 0.95 * asked && asked <= 500
+    ? asked
+    : ([500, 200, 100, 50, 20, 10, 5, 2].find((rate) => rate < reached / 1.5) ?? 1);

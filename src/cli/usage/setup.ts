@@ -2,6 +2,8 @@ import { Option, type Command } from 'commander';
 import { positiveNumber, sampleRate, wholeNumber } from '../options.js';
 import { config, json, lazily, port, seed } from './shared.js';
 
+const withLineEnds = (text: string): string => text.replaceAll('\\r', '\r').replaceAll('\\n', '\n');
+
 export function addSetupCommands(program: Command): void {
   program.commandsGroup('Setting up:');
   program
@@ -15,24 +17,34 @@ export function addSetupCommands(program: Command): void {
     .action(lazily(() => import('../ports.js'), 'ports'));
   program
     .command('probe')
-    .description('show what a device or a control sends, and end with a configuration block')
+    .description('show what a device or a control sends, and write its block of the configuration')
     .argument(
       '[target]',
       'a serial port, tcp://HOST:PORT, modbus-tcp://HOST:PORT, modbus-rtu:PORT, shdr://HOST:PORT or an MTConnect http:// address',
     )
     .addOption(config())
-    .option('--machine <id>', 'with --config: whose source to probe (default: the first)')
+    .option('--write <file>', 'put what was found into this configuration')
+    .option('--machine <id>', 'with --config or --write: which machine (default: the first)')
     .option('--cnc', "with --config: probe the machine's control")
     .option('--seconds <number>', 'how long to watch', positiveNumber, 10)
     .option('--protocol <name>', 'of a stream, as in the configuration', 'text')
     .option('--baud-rate <number>', 'of a serial port', wholeNumber(1, 1e8), 115200)
     .addOption(new Option('--parity <kind>', 'of a serial port').choices(['none', 'even', 'odd']))
-    .option('--rate <hz>', 'DATAQ: the rate to set', sampleRate, 1000)
+    .option('--data-bits <number>', 'of a serial port', wholeNumber(7, 8))
+    .option('--stop-bits <number>', 'of a serial port', wholeNumber(1, 2))
+    .option('--startup <text>', 'text: a command that starts the device; \\r and \\n are line ends', (text) => [
+      withLineEnds(text),
+    ])
+    .option('--poll <text>', 'text: the command that asks for one sample', withLineEnds)
+    .option('--line-end <character>', 'text: what ends a line, besides CR, LF and ETX')
+    .option('--rate <hz>', 'DATAQ: the rate to set; with --poll: the most polls a second', sampleRate, 1000)
+    .addOption(new Option('--framing <kind>', 'Modbus over TCP: rtu for a plain device server').choices(['tcp', 'rtu']))
     .option('--unit <number>', 'Modbus: the unit', wholeNumber(0, 255), 1)
     .addOption(new Option('--registers <table>', 'Modbus: the table').choices(['holding', 'input']).default('holding'))
     .option('--address <number>', 'Modbus: the first register, from 0', wholeNumber(0, 65535), 0)
     .option('--count <number>', 'Modbus: how many registers', wholeNumber(1, 125), 6)
     .option('--device <name>', 'MTConnect: the device')
+    .option('--feed-rate-unit <unit>', 'MTConnect: the unit of the feed rate, such as mm/min')
     .addOption(json())
     .action(lazily(() => import('../probe/probe.js'), 'probe'));
   program
