@@ -1,24 +1,12 @@
-import { accessSync, constants } from 'node:fs';
-import { delimiter, resolve } from 'node:path';
 import { isLoopback, publicUrl } from '../common/hosts.js';
 import type { HookConfig } from '../config/schema.js';
 import { loadPlan, type Plan } from '../daemon/plan.js';
+import { canRun } from '../outputs/command-hook.js';
 import { hookOutput } from '../outputs/hooks.js';
 import { serverUrl } from '../server/server.js';
+import { tryConnections } from './check-connections.js';
 import { describeMachine } from './check-machine.js';
-import { print, printJson, remark } from './output.js';
-
-function canRun(program: string, folder: string): boolean {
-  const folders = /[\\/]/.test(program) ? [folder] : (process.env.PATH ?? '').split(delimiter);
-  return folders.some((one) => {
-    try {
-      accessSync(resolve(one, program), constants.X_OK);
-      return true;
-    } catch {
-      return false;
-    }
-  });
-}
+import { print, printJson, remark, tableLines } from './output.js';
 
 function eventsOf({ alarms, parts }: HookConfig): string {
   const whichParts = Array.isArray(parts) ? `parts (${parts.join(', ')})` : 'parts';
@@ -49,9 +37,22 @@ function describe({ config, folder, machines }: Plan): { lines: string[]; warnin
   return { lines, warnings };
 }
 
-export async function check({ config, json }: { config: string; json?: boolean }): Promise<void> {
-  const { lines, warnings } = describe(await loadPlan(config));
+export async function check({
+  config,
+  json,
+  connect,
+}: {
+  config: string;
+  json?: boolean;
+  connect?: boolean;
+}): Promise<void> {
+  const plan = await loadPlan(config);
+  const { lines, warnings } = describe(plan);
   remark(...warnings.map((warning) => `warning: ${warning}`));
-  if (json) printJson({ ok: true, plan: lines, warnings });
-  else print(`${config} is valid. It would run:`, ...lines);
+  if (!json) print(`${config} is valid. It would run:`, ...lines);
+  const connections = connect ? await tryConnections(plan) : undefined;
+  const failed = connections?.filter(({ result }) => result === 'fails') ?? [];
+  if (json) printJson({ ok: !failed.length, plan: lines, warnings, connections });
+  else if (connections) print('', ...tableLines(connections.map(({ result, what, detail }) => [result, what, detail])));
+  if (failed.length) throw new Error(`these do not work: ${failed.map(({ what }) => what).join('; ')}`);
 }

@@ -1,14 +1,12 @@
-import { existsSync } from 'node:fs';
 import { describeError, InputError } from '../common/errors.js';
-import { loadConfig } from '../config/load.js';
 import { cutsCsv, partsCsv, type CsvFilter, type Finder } from '../store/csv-export.js';
-import { databasePath, isDamage, openAsItIs } from '../store/database.js';
+import { openForReading } from '../store/data-folder.js';
+import { isDamage } from '../store/database.js';
 import { currentReadings, findMessages } from '../store/history.js';
+import { dataDirOf, storedDatabase, type DataOptions } from './data-dir.js';
 import { refuseOverwriting, remark, writeOutput } from './output.js';
 
-interface Options extends CsvFilter {
-  config?: string;
-  dataDir?: string;
+interface Options extends CsvFilter, DataOptions {
   parts?: boolean;
   measured?: boolean;
   out?: string;
@@ -25,14 +23,11 @@ async function* warningIfEmpty(pages: AsyncIterable<string>, what: string): Asyn
 }
 
 /** Reads the database itself, so it works whether or not the daemon runs. */
-export async function exportCsv({ config, dataDir: given, parts, measured, out, ...filter }: Options): Promise<void> {
-  const dataDir = config ? loadConfig(config, () => []).dataDir : given;
-  if (!dataDir) throw new InputError('give --config or --data-dir');
-  const path = databasePath(dataDir);
-  if (!existsSync(path)) throw new InputError(`${path} does not exist: no daemon has stored anything there yet`);
+export async function exportCsv({ config, dataDir, parts, measured, out, ...filter }: Options): Promise<void> {
+  const path = storedDatabase(dataDirOf({ config, dataDir }));
   refuseOverwriting(path, out);
   try {
-    const { db, version } = openAsItIs(dataDir);
+    const { db, version } = openForReading(path);
     const readings = currentReadings(db).map(({ reading }) => reading);
     // Version 1 has no parts, nor the indexes that find them.
     const find: Finder = (query) => (parts && version < 2 ? [] : findMessages(db, query));

@@ -1,3 +1,5 @@
+import { Subject } from 'rxjs';
+import { describeError, UnavailableError } from '../common/errors.js';
 import type { DeliveryQueue } from '../outputs/delivery/delivery-queue.js';
 import type { WriteBatcher } from '../store/write-batcher.js';
 import { URGENT_KINDS } from '../vocabulary/alarm-kinds.js';
@@ -13,6 +15,7 @@ const isStored = (message: Message): message is StoredMessage =>
  * stay in order. Urgent alarms alone go first.
  */
 export class Announcer {
+  readonly announced$ = new Subject<Message>();
   /** The highest `seq` given out. */
   seq: number;
   private readonly held = new Map<string | null, number>();
@@ -24,7 +27,6 @@ export class Announcer {
     private readonly writes: WriteBatcher,
     private readonly delivery: DeliveryQueue,
     private readonly nextNumber: () => number,
-    private readonly announce: (message: Message) => void,
   ) {
     this.seq = nextNumber();
   }
@@ -32,7 +34,7 @@ export class Announcer {
   publish(message: Message): void {
     if (message.type === 'estimate') this.delivery.addEstimate(message);
     if (!isStored(message))
-      return this.held.has(message.machine) ? this.hold(message, this.latest) : this.announce(message);
+      return this.held.has(message.machine) ? this.hold(message, this.latest) : this.announced$.next(message);
 
     const stored = Object.assign(message, { seq: (this.seq = this.nextNumber()) });
     const urgent = message.type === 'alarm' && URGENT_KINDS.includes(message.kind);
@@ -56,6 +58,16 @@ export class Announcer {
     return use();
   }
 
+  /** For the answer to an action: resolves once what it has changed is on disk and announced, and rejects if it is not on disk. */
+  async whenStored<T>(result: T): Promise<T> {
+    await this.writes.saved().catch((error) => {
+      throw new UnavailableError(
+        `${describeError(error)}. The change is in effect, but a restart will undo it unless the store is mended first`,
+      );
+    });
+    return this.whenSettled(() => result);
+  }
+
   /** Every stored message up to this number has been announced. */
   get announcedUpTo(): number {
     const [oldest] = this.unannounced;
@@ -67,7 +79,7 @@ export class Announcer {
   }
 
   private announceUrgent(message: StoredMessage & { seq: number }): void {
-    this.announce(message);
+    this.announced$.next(message);
     if (!this.unannounced.size) return;
     this.overtook.set(message.seq, this.announcedUpTo);
     const [oldest] = this.overtook.keys();
@@ -84,7 +96,7 @@ export class Announcer {
     count(1);
     this.latest = until.then(() => {
       count(-1);
-      if (message) this.announce(message);
+      if (message) this.announced$.next(message);
       then?.();
     });
   }

@@ -1,28 +1,12 @@
 import { RELEASE } from '../common/package.js';
-import type { DeliveryQueue } from '../outputs/delivery/delivery-queue.js';
 import type { Backend } from '../server/backend.js';
 import type { Health } from '../server/health.js';
 import { cutsCsv, partsCsv } from '../store/csv-export.js';
-import type { WriteBatcher } from '../store/write-batcher.js';
-import type { Store } from '../store/store.js';
 import type { HelloMessage } from '../vocabulary/messages.js';
-import type { Announcer } from './announcer.js';
-import type { Fleet } from './fleet.js';
 import { machineBackend } from './machine-backend.js';
-import type { ReadingDesk } from './reading-desk.js';
-import type { DaemonAlarms } from './daemon-alarms.js';
+import type { DaemonParts } from './wiring.js';
 
-export interface Parts {
-  store: Store;
-  writes: WriteBatcher;
-  delivery: DeliveryQueue;
-  announcer: Announcer;
-  fleet: Fleet;
-  desk: ReadingDesk;
-  daemonAlarms: DaemonAlarms;
-}
-
-export function helloOf({ fleet, daemonAlarms, announcer }: Parts, only?: string | null): HelloMessage {
+export function helloOf({ fleet, daemonAlarms, announcer }: DaemonParts, only?: string | null): HelloMessage {
   return {
     type: 'hello',
     version: 1,
@@ -33,35 +17,34 @@ export function helloOf({ fleet, daemonAlarms, announcer }: Parts, only?: string
   };
 }
 
-function healthOf({ fleet, delivery, writes }: Parts): Health {
+function healthOf({ fleet, delivery, writes, daemonAlarms }: DaemonParts): Health {
   const statuses = fleet.statuses;
   const { problem, unsavedLost } = writes.health;
   const problems = [
     ...fleet.problems,
     ...delivery.health.filter(({ failure }) => failure).map(({ label, failure }) => `${label}: ${failure}`),
     ...(problem ? [`store: ${problem}`] : []),
+    ...daemonAlarms.losses,
   ];
   const machines = statuses.map(({ machine, link, reason }) => ({ id: machine, link, reason }));
   return { ok: !problems.length, problems, machines, outputs: delivery.health, store: { problem, unsavedLost } };
 }
 
 /** The daemon as the server sees it. */
-export function backendOf(parts: Parts): Backend {
+export function backendOf(parts: DaemonParts): Backend {
   const { store, writes, announcer, fleet, desk, daemonAlarms } = parts;
   const messages: Backend['messages'] = async (query) => {
     // An urgent alarm can be out before it is stored.
     await writes.commit();
     return store.call('messages', query);
   };
-  const stored = async <T>(result: T): Promise<T> => {
-    await writes.commit();
-    return announcer.whenSettled(() => result);
-  };
+  const stored = <T>(result: T): Promise<T> => announcer.whenStored(result);
 
   return {
     greet: (use) => announcer.whenSettled(() => use(helloOf(parts))),
     health: () => healthOf(parts),
     messages,
+    undelivered: parts.delivery.undelivered,
     resumePoint: (seq) => announcer.resumePoint(seq),
     ...machineBackend(fleet, desk, daemonAlarms.board, stored),
     cutsCsv: (filter) => cutsCsv(messages, desk.all(), filter),

@@ -1,63 +1,126 @@
 import { AlarmBoard } from '../alarms/alarm-board.js';
-import type { Output } from '../outputs/output.js';
-import type { StoreHealth } from '../store/types.js';
+import type { DeliveryNews, OutputHealth } from '../outputs/delivery/delivery-queue.js';
+import { DAEMON_KEY, type Batch, type StoreHealth } from '../store/types.js';
 import type { AlarmMessage, Message } from '../vocabulary/messages.js';
+import { alarmsIn } from './stored-alarms.js';
 
+/** Subjects. That of a failing output is its id. */
 const STORE = 'store';
 const DAMAGE = 'store-damaged';
-const DROPS = 'outbox';
-const DROPS_QUIET_MS = 60_000;
+const UNSAVED = 'store-lost';
+const OVERFLOW = 'outbox';
+const DROPPED = ':dropped';
+const STRANDED = ':stranded';
+
+const OVERFLOW_QUIET_MS = 60_000;
+
+/** These tell of a moment, so they stay until someone has seen them. */
+const tellsOfLoss = ({ subject }: AlarmMessage): boolean =>
+  subject === DAMAGE || subject === UNSAVED || Boolean(subject?.endsWith(DROPPED));
 
 /** The alarms about the daemon itself: its outputs and its store. */
 export class DaemonAlarms {
-  readonly board: AlarmBoard;
-  private setAside = 0;
-  private overflowed = 0;
-  private droppedAt = -Infinity;
+  board: AlarmBoard;
+  private changed = false;
+  private seen = { setAside: 0, overflowed: 0, unsaved: 0 };
+  private overflowedAt = -Infinity;
 
-  constructor(saved: AlarmMessage[] | undefined, publish: (message: Message) => void) {
-    this.board = new AlarmBoard(null, () => ({ timeMs: Date.now(), operation: null, cut: null }), publish, saved);
+  constructor(
+    stored: string | undefined,
+    private readonly publish: (message: Message) => void,
+  ) {
+    this.board = this.boardOf(stored);
   }
 
-  onOutput({ id, label }: Output, reason: string | null): void {
+  /** As JSON. */
+  get state(): string {
+    return JSON.stringify({ alarms: this.board.open });
+  }
+
+  /** Losses that nobody has dealt with yet, in words. They keep the health check red. */
+  get losses(): string[] {
+    return this.board.open
+      .filter((alarm) => alarm.active && (tellsOfLoss(alarm) || alarm.subject === OVERFLOW))
+      .map(({ message }) => message);
+  }
+
+  load(stored: string | undefined): void {
+    this.board = this.boardOf(stored);
+    this.changed = true;
+  }
+
+  takeChangedState(): Batch['states'] {
+    const { changed } = this;
+    this.changed = false;
+    return changed ? [[DAEMON_KEY, this.state]] : [];
+  }
+
+  onDelivery(news: DeliveryNews): void {
+    const { id, label } = news;
+    if (news.type === 'failing')
+      return this.set(
+        id,
+        news.reason &&
+          `${label} is failing: ${news.reason}. Monitoring goes on. Check that it runs and can be reached.`,
+      );
     this.set(
-      id,
-      reason && `${label} is failing: ${reason}. Monitoring goes on. Check that it runs and can be reached.`,
+      id + DROPPED,
+      news.type === 'dropped' &&
+        `Messages for ${label} were given up on: ${news.reason}. They are kept: "lathewatch undelivered" shows them, and can send them again.`,
     );
   }
 
-  /** After a start or a reload. */
-  keepOnly(outputIds: string[]): void {
-    this.board.clearWhere(({ subject }) => ![STORE, DAMAGE, DROPS, ...outputIds].includes(subject ?? ''));
+  /** Raises an alarm for each stranded queue, and clears those about outputs that are no more. */
+  onOutputs(outputs: OutputHealth[]): void {
+    const subjects = [STORE, OVERFLOW, ...outputs.map(({ id, stranded }) => (stranded ? id + STRANDED : id))];
+    this.board.clearWhere((alarm) => !tellsOfLoss(alarm) && !subjects.includes(alarm.subject ?? ''));
+    for (const { id, label, waiting } of outputs.filter(({ stranded }) => stranded)) {
+      const count = waiting === 1 ? '1 message waits' : `${waiting} messages wait`;
+      this.set(
+        id + STRANDED,
+        `${count} for ${label} (${id}), which is no longer in the configuration. Put it back, or use "lathewatch undelivered" to send them elsewhere or discard them.`,
+      );
+    }
   }
 
   /** Returns whether a damaged database has just been replaced by an empty one. */
-  onStore({ problem, setAside, overflowed }: StoreHealth): boolean {
+  onStore({ problem, setAside, overflowed, unsavedLost, unsavedDropped }: StoreHealth): boolean {
+    const { seen } = this;
+    this.seen = { setAside: setAside.length, overflowed, unsaved: unsavedLost + unsavedDropped };
     this.board.endDueShelving();
-    this.set(
-      STORE,
-      problem && `Nothing is being saved: ${problem}. Monitoring and alarms go on. Check the disk that holds dataDir.`,
-    );
-    if (overflowed > this.overflowed) this.droppedAt = performance.now();
-    this.overflowed = overflowed;
-    const overflowing = performance.now() - this.droppedAt < DROPS_QUIET_MS;
-    this.set(
-      DROPS,
-      overflowing
-        ? 'The outbox is full, and its oldest estimates are being dropped. Mend the failing output, or raise store.outboxMegabytes.'
-        : null,
-    );
+    this.board.clearWhere((alarm) => tellsOfLoss(alarm) && alarm.acknowledged);
 
-    const damaged = setAside.length > this.setAside;
-    this.setAside = setAside.length;
-    const message = `The database was damaged. It is kept as ${setAside.at(-1)}, and an empty one is in use. Restore a backup to get the history back.`;
-    // It tells of a moment, so it stays until someone has seen it.
-    if (damaged) this.set(DAMAGE, message);
-    else this.board.clearWhere(({ subject, acknowledged }) => subject === DAMAGE && acknowledged);
+    const advice = problem?.includes('no permission') ? '' : ' Check the disk that holds dataDir.';
+    this.set(STORE, problem && `Nothing is being saved: ${problem}. Monitoring and alarms go on.${advice}`);
+    if (overflowed > seen.overflowed) this.overflowedAt = performance.now();
+    this.set(
+      OVERFLOW,
+      performance.now() - this.overflowedAt < OVERFLOW_QUIET_MS &&
+        'The outbox is full, and its oldest estimates are being dropped. Mend the failing output, or raise store.outboxMegabytes.',
+    );
+    if (this.seen.unsaved > seen.unsaved)
+      this.set(
+        UNSAVED,
+        'The disk has failed for longer than memory can bridge, and the oldest messages are lost. /healthz counts them.',
+      );
+    const damaged = setAside.length > seen.setAside;
+    if (damaged)
+      this.set(
+        DAMAGE,
+        `The database was damaged. It is kept as ${setAside.at(-1)}, and an empty one is in use. Restore a backup to get the history back.`,
+      );
     return damaged;
   }
 
-  private set(subject: string, message: string | null): void {
+  private boardOf(stored: string | undefined): AlarmBoard {
+    const announce = (alarm: AlarmMessage): void => {
+      this.changed = true;
+      this.publish(alarm);
+    };
+    return new AlarmBoard(null, () => ({ timeMs: Date.now(), operation: null, cut: null }), announce, alarmsIn(stored));
+  }
+
+  private set(subject: string, message: string | null | false): void {
     if (message) this.board.raise('output-failing', subject, message);
     else this.board.clear('output-failing', subject);
   }

@@ -1,165 +1,190 @@
 import { withDeadline } from '../common/deadline.js';
-import { InputError } from '../common/errors.js';
+import { describeError, InputError } from '../common/errors.js';
 import type { Log } from '../common/log.js';
-import { hookId, hookOutput } from '../outputs/hooks.js';
-import { influxOutput } from '../outputs/influx.js';
-import { mqttOutput } from '../outputs/mqtt.js';
-import { DeliveryQueue } from '../outputs/delivery/delivery-queue.js';
-import type { Output } from '../outputs/output.js';
+import { configuredOutputs } from '../outputs/configured.js';
 import type { Backend } from '../server/backend.js';
 import { Server } from '../server/server.js';
-import { WriteBatcher } from '../store/write-batcher.js';
 import { Store } from '../store/store.js';
-import type { Restored } from '../store/types.js';
-import type { AlarmMessage, Message } from '../vocabulary/messages.js';
-import { Announcer } from './announcer.js';
-import { backendOf, helloOf, type Parts } from './backend.js';
-import { Fleet } from './fleet.js';
+import { DAEMON_KEY, type Loaded, type StoreHealth } from '../store/types.js';
+import type { Message } from '../vocabulary/messages.js';
+import { backendOf, helloOf } from './backend.js';
 import { messageLogger } from './message-log.js';
 import type { Plan } from './plan.js';
-import { ReadingDesk } from './reading-desk.js';
-import { DaemonAlarms } from './daemon-alarms.js';
+import { clearRemovedMachines, joinAlarms, type AlarmEdits } from './stored-alarms.js';
+import { wireMessagePath, wirePlant, type DaemonParts } from './wiring.js';
 
-const DAEMON_KEY = 'daemon';
-const LAST_WRITE_MS = 5000;
+const LAST_WRITE_MS = 8000;
 
-export interface Daemon {
-  url: string;
-  backend: Backend;
+const machineIdsOf = ({ config }: Plan): string[] => config.machines.map(({ id }) => id);
+
+/** Starts, reloads and stops everything. One of these happens at a time. */
+class Daemon {
+  url = '';
+  readonly backend: Backend;
+  private readonly parts: DaemonParts;
+  private readonly server: Server;
+  private busy: Promise<unknown> = Promise.resolve();
+  private loading = false;
+  private stopped = false;
+
+  constructor(
+    private plan: Plan,
+    store: Store,
+    loaded: Loaded,
+    private readonly log: Log,
+  ) {
+    const path = wireMessagePath(store, loaded, log);
+    this.parts = { ...path, ...wirePlant(path, new Map(loaded.states), loaded.readings, plan.config.dataDir, log) };
+    this.backend = backendOf(this.parts);
+    this.server = new Server(plan.config.server, this.backend, log);
+  }
+
+  start(loaded: Loaded, listener?: (message: Message) => void): Promise<void> {
+    const { parts, server, log } = this;
+    const { announcer, writes, delivery } = parts;
+    for (const hear of [(message: Message) => server.announce(message), messageLogger(log), listener])
+      announcer.announced$.subscribe(hear);
+    writes.saveStatesOf(() => parts.fleet.takeChangedStates());
+    return this.inTurn(async () => {
+      const runners = await parts.fleet.prepare(this.plan.machines, parts.desk.learners);
+      this.url = await server.start();
+      delivery.resume(loaded);
+      this.useOutputs();
+      writes.health$.subscribe((health) => this.onStoreHealth(health));
+      this.clearRemovedMachines();
+      for (const runner of runners) runner.start();
+    });
+  }
+
   /** Stores, announces and delivers a message, as if a machine had sent it. */
-  publish(message: Message): void;
+  publish(message: Message): void {
+    this.parts.announcer.publish(message);
+  }
+
   /** Throws, and changes nothing, when the plan needs a restart. */
-  reload(plan: Plan): Promise<void>;
-  stop(): Promise<void>;
-}
+  reload(plan: Plan): Promise<void> {
+    return this.inTurn(async () => {
+      const [{ server: next, dataDir }, { server: address }] = [plan.config, this.plan.config];
+      const moved = next.host !== address.host || next.port !== address.port || !next.tls !== !address.tls;
+      if (moved || dataDir !== this.plan.config.dataDir)
+        throw new InputError('dataDir, server.host, server.port and switching TLS on or off need a restart');
+      this.server.reconfigure(next);
+      const { store, fleet, desk, announcer } = this.parts;
+      void store.call('configure', plan.config.store).catch(() => {});
+      const before = machineIdsOf(this.plan);
+      this.plan = plan;
+      const runners = await fleet.prepare(plan.machines, desk.learners);
+      // The outputs that were told of a removed machine's alarms hear of their end, even if they are removed with it.
+      this.clearRemovedMachines();
+      await announcer.whenSettled(() => this.useOutputs());
+      for (const runner of runners) runner.start();
+      if (before.join() !== machineIdsOf(plan).join()) await this.server.websocket.greetAgain();
+    });
+  }
 
-function wire(
-  store: Store,
-  restored: Restored,
-  dataDir: string,
-  log: Log,
-  announce: (message: Message) => void,
-): Parts {
-  const states = new Map(restored.states);
-  // Starting from the clock keeps numbers rising even when the last ones never reached the disk, or it was replaced.
-  let number = Math.max(restored.highestNumber + 1000, Date.now());
-  const nextNumber = (): number => ++number;
+  /** Rejects when something could not be saved. */
+  stop(): Promise<void> {
+    this.stopped = true;
+    return this.inTurn(async () => {
+      const { store, fleet, announcer, delivery, writes } = this.parts;
+      await fleet.stop();
+      await announcer.whenSettled(() => {});
+      await Promise.all([this.server.stop(), delivery.stop()]);
+      // The answer to a write can clear an alarm, which is one more thing to write.
+      const closing = writes
+        .answered()
+        .then(() => writes.answered())
+        .then(() => store.stop());
+      const lost = await withDeadline(
+        closing,
+        LAST_WRITE_MS,
+        'the last messages may not be saved: the disk does not answer',
+      ).catch(describeError);
+      if (!lost) return;
+      this.log.error(lost);
+      throw new Error('stopped with data unsaved; the log says what');
+    });
+  }
 
-  let ownAlarmsChanged = false;
-  const publish = (message: Message): void => {
-    ownAlarmsChanged ||= message.machine === null;
-    announcer.publish(message);
-  };
-  const takeStates = (): [string, string][] => {
-    const changed = fleet.takeChangedStates();
-    if (ownAlarmsChanged) changed.push([DAEMON_KEY, JSON.stringify({ alarms: daemonAlarms.board.open })]);
-    ownAlarmsChanged = false;
-    return changed;
-  };
+  private inTurn(work: () => Promise<void>): Promise<void> {
+    const done = this.busy.then(work);
+    this.busy = done.catch(() => {});
+    return done;
+  }
 
-  const writes: WriteBatcher = new WriteBatcher(store, takeStates, (health) => {
+  private useOutputs(): void {
+    const { plan, parts, log } = this;
+    const outputs = configuredOutputs(plan.config, plan.folder, {
+      machineIds: () => machineIdsOf(this.plan),
+      present: (only) => helloOf(parts, only),
+      warn: (message) => log.warn(message),
+    });
+    parts.delivery.configure(outputs, machineIdsOf(plan));
+    parts.daemonAlarms.onOutputs(parts.delivery.health);
+  }
+
+  private clearRemovedMachines(): void {
+    this.apply(clearRemovedMachines(this.parts.states, machineIdsOf(this.plan)));
+  }
+
+  private apply({ rows, announcements }: AlarmEdits): void {
+    const { states, writes, announcer } = this.parts;
+    for (const [key, json] of rows) states.set(key, json);
+    writes.batch.states.push(...rows);
+    for (const alarm of announcements) announcer.publish(alarm);
+  }
+
+  private onStoreHealth(health: StoreHealth): void {
+    const { daemonAlarms, delivery, writes, fleet, desk } = this.parts;
+    if (!this.stopped) daemonAlarms.onOutputs(delivery.health);
+    if (writes.outdated && !this.loading && !this.stopped) {
+      this.loading = true;
+      void this.inTurn(() => this.loadStoredPast())
+        .catch((error) => this.log.error(`the stored state cannot be loaded: ${describeError(error)}`))
+        .finally(() => (this.loading = false));
+    }
     if (!daemonAlarms.onStore(health)) return;
     // What is still in memory goes into the database that replaces a damaged one.
     fleet.saveAllAgain();
     writes.batch.messages.push(...desk.stored());
-  });
-  const delivery = new DeliveryQueue({
-    writes,
-    store,
-    log,
-    nextNumber,
-    onFailing: (output, reason) => daemonAlarms.onOutput(output, reason),
-  });
-  const announcer = new Announcer(writes, delivery, nextNumber, announce);
-  const daemonAlarms = new DaemonAlarms(
-    (JSON.parse(states.get(DAEMON_KEY) ?? '{}') as { alarms?: AlarmMessage[] }).alarms,
-    publish,
-  );
-  const fleet = new Fleet(states, { dataDir, log, publish, save: () => void writes.commit() });
-  const settled = (): Promise<void> => announcer.whenSettled(() => {});
-  const desk = new ReadingDesk(restored.readings, { runners: fleet.runners, store, writes, publish, settled });
-  return { store, writes, delivery, announcer, fleet, desk, daemonAlarms };
-}
+    delivery.saveAgain();
+  }
 
-/** Each output of a plan by its id, with its configuration as text, so that a reload can tell which have changed. */
-function outputsOf({ config, folder }: Plan, parts: Parts): Map<string, { settings: string; make: () => Output }> {
-  const { influx, mqtt, hooks } = config;
-  const outputs: ReturnType<typeof outputsOf> = new Map();
-  if (influx) outputs.set('influx', { settings: JSON.stringify(influx), make: () => influxOutput(influx) });
-  if (mqtt)
-    outputs.set('mqtt', {
-      settings: JSON.stringify(mqtt),
-      make: () => mqttOutput(mqtt, (only) => helloOf(parts, only)),
-    });
-  for (const hook of hooks)
-    outputs.set(hookId(hook), { settings: JSON.stringify(hook), make: () => hookOutput(hook, folder) });
-  return outputs;
+  /** When a database that could not be read at the start now can, or a backup has been restored. */
+  private async loadStoredPast(): Promise<void> {
+    const { parts, plan, log } = this;
+    const { store, sequence, writes, delivery, daemonAlarms } = parts;
+    const loaded = await store.call('load');
+    sequence.continueAbove(loaded.highestNumber);
+    await parts.fleet.stop();
+
+    const running = new Map(parts.states).set(DAEMON_KEY, daemonAlarms.state);
+    Object.assign(parts, wirePlant(parts, new Map(loaded.states), loaded.readings, plan.config.dataDir, log));
+    writes.useGeneration(loaded.health.generation);
+    delivery.resume(loaded);
+    this.apply(joinAlarms(parts.states, running, [...loaded.health.waiting.values()].some(Boolean)));
+    daemonAlarms.load(parts.states.get(DAEMON_KEY));
+    Object.assign(this.backend, backendOf(parts));
+    this.useOutputs();
+    this.clearRemovedMachines();
+
+    for (const runner of await parts.fleet.prepare(plan.machines, parts.desk.learners)) runner.start();
+    await this.server.websocket.greetAgain();
+    log.info('the stored state was loaded, and the machines were restarted from it');
+  }
 }
 
 /** `listener` sees every message as it is announced. */
-export async function startDaemon(first: Plan, log: Log, listener?: (message: Message) => void): Promise<Daemon> {
-  const { dataDir, server: address } = first.config;
-  const store = new Store(dataDir, first.config.store);
+export async function startDaemon(plan: Plan, log: Log, listener?: (message: Message) => void): Promise<Daemon> {
+  const store = new Store(plan.config.dataDir, plan.config.store);
   store.start();
-  const giveUp = async (error: unknown): Promise<never> => {
+  try {
+    const loaded = await store.call('start');
+    const daemon = new Daemon(plan, store, loaded, log);
+    await daemon.start(loaded, listener);
+    return daemon;
+  } catch (error) {
     await store.stop();
     throw error;
-  };
-  const logMessage = messageLogger(log);
-  const parts = wire(store, await store.call('restore').catch(giveUp), dataDir, log, (message) => {
-    server.announce(message);
-    delivery.live(message);
-    logMessage(message);
-    listener?.(message);
-  });
-  const { delivery, fleet, desk, daemonAlarms, writes, announcer } = parts;
-  const backend = backendOf(parts);
-  const server = new Server(address, backend, log);
-
-  let outputs: ReturnType<typeof outputsOf> = new Map();
-  function useOutputs(plan: Plan): void {
-    const wanted = outputsOf(plan, parts);
-    for (const id of outputs.keys()) if (!wanted.has(id)) void delivery.remove(id);
-    for (const [id, { settings, make }] of wanted) if (outputs.get(id)?.settings !== settings) delivery.add(make());
-    outputs = wanted;
-    daemonAlarms.keepOnly([...wanted.keys()]);
   }
-
-  const runners = await fleet.prepare(first.machines, desk.learners);
-  const url = await server.start().catch(giveUp);
-  useOutputs(first);
-  delivery.start();
-  for (const runner of runners) runner.start();
-
-  return {
-    url,
-    backend,
-    publish: (message) => announcer.publish(message),
-    async reload(plan) {
-      const { server: next, dataDir: nextDir } = plan.config;
-      if (
-        nextDir !== dataDir ||
-        next.host !== address.host ||
-        next.port !== address.port ||
-        !next.tls !== !address.tls
-      ) {
-        throw new InputError('dataDir, server.host, server.port and switching TLS on or off need a restart');
-      }
-      server.reconfigure(next);
-      void store.call('configure', plan.config.store).catch(() => {});
-      useOutputs(plan);
-      const before = [...fleet.runners.keys()];
-      for (const runner of await fleet.prepare(plan.machines, desk.learners)) runner.start();
-      if (before.join() !== [...fleet.runners.keys()].join()) await server.websocket.greetAgain();
-    },
-    async stop() {
-      await fleet.stop();
-      await announcer.whenSettled(() => {});
-      await Promise.all([server.stop(), delivery.stop()]);
-      const closing = writes.drained().then(() => store.stop());
-      await withDeadline(closing, LAST_WRITE_MS, 'the disk does not answer').catch(() =>
-        log.error('the disk does not answer; the last messages may not be saved'),
-      );
-    },
-  };
 }

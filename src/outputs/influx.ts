@@ -1,104 +1,93 @@
 import { randomInt } from 'node:crypto';
-import type { IncomingMessage } from 'node:http';
-import { InfluxDB, type IPoint } from 'influx';
-import { withDeadline } from '../common/deadline.js';
-import { describeError } from '../common/errors.js';
-import { bareHost, publicUrl } from '../common/hosts.js';
+import type { IPoint } from 'influx';
+import { publicUrl } from '../common/hosts.js';
 import type { InfluxConfig } from '../config/schema.js';
+import { failureOf, isAboutEmptiness, isConfirmation, isUnexplained } from './influx-answers.js';
+import { influxClient, secretOf, type Answer } from './influx-client.js';
 import { encodePoint } from './influx-points.js';
-import { DeliveryError, retryAfterMs, type Output } from './output.js';
+import { DeliveryError, type Output } from './output.js';
 
-const DEADLINE_MS = 10_000;
-/** With one host, the library's backoff would only make it refuse our own retries. */
-const NO_BACKOFF = { getDelay: () => 0, next: () => NO_BACKOFF, reset: () => NO_BACKOFF };
-
-const responseOf = (error: unknown): IncomingMessage | undefined => (error as { res?: IncomingMessage }).res;
-
-function clientFor({ url, database, token, username, password }: InfluxConfig): InfluxDB {
-  const address = new URL(url);
-  const protocol = address.protocol === 'https:' ? 'https' : 'http';
-  const secret = password ?? token ?? decodeURIComponent(address.password);
-  const user = username ?? decodeURIComponent(address.username);
-  // A token alone goes in the header that InfluxDB 2 and 3 both document; beside a user name it is the password.
-  const headers = token && !user ? { authorization: `Token ${token}` } : {};
-  return new InfluxDB({
-    database,
-    // Anything but a string keeps the library from sending root:root.
-    username: user || (null as unknown as string),
-    password: secret,
-    hosts: [
-      {
-        protocol,
-        host: address.hostname,
-        port: Number(address.port || (protocol === 'https' ? 443 : 80)),
-        path: address.pathname.replace(/\/$/, ''),
-        options: { headers, hostname: bareHost(address) },
-      },
-    ],
-    pool: { maxRetries: 0, requestTimeout: DEADLINE_MS, backoff: NO_BACKOFF },
-  });
-}
-
-function classify(error: unknown): DeliveryError {
-  if (error instanceof DeliveryError) return error;
-  const { statusCode: status = 0, headers } = responseOf(error) ?? {};
-  if (status === 401 || status === 403)
-    return new DeliveryError('blocked', `it answered ${status}: check the token, or the username and password`);
-  const message = describeError(error).trim().slice(0, 300);
-  if (status === 400 || status === 422) return new DeliveryError('refused', message);
-  if (status === 413) return new DeliveryError('too-large', message);
-  return new DeliveryError(
-    status && status !== 429 && status !== 408 ? 'blocked' : 'passing',
-    message,
-    retryAfterMs(headers?.['retry-after']),
-  );
-}
+const WRITE_MS = 10_000;
+const PREPARE_MS = 3000;
 
 export function influxOutput(config: InfluxConfig): Output {
   const { database, retentionPolicy } = config;
-  const client = clientFor(config);
+  const client = influxClient(config);
   // Tells this run's estimates from those of an earlier one, should the clock have been set back between them.
   const run = randomInt(1000);
-  let prepared = false;
-  const bounded = <T>(request: Promise<T>): Promise<T> =>
-    withDeadline(request, DEADLINE_MS + 1000, 'no complete answer');
+  let working = false;
 
-  /** A user who may only write, and InfluxDB 2 and 3, refuse these statements. The first write then tells. */
-  async function ifAllowed<T>(request: Promise<T>): Promise<T | null> {
-    try {
-      return await bounded(request);
-    } catch (error) {
-      if (responseOf(error) || /^Error from InfluxDB/.test(describeError(error)) || error instanceof SyntaxError)
-        return null;
-      throw error;
-    }
+  const post = (points: IPoint[]): Promise<Answer> =>
+    client.ask((library) => library.writePoints(points, { retentionPolicy }), WRITE_MS);
+  const failure = (answer: Answer): DeliveryError => failureOf(answer, secretOf(config));
+
+  /** The write comes first, so that a server which cannot create databases never stands in its way. */
+  async function write(points: IPoint[]): Promise<Answer> {
+    const answer = await post(points);
+    if (answer.status !== 404) return answer;
+    // A user who may only write is refused, and the second write then says what is missing.
+    await client.ask((library) => library.createDatabase(database), PREPARE_MS).catch(() => {});
+    return post(points);
+  }
+
+  async function judge(answer: Answer, points: IPoint[]): Promise<DeliveryError | null> {
+    if (isConfirmation(answer)) return null;
+    if (!isUnexplained(answer) || !isConfirmation(await post([]))) return failure(answer);
+    // The same request is taken without these points. Once more with them, in case the server has just been mended.
+    const again = await post(points);
+    if (isConfirmation(again)) return null;
+    return isUnexplained(again) ? new DeliveryError('refused', failure(again).message) : failure(again);
+  }
+
+  function demandReady(toEmptyWrite: Answer): void {
+    if (!isConfirmation(toEmptyWrite) && !isAboutEmptiness(toEmptyWrite)) throw failure(toEmptyWrite);
+  }
+
+  /** Listing users takes the same right as creating a database, and changes nothing. */
+  async function mayCreate(): Promise<boolean> {
+    const { status, body } = await client.ask((library) => library.getUsers(), PREPARE_MS);
+    return status === 200 && !body.includes('"error"');
   }
 
   return {
     id: 'influx',
     label: `InfluxDB at ${publicUrl(config.url)}`,
+    settings: JSON.stringify(config),
+    placesByTime: true,
     batchSize: 500,
     encode: (message) => encodePoint(message, message.seq),
     encodeEstimate: (message) => encodePoint(message, run),
-    async connect() {
-      if (prepared) return;
-      await ifAllowed(client.createDatabase(database));
-      // A write to an unknown policy fails with a bare 500, which would pass for an outage.
-      const policies = retentionPolicy ? await ifAllowed(client.showRetentionPolicies(database)) : null;
-      if (policies && !policies.some(({ name }) => name === retentionPolicy)) {
-        throw new DeliveryError('blocked', `the database has no retention policy "${retentionPolicy}"`);
-      }
-      prepared = true;
-    },
     async send(items) {
       const points = items.flatMap((item) => JSON.parse(item) as IPoint | IPoint[]);
-      try {
-        await bounded(client.writePoints(points, { retentionPolicy }));
-      } catch (error) {
-        const failure = classify(error);
-        if (failure.kind === 'blocked' || failure.kind === 'passing') prepared = false;
-        throw failure;
-      }
+      working = false;
+      const error = await judge(await write(points), points);
+      // A server that finds one point too large, when it takes no other either, has a limit that is set too low.
+      if (error?.kind === 'too-large' && items.length === 1 && items[0].length < 2000)
+        throw new DeliveryError('blocked', `${error.message}, even to a single point`);
+      if (error) throw error;
+      working = true;
     },
+    async keepReady() {
+      if (!working) demandReady(await write([]));
+      working = true;
+    },
+    async tryOut() {
+      const answer = await post([]);
+      if (answer.status === 404 && /database not found/.test(answer.body) && (await mayCreate())) {
+        if (retentionPolicy && retentionPolicy !== 'autogen')
+          throw new Error(
+            `there is no database "${database}", and a new one would lack the retention policy "${retentionPolicy}"`,
+          );
+        return { sure: true, detail: `the database "${database}" does not exist yet, and will be created` };
+      }
+      demandReady(answer);
+      return isConfirmation(answer)
+        ? { sure: true, detail: `it takes writes to "${database}"` }
+        : {
+            sure: false,
+            detail: 'it answers as InfluxDB 2 or 3 and accepts the token; only a real point will tell more',
+          };
+    },
+    close: () => Promise.resolve(client.close()),
   };
 }

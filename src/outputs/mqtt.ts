@@ -1,99 +1,130 @@
-import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
-import type { MqttClient } from 'mqtt';
-import { withDeadline } from '../common/deadline.js';
 import { publicUrl } from '../common/hosts.js';
 import type { MqttConfig } from '../config/schema.js';
 import type { HelloMessage, StoredMessage } from '../vocabulary/messages.js';
-import type { Output } from './output.js';
+import { connectToBroker, type Connection } from './mqtt-connection.js';
+import { Presence } from './mqtt-presence.js';
+import { DeliveryError, type Output } from './output.js';
 
-const DEADLINE_MS = 10_000;
 const MOST_BUFFERED_BYTES = 256 * 1024;
+const BLIND = 'it speaks only MQTT 3.1.1, in which a publish that its access list denies looks delivered';
+
+/** What the output needs to know of its daemon. */
+export interface MqttDaemon {
+  /** Tells it from other daemons of the same name, and is the same after a restart. */
+  tag: string;
+  machineIds(): string[];
+  present(only?: string | null): Pick<HelloMessage, 'machines' | 'alarms'>;
+  warn(message: string): void;
+}
 
 /** A name as one level of a topic, whatever it holds. */
 const level = (name: string): string => name.replace(/[/+#%$]/g, encodeURIComponent);
 
-export function mqttOutput(
-  config: MqttConfig,
-  present: (only?: string | null) => Pick<HelloMessage, 'machines' | 'alarms'>,
-): Output {
-  const daemonTopic = `${config.topic}/daemons/${level(config.name ?? hostname())}`;
+export function mqttOutput(config: MqttConfig, daemon: MqttDaemon): Output {
+  const label = `MQTT broker ${publicUrl(config.url)}`;
+  const warned = new Set<string>();
+  const warnOnce = (message: string): void => {
+    if (!warned.has(message)) daemon.warn(`${label}: ${message}`);
+    warned.add(message);
+  };
+  const presence = new Presence(
+    config,
+    `${config.topic}/daemons/${level(config.name ?? hostname())}`,
+    daemon.tag,
+    warnOnce,
+  );
   const topicOf = (machine: string | null, leaf: string): string =>
-    `${machine === null ? daemonTopic : `${config.topic}/machines/${level(machine)}`}/${leaf}`;
-  const presence = { topic: topicOf(null, 'status'), qos: 1, retain: true } as const;
+    `${machine === null ? presence.topic : `${config.topic}/machines/${level(machine)}`}/${leaf}`;
   const lastStates = new Map<string, string>();
-  let client: MqttClient | null = null;
+  /** Of a batch that failed part of the way, so that a retry does not repeat them. */
+  const acknowledged = new Set<string>();
+  /** Why the retained topics are not being kept up. */
+  let denial: string | null = null;
 
   function publishNow(topic: string, body: object, retain: boolean): void {
-    if (client?.connected && client.stream.writableLength < MOST_BUFFERED_BYTES)
+    const client = presence.open?.client;
+    if (client && client.stream.writableLength < MOST_BUFFERED_BYTES)
       client.publish(topic, JSON.stringify(body), { retain });
   }
 
-  function publishStates(only?: string | null): void {
-    const { machines, alarms } = present(only);
-    for (const state of machines) {
-      publishNow(
-        topicOf(state.id, 'state'),
-        { ...state, daemon: daemonTopic, alarms: alarms.filter(({ machine }) => machine === state.id) },
-        true,
-      );
-    }
+  function states(only?: string | null): [topic: string, body: object][] {
+    const { machines, alarms } = daemon.present(only);
+    return machines.map((state) => [
+      topicOf(state.id, 'state'),
+      { ...state, daemon: presence.topic, alarms: alarms.filter(({ machine }) => machine === state.id) },
+    ]);
+  }
+
+  /** These are asked to be acknowledged, so that a denial is seen. It holds up no delivery. */
+  async function publishRetained(connection: Connection): Promise<void> {
+    let reason: string | null = null;
+    const note = (error: unknown): void => {
+      if (!(error instanceof DeliveryError)) throw error;
+      reason ??= error.message;
+    };
+    await presence.say('online').catch(note);
+    for (const id of daemon.machineIds())
+      for (const [topic, body] of states(id))
+        await connection.publish(topic, JSON.stringify(body), { retain: true }).catch(note);
+    denial = reason;
+  }
+
+  async function connected(): Promise<Connection> {
+    if (presence.open) return presence.open;
+    const connection = await presence.connect();
+    if (connection.version !== 5) warnOnce(BLIND);
+    await publishRetained(connection);
+    return connection;
+  }
+
+  async function publishEvent(connection: Connection, item: string): Promise<void> {
+    const { machine, type } = JSON.parse(item) as StoredMessage;
+    await connection.publish(topicOf(machine, type), item);
+    // The retained state of a removed machine would show its alarms for ever. An empty one deletes it.
+    if (type === 'alarm' && machine !== null && !daemon.machineIds().includes(machine))
+      connection.client.publish(topicOf(machine, 'state'), '', { retain: true });
   }
 
   return {
     id: 'mqtt',
-    label: `MQTT broker ${publicUrl(config.url)}`,
+    label,
+    settings: JSON.stringify(config),
     batchSize: 50,
     encode: (message) => JSON.stringify(message),
     live(message) {
-      if (message.type === 'estimate' || message.type === 'status')
-        publishNow(topicOf(message.machine, message.type), message, false);
-      if (message.type === 'status' && lastStates.get(message.machine) !== message.state) {
-        lastStates.set(message.machine, message.state);
-        publishStates(message.machine);
-      }
-      if (message.type === 'machine' || message.type === 'alarm') publishStates(message.machine);
-    },
-    async connect() {
-      if (client?.connected) return;
-      client?.end(true);
-      // Loaded only when it is used, since it takes some 10 MB.
-      const { connectAsync } = await import('mqtt');
-      const { url, username, password } = config;
-      const options = {
-        ...(username && { username, password }),
-        clientId: `lathewatch-${randomUUID().slice(0, 8)}`,
-        // The outbox does the retrying.
-        reconnectPeriod: 0,
-        connectTimeout: DEADLINE_MS,
-        keepalive: 10,
-        will: { ...presence, payload: 'offline' },
-      };
-      const opened = await connectAsync(url, options, false);
-      opened.on('error', () => opened.end(true));
-      opened.publish(presence.topic, 'online', presence);
-      client = opened;
-      publishStates();
+      const { type, machine } = message;
+      if (type === 'estimate' || type === 'status') publishNow(topicOf(machine, type), message, false);
+      const stateChanged = type === 'status' && lastStates.get(message.machine) !== message.state;
+      if (stateChanged) lastStates.set(message.machine, message.state);
+      if (stateChanged || type === 'machine' || type === 'alarm')
+        for (const [topic, body] of states(machine)) publishNow(topic, body, true);
     },
     async send(items) {
-      const open = client;
-      if (!open) throw new Error('not connected');
-      const acknowledged = items.map((item) => {
-        const { machine, type } = JSON.parse(item) as StoredMessage;
-        return open.publishAsync(topicOf(machine, type), item, { qos: 1 });
-      });
+      const connection = await connected();
+      // One at a time: a later message must not get through while an earlier one is denied.
+      for (const item of items.filter((one) => !acknowledged.has(one))) {
+        await publishEvent(connection, item);
+        acknowledged.add(item);
+      }
+      for (const item of items) acknowledged.delete(item);
+    },
+    async keepReady() {
+      const wasOpen = presence.open;
+      const connection = await connected();
+      if (wasOpen && denial) await publishRetained(connection);
+    },
+    shortcoming: () => denial,
+    async tryOut() {
+      const connection = await connectToBroker(config);
       try {
-        await withDeadline(Promise.all(acknowledged), DEADLINE_MS, 'the broker does not acknowledge');
-      } catch (error) {
-        client = null;
-        open.end(true);
-        throw error;
+        if (connection.version !== 5) return { sure: false, detail: `it lets this user in, but ${BLIND}` };
+        for (const machine of [null, ...daemon.machineIds()]) await connection.publish(topicOf(machine, 'check'), '{}');
+        return { sure: true, detail: `it lets this user publish under ${config.topic}/` };
+      } finally {
+        connection.client.end();
       }
     },
-    async close() {
-      if (client?.connected)
-        await withDeadline(client.publishAsync(presence.topic, 'offline', presence), 500, 'closing').catch(() => {});
-      client?.end(true);
-    },
+    close: () => presence.close(),
   };
 }

@@ -1,26 +1,43 @@
 import type { EstimateMessage, Message, StoredMessage } from '../vocabulary/messages.js';
 
-/** A thin sender. The outbox owns queueing, order and retry. */
+/** Speaks one protocol. The delivery queue owns queueing, order and retry. Making one does no work. */
 export interface Output {
   /** Names its queue on disk, so it must stay the same across restarts. */
   readonly id: string;
   /** For people; holds no secret. */
   readonly label: string;
+  /** Its configuration as text, so that a reload can tell whether it has changed. */
+  readonly settings: string;
+  /** By which its queue finds it again after an edit that changed its id. They are stored, so they hold no secret. */
+  readonly traits?: { target: string; filters: string; machines?: string[] };
+  /** Whether the far end places each message by its time, so that one which comes late does no harm. */
+  readonly placesByTime?: boolean;
   readonly batchSize: number;
-  /** One line of text to keep and later send, or null when the message is not for this output. */
-  encode(message: StoredMessage & { seq: number }): string | null;
+  /** One line of JSON to keep and later send, or null when the message is not for this output. */
+  encode(message: StoredMessage & { seq: number }, ofAnyMachine?: boolean): string | null;
   encodeEstimate?(message: EstimateMessage): string;
   /** Sees every message as it is announced, for what is worth sending only now. */
   live?(message: Message): void;
-  /** Makes sure that the other end is there and ready. Called before each send, and now and then between them. */
-  connect?(): Promise<void>;
+  /** Resolves only when the far end has said, in its own protocol, that it has taken them all. */
   send(items: string[]): Promise<void>;
+  /** Called now and then while there is nothing to send. Rejects when a delivery would fail. */
+  keepReady?(): Promise<void>;
+  /** What is wrong although deliveries work. */
+  shortcoming?(): string | null;
+  /** For `check`: tries the far end, and leaves no message there. Rejects when a delivery would fail. */
+  tryOut(): Promise<Trial>;
   close?(): Promise<void>;
 }
 
+export interface Trial {
+  /** False where only a real message would tell. */
+  sure: boolean;
+  detail: string;
+}
+
 /**
- * `refused`: these items will never be taken. `too-large`: fewer at once may be. `blocked`: a person must mend
- * something. `lost`: it failed and must not be tried again. Any other error passes, and is retried with backoff.
+ * `refused`: the fault lies in one of these items. `too-large`: fewer at once may be taken. `blocked`: a person must
+ * mend something. `lost`: it failed and must not be tried again. Any other error passes, and is retried with backoff.
  */
 export class DeliveryError extends Error {
   constructor(
@@ -30,9 +47,4 @@ export class DeliveryError extends Error {
   ) {
     super(message);
   }
-}
-
-export function retryAfterMs(header: string | null | undefined): number {
-  const ms = /^\d+$/.test(header ?? '') ? 1000 * Number(header) : Date.parse(header ?? '') - Date.now();
-  return Math.min(ms > 0 ? ms : 0, 300_000);
 }

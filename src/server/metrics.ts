@@ -64,6 +64,7 @@ export async function renderMetrics(
   perOutput('up', 'Whether the last delivery worked.', ({ failure }) => failure === null);
   perOutput('waiting', 'Messages in the outbox.', ({ waiting }) => waiting);
   perOutput('dropped_total', 'Messages given up on.', ({ dropped }) => dropped);
+  perOutput('refused', 'Messages given up on that are kept, and can be sent again.', ({ refused }) => refused);
   add('lathewatch_store_up', 'Whether the database takes writes.', [[{}, health.store.problem === null]]);
   add('lathewatch_store_lost_total', 'Cuts, parts, readings and alarms never saved.', [[{}, health.store.unsavedLost]]);
   add('lathewatch_websocket_clients', 'Connected clients.', [[{}, clients]]);

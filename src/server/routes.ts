@@ -11,6 +11,7 @@ import { apiRoutes } from './api.js';
 import type { Backend } from './backend.js';
 import { partRoutes } from './part-routes.js';
 import type { ServerCounts } from './server-counts.js';
+import { undeliveredRoutes } from './undelivered-routes.js';
 
 const LARGEST_BODY_BYTES = 16 * 1024;
 
@@ -82,6 +83,7 @@ export function httpRoutes(
   });
   app.route('/api', apiRoutes(backend));
   app.route('/api', partRoutes(backend));
+  app.route('/api', undeliveredRoutes(backend));
 
   app.notFound((c) => c.json({ error: `no route for ${c.req.method} ${c.req.path}` }, 404));
   app.onError((error, c) => {

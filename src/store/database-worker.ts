@@ -1,16 +1,33 @@
+import { statSync } from 'node:fs';
 import { describeError, InputError } from '../common/errors.js';
 import type { StoredMessage } from '../vocabulary/messages.js';
-import { isDamage, lockFolder, openDatabase, select, setAside, transaction, type Database } from './database.js';
-import { currentReadings, findMessages, prune, PRUNE_EVERY_MS, saveMessages, saveStates } from './history.js';
+import { isBackupOffered, takeOfferedBackup } from './backup.js';
+import { lockFolder, openForReading, setAside, unlockFolder, writeObstacle } from './data-folder.js';
+import { databasePath, isDamage, openDatabase, transaction, type Database } from './database.js';
+import { findMessages, saveMessages, saveStates, withFreeNumbers } from './history.js';
+import { markOf, NO_PAST, readPast } from './past.js';
 import { QueueTable } from './queue-table.js';
-import type { Batch, Lane, MessageQuery, QueueEntry, Restored, StoreHealth, StoreSettings } from './types.js';
+import { discard, findRefused, missedClearings, resend, type Resending } from './refused-table.js';
+import { prune, PRUNE_EVERY_MS } from './retention.js';
+import type {
+  BacklogQuery,
+  Batch,
+  Loaded,
+  MessageQuery,
+  QueueEntry,
+  RefusedItem,
+  StoreHealth,
+  StoreSettings,
+} from './types.js';
 import { Unsaved } from './unsaved.js';
 
 const RETRY_MS = 2000;
+const WITHOUT_PAST = '; the database cannot be read either, so the machines run as if new until it can';
 
 interface Open {
   db: Database;
-  outbox: QueueTable;
+  queue: QueueTable;
+  writable: boolean;
 }
 
 /** Owns the database and outlives its faults: what cannot be written waits in memory, and a damaged file is replaced. */
@@ -20,6 +37,10 @@ export class DatabaseWorker {
   private readonly unsaved = new Unsaved();
   private readonly setAside: string[] = [];
   private problem: string | null = null;
+  private generation = 0;
+  /** Of the past that the daemon was given, until the database has been seen to hold that same past. */
+  private unconfirmedMark: string | null = null;
+  private pastUnread = false;
   private overflowed = 0;
   private failedAt = -Infinity;
   private prunedAt = -Infinity;
@@ -29,22 +50,26 @@ export class DatabaseWorker {
     private settings: StoreSettings,
   ) {}
 
-  /** Throws an InputError where the daemon must not start. Any other fault leaves it running without its past. */
-  restore(): Restored {
+  /** Throws an InputError where the daemon must not start. Under any other fault it gets what past can be read. */
+  start(): Loaded {
+    // A second try opens the empty database that takes the place of a damaged one.
     for (let attempt = 0; attempt < 2; attempt++) {
       try {
-        const { db } = this.connect();
-        const highest =
-          'SELECT max(coalesce((SELECT max(seq) FROM messages), 0), coalesce((SELECT max(id) FROM outbox), 0))';
-        const states = select<[string, string]>(db, 'SELECT key, body FROM state');
+        const past = readPast(this.connect().db);
         this.problem = null;
-        return { highestNumber: select<[number]>(db, highest)[0][0], states, readings: currentReadings(db) };
+        return { ...past, health: this.health };
       } catch (error) {
         if (error instanceof InputError) throw error;
         this.fail(error);
       }
     }
-    return { highestNumber: 0, states: [], readings: [] };
+    const past = this.readWithoutWriting();
+    this.unconfirmedMark = markOf(past);
+    return { ...past, health: this.health };
+  }
+
+  load(): Loaded {
+    return { ...this.reading(({ db }) => readPast(db)), health: this.health };
   }
 
   configure(settings: StoreSettings): void {
@@ -52,44 +77,111 @@ export class DatabaseWorker {
   }
 
   write(batch: Batch): StoreHealth {
-    this.unsaved.add(batch);
+    this.unsaved.add(batch.generation === this.generation ? batch : { ...batch, states: [] });
     if (this.problem === null || performance.now() - this.failedAt > RETRY_MS) this.save();
-    const { problem, unsaved } = this;
-    const { waiting = [], dropped = [] } = this.open?.outbox ?? {};
-    return {
-      problem,
-      setAside: this.setAside,
-      waiting: [...waiting],
-      dropped: unsaved.plusDropped(dropped),
-      overflowed: this.overflowed,
-      unsavedLost: unsaved.lostMessages,
-    };
+    return this.health;
   }
 
   messages(query: MessageQuery): StoredMessage[] {
     return this.reading(({ db }) => findMessages(db, query));
   }
 
-  backlog(output: string, lane: Lane, before: number, itemLimit: number): QueueEntry[] {
-    // Until every delivery so far is on disk, a read could hand out the same entries again and again.
-    if (this.problem) throw new Error(this.problem);
-    return this.reading(({ outbox }) => outbox.read(output, lane, before, itemLimit));
+  /** The oldest entries, whether they have reached the disk or not. */
+  backlog(query: BacklogQuery): QueueEntry[] {
+    if (!this.open) return this.unsaved.backlog(query, () => []);
+    return this.reading(({ queue }) => this.unsaved.backlog(query, (stored) => queue.read(stored)));
   }
 
-  close(): void {
-    this.save();
-    if (this.problem === null) this.open?.db.exec('PRAGMA wal_checkpoint(TRUNCATE)');
-    this.open?.db.close();
-    this.lock?.exec('ROLLBACK');
-    this.lock?.close();
-    this.open = this.lock = null;
+  refused(output: string | undefined, limit: number): RefusedItem[] {
+    return this.reading(({ db }) => findRefused(db, output, limit));
+  }
+
+  missedClearings(output: string): ReturnType<typeof missedClearings> {
+    return this.reading(({ db }) => missedClearings(db, output));
+  }
+
+  resend(resending: Resending): ReturnType<typeof resend> {
+    return this.changeQueue(({ db }) => resend(db, resending));
+  }
+
+  discard(output: string, waitingToo: boolean): void {
+    this.changeQueue(({ db, queue }) => {
+      if (waitingToo) queue.countDrop(output, queue.waiting.get(output) ?? 0);
+      discard(db, output, waitingToo);
+    });
+  }
+
+  /** Returns what could not be saved and why, in words, or null when nothing is lost. */
+  close(): string | null {
+    if (this.lock || this.problem) this.save();
+    const lost = this.problem && this.unsaved.summary;
+    try {
+      if (this.problem === null) this.open?.db.exec('PRAGMA wal_checkpoint(TRUNCATE)');
+    } catch {
+      // All of it is safe in the journal.
+    }
+    this.disconnect();
+    if (this.lock) unlockFolder(this.lock);
+    this.lock = null;
+    return lost ? `${lost} could not be saved: ${this.problem}` : null;
+  }
+
+  private get health(): StoreHealth {
+    const { generation, setAside, overflowed, unsaved } = this;
+    const problem = this.problem && this.problem + (this.pastUnread ? WITHOUT_PAST : '');
+    const { lostMessages: unsavedLost, droppedItems: unsavedDropped } = unsaved;
+    return {
+      problem,
+      generation,
+      setAside,
+      overflowed,
+      unsavedLost,
+      unsavedDropped,
+      ...unsaved.addedTo(this.open?.queue),
+    };
   }
 
   private connect(): Open {
     this.lock ??= lockFolder(this.dataDir);
-    if (this.open) return this.open;
+    if (isBackupOffered(this.dataDir)) {
+      takeOfferedBackup(this.dataDir);
+      this.disconnect();
+      this.outdateStates();
+    }
+    if (this.open?.writable) return this.open;
+    const obstacle = writeObstacle(this.dataDir);
+    if (obstacle) throw new Error(obstacle);
     const db = openDatabase(this.dataDir);
-    return (this.open = { db, outbox: new QueueTable(db) });
+    const queue = new QueueTable(db);
+    this.disconnect();
+    return (this.open = { db, queue, writable: true });
+  }
+
+  private disconnect(): void {
+    this.open?.db.close();
+    this.open = null;
+  }
+
+  private readWithoutWriting(): Omit<Loaded, 'health'> {
+    try {
+      if (!statSync(databasePath(this.dataDir), { throwIfNoEntry: false })) return NO_PAST;
+      this.disconnect();
+      const { db } = openForReading(databasePath(this.dataDir));
+      const past = readPast(db);
+      this.open = { db, queue: new QueueTable(db), writable: false };
+      return past;
+    } catch (error) {
+      if (error instanceof InputError) throw error;
+      this.pastUnread = true;
+      return NO_PAST;
+    }
+  }
+
+  /** No state is written from here on until the daemon has loaded the stored one. */
+  private outdateStates(): void {
+    this.generation++;
+    this.unconfirmedMark = null;
+    this.unsaved.forgetStates();
   }
 
   private reading<T>(read: (open: Open) => T): T {
@@ -97,22 +189,35 @@ export class DatabaseWorker {
     try {
       return read(this.open);
     } catch (error) {
-      if (isDamage(error)) this.fail(error);
+      if (isDamage(error) && this.open.writable) this.fail(error);
       throw error;
     }
   }
 
+  private changeQueue<T>(change: (open: Open) => T): T {
+    if (this.problem) throw new Error(this.problem);
+    return this.reading((open) => {
+      try {
+        return transaction(open.db, () => change(open));
+      } finally {
+        open.queue.recount();
+      }
+    });
+  }
+
   private save(): void {
     try {
-      const { db, outbox } = this.connect();
+      const { db, queue } = this.connect();
+      if (this.unconfirmedMark !== null && ![this.unconfirmedMark, markOf(NO_PAST)].includes(markOf(readPast(db))))
+        this.outdateStates();
+      [this.unconfirmedMark, this.pastUnread] = [null, false];
       const pruning = performance.now() - this.prunedAt > PRUNE_EVERY_MS;
-      if (this.problem) outbox.recount();
-      transaction(db, () => {
-        const { batch } = this.unsaved;
-        saveMessages(db, batch.messages);
+      const { batch } = this.unsaved;
+      queue.atomically(() => {
+        saveMessages(db, withFreeNumbers(db, batch.messages));
         saveStates(db, batch.states);
-        outbox.apply(batch);
-        this.overflowed += outbox.enforceCap(this.settings.outboxMegabytes * 2 ** 20);
+        queue.apply(batch);
+        this.overflowed += queue.enforceCap(this.settings.outboxMegabytes * 2 ** 20);
         if (pruning) prune(db, this.settings.retentionDays, Date.now());
       });
       if (pruning) this.prunedAt = performance.now();
@@ -126,12 +231,11 @@ export class DatabaseWorker {
   private fail(error: unknown): void {
     this.problem = describeError(error);
     this.failedAt = performance.now();
-    if (!isDamage(error)) return;
+    if (error instanceof InputError || !isDamage(error)) return;
     try {
       // Moved before it is closed, since closing would write the journal into the damaged file.
-      this.setAside.push(setAside(this.dataDir));
-      this.open?.db.close();
-      this.open = null;
+      this.setAside.push(setAside(this.dataDir, 'damaged'));
+      this.disconnect();
     } catch (moveError) {
       this.problem += `, and it cannot be set aside: ${describeError(moveError)}`;
     }

@@ -1,7 +1,7 @@
-import { existsSync, mkdirSync, renameSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import Libsql from 'libsql';
-import { describeError, fileError, InputError } from '../common/errors.js';
+import { describeError, InputError } from '../common/errors.js';
 
 export type Database = Libsql.Database;
 
@@ -27,10 +27,16 @@ const MIGRATIONS = [
    CREATE INDEX outbox_by_age ON outbox (lane, id, output, count, bytes);
    CREATE TABLE drops (output TEXT PRIMARY KEY, count INTEGER NOT NULL);`,
   // Each index of parts holds the other filters too, so that no search reads a part that it does not return.
-  `CREATE INDEX parts_by_verdict ON messages (json_extract(body, '$.verdict'), seq, machine, json_extract(body, '$.program'))
-     WHERE type = 'part';
-   CREATE INDEX parts_by_program ON messages (json_extract(body, '$.program'), seq, machine) WHERE type = 'part';
-   CREATE INDEX readings_by_part ON messages (json_extract(body, '$.part')) WHERE type = 'reading';`,
+  `ALTER TABLE messages ADD COLUMN verdict AS (iif(type = 'part', json_extract(body, '$.verdict'), NULL));
+   ALTER TABLE messages ADD COLUMN program AS (iif(type = 'part', json_extract(body, '$.program'), NULL));
+   CREATE INDEX parts_by_verdict ON messages (verdict, seq, machine, program) WHERE type = 'part';
+   CREATE INDEX parts_by_program ON messages (program, seq, machine) WHERE type = 'part';
+   CREATE INDEX readings_by_part ON messages (json_extract(body, '$.part')) WHERE type = 'reading';
+   CREATE TABLE refused (
+     n INTEGER PRIMARY KEY, output TEXT NOT NULL, lane TEXT NOT NULL, id INTEGER NOT NULL, time_ms INTEGER NOT NULL,
+     reason TEXT NOT NULL, item TEXT NOT NULL);
+   CREATE INDEX refused_by_output ON refused (output);
+   CREATE INDEX refused_by_age ON refused (lane, n);`,
 ];
 
 export const databasePath = (dataDir: string): string => join(dataDir, FILE_NAME);
@@ -43,11 +49,12 @@ export function select<Row extends unknown[]>(db: Database, sql: string, ...valu
 export const isDamage = (error: unknown): boolean =>
   /malformed|not a database|corrupt|no such table/i.test(describeError(error));
 
-export function transaction(db: Database, work: () => void): void {
-  db.exec('BEGIN IMMEDIATE');
+export function transaction<T>(db: Database, work: () => T, locking: 'IMMEDIATE' | 'DEFERRED' = 'IMMEDIATE'): T {
+  db.exec(`BEGIN ${locking}`);
   try {
-    work();
+    const result = work();
     db.exec('COMMIT');
+    return result;
   } catch (error) {
     // A full disk has rolled back already, and a second rollback would hide the cause.
     if (db.inTransaction) db.exec('ROLLBACK');
@@ -55,51 +62,44 @@ export function transaction(db: Database, work: () => void): void {
   }
 }
 
-/** Takes an operating-system lock, which ends with the process however that ends. Keep the result alive. */
-export function lockFolder(dataDir: string): Database {
-  try {
-    mkdirSync(dataDir, { recursive: true });
-  } catch (error) {
-    throw (error as NodeJS.ErrnoException).code === 'ENOSPC' ? error : fileError(`dataDir ${dataDir}`, error);
-  }
-  try {
-    const lock = new Libsql(join(dataDir, 'lock'));
-    lock.exec('PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE');
-    return lock;
-  } catch (error) {
-    if (!/locked/.test(describeError(error))) throw error;
-    throw new InputError(`${dataDir} is in use by another lathewatch daemon; give each its own dataDir`);
-  }
-}
-
-/** Opens without writing, and refuses what a later release has stored. */
-export function openAsItIs(dataDir: string): { db: Database; version: number } {
-  const db = new Libsql(databasePath(dataDir), { timeout: 2000 });
+/** Opens without writing, and refuses what a later release has stored. `name` is the path as people know it. */
+export function openAsItIs(path: string, name = path): { db: Database; version: number } {
+  const db = new Libsql(path, { timeout: 2000 });
   const [[version]] = select<[number]>(db, 'PRAGMA user_version');
   if (version <= MIGRATIONS.length) return { db, version };
   throw new InputError(
-    `${databasePath(dataDir)} was written by a newer lathewatch (schema version ${version}; this release reads up to ` +
+    `${name} was written by a newer lathewatch (schema version ${version}; this release reads up to ` +
       `${MIGRATIONS.length}). It was left untouched: upgrade lathewatch, or use another dataDir.`,
   );
 }
 
-export function openDatabase(dataDir: string): Database {
-  const { db, version } = openAsItIs(dataDir);
-  if (statSync(databasePath(dataDir)).size <= LARGEST_CHECKED_BYTES) {
-    const [[verdict]] = select<[string]>(db, 'PRAGMA quick_check(1)');
-    if (verdict !== 'ok') throw new Error(`the database is malformed: ${verdict}`);
-  }
-  db.exec('PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 8388608');
+/** Reads the whole file. */
+export function checkWhole(db: Database): void {
+  const [[verdict]] = select<[string]>(db, 'PRAGMA quick_check(1)');
+  if (verdict !== 'ok') throw new Error(`the database is malformed: ${verdict}`);
+}
+
+export function migrate(db: Database, version: number): void {
   MIGRATIONS.slice(version).forEach((sql, i) =>
     transaction(db, () => db.exec(`${sql}; PRAGMA user_version = ${version + i + 1}`)),
   );
-  return db;
 }
 
-/** Moves a damaged database out of the way, with its journal, and returns where to. */
-export function setAside(dataDir: string): string {
+export function openDatabase(dataDir: string): Database {
   const path = databasePath(dataDir);
-  const aside = `${path}.damaged-${new Date().toISOString().replaceAll(':', '')}`;
-  for (const suffix of ['', '-wal', '-shm']) if (existsSync(path + suffix)) renameSync(path + suffix, aside + suffix);
-  return aside;
+  const { db, version } = openAsItIs(path);
+  try {
+    if (statSync(path).size <= LARGEST_CHECKED_BYTES) checkWhole(db);
+    db.exec('PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 8388608');
+    migrate(db, version);
+    return db;
+  } catch (error) {
+    // Closing would write the journal into a damaged file.
+    if (!isDamage(error)) db.close();
+    throw error;
+  }
 }
+
+/** A database of version 1, read where it cannot be migrated, lacks some. */
+export const hasTable = (db: Database, name: string, schema = 'main'): boolean =>
+  select(db, `SELECT 1 FROM ${schema}.sqlite_master WHERE name = ?`, name).length > 0;

@@ -2,10 +2,6 @@ import type { CutMessage, ReadingMessage, StoredMessage, MeasuredRecord } from '
 import { select, type Database } from './database.js';
 import type { Batch, MessageQuery } from './types.js';
 
-const DAY_MS = 86_400_000;
-export const PRUNE_EVERY_MS = 3_600_000;
-const RETENTION_CLOCK = 'retention-clock';
-
 export function saveMessages(db: Database, messages: Batch['messages']): void {
   if (!messages.length) return;
   const insert = db.prepare('INSERT OR REPLACE INTO messages VALUES (?, ?, ?, ?, ?, ?, ?, ?)');
@@ -15,6 +11,17 @@ export function saveMessages(db: Database, messages: Batch['messages']): void {
     const cut = type === 'part' ? null : type === 'cut' ? id : message.cut;
     insert.run([seq, type, id, machine, operation, cut, Date.parse(time), JSON.stringify(message)]);
   }
+}
+
+/** A daemon that could not read the database, on a computer with a false date, may have given out a stored number. */
+export function withFreeNumbers(db: Database, messages: Batch['messages']): Batch['messages'] {
+  if (!messages.length) return messages;
+  const holder = db.prepare('SELECT 1 FROM messages WHERE seq = ? AND id != ?').raw();
+  let [[highest]] = select<[number]>(db, 'SELECT coalesce(max(seq), 0) FROM messages');
+  for (const { seq } of messages) highest = Math.max(highest, seq);
+  return messages.map((message) =>
+    holder.all([message.seq, message.id]).length ? { ...message, seq: ++highest } : message,
+  );
 }
 
 export function saveStates(db: Database, states: Batch['states']): void {
@@ -31,8 +38,8 @@ export function searchSql(query: MessageQuery): [sql: string, ...values: unknown
     'machine =': machine,
     'operation =': operation,
     'id =': id,
-    "json_extract(body, '$.verdict') =": verdict,
-    "json_extract(body, '$.program') =": program,
+    'verdict =': verdict,
+    'program =': program,
     'seq >': after,
     'seq <': before,
   };
@@ -57,20 +64,4 @@ export function currentReadings(db: Database): MeasuredRecord[] {
     else latest.set(reading.id, { reading, cut: JSON.parse(cutJson) as CutMessage });
   }
   return [...latest.values()];
-}
-
-/**
- * Removes old cuts, parts and alarms, but no reading and nothing that one names. Age is judged by a clock that gains at most two
- * hours at each call, so a wall clock that jumps years ahead cannot empty the store.
- */
-export function prune(db: Database, retentionDays: number, wallMs: number): void {
-  const [saved] = select<[string]>(db, 'SELECT body FROM state WHERE key = ?', RETENTION_CLOCK);
-  const nowMs = Math.min(wallMs, saved ? Number(saved[0]) + 2 * PRUNE_EVERY_MS : wallMs);
-  saveStates(db, [[RETENTION_CLOCK, String(nowMs)]]);
-  db.prepare(
-    `DELETE FROM messages INDEXED BY messages_by_time WHERE time_ms < ? AND (type = 'alarm' OR type = 'cut' AND NOT EXISTS
-       (SELECT 1 FROM messages r INDEXED BY readings_by_cut WHERE r.type = 'reading' AND r.cut = messages.id)
-       OR type = 'part' AND NOT EXISTS (SELECT 1 FROM messages r INDEXED BY readings_by_part
-         WHERE r.type = 'reading' AND json_extract(r.body, '$.part') = +messages.id))`,
-  ).run([nowMs - retentionDays * DAY_MS]);
 }

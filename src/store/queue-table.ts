@@ -1,45 +1,71 @@
-import { select, type Database } from './database.js';
-import type { Batch, EntryKey, Lane, QueueEntry } from './types.js';
+import { select, transaction, type Database } from './database.js';
+import { countRefused, keepRefused } from './refused-table.js';
+import { addCount, type BacklogQuery, type Batch, type Counts, type EntryKey, type QueueEntry } from './types.js';
 
 const ROWS_PER_READ = 200;
 
-/** The outbox on disk, with running totals so that holding the cap needs no scan. */
+/** The delivery queue on disk (the table `outbox`), with running totals so that holding the cap needs no scan. */
 export class QueueTable {
-  readonly waiting = new Map<string, number>();
-  readonly dropped = new Map<string, number>();
+  waiting: Counts = new Map();
+  dropped: Counts = new Map();
+  refused: Counts = new Map();
   private bytes = 0;
   private readonly insert;
   private readonly delete;
 
   constructor(private readonly db: Database) {
-    this.insert = db.prepare('INSERT INTO outbox VALUES (?, ?, ?, ?, ?, ?)');
+    this.insert = db.prepare('INSERT OR IGNORE INTO outbox VALUES (?, ?, ?, ?, ?, ?)');
     this.delete = db
       .prepare('DELETE FROM outbox WHERE output = ? AND lane = ? AND id = ? RETURNING count, bytes')
       .raw();
     this.recount();
   }
 
-  /** Also after a transaction that failed, when the totals have run ahead of the disk. */
   recount(): void {
-    this.waiting.clear();
-    this.dropped.clear();
-    this.bytes = 0;
-    const totals = 'SELECT output, sum(count), sum(bytes) FROM outbox INDEXED BY outbox_by_age GROUP BY output';
-    for (const [output, count, bytes] of select<[string, number, number]>(this.db, totals))
-      this.tally(output, count, bytes);
-    for (const [output, count] of select<[string, number]>(this.db, 'SELECT output, count FROM drops'))
-      this.dropped.set(output, count);
+    const sql = 'SELECT output, sum(count), sum(bytes) FROM outbox INDEXED BY outbox_by_age GROUP BY output';
+    const totals = select<[string, number, number]>(this.db, sql);
+    [this.waiting, this.bytes] = [new Map<string, number>(), 0];
+    for (const [output, count, bytes] of totals) this.tally(output, count, bytes);
+    this.dropped = new Map(select<[string, number]>(this.db, 'SELECT output, count FROM drops'));
+    this.refused = countRefused(this.db);
   }
 
-  apply({ enqueued, delivered, dropped }: Batch): void {
+  /** A transaction that takes the totals back too when it fails. */
+  atomically(work: () => void): void {
+    const { bytes, refused } = this;
+    const before = { bytes, refused, waiting: new Map(this.waiting), dropped: new Map(this.dropped) };
+    try {
+      transaction(this.db, work);
+    } catch (error) {
+      Object.assign(this, before);
+      throw error;
+    }
+  }
+
+  apply({ enqueued, finished, refused, dropped, moved }: Omit<Batch, 'generation'>): void {
     for (const { output, lane, id, items } of enqueued) {
       const text = items.join('\n');
       const bytes = Buffer.byteLength(text);
-      this.insert.run([output, lane, id, items.length, bytes, text]);
-      this.tally(output, items.length, bytes);
+      if (this.insert.run([output, lane, id, items.length, bytes, text]).changes)
+        this.tally(output, items.length, bytes);
+      else this.countDrop(output, items.length);
     }
-    for (const key of delivered) this.remove(key);
+    for (const key of finished) this.remove(key);
     for (const [output, count] of dropped) this.countDrop(output, count);
+    if (refused.length) {
+      keepRefused(this.db, refused);
+      this.refused = countRefused(this.db);
+    }
+    if (!moved.length) return;
+    for (const { from, to, before } of moved) {
+      for (const table of ['outbox', 'refused'])
+        this.db
+          .prepare(`UPDATE OR REPLACE ${table} SET output = ? WHERE output = ? AND id < ?`)
+          .run([to, from, before]);
+      // Some may have been delivered under the new name already.
+      for (const key of finished) this.remove(key);
+    }
+    this.recount();
   }
 
   /** Drops the oldest estimates, and only when none are left the oldest events. Returns how many items. */
@@ -64,24 +90,31 @@ export class QueueTable {
     return total;
   }
 
-  /** The oldest entries with an id below `before`, holding about `itemLimit` items. */
-  read(output: string, lane: Lane, before: number, itemLimit: number): QueueEntry[] {
-    const sql = 'SELECT id, items FROM outbox WHERE output = ? AND lane = ? AND id < ? ORDER BY id LIMIT ?';
-    const entries: QueueEntry[] = [];
-    let count = 0;
-    for (const [id, text] of select<[number, string]>(
+  /** The oldest entries, holding about `itemLimit` items. */
+  read({ output, lane, after, before, itemLimit }: BacklogQuery): QueueEntry[] {
+    const sql = 'SELECT id, items FROM outbox WHERE output = ? AND lane = ? AND id > ? AND id < ? ORDER BY id LIMIT ?';
+    const rows = select<[number, string]>(
       this.db,
       sql,
       output,
       lane,
+      after,
       before,
       Math.min(itemLimit, ROWS_PER_READ),
-    )) {
+    );
+    const entries: QueueEntry[] = [];
+    let count = 0;
+    for (const [id, text] of rows) {
       const items = text.split('\n');
       entries.push({ output, lane, id, items });
       if ((count += items.length) >= itemLimit) break;
     }
     return entries;
+  }
+
+  countDrop(output: string, count: number): void {
+    addCount(this.dropped, output, count);
+    this.db.prepare('INSERT OR REPLACE INTO drops VALUES (?, ?)').run([output, this.dropped.get(output)]);
   }
 
   private remove({ output, lane, id }: EntryKey): number {
@@ -91,13 +124,7 @@ export class QueueTable {
   }
 
   private tally(output: string, count: number, bytes: number): void {
-    this.waiting.set(output, (this.waiting.get(output) ?? 0) + count);
+    addCount(this.waiting, output, count);
     this.bytes += bytes;
-  }
-
-  private countDrop(output: string, count: number): void {
-    const total = (this.dropped.get(output) ?? 0) + count;
-    this.dropped.set(output, total);
-    this.db.prepare('INSERT OR REPLACE INTO drops VALUES (?, ?)').run([output, total]);
   }
 }

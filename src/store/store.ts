@@ -10,7 +10,7 @@ export interface Call {
 
 export type Reply = { result: unknown } | { error: string; badInput: boolean };
 
-/** The worker on a thread of its own, so that no wait for the disk holds up a sample. Calls are answered in order. */
+/** The database on a thread of its own, so that no wait for the disk holds up a sample. Calls are answered in order. */
 export class Store {
   private worker: Worker | null = null;
   private failure: string | null = null;
@@ -23,7 +23,7 @@ export class Store {
 
   start(): void {
     const { dataDir, settings } = this;
-    this.worker = new Worker(new URL('./worker.js', import.meta.url), {
+    this.worker = new Worker(new URL('./thread.js', import.meta.url), {
       workerData: { dataDir, settings },
       resourceLimits: { maxYoungGenerationSizeMb: 4 },
     });
@@ -48,9 +48,13 @@ export class Store {
     });
   }
 
-  async stop(): Promise<void> {
-    await this.call('close').catch(() => {});
+  /** Resolves to what could not be saved, in words, or to null. */
+  async stop(): Promise<string | null> {
+    const lost = await this.call('close').catch(
+      (error) => `the last messages may not be saved: ${describeError(error)}`,
+    );
     await this.worker?.terminate();
     this.worker = null;
+    return lost;
   }
 }

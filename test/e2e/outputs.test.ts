@@ -1,13 +1,10 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
-import { connect as connectTcp } from 'node:net';
-import { once } from 'node:events';
 import { join } from 'node:path';
-import { connectAsync } from 'mqtt';
-import { describe, expect, onTestFinished, test } from 'vitest';
-import { end, eventually, freePort, Inbox, scratch } from '../support/basics.js';
+import { describe, expect, test } from 'vitest';
+import { eventually, scratch } from '../support/basics.js';
 import { isAlarm, isType, machine, OPERATION, scriptedLathe, startDaemon, takeCut, WORN } from '../support/daemon.js';
 import { has } from '../support/programs.js';
-import { launchProgram, startInflux, startReceiver } from '../support/services.js';
+import { startBroker, startInflux, startReceiver } from '../support/services.js';
 
 const ODD = { machine: 'a,b=c "d"/+#', operation: `e' f=g,"h` };
 const NOTE = 'line one\nevil,host=x value=1 "q" \\';
@@ -159,32 +156,14 @@ describe('hooks', () => {
 });
 
 test.skipIf(!has('mosquitto'))('MQTT: retained state, events through an outage, and a last will', async () => {
-  const port = await freePort();
-  const conf = join(scratch(), 'mosquitto.conf');
-  writeFileSync(conf, `listener ${port} 127.0.0.1\nallow_anonymous true\n`);
-  const url = `mqtt://127.0.0.1:${port}`;
-  async function startBroker() {
-    const { child } = launchProgram('mosquitto', ['-c', conf]);
-    await eventually(async () => {
-      const socket = connectTcp(port, '127.0.0.1');
-      await once(socket, 'connect').finally(() => socket.destroy());
-    });
-    return child;
-  }
+  const broker = await startBroker();
   async function listen() {
-    const heard = new Inbox<{ topic: string; text: string; retain: boolean }>();
-    const client = await connectAsync(url, { reconnectPeriod: 0 });
-    onTestFinished(() => void client.end(true));
-    client
-      .on('error', () => {})
-      .on('message', (topic, payload, { retain }) => heard.push({ topic, text: String(payload), retain }));
-    await client.subscribeAsync('lathewatch/#', { qos: 1 });
-    return (leaf: string, text = '') =>
-      heard.find((one) => one.topic === `lathewatch/${leaf}` && one.text.includes(text));
+    const heard = await broker.listen();
+    return (leaf: string, text = '') => heard.find((one) => one.topic === leaf && one.text.includes(text));
   }
   const base = 'machines/a,b=c "d"%2F%2B%23';
-  const [broker, lathe] = [await startBroker(), await scriptedLathe()];
-  const config = { mqtt: { url, name: 'cell' }, machines: [machine(lathe.source, { id: ODD.machine })] };
+  const lathe = await scriptedLathe();
+  const config = { mqtt: { url: broker.url, name: 'cell' }, machines: [machine(lathe.source, { id: ODD.machine })] };
   const first = await startDaemon(config);
   let heard = await listen();
   await heard('daemons/cell/status', 'online');
@@ -194,10 +173,10 @@ test.skipIf(!has('mosquitto'))('MQTT: retained state, events through an outage, 
   await heard(`${base}/state`, `"lastCut":{`);
   expect(await (await listen())(`${base}/state`, JSON.stringify(cut.id))).toMatchObject({ retain: true });
 
-  await end(broker);
+  await broker.stop();
   const missed = await takeCut(lathe, first);
   await first.stop();
-  await startBroker();
+  await broker.restart();
   heard = await listen();
   const second = await startDaemon(config, first.folder);
   await heard(`${base}/cut`, JSON.stringify(missed.id));

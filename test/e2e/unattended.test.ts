@@ -2,11 +2,11 @@ import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'nod
 import { join } from 'node:path';
 import Libsql from 'libsql';
 import { expect, test } from 'vitest';
-import { cli, eventually, run, scratch } from '../support/basics.js';
+import { cli, eventually, scratch } from '../support/basics.js';
 import { crashTrial } from '../support/crash-trial.js';
 import { isAlarm, isType, machine, scriptedLathe, startDaemon, takeCut, WORN, writeConfig } from '../support/daemon.js';
 import { has } from '../support/programs.js';
-import { startReceiver } from '../support/services.js';
+import { setDiskFull, startReceiver } from '../support/services.js';
 
 test.skipIf(!has('influxd'))(
   'killed 6 times while its outputs fail, it delivers all that it announced, and nothing else',
@@ -84,17 +84,14 @@ test.skipIf(process.platform !== 'linux')(
   async () => {
     const [lathe, receiver] = [await scriptedLathe(), await startReceiver()];
     const daemon = await startDaemon({ hooks: [{ url: receiver.url }], machines: [machine(lathe.source)] });
-    // A limit on file size fails each write as a full disk does, and needs no root.
-    const limitFiles = async (bytes: string) =>
-      expect((await run('prlimit', [`--pid=${daemon.child.pid}`, `--fsize=${bytes}:`])).code).toBe(0);
     const cuts = [await takeCut(lathe, daemon)];
-    await limitFiles('1000');
+    await setDiskFull(daemon, true);
     cuts.push(await takeCut(lathe, daemon, WORN));
     await receiver.requests.find(({ body }) => body.includes('tool-wear'));
     await receiver.requests.find(({ body }) => body.includes('Nothing is being saved'));
     expect((await daemon.api('GET', '/healthz')).status).toBe(503);
     expect((await daemon.api('POST', '/api/readings', { ra: 2 })).status).toBe(503);
-    await limitFiles('unlimited');
+    await setDiskFull(daemon, false);
     await daemon.messages.find(isAlarm('output-failing', 'cleared'));
     expect(await daemon.get('/api/cuts?after=0')).toEqual(cuts);
   },

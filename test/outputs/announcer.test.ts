@@ -9,18 +9,10 @@ function setUp() {
   vi.useFakeTimers();
   const [said, writes]: [string[], (() => void)[]] = [[], []];
   const store = { call: () => new Promise((done) => writes.push(() => done(batcher.health))) };
-  const batcher = new WriteBatcher(
-    store as never,
-    () => [],
-    () => {},
-  );
+  const batcher = new WriteBatcher(store as never, { problem: null, generation: 0 } as never);
   let number = 0;
-  const announcer = new Announcer(
-    batcher,
-    { enqueue: () => () => {}, addEstimate() {} } as never,
-    () => ++number,
-    ({ id }: never) => said.push(id),
-  );
+  const announcer = new Announcer(batcher, { enqueue: () => () => {}, addEstimate() {} } as never, () => ++number);
+  announcer.announced$.subscribe(({ id }: never) => said.push(id));
   const publish = (id: string, type: string, machine = 'a', kind = 'tool-wear') =>
     announcer.publish({ id, type, machine, kind } as never);
   return { said, publish, announcer, answer: () => (writes.shift()!(), vi.advanceTimersByTimeAsync(1)) };

@@ -1,6 +1,7 @@
 import { expect, test, vi } from 'vitest';
 import { hookSchema } from '../../src/config/schema.js';
 import { hookOutput } from '../../src/outputs/hooks.js';
+import { noAnswer } from '../../src/outputs/http-failures.js';
 import { encodePoint } from '../../src/outputs/influx-points.js';
 import { influxOutput } from '../../src/outputs/influx.js';
 import { startReceiver } from '../support/services.js';
@@ -19,25 +20,106 @@ const ALARM = {
   seq: 1_000_042,
 } as never;
 
+const CONFLICT = 'partial write: field type conflict: input field "fz" on measurement "cut" is type float';
+const DATABASE_LIMIT = 'Adding a new database would exceed limit of 5 databases';
+
 test.for([
-  [400, 'refused'],
-  [422, 'refused'],
-  [401, 'blocked'],
-  [403, 'blocked'],
-  [404, 'blocked'],
-  [413, 'too-large'],
-  [429, 'passing'],
-  [500, 'passing'],
-  [503, 'passing'],
-] as const)('InfluxDB status %d is %s, and the host is not disabled by it', async ([status, kind]) => {
-  const answers = [status, 204];
-  const { url } = await startReceiver((response) => response.writeHead(answers.shift()!, { 'retry-after': '7' }).end());
+  [400, `{"error":"${CONFLICT}"}`, 'refused'],
+  [422, `{"code":"unprocessable entity","message":"failure writing points to database: ${CONFLICT}"}`, 'refused'],
+  [500, '{"message":"partial write: points beyond retention policy dropped=1"}', 'refused'],
+  [400, '{"error":"parsing failed for write_lp endpoint","data":{"line_number":1}}', 'refused'],
+  [400, 'Client sent an HTTP request to an HTTPS server.', 'blocked'],
+  [400, '{"error":"invalid character in database or rp name"}', 'blocked'],
+  [400, '', 'blocked'],
+  [422, `{"error":"${DATABASE_LIMIT}"}`, 'blocked'],
+  [
+    422,
+    `{"error":"partial write of line protocol occurred","data":[{"error_message":"${DATABASE_LIMIT}"}]}`,
+    'blocked',
+  ],
+  [200, '<html>Welcome to nginx!</html>', 'blocked'],
+  [202, '', 'blocked'],
+  [302, '', 'blocked'],
+  [401, '', 'blocked'],
+  [403, '', 'blocked'],
+  [404, '', 'blocked'],
+  [405, '', 'blocked'],
+  [500, '{"error":"retention policy not found: week"}', 'blocked'],
+  [413, '', 'too-large'],
+  [429, '', 'passing'],
+  [500, '', 'passing'],
+  [503, '', 'passing'],
+] as const)('InfluxDB: %d %s is %s, and the host is not disabled by it', async ([status, body, kind]) => {
+  const receiver = await startReceiver((response) => response.writeHead(status, { 'retry-after': '7' }).end(body));
+  const output = influxOutput({ url: receiver.url, database: 'd' });
+  const items = [output.encode(ALARM)!, output.encode(ALARM)!];
+  await expect(output.send(items)).rejects.toMatchObject({ kind, ...(kind === 'passing' && { retryAfterMs: 7000 }) });
+  receiver.respond = (response) => response.writeHead(204).end();
+  await output.send(items);
+});
+
+test('an unexplained 400 counts against a point only if the same request is taken without it', async () => {
+  const { url } = await startReceiver((response, { body }) => response.writeHead(body ? 400 : 204).end());
   const output = influxOutput({ url, database: 'd' });
-  await expect(output.send([output.encode(ALARM)!])).rejects.toMatchObject({
-    kind,
-    ...(status === 429 && { retryAfterMs: 7000 }),
+  await expect(output.send([output.encode(ALARM)!])).rejects.toMatchObject({ kind: 'refused' });
+});
+
+test('a certificate that is not trusted is named, with the remedy', () => {
+  expect(noAnswer(new Error('self-signed certificate'))).toMatchObject({
+    kind: 'blocked',
+    message: expect.stringContaining('NODE_EXTRA_CA_CERTS'),
   });
+});
+
+test('a limit on size that not one point passes drops nothing', async () => {
+  const output = influxOutput({
+    url: (await startReceiver((response) => response.writeHead(413).end())).url,
+    database: 'd',
+  });
+  await expect(output.send([output.encode(ALARM)!])).rejects.toMatchObject({ kind: 'blocked' });
+});
+
+test.for([
+  ['version 3 answers 500 to every query', 500, 'a database must be given'],
+  ['version 2 shows a write-only token no retention policy', 200, '{"results":[{"statement_id":0}]}'],
+] as const)('it is written to although %s', async ([, status, answer]) => {
+  const { url, requests } = await startReceiver((response, { url: path, body }) => {
+    if (path.startsWith('/query')) return response.writeHead(status).end(answer);
+    return body ? response.writeHead(204).end() : response.writeHead(400).end('writing requires points');
+  });
+  const output = influxOutput({ url, database: 'd', retentionPolicy: 'week', token: 't' });
+  await output.keepReady!();
   await output.send([output.encode(ALARM)!]);
+  expect(requests.all.at(-1)).toMatchObject({
+    url: expect.stringMatching(/^\/write.*rp=week/),
+    body: expect.stringMatching(/^alarm /),
+  });
+});
+
+test('a strange server that repeats the token does not get it into a message', async () => {
+  const { url } = await startReceiver((response, { headers }) => response.writeHead(418).end(headers.authorization));
+  for (const credentials of [{ token: 'S3CRET' }, { username: 'me', password: 'S3CRET' }]) {
+    const output = influxOutput({ url, database: 'd', ...credentials });
+    await expect(output.send([output.encode(ALARM)!])).rejects.toThrow(/^it answered 418: (Token|Basic) \.\.\.$/);
+  }
+});
+
+test('a webhook that speaks TLS at an http:// address is never given up on; one that calls a message malformed is', async () => {
+  for (const [body, kind] of [
+    ['The plain HTTP request was sent to HTTPS port', 'blocked'],
+    ['no', 'refused'],
+  ]) {
+    const { url } = await startReceiver((response) => response.writeHead(400).end(body));
+    const hook = hookOutput(hookSchema.parse({ url }), '.');
+    await expect(hook.send([hook.encode(ALARM)!])).rejects.not.toMatchObject({ kind: 'refused' });
+    const later = vi.spyOn(performance, 'now').mockReturnValue(performance.now() + 601_000);
+    await expect(hook.send([hook.encode(ALARM)!]).finally(() => later.mockRestore())).rejects.toMatchObject({ kind });
+  }
+});
+
+test('a hook for alarms keeps the queue name that version 1 gave it', () => {
+  const hook = hookSchema.parse({ url: 'http://127.0.0.1:9000/alarms', kind: 'tool-wear' });
+  expect(hookOutput(hook, '.').id).toBe('hook-15e6f431');
 });
 
 test('a reply that is cut off mid-body ends in an error, and does not hang', async () => {

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
+import { OutputQueue } from '../../src/outputs/delivery/output-queue.js';
 import { Sender } from '../../src/outputs/delivery/sender.js';
 import { DeliveryError } from '../../src/outputs/output.js';
 import type { QueueEntry } from '../../src/store/types.js';
@@ -8,26 +9,24 @@ import type { QueueEntry } from '../../src/store/types.js';
 function setUp(send: (items: string[]) => void, disk: QueueEntry[] = []) {
   const [sent, dropped]: [string[][], number[]] = [[], []];
   let id = 1e6;
-  const output = {
-    id: 'o',
-    label: 'o',
-    batchSize: 100,
-    encode: String,
-    encodeEstimate: String,
-    send: async (items: string[]) => void (send(items), sent.push(items)),
-  };
-  const sender = new Sender(output, id, {
-    readBacklog: async (lane, before, limit) =>
-      disk.filter((entry) => entry.lane === lane && entry.id < before).slice(0, limit),
-    delivered: (entries) => void (disk = disk.filter((entry) => !entries.includes(entry))),
-    dropped: (count) => dropped.push(count),
+  const output = { batchSize: 100, send: async (items: string[]) => void (send(items), sent.push(items)) };
+  const queue = new OutputQueue(async (lane, { after, before }, limit) =>
+    disk.filter((entry) => entry.lane === lane && entry.id > after && entry.id < before).slice(0, limit),
+  );
+  queue.reopen(id);
+  const sender = new Sender(output as never, queue, {
+    finished(entries, givenUp) {
+      disk = disk.filter((entry) => !entries.includes(entry));
+      dropped.push(givenUp.length);
+    },
     trouble() {},
   });
   sender.start();
   function push(lane: QueueEntry['lane'], item: string) {
     const entry = { output: 'o', lane, id: ++id, items: [item] };
     disk.push(entry);
-    sender.push(entry);
+    queue.push(entry);
+    sender.wake();
   }
   return { sent, dropped, push, waiting: () => disk.length };
 }

@@ -8,11 +8,13 @@ export const UNPACKED = resolve('.cache/programs');
 /** The outside programs that tests run, their Debian packages, and the suites that need them. */
 export const PROGRAMS = {
   influxd: { packages: ['influxdb'], suites: 'InfluxDB, Grafana queries, crashes' },
+  'victoria-metrics': { packages: ['victoria-metrics'], suites: 'VictoriaMetrics' },
   socat: { packages: ['socat'], suites: 'serial ports' },
   mbpoll: { packages: ['mbpoll'], suites: 'the Modbus simulators' },
   mosquitto: { packages: ['mosquitto'], suites: 'MQTT' },
   chromium: { packages: ['chromium'], suites: 'the dashboard' },
   openssl: { packages: ['openssl'], suites: 'TLS' },
+  setpriv: { packages: ['util-linux'], suites: 'folders that cannot be written' },
   pymodbus: {
     packages: ['python3-pymodbus', 'python3-serial-asyncio'],
     suites: 'Modbus against another implementation',

@@ -1,16 +1,24 @@
+import type { ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, writeFileSync } from 'node:fs';
 import { createServer, type IncomingHttpHeaders, type ServerResponse } from 'node:http';
-import type { AddressInfo } from 'node:net';
+import { connect, type AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
+import { connectAsync } from 'mqtt';
 import { expect, onTestFinished } from 'vitest';
 import { serveSerial, serveTcp, type Device } from '../../simulators/transport.js';
-import { end, eventually, freePort, Inbox, launch, scratch } from './basics.js';
+import { end, eventually, freePort, Inbox, launch, run, scratch } from './basics.js';
 import { findProgram, programEnvironment, type Program } from './programs.js';
 
 export const launchProgram = (program: Program, args: string[]) =>
   launch(findProgram(program)!, args, { env: programEnvironment() });
+
+export const accepting = (port: number) =>
+  eventually(async () => {
+    const socket = connect(port, '127.0.0.1');
+    await once(socket, 'connect').finally(() => socket.destroy());
+  });
 
 export async function startInflux(httpSettings = '') {
   const folder = scratch();
@@ -24,7 +32,7 @@ export async function startInflux(httpSettings = '') {
   );
   const start = async () => {
     const { child } = launchProgram('influxd', ['run', '-config', join(folder, 'influxdb.conf')]);
-    await eventually(async () => expect((await fetch(`${url}/ping`)).status).toBe(204));
+    await accepting(port);
     return child;
   };
   const influx = {
@@ -46,6 +54,59 @@ export async function startInflux(httpSettings = '') {
     },
   };
   return influx;
+}
+
+/** A mosquitto whose access list lets everyone read, and write what `allow` last named. */
+export async function startBroker() {
+  const [folder, port] = [scratch(), await freePort()];
+  const [conf, acl, url] = [join(folder, 'mosquitto.conf'), join(folder, 'acl'), `mqtt://127.0.0.1:${port}`];
+  const writeAcl = (topics: string) => writeFileSync(acl, `topic read #\ntopic write ${topics}\n`);
+  writeAcl('#');
+  writeFileSync(conf, `listener ${port} 127.0.0.1\nallow_anonymous true\nacl_file ${acl}\nuser root\n`);
+  const start = async () => {
+    const running = launchProgram('mosquitto', ['-c', conf]);
+    await accepting(port);
+    return running;
+  };
+  let { child, output } = await start();
+  return {
+    url,
+    port,
+    stop: () => end(child),
+    restart: async () => void ({ child, output } = await start()),
+    async allow(topics: string) {
+      const reloads = () => output.stderr.split('Reloading config').length;
+      const before = reloads();
+      writeAcl(topics);
+      child.kill('SIGHUP');
+      await eventually(() => expect(reloads()).toBeGreaterThan(before));
+    },
+    /** All under lathewatch/ from now on, and what is retained there; topics come without that prefix. */
+    async listen() {
+      const heard = new Inbox<{ topic: string; text: string; retain: boolean }>();
+      const client = await connectAsync(url, { reconnectPeriod: 0 });
+      onTestFinished(() => void client.end(true));
+      client.on('error', () => {});
+      client.on('message', (topic, payload, { retain }) =>
+        heard.push({ topic: topic.replace('lathewatch/', ''), text: String(payload), retain }),
+      );
+      await client.subscribeAsync('lathewatch/#', { qos: 1 });
+      // What is retained comes before the answer to this.
+      await client.unsubscribeAsync('nothing');
+      return heard;
+    },
+  };
+}
+
+/** For `launchDaemon`: a daemon that file permissions bind, as they do not bind root. */
+export const boundByPermissions = (...command: string[]) =>
+  process.getuid?.() === 0
+    ? [findProgram('setpriv')!, '--bounding-set=-dac_override,-dac_read_search', process.execPath, ...command]
+    : [process.execPath, ...command];
+
+/** A limit on file size fails each write as a full disk does, and needs no root. */
+export async function setDiskFull({ child }: { child: ChildProcess }, full: boolean) {
+  expect((await run('prlimit', [`--pid=${child.pid}`, `--fsize=${full ? 1000 : 'unlimited'}:`])).code).toBe(0);
 }
 
 /** Two pseudo-terminals joined by socat. Ending socat is an unplug. */

@@ -2,18 +2,21 @@ import { Option, type Command } from 'commander';
 import { VERDICTS } from '../../vocabulary/parts.js';
 import { config, json, lazily } from './shared.js';
 
+const dataDir = (): Option => new Option('--data-dir <folder>', 'in place of --config').conflicts('config');
+
 export function addMaintenanceCommands(program: Command): void {
   program
     .command('check')
     .description('validate a configuration, and say what would run')
     .addOption(config().makeOptionMandatory())
+    .option('--connect', 'also try each source, control and output')
     .addOption(json())
     .action(lazily(() => import('../check.js'), 'check'));
   program
     .command('export')
     .description('write the stored cuts and readings as CSV that "fit" reads')
     .addOption(config())
-    .addOption(new Option('--data-dir <folder>', 'in place of --config').conflicts('config'))
+    .addOption(dataDir())
     .option('--machine <id>', 'of this machine only')
     .option('--operation <id>', 'of this operation only')
     .option('--measured', 'only rows that have a reading')
@@ -24,4 +27,26 @@ export function addMaintenanceCommands(program: Command): void {
     .addOption(new Option('--program <name>', 'parts of this program only').implies({ parts: true }))
     .option('--out <file>', 'default: standard output')
     .action(lazily(() => import('../export.js'), 'exportCsv'));
+  program
+    .command('backup <file>')
+    .description('copy the database to one file, also while the daemon runs')
+    .addOption(config())
+    .addOption(dataDir())
+    .action(lazily(() => import('../backup.js'), 'backup'));
+  program
+    .command('restore <file>')
+    .description("put a backup in the database's place, also while the daemon runs")
+    .addOption(config())
+    .addOption(dataDir())
+    .action(lazily(() => import('../backup.js'), 'restore'));
+  program
+    .command('undelivered [output]')
+    .description('show what outputs have refused and what waits for removed ones; send it again, or discard it')
+    .addOption(config())
+    .option('--url <address>', 'of the daemon, in place of --config')
+    .option('--resend', 'queue it again')
+    .addOption(new Option('--to <output>', 'for a removed output: queue it for this one').implies({ resend: true }))
+    .addOption(new Option('--discard', 'give it up for good').conflicts(['resend', 'to']))
+    .addOption(json())
+    .action(lazily(() => import('../undelivered.js'), 'undelivered'));
 }

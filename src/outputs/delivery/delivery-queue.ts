@@ -1,11 +1,13 @@
+import { Subject } from 'rxjs';
 import { withDeadline } from '../../common/deadline.js';
-import type { Log } from '../../common/log.js';
-import type { WriteBatcher } from '../../store/write-batcher.js';
-import type { Store } from '../../store/store.js';
-import type { QueueEntry } from '../../store/types.js';
+import { OUTPUTS_KEY, type Loaded } from '../../store/types.js';
 import type { EstimateMessage, Message, StoredMessage } from '../../vocabulary/messages.js';
-import { Sender } from './sender.js';
 import type { Output } from '../output.js';
+import { Channel, type DeliveryNews, type DeliveryParts } from './channel.js';
+import { successions, type KnownOutput } from './succession.js';
+import { Undelivered, type UndeliveredList } from './undelivered.js';
+
+export type { DeliveryNews, Undelivered, UndeliveredList };
 
 /**
  * Estimates are sent this often, and written at the next turn if they are still undelivered. So a crash loses two turns
@@ -15,7 +17,6 @@ const FLUSH_MS = 400;
 /** With nothing to write, the store is still asked this often, to learn how it is. */
 const IDLE_TURNS = 5;
 const GRACE_MS = 2000;
-const BACKLOG_READ_MS = 1000;
 
 export interface OutputHealth {
   id: string;
@@ -23,127 +24,165 @@ export interface OutputHealth {
   failure: string | null;
   waiting: number;
   dropped: number;
+  /** Of the dropped, those that are kept and can be sent again. */
+  refused: number;
+  /** It has left the configuration, and messages still wait for it. */
+  stranded: boolean;
 }
 
-export interface DeliveryParts {
-  writes: WriteBatcher;
-  store: Pick<Store, 'call'>;
-  log: Log;
-  /** Gives a number higher than any before it, on disk or here. */
-  nextNumber: () => number;
-  /** A reason raises `output-failing`; null clears it. */
-  onFailing: (output: Output, reason: string | null) => void;
-}
-
-/** The one durable queue behind every output. */
+/** The one durable queue behind every output. Nothing else in this folder is used from outside it. */
 export class DeliveryQueue {
-  private readonly senders = new Map<string, { sender: Sender; estimates: string[] }>();
-  private readonly unwritten = new Set<QueueEntry>();
+  readonly news$ = new Subject<DeliveryNews>();
+  /** What a person can do about refused and stranded messages. */
+  readonly undelivered: Undelivered;
+  private readonly channels = new Map<string, Channel>();
+  private known: KnownOutput[] = [];
+  /** By id, each output as it was before the latest change of the configuration. */
+  private former = new Map<string, KnownOutput>();
+  private machines: readonly string[] = [];
+  /** Outputs that are being removed, and whose counts are not final yet. */
+  private readonly leaving = new Map<string, Promise<void>>();
+  /** Before the start and after the stop no output is in use, and none is stranded for that. */
+  private configured = false;
   private turns = 0;
   private flusher: NodeJS.Timeout | undefined;
 
-  constructor(private readonly parts: DeliveryParts) {}
+  constructor(private readonly parts: DeliveryParts) {
+    this.undelivered = new Undelivered(parts, this.channels, (id) => this.healthOf(id), this.news$);
+  }
 
   get health(): OutputHealth[] {
-    const { health } = this.parts.writes;
-    const [waiting, dropped] = [new Map(health.waiting), new Map(health.dropped)];
-    return [...this.senders].map(([id, { sender }]) => ({
-      id,
-      label: sender.output.label,
-      failure: sender.failure,
-      waiting: waiting.get(id) ?? 0,
-      dropped: dropped.get(id) ?? 0,
-    }));
+    const ids = new Set([...this.channels.keys(), ...this.parts.writes.health.waiting.keys()]);
+    return [...ids].map((id) => this.healthOf(id)).filter(({ id, stranded }) => stranded || this.channels.has(id));
   }
 
-  start(): void {
-    this.flusher = setInterval(() => this.flush(), FLUSH_MS);
+  /** Takes up what an earlier run has left. `configure` follows. */
+  resume({ states }: Loaded): void {
+    this.known = JSON.parse(new Map(states).get(OUTPUTS_KEY) ?? '[]') as KnownOutput[];
+    for (const channel of this.channels.values()) channel.reopen();
+    this.flusher ??= setInterval(() => this.flush(), FLUSH_MS);
   }
 
-  /** Takes over the queue of an output with the same id, if there is one. */
-  add(output: Output): void {
-    const { writes, store, log, nextNumber, onFailing } = this.parts;
-    const replaced = this.remove(output.id);
-    let logged = false;
-    let dropLoggedAt = -Infinity;
-    const sender = new Sender(output, nextNumber(), {
-      readBacklog: (lane, before, itemLimit) => {
-        this.writeUndelivered();
-        const read = writes.drained().then(() => store.call('backlog', output.id, lane, before, itemLimit));
-        return withDeadline(read, BACKLOG_READ_MS, 'the disk is slow');
-      },
-      delivered: (entries) => {
-        const written = entries.filter((entry) => !this.unwritten.delete(entry));
-        writes.batch.delivered.push(...written.map(({ lane, id }) => ({ output: output.id, lane, id })));
-        if (entries.some(({ lane }) => lane === 'events')) void writes.commit();
-      },
-      dropped(count, reason) {
-        writes.batch.dropped.push([output.id, count]);
-        if (performance.now() - dropLoggedAt < 60_000) return;
-        dropLoggedAt = performance.now();
-        log.warn(`${output.label}: gave up on ${count} ${count === 1 ? 'message' : 'messages'}: ${reason}`);
-      },
-      trouble(reason, lasting) {
-        if (logged === (reason === null))
-          log[reason ? 'warn' : 'info'](`${output.label}: ${reason ?? 'working again'}`);
-        logged = reason !== null;
-        if (lasting || reason === null) onFailing(output, reason);
-      },
-    });
-    this.senders.set(output.id, { sender, estimates: [] });
-    void replaced.then(() => sender.start());
+  /** Unchanged outputs are left alone, and a queue follows a hook whose address, filters or name were edited. */
+  configure(outputs: readonly Output[], machines: readonly string[]): void {
+    const { writes, log, nextNumber } = this.parts;
+    const now = outputs.map(({ id, label, traits }) => ({ id, label, traits }));
+    const pairs = successions(this.known, now);
+    const hasHeir = (id: string): boolean => pairs.some(([old]) => old.id === id);
+    const isWanted = (id: string): boolean => now.some((output) => output.id === id);
+    const { waiting, refused } = writes.health;
+    const removed = this.known.filter(
+      ({ id }) => !isWanted(id) && !hasHeir(id) && (this.channels.has(id) || waiting.get(id) || refused.get(id)),
+    );
+
+    for (const id of new Set([...this.channels.keys(), ...pairs.map(([old]) => old.id)]))
+      if (!isWanted(id)) this.remove(id, hasHeir(id) ? 0 : GRACE_MS);
+    for (const [old, heir] of pairs) {
+      writes.batch.moved.push({ from: old.id, to: heir.id, before: nextNumber() });
+      log.info(`${heir.label} (${heir.id}) takes over the queue of ${old.label} (${old.id})`);
+    }
+    for (const output of outputs)
+      this.use(
+        output,
+        pairs.some(([, heir]) => heir.id === output.id),
+      );
+
+    this.former = new Map([
+      ...this.known.map((one) => [one.id, one] as const),
+      ...pairs.map(([old, heir]) => [heir.id, old] as const),
+    ]);
+    this.known = [...now, ...removed.map((one) => ({ ...one, removed: true }))];
+    this.machines = machines;
+    this.configured = true;
+    this.saveAgain();
   }
 
-  async remove(id: string, graceMs = 0): Promise<void> {
-    this.flush();
-    const sender = this.senders.get(id)?.sender;
-    this.senders.delete(id);
-    this.writeUndelivered();
+  saveAgain(): void {
+    this.parts.writes.batch.states.push([OUTPUTS_KEY, JSON.stringify(this.known)]);
     void this.parts.writes.commit();
-    await sender?.stop(graceMs);
   }
 
-  /** Puts the message into the writes's batch for each output. Call the result when it may go out. */
+  /** Adds the message to the next write for each output. Call the result when it may go out. */
   enqueue(message: StoredMessage & { seq: number }): () => void {
-    const entries = [...this.senders.values()].flatMap(({ sender: { output } }): QueueEntry[] => {
-      const item = output.encode(message);
-      return item === null ? [] : [{ output: output.id, lane: 'events', id: message.seq, items: [item] }];
-    });
-    this.parts.writes.batch.enqueued.push(...entries);
-    return () => entries.forEach((entry) => this.senders.get(entry.output)?.sender.push(entry));
+    const releases = [...this.channels].map(([id, channel]) => channel.enqueue(message, this.isOwed(id, message)));
+    return () => releases.forEach((release) => release?.());
   }
 
   addEstimate(message: EstimateMessage): void {
-    for (const { sender, estimates } of this.senders.values()) {
-      const item = sender.output.encodeEstimate?.(message);
-      if (item) estimates.push(item);
-    }
+    for (const channel of this.channels.values()) channel.addEstimate(message);
   }
 
+  /** For what is worth sending only now. */
   live(message: Message): void {
-    for (const { sender } of this.senders.values()) sender.output.live?.(message);
+    for (const { output } of this.channels.values()) output.live?.(message);
   }
 
   async stop(): Promise<void> {
     clearInterval(this.flusher);
-    await Promise.all([...this.senders.keys()].map((id) => this.remove(id, GRACE_MS)));
+    const stopping = [...this.channels.values()].map((channel) => channel.stop(GRACE_MS));
+    this.channels.clear();
+    this.configured = false;
+    void this.parts.writes.commit();
+    await Promise.all(stopping);
   }
 
-  private writeUndelivered(): void {
-    this.parts.writes.batch.enqueued.push(...this.unwritten);
-    this.unwritten.clear();
+  private healthOf(id: string): OutputHealth {
+    const { waiting, dropped, refused } = this.parts.writes.health;
+    const channel = this.channels.get(id);
+    const [left = 0, lost = 0, kept = 0] = [waiting, dropped, refused].map((counts) => counts.get(id));
+    const stranded = !channel && left > 0 && !this.leaving.has(id) && this.configured;
+    const failure = stranded
+      ? 'it is no longer in the configuration, and messages still wait for it'
+      : channel?.failure;
+    const label = channel?.output.label ?? this.known.find((one) => one.id === id)?.label ?? id;
+    return { id, label, failure: failure ?? null, waiting: left, dropped: lost, refused: kept, stranded };
+  }
+
+  /** A hook that was told of a machine's alarms is told of their end, though its filter can no longer name the machine. */
+  private isOwed(id: string, message: StoredMessage): boolean {
+    const { type, machine } = message;
+    if (type !== 'alarm' || message.change !== 'cleared' || machine === null || this.machines.includes(machine))
+      return false;
+    return this.former.get(id)?.traits?.machines?.includes(machine) ?? this.former.has(id);
+  }
+
+  private use(output: Output, inherits: boolean): void {
+    const { id, settings } = output;
+    const running = this.channels.get(id);
+    if (running && inherits) running.reopen();
+    if (running) return running.output.settings === settings ? undefined : running.replace(output);
+    const channel = new Channel(output, this.parts, (news) => this.news$.next(news));
+    this.channels.set(id, channel);
+    const wasAway = this.known.some((one) => one.id === id && one.removed);
+    if (inherits || wasAway || this.parts.writes.health.waiting.get(id)) channel.reopen();
+    channel.start(
+      Promise.resolve(this.leaving.get(id)).then(() => (wasAway ? this.addMissedClearings(channel) : undefined)),
+    );
+  }
+
+  /** An output that comes back finds alarms in its queue that have ended while it was away. */
+  private async addMissedClearings(channel: Channel): Promise<void> {
+    const missed = await withDeadline(
+      this.parts.store.call('missedClearings', channel.output.id),
+      GRACE_MS,
+      'slow',
+    ).catch(() => []);
+    for (const message of missed) channel.enqueue(message, true);
+    channel.reopen();
+  }
+
+  private remove(id: string, graceMs: number): void {
+    const stopped = this.channels.get(id)?.stop(graceMs) ?? Promise.resolve();
+    this.channels.delete(id);
+    const counted = stopped.then(() => this.parts.writes.answered());
+    this.leaving.set(id, counted);
+    void counted.then(() => this.leaving.get(id) === counted && this.leaving.delete(id));
   }
 
   private flush(): void {
-    const { writes, nextNumber } = this.parts;
-    this.writeUndelivered();
-    const { enqueued, delivered, dropped } = writes.batch;
-    if (enqueued.length || delivered.length || dropped.length || ++this.turns % IDLE_TURNS === 0) void writes.commit();
-    for (const [output, { sender, estimates }] of this.senders) {
-      if (!estimates.length) continue;
-      const entry: QueueEntry = { output, lane: 'estimates', id: nextNumber(), items: estimates.splice(0) };
-      this.unwritten.add(entry);
-      sender.push(entry);
-    }
+    const { writes } = this.parts;
+    for (const channel of this.channels.values()) channel.flush();
+    const { enqueued, finished } = writes.batch;
+    if (enqueued.length || finished.length || ++this.turns % IDLE_TURNS === 0) void writes.commit();
   }
 }

@@ -1,41 +1,77 @@
-import type { Lane, QueueEntry } from '../../store/types.js';
+import { DeadlineError, withDeadline } from '../../common/deadline.js';
+import type { QueueEntry } from '../../store/types.js';
 
-export type BacklogReader = (lane: Lane, before: number, itemLimit: number) => Promise<QueueEntry[]>;
+/** A read that takes longer goes on while the sender does other work. */
+const READ_WAIT_MS = 1000;
+const READ_TOO_SLOW_MS = 5000;
+
+/** Ids, both excluded. */
+export interface Range {
+  after: number;
+  before: number;
+}
+
+export type BacklogReader = (range: Range, itemLimit: number) => Promise<QueueEntry[]>;
 
 /** One lane of one output. The newest entries are in memory too, so a healthy output never waits for the disk. */
 export class LaneQueue {
   private fresh: QueueEntry[] = [];
   private freshItems = 0;
-  /** Entries with a lower id may be waiting on disk alone; null when none are. */
-  private backlogBefore: number | null;
+  /** Where entries may be waiting on disk alone; null when none are. */
+  private backlog: Range | null = null;
+  private lowestFreshId = 0;
+  private reading: { before: number; startedAt: number; entries: Promise<QueueEntry[]> } | null = null;
+  private lastRead: QueueEntry[] = [];
 
   constructor(
-    private readonly lane: Lane,
     private readonly memoryItems: number,
-    firstOwnId: number,
-    private readonly readBacklog: BacklogReader,
-  ) {
-    this.backlogBefore = firstOwnId;
+    private readonly read: BacklogReader,
+  ) {}
+
+  /** Starts over from the disk, which holds every waiting entry with an id below `before`. */
+  reopen(before: number): void {
+    [this.fresh, this.freshItems, this.lastRead, this.reading] = [[], 0, [], null];
+    this.backlog = { after: -1, before };
+    this.lowestFreshId = before;
   }
 
   push(entry: QueueEntry): void {
+    if (entry.id < this.lowestFreshId) return;
     this.fresh.push(entry);
     this.freshItems += entry.items.length;
     while (this.freshItems > this.memoryItems && this.fresh.length > 1) {
-      this.backlogBefore = this.fresh[0].id + 1;
-      this.remove([this.fresh[0]]);
+      const { id } = this.fresh[0];
+      this.backlog = { after: this.backlog?.after ?? id - 1, before: id + 1 };
+      this.shift();
     }
   }
 
-  /** The oldest entries on disk. A disk that cannot be read now holds nothing up; it is asked again later. */
-  async backlog(itemLimit: number): Promise<QueueEntry[]> {
-    const before = this.backlogBefore;
-    if (before === null) return [];
-    const entries = await this.readBacklog(this.lane, before, itemLimit).catch(() => null);
-    if (entries?.length !== 0) return entries ?? [];
-    if (this.backlogBefore !== before) return this.backlog(itemLimit);
-    this.backlogBefore = null;
+  /** The oldest entries that are on disk alone. Null while the disk has not answered; rejects when it cannot. */
+  async onDisk(itemLimit: number): Promise<QueueEntry[] | null> {
+    while (this.backlog) {
+      const { before } = this.backlog;
+      const reading = (this.reading ??= {
+        before,
+        startedAt: performance.now(),
+        entries: this.read(this.backlog, itemLimit),
+      });
+      const entries = await withDeadline(reading.entries, READ_WAIT_MS, 'the disk is too slow').catch((error) => {
+        const slow = error instanceof DeadlineError;
+        if (slow && performance.now() - reading.startedAt < READ_TOO_SLOW_MS) return null;
+        if (!slow && this.reading === reading) this.reading = null;
+        throw error;
+      });
+      if (!entries) return null;
+      if (this.reading !== reading) continue;
+      this.reading = null;
+      if (entries.length) return (this.lastRead = entries);
+      if (this.backlog.before === reading.before) this.backlog = null;
+    }
     return [];
+  }
+
+  get hasBacklog(): boolean {
+    return this.backlog !== null;
   }
 
   inMemory(itemLimit: number): QueueEntry[] {
@@ -44,8 +80,14 @@ export class LaneQueue {
     return this.fresh.slice(0, end < 0 ? undefined : end + 1);
   }
 
+  /** Moves past them at once, so that a disk which cannot record their end does not hand them out again. */
   remove(entries: readonly QueueEntry[]): void {
-    while (this.fresh.length && entries.includes(this.fresh[0]))
-      this.freshItems -= this.fresh.shift()?.items.length ?? 0;
+    while (this.fresh.length && entries.includes(this.fresh[0])) this.shift();
+    const last = this.lastRead.at(-1);
+    if (last && this.backlog && entries.includes(last)) this.backlog = { ...this.backlog, after: last.id };
+  }
+
+  private shift(): void {
+    this.freshItems -= this.fresh.shift()?.items.length ?? 0;
   }
 }

@@ -2,67 +2,64 @@ import { backoffMs, withDeadline } from '../../common/deadline.js';
 import { describeError } from '../../common/errors.js';
 import type { QueueEntry } from '../../store/types.js';
 import { DeliveryError, type Output } from '../output.js';
-import { LaneQueue, type BacklogReader } from './lane.js';
+import type { OutputQueue } from './output-queue.js';
 
 const FIRST_RETRY_MS = 250;
 const LONGEST_RETRY_MS = 10_000;
-/** Older ones wait on disk alone. */
-const EVENTS_IN_MEMORY = 250;
-const ESTIMATES_IN_MEMORY = 1000;
 const IDLE_MS = 2000;
 /** A shorter outage is logged, and raises no alarm. */
 const ALARM_AFTER_MS = 5000;
 
+export interface GivenUp {
+  entry: QueueEntry;
+  item: string;
+  error: DeliveryError;
+}
+
 export interface SenderEvents {
-  readBacklog: BacklogReader;
-  delivered(entries: QueueEntry[]): void;
-  dropped(count: number, reason: string): void;
-  /** At each failure, and with null at the first success after one. */
+  /** These entries wait no longer: every item was delivered, but for those that were given up on. */
+  finished(entries: QueueEntry[], givenUp: GivenUp[]): void;
+  /** At each failure, and with null when there is none any more. */
   trouble(reason: string | null, lasting: boolean): void;
 }
 
-/** Delivers one output's queue: at least once, events in order, and fresh estimates ahead of old ones. */
+/** Delivers one output's queue at least once, and retries with backoff. */
 export class Sender {
   /** Why the last attempt failed; null when it did not. */
   failure: string | null = null;
-  private readonly queues: { events: LaneQueue; estimates: LaneQueue };
   private batchSize: number;
   private failures = 0;
   private failingSince = 0;
   private proven = false;
   private stopping = false;
   private stopped = false;
-  private wake: { now: () => void; onWork: boolean } | null = null;
-  private pushed = false;
+  private pausing: { end: () => void; onWork: boolean } | null = null;
+  private newWork = false;
   private running: Promise<void> = Promise.resolve();
 
   constructor(
     readonly output: Output,
-    firstOwnId: number,
+    private readonly queue: OutputQueue,
     private readonly events: SenderEvents,
   ) {
     this.batchSize = output.batchSize;
-    this.queues = {
-      events: new LaneQueue('events', EVENTS_IN_MEMORY, firstOwnId, events.readBacklog),
-      estimates: new LaneQueue('estimates', ESTIMATES_IN_MEMORY, firstOwnId, events.readBacklog),
-    };
   }
 
-  start(): void {
-    this.running = this.run();
+  start(after: Promise<unknown> = Promise.resolve()): void {
+    this.running = after.then(() => this.run());
   }
 
-  push(entry: QueueEntry): void {
-    this.queues[entry.lane].push(entry);
-    this.pushed = true;
-    if (this.wake?.onWork) this.wake.now();
+  /** Tells it that the queue has grown. With `now`, it does not sit out a backoff. */
+  wake(now = false): void {
+    this.newWork = true;
+    if (now || this.pausing?.onWork) this.pausing?.end();
   }
 
   /** Delivers for up to `graceMs` more. What is left stays on disk. */
   async stop(graceMs: number): Promise<void> {
     this.stopping = true;
-    this.wake?.now();
-    await withDeadline(this.running, graceMs, 'still delivering').catch(() => {});
+    this.pausing?.end();
+    if (graceMs) await withDeadline(this.running, graceMs, 'still delivering').catch(() => {});
     this.stopped = true;
     await this.output.close?.();
   }
@@ -70,56 +67,59 @@ export class Sender {
   private async run(): Promise<void> {
     while (!this.stopped) {
       const last = this.stopping;
+      this.newWork = false;
+      const { entries, reading, unreadable } = await this.queue.due(this.batchSize);
+      let sending = entries.length > 0;
       try {
-        this.pushed = false;
-        await this.output.connect?.();
-        const entries = await this.next();
-        const lost = entries.length ? await this.deliver(entries) : null;
+        const lost = sending ? await this.deliver(entries) : null;
+        if (this.stopped) return;
+        const sent = sending;
+        sending = false;
+        if (unreadable)
+          throw new Error(`its backlog cannot be read, and newer messages wait behind it (${unreadable})`);
         if (lost) this.fail(lost);
-        else if (entries.length || (this.output.connect && !this.proven)) this.succeed();
-        if (entries.length || this.pushed) continue;
+        else if (sent) this.succeed();
+        if (sent || reading || this.newWork) continue;
         if (last) return;
+        await this.keepReady();
         await this.pause(IDLE_MS, true);
       } catch (error) {
-        if (this.stopping) return;
-        await this.pause(this.fail(error), false);
+        if (this.stopping && last) return;
+        // Only a failed delivery makes the next one wait.
+        if (!this.stopping) await this.pause(this.fail(error), !sending);
       }
     }
   }
 
-  private async next(): Promise<QueueEntry[]> {
-    const { events, estimates } = this.queues;
-    const { batchSize } = this;
-    const older = await events.backlog(batchSize);
-    const inOrder = older.length ? older : events.inMemory(batchSize);
-    if (!this.output.encodeEstimate) return inOrder;
-    const backlog = await estimates.backlog(batchSize);
-    return [...inOrder, ...estimates.inMemory(Infinity), ...backlog];
+  private async keepReady(): Promise<void> {
+    if (!this.output.keepReady) return;
+    await this.output.keepReady();
+    if (!this.stopped) this.succeed();
   }
 
   /** Returns the error of an item that failed and must not be repeated. */
   private async deliver(entries: QueueEntry[]): Promise<DeliveryError | null> {
-    const given: DeliveryError[] = [];
-    const items = entries.flatMap((entry) => entry.items);
+    const givenUp: GivenUp[] = [];
+    const items = entries.flatMap((entry) => entry.items.map((item) => ({ entry, item })));
     for (let from = 0; from < items.length;) {
-      const part = items.slice(from, from + this.batchSize);
-      await this.sendOrSplit(part, given);
-      from += part.length;
+      const some = items.slice(from, from + this.batchSize);
+      await this.sendOrSplit(some, givenUp);
+      from += some.length;
     }
     if (this.stopped) return null;
-    for (const queue of Object.values(this.queues)) queue.remove(entries);
-    this.events.delivered(entries);
-    if (given.length) this.events.dropped(given.length, given[0].message);
-    return given.find(({ kind }) => kind === 'lost') ?? null;
+    this.queue.remove(entries);
+    this.events.finished(entries, givenUp);
+    return givenUp.find(({ error }) => error.kind === 'lost')?.error ?? null;
   }
 
   /** Halves a refused batch until the bad items stand alone, so that they hold up no others. */
-  private async sendOrSplit(items: string[], givenUp: DeliveryError[]): Promise<void> {
+  private async sendOrSplit(items: Omit<GivenUp, 'error'>[], givenUp: GivenUp[]): Promise<void> {
+    if (this.stopped) return;
     try {
-      await this.output.send(items);
+      await this.output.send(items.map(({ item }) => item));
     } catch (error) {
       if (!(error instanceof DeliveryError) || error.kind === 'blocked' || error.kind === 'passing') throw error;
-      if (items.length === 1) return void givenUp.push(error);
+      if (items.length === 1) return void givenUp.push({ ...items[0], error });
       const half = Math.ceil(items.length / 2);
       if (error.kind === 'too-large') this.batchSize = Math.min(this.batchSize, half);
       await this.sendOrSplit(items.slice(0, half), givenUp);
@@ -128,9 +128,10 @@ export class Sender {
   }
 
   private succeed(): void {
+    const failure = this.output.shortcoming?.() ?? null;
     // The first success also counts, since an alarm from before a restart may be waiting for it.
-    if (this.failure !== null || !this.proven) this.events.trouble(null, false);
-    this.failure = null;
+    if (this.failure !== failure || !this.proven) this.events.trouble(failure, true);
+    this.failure = failure;
     this.failures = 0;
     this.proven = true;
   }
@@ -141,6 +142,8 @@ export class Sender {
     if (!this.failures++) this.failingSince = performance.now();
     this.failure = describeError(error);
     this.proven = false;
+    // Whoever mends the far end may also lift its limit on size.
+    if (kind === 'blocked') this.batchSize = this.output.batchSize;
     this.events.trouble(this.failure, kind !== 'passing' || performance.now() - this.failingSince >= ALARM_AFTER_MS);
     const backoff = backoffMs(
       this.failures,
@@ -151,15 +154,15 @@ export class Sender {
   }
 
   private pause(ms: number, onWork: boolean): Promise<void> {
-    if (this.stopping) return Promise.resolve();
+    if (this.stopping || (onWork && this.newWork)) return Promise.resolve();
     return new Promise((resolve) => {
-      const now = (): void => {
+      const end = (): void => {
         clearTimeout(timer);
-        this.wake = null;
+        this.pausing = null;
         resolve();
       };
-      const timer = setTimeout(now, ms);
-      this.wake = { now, onWork };
+      const timer = setTimeout(end, ms);
+      this.pausing = { end, onWork };
     });
   }
 }

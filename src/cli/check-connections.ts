@@ -1,0 +1,116 @@
+import { existsSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { delay, first, firstValueFrom, merge, Subject, takeUntil, tap, timer, type Observable } from 'rxjs';
+import { cncReports } from '../cnc/cnc.js';
+import { describeError } from '../common/errors.js';
+import type { MachinePlan } from '../daemon/machine-runner.js';
+import type { Plan } from '../daemon/plan.js';
+import { configuredOutputs } from '../outputs/configured.js';
+import type { Trial } from '../outputs/output.js';
+import { ModbusBuses, type BusOf } from '../sources/modbus/bus.js';
+import { registerReader } from '../sources/modbus/poller.js';
+import { writeObstacle } from '../store/data-folder.js';
+
+/** Long enough for a board that restarts when its port is opened. */
+const PATIENCE_MS = 10_000;
+/** A link that has failed is tried again for this long, in case that was chance. */
+const RETRYING_MS = 3000;
+
+export interface Finding {
+  what: string;
+  result: 'works' | 'unsure' | 'fails';
+  detail: string;
+}
+
+async function attempt(what: string, tryOut: () => Promise<Trial> | Trial): Promise<Finding> {
+  try {
+    const { sure, detail } = await tryOut();
+    return { what, result: sure ? 'works' : 'unsure', detail };
+  } catch (error) {
+    return { what, result: 'fails', detail: describeError(error) };
+  }
+}
+
+/** The first good event of a link that reconnects for ever. Without one, it rejects with the last reason given. */
+async function firstGood<T>(
+  events: Observable<T>,
+  isGood: (event: T) => boolean,
+  reasonOf: (event: T) => string | null,
+): Promise<T> {
+  let reason: string | null = null;
+  const failed = new Subject<void>();
+  const watched = events.pipe(
+    tap((event) => {
+      reason = reasonOf(event) ?? reason;
+      if (reason) failed.next();
+    }),
+    takeUntil(merge(failed.pipe(delay(RETRYING_MS)), timer(PATIENCE_MS))),
+    first(isGood),
+  );
+  return firstValueFrom(watched).catch(() =>
+    Promise.reject(new Error(reason ?? `nothing arrived in ${PATIENCE_MS / 1000} s`)),
+  );
+}
+
+function tryMachine({ config, openSource }: MachinePlan, busOf: BusOf): Promise<Finding>[] {
+  const { id, cnc, feedOverride } = config;
+  const findings = [
+    attempt(`${id}: source`, async () => {
+      await firstGood(
+        openSource(busOf),
+        ({ type }) => type === 'block',
+        (event) => (event.type === 'health' ? event.reason : null),
+      );
+      return { sure: true, detail: 'forces are arriving' };
+    }),
+  ];
+  if (cnc) {
+    const tryControl = async (): Promise<Trial> => {
+      // A control that has just been reached reports itself lost until its values have come.
+      const { values } = await firstGood(
+        cncReports(cnc, busOf),
+        ({ lost }) => lost === null,
+        ({ lost }) => lost,
+      );
+      return { sure: true, detail: `it reports ${Object.keys(values).join(', ') || 'no values yet'}` };
+    };
+    findings.push(attempt(`${id}: control`, tryControl));
+  }
+  if (feedOverride.apply && feedOverride.type) {
+    const tryRegister = async (): Promise<Trial> => {
+      const { address } = feedOverride;
+      const read = registerReader(busOf(feedOverride), { ...feedOverride, registers: 'holding', order: 'ABCD' }, [
+        { address, format: 'uint16' },
+      ]);
+      return { sure: true, detail: `register ${address} holds ${(await read())[0]}; nothing was written` };
+    };
+    findings.push(attempt(`${id}: feed override`, tryRegister));
+  }
+  return findings;
+}
+
+function tryDataDir(dataDir: string): Trial {
+  let existing = dataDir;
+  while (!existsSync(existing)) existing = dirname(existing);
+  const obstacle = writeObstacle(dataDir, existing);
+  if (obstacle) throw new Error(obstacle);
+  return { sure: true, detail: `this user may ${existing === dataDir ? 'write' : 'create'} it` };
+}
+
+/** Tries every device and output at once. It steers no machine and leaves no message anywhere. */
+export async function tryConnections({ config, folder, machines }: Plan): Promise<Finding[]> {
+  const buses = new ModbusBuses();
+  const ids = config.machines.map(({ id }) => id);
+  const outputs = configuredOutputs(config, folder, {
+    machineIds: () => ids,
+    present: () => ({ machines: [], alarms: [] }),
+    warn() {},
+  });
+  const findings = await Promise.all([
+    attempt('data folder', () => tryDataDir(config.dataDir)),
+    ...machines.flatMap((machine) => tryMachine(machine, buses.for(machine.config.id))),
+    ...outputs.map((output) => attempt(output.label, () => output.tryOut())),
+  ]);
+  await Promise.all(ids.map((id) => buses.release(id)));
+  return findings;
+}

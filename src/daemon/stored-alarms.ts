@@ -1,0 +1,60 @@
+import { isoTime } from '../common/numbers.js';
+import { DAEMON_KEY, MACHINE_KEY_PREFIX, type Batch } from '../store/types.js';
+import type { AlarmMessage } from '../vocabulary/messages.js';
+
+/** The state rows that were changed, and the changes of alarms to announce. */
+export interface AlarmEdits {
+  rows: Batch['states'];
+  announcements: AlarmMessage[];
+}
+
+const parse = (row: string | undefined): { alarms?: AlarmMessage[] } => JSON.parse(row || '{}') as object;
+const withAlarms = (row: string, alarms: AlarmMessage[]): string => JSON.stringify({ ...parse(row), alarms });
+
+export const alarmsIn = (row: string | undefined): AlarmMessage[] => parse(row).alarms ?? [];
+
+/** A machine's clock can be ahead of the computer's, and a change never comes before the one that it follows. */
+function changed(alarm: AlarmMessage, change: 'raised' | 'cleared'): AlarmMessage {
+  const time = isoTime(Math.max(Date.now(), Date.parse(alarm.time) + 1));
+  return { ...alarm, change, active: change === 'raised', time };
+}
+
+/** Nothing else would ever clear the alarms of a machine that was removed or renamed, and a stack light would stay red. */
+export function clearRemovedMachines(states: ReadonlyMap<string, string>, machines: readonly string[]): AlarmEdits {
+  const edits: AlarmEdits = { rows: [], announcements: [] };
+  for (const [key, row] of states) {
+    if (!key.startsWith(MACHINE_KEY_PREFIX) || machines.includes(key.slice(MACHINE_KEY_PREFIX.length))) continue;
+    const alarms = alarmsIn(row);
+    if (alarms.length) edits.rows.push([key, withAlarms(row, [])]);
+    edits.announcements.push(...alarms.filter(({ active }) => active).map((alarm) => changed(alarm, 'cleared')));
+  }
+  return edits;
+}
+
+/**
+ * For a daemon that has run on another state than the stored one, and now takes that up: receivers have heard of the
+ * alarms of both, so each must still be cleared in its time. With `repeat`, older changes are yet to be delivered, and
+ * the running alarms are raised again behind them.
+ */
+export function joinAlarms(
+  stored: ReadonlyMap<string, string>,
+  running: ReadonlyMap<string, string>,
+  repeat: boolean,
+): AlarmEdits {
+  const edits: AlarmEdits = { rows: [], announcements: [] };
+  for (const [key, row] of running) {
+    const present = key === DAEMON_KEY || key.startsWith(MACHINE_KEY_PREFIX) ? alarmsIn(row) : [];
+    if (!present.length) continue;
+    let older = alarmsIn(stored.get(key));
+    for (const alarm of present) {
+      const same = older.find(({ kind, subject }) => kind === alarm.kind && subject === alarm.subject);
+      older = older.filter((one) => one !== same);
+      const replaced = same?.active && same.id !== alarm.id;
+      if (replaced) edits.announcements.push(changed(same, 'cleared'));
+      if (alarm.active && same?.id !== alarm.id && (replaced || repeat) && key !== DAEMON_KEY)
+        edits.announcements.push(changed(alarm, 'raised'));
+    }
+    edits.rows.push([key, withAlarms(stored.get(key) ?? row, [...older, ...present])]);
+  }
+  return edits;
+}

@@ -1,0 +1,70 @@
+import { createHash } from 'node:crypto';
+import { Webhook } from 'standardwebhooks';
+import { publicUrl, splitCredentials } from '../common/hosts.js';
+import type { HookConfig } from '../config/schema.js';
+import type { HookTarget } from './hook-target.js';
+import { noAnswer, retryAfterMs, wrongScheme } from './http-failures.js';
+import { DeliveryError } from './output.js';
+
+/** A receiver that calls one message malformed for this long will not change its mind, and others wait behind it. */
+const REFUSAL_PATIENCE_MS = 600_000;
+
+export function webhook(address: string, { secret, timeoutSeconds }: HookConfig): HookTarget {
+  const { url, headers: credentials } = splitCredentials(address);
+  const signer =
+    secret && (secret.startsWith('whsec_') ? new Webhook(secret) : new Webhook(Buffer.from(secret), { format: 'raw' }));
+  let refusal = { id: '', since: 0 };
+
+  async function request(method: string, headers: Record<string, string>, body?: string): Promise<Response> {
+    const signal = AbortSignal.timeout(Math.ceil(1000 * timeoutSeconds));
+    const init = { method, headers: { ...credentials, ...headers }, body, redirect: 'manual', signal } as const;
+    const response = await fetch(url, init).catch((error) => Promise.reject(noAnswer(error)));
+    const reader = response.body?.getReader();
+    const start = response.status === 400 ? await reader?.read().catch(() => undefined) : undefined;
+    await reader?.cancel().catch(() => {});
+    const mistake = wrongScheme(
+      response.status,
+      Buffer.from((start?.value as Uint8Array | undefined) ?? []).toString(),
+    );
+    if (mistake) throw mistake;
+    return response;
+  }
+
+  return {
+    label: `webhook ${publicUrl(address)}`,
+    async tell(message) {
+      const type = message.type === 'part' ? 'part.ended' : `alarm.${message.change}`;
+      const body = JSON.stringify({ type, timestamp: message.time, data: message });
+      const id = `msg_${createHash('sha256').update(`${message.id} ${message.seq}`).digest('hex').slice(0, 32)}`;
+      const now = new Date();
+      const headers = {
+        'content-type': 'application/json',
+        'webhook-id': id,
+        'webhook-timestamp': String(Math.floor(now.getTime() / 1000)),
+        ...(signer && { 'webhook-signature': signer.sign(id, now, body) }),
+      };
+      const response = await request('POST', headers, body);
+      const malformed = [400, 413, 422].includes(response.status);
+      if (!malformed || refusal.id !== id) refusal = { id: malformed ? id : '', since: performance.now() };
+      if (response.ok) return;
+      const forGood = performance.now() - refusal.since > REFUSAL_PATIENCE_MS;
+      // Sent again by a person, it gets the same patience.
+      if (forGood) refusal.id = '';
+      throw new DeliveryError(
+        forGood ? 'refused' : 'passing',
+        `it answered ${response.status}`,
+        retryAfterMs(response.headers.get('retry-after')),
+      );
+    },
+    async tryOut() {
+      // A made-up alarm could stop a line, so it is only asked what it accepts.
+      const { status, ok } = await request('OPTIONS', {});
+      if (status >= 300 && status < 400) throw new Error(`it answered ${status}, a redirect, which is not followed`);
+      const reached = ok || status === 405 || status === 501;
+      return {
+        sure: reached,
+        detail: `it answers${reached ? '' : `, but with ${status} to an OPTIONS request`}; no message was sent`,
+      };
+    },
+  };
+}
