@@ -8,7 +8,7 @@ import type { Plan } from '../daemon/plan.js';
 import { configuredOutputs } from '../outputs/configured.js';
 import type { Trial } from '../outputs/output.js';
 import { ModbusBuses, type BusOf } from '../sources/modbus/bus.js';
-import { registerReader } from '../sources/modbus/poller.js';
+import { registerReader } from '../sources/modbus/register-reader.js';
 import { writeObstacle } from '../store/data-folder.js';
 
 /** Long enough for a board that restarts when its port is opened. */
