@@ -1,15 +1,16 @@
 import { InputError } from '../common/errors.js';
 import { loadModel } from '../files/load-model.js';
 import { adaptiveModel, isAdaptive } from '../models/adaptive/adaptive-model.js';
+import { doubtsAbout } from '../models/doubts.js';
 import { columnName, usesForces, type MeasuredCut, type Model } from '../models/model.js';
 import { fitRegression } from '../models/regression/fit.js';
-import { REGRESSION_FORMS } from '../models/regression/forms.js';
+import { REGRESSION_FORMS, type Form } from '../models/regression/forms.js';
 import { regressionModel } from '../models/regression/regression-model.js';
 import { outcomesOf, scoreOf } from '../models/score.js';
 import { heldOutByRefit, sequentially, type Learner } from '../models/validation.js';
 import { SCORE_HEAD, scoreCells } from '../reports/fit-tables.js';
 import { print, printJson, remark, tableLines } from './output.js';
-import { loadTable, type TableFlags } from './table-input.js';
+import { FOLLOWED_BY_FORM, loadTable, type TableFlags } from './table-input.js';
 
 type Options = TableFlags & { model: string; holdout?: 'conditions'; sequential?: boolean };
 
@@ -40,7 +41,8 @@ function checkFactors(path: string, model: Model, [{ input }]: MeasuredCut[]): v
 export async function evaluate(path: string, options: Options): Promise<void> {
   const { model, learn } = subjectOf(options);
   const forces = options.forces && (!model || usesForces(model));
-  const { cuts, skipped, columns, warnings } = await loadTable(path, { ...options, forces });
+  const factors = learn ? FOLLOWED_BY_FORM[options.model as Form] : model?.uses;
+  const { cuts, skipped, columns, derived, unused, warnings } = await loadTable(path, { ...options, forces }, factors);
   if (model && !(learn && isAdaptive(model) && !model.start.length)) checkFactors(path, model, cuts);
   const method = !learn ? 'as-is' : options.sequential ? 'sequential' : 'holdout';
   const outcomes = learn
@@ -51,8 +53,21 @@ export async function evaluate(path: string, options: Options): Promise<void> {
   const extrapolated =
     model && !learn ? cuts.filter(({ input }) => model.predict(input).flags.includes('extrapolated')).length : null;
   if (extrapolated) remark(`warning: ${extrapolated} of ${cuts.length} cuts lie outside the model's calibrated range`);
+  const doubts = doubtsAbout(outcomes.ra, !learn);
+  remark(...doubts.map((doubt) => `warning: ${doubt}`));
   if (options.json)
-    printJson({ model: options.model, method, ra, rz: rz.n ? rz : null, extrapolated, columns, skipped, warnings });
+    printJson({
+      model: options.model,
+      method,
+      ra,
+      rz: rz.n ? rz : null,
+      extrapolated,
+      columns,
+      derived,
+      unused,
+      skipped,
+      warnings: [...warnings, ...doubts],
+    });
   else
     print(
       ...tableLines([['', ...SCORE_HEAD], ['Ra', ...scoreCells(ra)], ...(rz.n ? [['Rz', ...scoreCells(rz)]] : [])]),

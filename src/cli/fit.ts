@@ -5,17 +5,18 @@ import type { Form } from '../models/regression/forms.js';
 import { fitReport } from '../reports/fit-report.js';
 import { fitTables } from '../reports/fit-tables.js';
 import { print, printJson, refuseOverwriting, remark, tableLines, writeOutput } from './output.js';
-import { loadTable, type TableFlags } from './table-input.js';
+import { FOLLOWED_BY_FORM, loadTable, type TableFlags } from './table-input.js';
 
 export async function fit(
   path: string,
   options: TableFlags & { form: Form; out?: string; report?: string },
 ): Promise<void> {
   refuseOverwriting(path, options.out, options.report);
-  const { cuts, lines, columns, skipped, warnings, readings, remarks } = await loadTable(path, options);
+  const table = await loadTable(path, options, FOLLOWED_BY_FORM[options.form]);
+  const { cuts, lines, columns, derived, unused, skipped, warnings, readings, remarks } = table;
   const result = inFile(path, () => calibrate(options.form, cuts));
-  const { form, ra, rz, candidates, notes, model, file } = result;
-  remark(...notes.map((note) => `note: ${note}`));
+  const { form, ra, rz, candidates, notes, doubts, model, file } = result;
+  remark(...notes.map((note) => `note: ${note}`), ...doubts.map((doubt) => `warning: ${doubt}`));
   const linesOf = { ra: lines, rz: lines.filter((_, i) => cuts[i].rz !== undefined) };
   const tables = fitTables(result, linesOf);
 
@@ -27,7 +28,13 @@ export async function fit(
   if (options.report)
     await writeOutput(
       options.report,
-      fitReport(`${basename(path)}: the ${form} form`, result, cuts, [...remarks, ...notes], tables),
+      fitReport(
+        `${basename(path)}: the ${form} form`,
+        result,
+        cuts,
+        [...doubts.map((doubt) => `warning: ${doubt}`), ...remarks, ...notes],
+        tables,
+      ),
     );
   if (!options.json)
     return print(
@@ -49,7 +56,9 @@ export async function fit(
     candidates,
     ranges: model.ranges,
     columns,
+    derived,
+    unused,
     skipped,
-    warnings: [...warnings, ...notes],
+    warnings: [...warnings, ...notes, ...doubts],
   });
 }

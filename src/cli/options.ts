@@ -48,19 +48,22 @@ export const listOf =
     return entries.map((entry) => parse(unit && !splitAmount(entry) ? `${entry} ${unit}` : entry));
   };
 
-/** `fx=Fp,fy=2`. Keys may be written as in tables (nose_radius) or flags (nose-radius). */
+/**
+ * `fx=Fp,fy=2`. Keys may be written as in tables (nose_radius) or flags (nose-radius). The flag may be given again,
+ * and a key among `repeatable` gathers its values with a plus.
+ */
 export const pairsOf =
-  <Key extends string>(keys: readonly Key[]) =>
-  (text: string): Partial<Record<Key, string>> => {
+  <Key extends string>(keys: readonly Key[], repeatable: readonly Key[] = []) =>
+  (text: string, earlier?: Partial<Record<Key, string>>): Partial<Record<Key, string>> => {
     const pairs: Partial<Record<Key, string>> = {};
     for (const pair of text.split(/,(?=\s*[\w-]+=)/)) {
       const [, name = '', value] = /^\s*([\w-]+)=(.+)$/.exec(pair) ?? [];
       const key = keys.find((one) => one.toLowerCase() === name.replace(/[-_]/g, '').toLowerCase());
-      if (!key || key in pairs)
+      if (!key || (key in pairs && !repeatable.includes(key)))
         throw new InvalidArgumentError(`Expected NAME=VALUE pairs, each name once, from: ${keys.join(', ')}.`);
-      pairs[key] = value.trim();
+      pairs[key] = key in pairs ? `${pairs[key]}+${value.trim()}` : value.trim();
     }
-    return pairs;
+    return { ...earlier, ...pairs };
   };
 
 export const flagName = (key: string): string => `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;

@@ -1,18 +1,26 @@
 import { groupBy } from '../common/collections.js';
 import { InputError } from '../common/errors.js';
-import type { ColumnChoices } from '../files/tables/columns.js';
+import { plausibilityWarnings } from '../common/plausibility.js';
+import type { TableOptions } from '../files/tables/options.js';
+import type { ColumnChoices } from '../files/tables/roles.js';
 import { readTable, type Table } from '../files/tables/table.js';
-import type { ModelInput } from '../models/model.js';
+import { listUnused } from '../files/tables/unused.js';
+import type { Factor, ModelInput } from '../models/model.js';
+import type { Form } from '../models/regression/forms.js';
 import { factorsIn } from './options.js';
 import { remark } from './output.js';
 
 const MOST_REASONS = 20;
 const MOST_LINES = 30;
 
-export interface TableFlags extends ModelInput {
+/** The other forms follow every condition. */
+export const FOLLOWED_BY_FORM: Partial<Record<Form, Factor[]>> = { force: [], dimensionless: ['feed', 'noseRadius'] };
+
+export interface TableFlags
+  extends ModelInput, Pick<TableOptions, 'columns' | 'ignore' | 'units' | 'levels' | 'fillDown' | 'sheet'> {
   axes?: ColumnChoices;
-  columns?: ColumnChoices;
-  sheet?: string;
+  diameter?: number;
+  rpm?: number;
   forces: boolean;
   json?: boolean;
 }
@@ -32,20 +40,33 @@ function describeSkipped(skipped: Table['skipped']): string[] {
 }
 
 /** Reads the table, and says on standard error what it took for what and what it left out. */
-export async function loadTable(path: string, flags: TableFlags): Promise<Table & { remarks: string[] }> {
-  const { axes, columns, sheet, forces } = flags;
+export async function loadTable(
+  path: string,
+  flags: TableFlags,
+  factors?: readonly Factor[],
+): Promise<Table & { remarks: string[] }> {
+  const { axes, columns, ignore, units, levels, fillDown, sheet, forces, diameter, rpm } = flags;
+  const constants = { ...factorsIn(flags), ...(diameter && { diameter }), ...(rpm && { rpm }) };
   const table = await readTable(path, {
     columns: { ...columns, ...axes },
-    constants: factorsIn(flags),
+    ignore,
+    units,
+    levels,
+    fillDown,
+    constants,
+    factors,
     sheet,
     withoutForces: !forces,
   });
+  table.warnings.push(...plausibilityWarnings(constants));
   const taken = table.columns.map(
     ({ role, index, heading, unit }) =>
       `${role} = ${heading ? `"${heading}"` : `column ${index}`}${unit && ` in ${unit}`}`,
   );
   const remarks = [
     `columns: ${taken.join(', ')}`,
+    ...table.derived.map((how) => `derived: ${how}`),
+    ...(table.unused.length ? [`columns of numbers that are not used: ${listUnused(table.unused)}`] : []),
     ...describeSkipped(table.skipped),
     ...table.warnings.map((warning) => `warning: ${warning}`),
     `${table.cuts.length} cuts${table.readings > table.cuts.length ? `, each the mean of its readings (${table.readings} in all)` : ''}`,

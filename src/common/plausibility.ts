@@ -137,7 +137,7 @@ function advice(measure: Measure, value: number, unit: string): string {
   if (unit === 'rpm') return 'if it is in rpm, give the cutting speed: 3.14 x diameter in mm x rpm / 1000';
   if (unit === 'mm/min') return 'if it is in mm/min, divide it by the rpm';
   const ours = `${short(convert(value, unit, dimension))} ${DIMENSIONS[dimension].usual[0]}`;
-  return `if it is in ${unit}, write "${value} ${unit}", which is ${ours}`;
+  return `if it is in ${unit === 'in' ? 'inches' : unit}, write "${value} ${unit}", which is ${ours}`;
 }
 
 /** A sentence for each value that no lathe is likely to see, with the unit that it is probably in. */

@@ -29,11 +29,11 @@ export const LENGTH: Units = {
 };
 export const SPEED: Units = {
   ...per({ ...spelt(1, 'm mt meter meters metre metres'), ...spelt(0.3048, 'ft feet') }, MINUTE_OR_SECOND),
-  ...spelt(1, 'mpm smm'),
+  ...spelt(1, 'mpm smm mmin'),
   'mm/s': 0.06,
   ...spelt(0.3048, 'sfm sfpm fpm'),
 };
-export const FEED: Units = { ...LENGTH, ...per(LENGTH, spelt(1, REVOLUTION)), mmpr: 1, ipr: 25.4 };
+export const FEED: Units = { ...LENGTH, ...per(LENGTH, spelt(1, REVOLUTION)), mmpr: 1, mmrev: 1, ipr: 25.4 };
 export const FEED_PER_MINUTE: Units = {
   ...per({ mm: 1, ...spelt(25.4, INCH) }, MINUTE_OR_SECOND),
   mmpm: 1,
@@ -41,7 +41,7 @@ export const FEED_PER_MINUTE: Units = {
 };
 export const SPINDLE_SPEED: Units = { ...per(spelt(1, `1 ${REVOLUTION}`), MINUTE), ...spelt(1, 'rpm upm /min d/d') };
 export const ROUGHNESS: Units = {
-  ...spelt(1, `${MICROMETRE} ${MICROMETRE_ROMANCE} mum`),
+  ...spelt(1, `${MICROMETRE} ${MICROMETRE_ROMANCE} mum u`),
   nm: 0.001,
   mm: 1000,
   ...spelt(0.0254, 'uin ?in uinch uinches u" upol upulg microin microinch microinches'),

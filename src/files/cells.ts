@@ -46,3 +46,10 @@ export function readQuantity(cell: string | undefined, decimalMark: DecimalMark)
   const value = Number(`${sign}${whole.replace(/\D/g, '') || 0}.${fraction || 0}${exponent}`);
   return plainWhole && Number.isFinite(value) ? { value, suffix, grouped } : null;
 }
+
+/** As `readQuantity`, without the scatter or the code that papers put after a value: "1.2 ± 0.1", "150 (-1)". */
+export function readTableCell(cell: string | undefined, decimalMark: DecimalMark): Quantity | null {
+  const quantity = readQuantity(cell, decimalMark);
+  if (!quantity?.suffix) return quantity;
+  return { ...quantity, suffix: quantity.suffix.replace(/^(±|\+\/?-)\s*[\d.,]+\s*|^\([+-]?[\d.,]+\)$/, '') };
+}

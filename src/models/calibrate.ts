@@ -1,22 +1,24 @@
 import { InputError } from '../common/errors.js';
 import { adaptiveModel } from './adaptive/adaptive-model.js';
+import { doubtsAbout, meanScore } from './doubts.js';
 import { GEOMETRIC } from './geometry.js';
 import { adaptiveFile, regressionFile } from './model-file.js';
-import { FORCE_FACTORS, usesForces, type MeasuredCut, type Model } from './model.js';
+import { columnName, CONDITION_FACTORS, FORCE_FACTORS, usesForces, type MeasuredCut, type Model } from './model.js';
 import { diagnose, type Diagnostics } from './regression/diagnostics.js';
 import { fitRegression, type RegressionFit } from './regression/fit.js';
-import { REGRESSION_FORMS, type Form, type RegressionForm } from './regression/forms.js';
+import { REGRESSION_FORMS, type Form } from './regression/forms.js';
 import { heldOutOutcomes } from './regression/held-out.js';
 import { regressionModel } from './regression/regression-model.js';
 import { outcomesOf, scoreOf, type Outcome, type Score } from './score.js';
-import { heldOutByRefit } from './validation.js';
+import { heldOutByRefit, type Outcomes } from './validation.js';
+import { rangesOf } from './validity.js';
 
 export type ResponseSummary = Partial<Diagnostics> &
   Pick<Diagnostics, 'coefficients' | 'meanErrorPercent'> & {
     /** With all cuts at one speed, feed, nose radius and depth left out at a time. */
     heldOut: Score;
-    /** What can be had without a calibration, and without a dynamometer. */
-    yardsticks: { geometry: Score | null; withoutForces: Score | null };
+    /** What can be had without a calibration, without a dynamometer, and without a model. */
+    yardsticks: { geometry: Score | null; withoutForces: Score | null; mean: Score | null };
   };
 
 export interface CalibrationResult {
@@ -27,16 +29,26 @@ export interface CalibrationResult {
   rz: ResponseSummary | null;
   heldOutRa: Outcome[];
   notes: string[];
+  /** Why the model should not be relied on. */
+  doubts: string[];
   /** For `auto`: each form's held-out score, or why it could not be fitted. */
-  candidates?: { form: RegressionForm; heldOut: Score | null; problem: string | null }[];
+  candidates?: { form: Exclude<Form, 'auto'>; heldOut: Score | null; problem: string | null }[];
 }
+
+const MOST_CUTS_TO_WEIGH_ADAPTIVE = 5000;
+/** A near tie goes to an equation, which can be read and stays as it is. */
+const ADAPTIVE_LEAD = 0.05;
+
+type Summary = Omit<CalibrationResult, 'doubts'>;
+
+const learnAdaptive = (cuts: readonly MeasuredCut[]): Model => adaptiveModel('adaptive', cuts);
 
 function geometryScore(cuts: readonly MeasuredCut[], response: 'ra' | 'rz'): Score | null {
   const score = scoreOf(outcomesOf(GEOMETRIC, cuts, response));
   return score.n ? score : null;
 }
 
-function summariseRegression(fit: RegressionFit, heldOutRa = heldOutOutcomes(fit.ra)): CalibrationResult {
+function summariseRegression(fit: RegressionFit, heldOutRa = heldOutOutcomes(fit.ra)): Summary {
   const { form, cuts, calibration, notes } = fit;
   const model = regressionModel(form, calibration);
   // The force form has nothing left without forces, so the power form stands in.
@@ -44,11 +56,13 @@ function summariseRegression(fit: RegressionFit, heldOutRa = heldOutOutcomes(fit
   const summary = (response: 'ra' | 'rz'): ResponseSummary | null => {
     const [own, other] = [fit[response], blind?.[response]];
     if (!own) return null;
+    const outcomes = response === 'ra' ? heldOutRa : heldOutOutcomes(own);
     const yardsticks = {
       geometry: geometryScore(cuts, response),
       withoutForces: other ? scoreOf(heldOutOutcomes(other)) : null,
+      mean: meanScore(outcomes),
     };
-    return { ...diagnose(own), heldOut: scoreOf(response === 'ra' ? heldOutRa : heldOutOutcomes(own)), yardsticks };
+    return { ...diagnose(own), heldOut: scoreOf(outcomes), yardsticks };
   };
   return {
     form,
@@ -61,17 +75,22 @@ function summariseRegression(fit: RegressionFit, heldOutRa = heldOutOutcomes(fit
   };
 }
 
-function summariseAdaptive(cuts: readonly MeasuredCut[]): CalibrationResult {
+function summariseAdaptive(
+  cuts: readonly MeasuredCut[],
+  heldOut: Outcomes = heldOutByRefit(learnAdaptive, cuts),
+): Summary {
   const model = adaptiveModel('adaptive', cuts);
-  const learn = (some: readonly MeasuredCut[]): Model => adaptiveModel('adaptive', some);
-  const heldOut = heldOutByRefit(learn, cuts);
   const forceless = cuts.map((cut) => ({ ...cut, input: { ...cut.input, ratio: undefined, passiveRatio: undefined } }));
-  const blind = usesForces(model) ? heldOutByRefit(learn, forceless) : null;
+  const blind = usesForces(model) ? heldOutByRefit(learnAdaptive, forceless) : null;
   const summary = (response: 'ra' | 'rz'): ResponseSummary => ({
     coefficients: {},
     meanErrorPercent: scoreOf(outcomesOf(model, cuts, response)).meanErrorPercent,
     heldOut: scoreOf(heldOut[response]),
-    yardsticks: { geometry: geometryScore(cuts, response), withoutForces: blind && scoreOf(blind[response]) },
+    yardsticks: {
+      geometry: geometryScore(cuts, response),
+      withoutForces: blind && scoreOf(blind[response]),
+      mean: meanScore(heldOut[response]),
+    },
   });
   const notes = model.slips.slice(0, 20).map(({ ra }) => `Ra ${ra} is left out as a likely typing slip`);
   return {
@@ -85,19 +104,37 @@ function summariseAdaptive(cuts: readonly MeasuredCut[]): CalibrationResult {
   };
 }
 
+interface Contender {
+  outcomes: Outcome[];
+  summarise(): Summary;
+}
+
+function contender(form: Exclude<Form, 'auto'>, cuts: readonly MeasuredCut[]): Contender {
+  if (form !== 'adaptive') {
+    const fit = fitRegression(form, cuts);
+    const outcomes = heldOutOutcomes(fit.ra);
+    return { outcomes, summarise: () => summariseRegression(fit, outcomes) };
+  }
+  if (cuts.length > MOST_CUTS_TO_WEIGH_ADAPTIVE)
+    throw new InputError(
+      `not weighed above ${MOST_CUTS_TO_WEIGH_ADAPTIVE} cuts, since it is slow; --form adaptive scores it`,
+    );
+  const heldOut = heldOutByRefit(learnAdaptive, cuts);
+  return { outcomes: heldOut.ra, summarise: () => summariseAdaptive(cuts, heldOut) };
+}
+
 /** By held-out error: the form that fits its own rows best is often the worst on new ones. */
-function chooseForm(cuts: readonly MeasuredCut[]): CalibrationResult {
+function chooseForm(cuts: readonly MeasuredCut[]): Summary {
   const candidates: CalibrationResult['candidates'] = [];
-  let best: { fit: RegressionFit; outcomes: Outcome[]; cost: number } | undefined;
-  for (const form of REGRESSION_FORMS) {
+  let best: (Contender & { cost: number }) | undefined;
+  for (const form of [...REGRESSION_FORMS, 'adaptive'] as const) {
     try {
-      const fit = fitRegression(form, cuts);
-      const outcomes = heldOutOutcomes(fit.ra);
-      const heldOut = scoreOf(outcomes);
+      const one = contender(form, cuts);
+      const heldOut = scoreOf(one.outcomes);
       // A cut that a form cannot predict counts as missed by 100%.
       const cost = (heldOut.meanErrorPercent ?? 0) * heldOut.n + 100 * heldOut.unpredicted;
       candidates.push({ form, heldOut, problem: null });
-      if (!best || cost < best.cost) best = { fit, outcomes, cost };
+      if (!best || cost < best.cost * (form === 'adaptive' ? 1 - ADAPTIVE_LEAD : 1)) best = { ...one, cost };
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       candidates.push({ form, heldOut: null, problem: error.message });
@@ -105,10 +142,36 @@ function chooseForm(cuts: readonly MeasuredCut[]): CalibrationResult {
   }
   if (!best || (candidates[0].problem && cuts.length < 5))
     throw new InputError(candidates[0].problem ?? 'no form fits');
-  return { ...summariseRegression(best.fit, best.outcomes), candidates };
+  return { ...best.summarise(), candidates };
+}
+
+/** The conditions that the table varies and the model does not follow. */
+function ignoredFactors({ form, model }: Summary, cuts: readonly MeasuredCut[]): string[] {
+  const spans = rangesOf(cuts, [...CONDITION_FACTORS, 'rake']);
+  const ignored = [...CONDITION_FACTORS, 'rake' as const].filter(
+    (factor) => spans[factor]?.[0] !== spans[factor]?.[1] && !model.uses.includes(factor),
+  );
+  return ignored.length
+    ? [`the table varies ${ignored.map(columnName).join(', ')}, which this ${form} model does not follow`]
+    : [];
 }
 
 export function calibrate(form: Form, cuts: readonly MeasuredCut[]): CalibrationResult {
-  if (form === 'auto') return chooseForm(cuts);
-  return form === 'adaptive' ? summariseAdaptive(cuts) : summariseRegression(fitRegression(form, cuts));
+  const summary =
+    form === 'auto'
+      ? chooseForm(cuts)
+      : form === 'adaptive'
+        ? summariseAdaptive(cuts)
+        : summariseRegression(fitRegression(form, cuts));
+  const notes = [...summary.notes, ...ignoredFactors(summary, cuts)];
+  if (form === 'auto' && summary.form === 'adaptive')
+    notes.push(
+      'the adaptive model has no coefficients, and goes on learning from readings; --form power gives a fixed equation',
+    );
+  const rival = summary.candidates?.find((one) => one.form === 'adaptive')?.heldOut?.meanErrorPercent;
+  if ((rival ?? Infinity) < (summary.ra.heldOut.meanErrorPercent ?? 0))
+    notes.push(
+      `adaptive is ahead by less than ${100 * ADAPTIVE_LEAD}% of the error, so the equation is kept; --form adaptive takes it`,
+    );
+  return { ...summary, notes, doubts: doubtsAbout(summary.heldOutRa) };
 }

@@ -50,6 +50,7 @@ function responseTables(name: string, summary: ResponseSummary, lineOf: (index: 
     ['this model, conditions held out', heldOut],
     ['without forces, conditions held out', yardsticks.withoutForces],
     ['plain geometry, no calibration', yardsticks.geometry],
+    ['the mean of the other conditions', yardsticks.mean],
   ];
   const terms = Object.entries(coefficients).map(([term, value]) => [
     term,

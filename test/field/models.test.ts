@@ -1,6 +1,7 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { leastSquares } from '../../src/models/regression/least-squares.js';
+import { loadModel } from '../../src/index.js';
 import { cli, cliJson, scratchFile, table } from '../support/basics.js';
 import { field, hasFieldData } from './data.js';
 
@@ -93,5 +94,33 @@ describe.skipIf(!hasFieldData)('the adaptive model over eight tables', () => {
     expect(error).toBeLessThanOrEqual(target);
     expect(coverage).toBeGreaterThanOrEqual(92);
     expect(coverage).toBeLessThanOrEqual(97);
+  });
+});
+
+const shopTables = field('../../faults/tables');
+
+describe.skipIf(!hasFieldData || !existsSync(shopTables))('one trial, as shops and labs keep it', () => {
+  test.for([
+    ['clean.csv'],
+    ['d-is-diameter.csv'],
+    ['portuguese.csv'],
+    ['turkish.csv'],
+    ['rpm-and-diameter.csv'],
+    ['three-columns-named-ra.csv'],
+    ['ra-merged-over-readings.xlsx'],
+    ['speed-merged-downwards.xlsx'],
+    ['two-header-rows.xlsx'],
+    ['units-in-the-upper-row.xlsx'],
+    ['inch-without-units.csv', '--units', 'inch'],
+    ['units-as-headings.csv', '--units', 'depth=in,ra=uin'],
+    ['rpm-and-feed-per-minute.csv', '--diameter', '50'],
+  ])('%s', async ([name, ...mend]) => {
+    const out = scratchFile('model.json', '');
+    const fit = ['fit', `${shopTables}/${name}`, '--form', 'power', '--nose-radius', '0.8', '--out', out];
+    if (mend.length) expect(await cli(...fit)).toMatchObject({ code: 2, stderr: expect.stringContaining(mend[0]) });
+    expect(await cliJson(...fit, ...mend)).toMatchObject({ n: 18 });
+    const model = loadModel(out);
+    const { ra } = model.predict({ speed: 250, feed: 0.18, depth: 0.5, ratio: model.typicalRatio });
+    expect(Math.abs(ra.value / 2.72 - 1)).toBeLessThan(0.05);
   });
 });

@@ -97,8 +97,8 @@ test('skipped and impossible rows are listed by line', async () => {
 
 test.for([
   [withHeader('speed,feed,depth,Fc,fy,fz,ra'), /"Fc" and 5 "fz" could each be fz/],
-  [withHeader('speed (rpm),feed,depth,fx,fy,fz,ra'), /is in rpm, which is no unit of speed/],
-  [withHeader('speed,feed (mm/min),depth,fx,fy,fz,ra'), /is in mm\/min, which is no unit of feed/],
+  [withHeader('speed (rpm),feed,depth,fx,fy,fz,ra'), /spindle speed in rpm.*--diameter/],
+  [withHeader('speed,feed (mm/min),depth,fx,fy,fz,ra'), /feed in mm\/min.*--rpm/],
   [withHeader('speed,feed,depth,fx,fy,fz,rq'), /no column is Ra/],
   ['1,2,3\n4,5,6\n', /no header row/],
   [`${PLAIN}"1,2`, /quotation mark/],

@@ -27,8 +27,8 @@ function zip(files: Record<string, string>) {
   ]);
 }
 
-/** The smallest xlsx file that holds these sheets. */
-export function workbook(sheets: Record<string, (string | number)[][]>) {
+/** The smallest xlsx file that holds these sheets. `merges` gives ranges such as A1:C1, by sheet. */
+export function workbook(sheets: Record<string, (string | number)[][]>, merges: Record<string, string[]> = {}) {
   const [main, links] = ['spreadsheetml/2006/main', 'officeDocument/2006/relationships'].map(
     (path) => `http://schemas.openxmlformats.org/${path}`,
   );
@@ -50,7 +50,7 @@ export function workbook(sheets: Record<string, (string | number)[][]>) {
     ...Object.fromEntries(
       names.map((name, i) => [
         `xl/worksheets/sheet${i + 1}.xml`,
-        `<worksheet xmlns="${main}"><sheetData>${rowsOf(sheets[name])}</sheetData></worksheet>`,
+        `<worksheet xmlns="${main}"><sheetData>${rowsOf(sheets[name])}</sheetData><mergeCells>${(merges[name] ?? []).map((range) => `<mergeCell ref="${range}"/>`).join('')}</mergeCells></worksheet>`,
       ]),
     ),
   });

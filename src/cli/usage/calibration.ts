@@ -1,11 +1,13 @@
 import { Argument, Option, type Command } from 'commander';
 import { AXES } from '../../common/forces.js';
-import { COLUMN_ROLES } from '../../files/tables/columns.js';
+import type { StatedUnits, TableOptions } from '../../files/tables/options.js';
+import { COLUMN_ROLES, CONDITION_ROLES } from '../../files/tables/roles.js';
 import { DESIGNS } from '../../models/planning.js';
 import { FORMS } from '../../models/regression/forms.js';
 import {
   addFactors,
   angle,
+  anyNumber,
   CONDITION_OPTIONS,
   flagName,
   FORCE_OPTIONS,
@@ -18,11 +20,42 @@ import {
 } from '../options.js';
 import { json, lazily, model, seed } from './shared.js';
 
+function statedUnits(text: string, earlier?: StatedUnits): StatedUnits {
+  const [, system, pairs] = /^(?:(inch|metric)(?:,|$))?(.*)$/s.exec(text) ?? [];
+  return {
+    ...earlier,
+    ...(system && { system: system as StatedUnits['system'] }),
+    ...((pairs || !system) && pairsOf(COLUMN_ROLES)(pairs)),
+  };
+}
+
+function realLevels(text: string, earlier?: TableOptions['levels']): TableOptions['levels'] {
+  const pairs = Object.entries(pairsOf(CONDITION_ROLES)(text));
+  return { ...earlier, ...Object.fromEntries(pairs.map(([role, list]) => [role, listOf(anyNumber)(list)])) };
+}
+
 export function addCalibrationCommands(program: Command): void {
   const onTable = (name: string, description: string): Command =>
     addFactors(program.command(`${name} <table>`).description(description), CONDITION_OPTIONS, TOOL_OPTIONS)
       .option('--axes <pairs>', 'the force columns: fx=COL,fy=COL,fz=COL (Fz main, Fy feed, Fx passive)', pairsOf(AXES))
-      .option('--columns <pairs>', 'any other columns: ra=COL,feed=COL,...', pairsOf(COLUMN_ROLES))
+      .option('--columns <pairs>', 'any other columns: feed=COL,ra=COL+COL,...', pairsOf(COLUMN_ROLES, ['ra', 'rz']))
+      .option(
+        '--units <pairs>',
+        'the units of columns: feed=ipr,ra=uin,...; or inch or metric for all that state none',
+        statedUnits,
+      )
+      .option('--levels <pairs>', 'the real values of coded columns: speed=150,250,350,feed=...', realLevels)
+      .option(
+        '--diameter <number>',
+        'the diameter, mm, or such as 2in; with the rpm it gives the speed',
+        positiveAmount('length'),
+      )
+      .option('--rpm <number>', 'the spindle speed; with the feed per minute it gives the feed', positiveAmount('rpm'))
+      .option('--ignore <columns>', 'columns to leave out: COL,COL', (text, earlier: string[] = []) => [
+        ...earlier,
+        text,
+      ])
+      .option('--fill-down', 'an empty condition repeats the one above it')
       .option('--sheet <name>', 'the sheet of a workbook')
       .option('--no-forces', 'leave the force columns out')
       .addOption(json());

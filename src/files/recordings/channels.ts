@@ -1,18 +1,15 @@
 import { InputError } from '../../common/errors.js';
 import { AXES, type Axis } from '../../common/forces.js';
-import { chosenColumn, FORCE_NAMES, isNamed, listHeadings, unitOf } from '../headings.js';
+import { chosenColumn, listHeadings } from '../headings.js';
+import { meaningAs, surest, unitOf } from '../meaning.js';
+import { isForceAxis } from '../vocabulary.js';
 import { CELSIUS, FORCE, TIME, VOLTAGE, worthOf, type Units } from '../../common/units.js';
 import type { Layout } from './layout.js';
 import { readClock, readValue } from './values.js';
 
-const NAMES = {
-  ...FORCE_NAMES,
-  time: ['time', 't', 'zeit', 'timestamp', 'xvalue', 'seconds', 'elapsedtime', 'zeitstempel'],
-  temperature: ['temperature', 'temp', 'temperatur'],
-  saturated: ['saturated'],
-};
+const CHANNEL_ROLES = [...AXES, 'time', 'temperature', 'saturated'] as const;
 
-export type ChannelRole = keyof typeof NAMES;
+export type ChannelRole = (typeof CHANNEL_ROLES)[number];
 export type ChannelChoices = Partial<Record<ChannelRole, string | number>>;
 export type Scale = number | Partial<Record<Axis, number>>;
 
@@ -47,7 +44,7 @@ function byPosition(samples: string[][], { widest, decimalMark }: Layout): Chann
 
 function forceChannel(axis: Axis, index: number, layout: Layout, scale: number | undefined): Channel {
   const heading = layout.headings.at(index);
-  const unit = heading ? unitOf(heading, NAMES[axis]) : '';
+  const unit = heading ? unitOf(heading, axis) : '';
   const name = heading?.text ?? '';
   const volts = worthOf(VOLTAGE, unit);
   const newtons = unit ? worthOf(FORCE, unit) : 1;
@@ -75,13 +72,12 @@ export function findChannels(
     if (Object.values(indexes).includes(index)) throw new InputError(`column "${wanted}" is given twice`);
     indexes[role] = index;
   }
-  for (const role of (Object.keys(NAMES) as ChannelRole[]).filter((one) => indexes[one] === undefined)) {
-    const found = (
-      headings.length
-        ? headings.flatMap((heading, i) => (isNamed(heading, NAMES[role]) ? i : []))
-        : [guessed[role] ?? []].flat().map(Number)
-    ).filter((index) => !Object.values(indexes).includes(index) && samples.some((row) => row[index]?.trim()));
-    if (found.length > 1 && role in FORCE_NAMES)
+  for (const role of CHANNEL_ROLES.filter((one) => indexes[one] === undefined)) {
+    const free = (headings.length ? [...headings.keys()] : [guessed[role] ?? []].flat().map(Number)).filter(
+      (index) => !Object.values(indexes).includes(index) && samples.some((row) => row[index]?.trim()),
+    );
+    const found = headings.length ? surest(free, (index) => meaningAs(headings[index], role)?.rank ?? 0) : free;
+    if (found.length > 1 && isForceAxis(role))
       throw new InputError(`columns ${found.join(' and ')} could each be ${role}: choose with --axes`);
     indexes[role] = found.at(0);
   }
@@ -90,7 +86,7 @@ export function findChannels(
   if (missing.length) {
     const isSignal = (index: number): boolean =>
       index !== indexes.time &&
-      !(headings[index] && isNamed(headings[index], NAMES.time)) &&
+      !(headings[index] && meaningAs(headings[index], 'time')) &&
       samples.some((row) => Number.isFinite(readValue(row[index], layout.decimalMark)));
     const signals = Array.from({ length: widest }, (_, index) => index).filter(isSignal);
     const units = signals.map((index) => headings.at(index)?.unit ?? '');

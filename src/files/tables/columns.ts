@@ -1,70 +1,14 @@
 import { InputError } from '../../common/errors.js';
-import { chosenColumn, FORCE_NAMES, isNamed, unitOf, type Heading } from '../headings.js';
-import { ANGLE, FEED, FORCE, LENGTH, ROUGHNESS, SPEED, worthOf, type Units } from '../../common/units.js';
-
-interface RoleSpec {
-  names: string[];
-  /** Single letters mean different things to different labs, so they count only when no clear name is there. */
-  letters?: string[];
-  units?: Units;
-}
-
-const recommended = (name: string, units: Units): RoleSpec => ({
-  names: [`${name}recommended`, `recommended${name}`],
-  units,
-});
-
-const ROLES = {
-  speed: {
-    names: ['speed', 'vc', 'cuttingspeed', 'surfacespeed', 'cuttingvelocity', 'schnittgeschwindigkeit'],
-    letters: ['v'],
-    units: SPEED,
-  },
-  feed: { names: ['feed', 'fn', 'feedrate', 'feedperrev', 'vorschub'], letters: ['f'], units: FEED },
-  depth: {
-    names: ['depth', 'ap', 'doc', 'depthofcut', 'cuttingdepth', 'schnitttiefe'],
-    letters: ['d', 'a'],
-    units: LENGTH,
-  },
-  noseRadius: {
-    names: ['noseradius', 'toolnoseradius', 'cornerradius', 'rn', 're', 'rε', 'eckenradius'],
-    letters: ['r', 'radius'],
-    units: LENGTH,
-  },
-  rake: { names: ['rake', 'rakeangle', 'spanwinkel', 'gamma', 'γ'], units: ANGLE },
-  fx: { names: FORCE_NAMES.fx, units: FORCE },
-  fy: { names: FORCE_NAMES.fy, units: FORCE },
-  fz: { names: FORCE_NAMES.fz, units: FORCE },
-  ratio: { names: ['ratio', 'fyfz', 'fffc', 'forceratio'] },
-  force: { names: ['force', 'resultant', 'resultantforce'], letters: ['f'], units: FORCE },
-  ra: {
-    names: [
-      'ra',
-      'measuredra',
-      'rameasured',
-      'meanra',
-      'ramean',
-      'raavg',
-      'averagera',
-      'roughness',
-      'surfaceroughness',
-    ],
-    units: ROUGHNESS,
-  },
-  rz: { names: ['rz', 'measuredrz', 'rzmeasured', 'meanrz', 'rzmean', 'rzavg', 'averagerz'], units: ROUGHNESS },
-  speedRecommended: recommended('speed', SPEED),
-  feedRecommended: recommended('feed', FEED),
-  depthRecommended: recommended('depth', LENGTH),
-  stepover: { names: ['stepover'], units: LENGTH },
-  scallopWidth: { names: ['scallopwidth'], units: LENGTH },
-  scallopHeight: { names: ['scallopheight'], units: LENGTH },
-  cut: { names: ['cut', 'cutid'], letters: ['run', 'runid'] },
-  chipVolume: { names: ['chipvolume'] },
-} satisfies Record<string, RoleSpec>;
-
-export type ColumnRole = keyof typeof ROLES;
-export const COLUMN_ROLES = Object.keys(ROLES) as ColumnRole[];
-export type ColumnChoices = Partial<Record<ColumnRole, string | number>>;
+import { DIMENSIONS, unitName, type Units } from '../../common/units.js';
+import { chosenColumn, chosenColumns, type Heading } from '../headings.js';
+import { DIMENSION_OF, fits, meaningsOf, RANK, subjectIn, TWINS, unitOf } from '../meaning.js';
+import { isRoughness } from '../vocabulary.js';
+import { chooseAmong, looksLike, type Candidate } from './candidates.js';
+import { decoderOf, isCoded } from './coded.js';
+import type { TableOptions } from './options.js';
+import { unnamedReadings } from './readings.js';
+import { COLUMN_ROLES, FORCE_ROLES, SOURCE_ROLES, type ColumnRole } from './roles.js';
+import type { Sample } from './sample.js';
 
 export interface Column {
   role: ColumnRole;
@@ -72,75 +16,158 @@ export interface Column {
   heading: string;
   unit: string;
   units: Units;
+  /** The user's word is taken as it is; the file's is checked, and a column without a unit is checked hardest. */
+  unitFrom: 'user' | 'file' | 'nowhere';
+  /** Taken on the strength of a doubtful symbol and its values. */
+  guessed: boolean;
+  sample: Sample;
+  decode?: (code: number) => number;
 }
 
-const specOf = (role: ColumnRole): RoleSpec => ROLES[role];
-
-function candidates(role: ColumnRole, headings: readonly Heading[], free: number[]): number[] {
-  const { names, letters = [] } = specOf(role);
-  const all = [...names, ...letters];
-  const clear = free.filter((i) => isNamed(headings[i], all) && !letters.includes(headings[i].keys[0]));
-  if (clear.length) return clear;
-  // Several readings of one cut side by side: Ra1, Ra2, Ra3.
-  if (role === 'ra' || role === 'rz') return free.filter((i) => new RegExp(`^${role}\\d$`).test(headings[i].keys[0]));
-  const lettered = free.filter((i) => letters.includes(headings[i].keys[0]));
-  const isForce = (i: number): boolean => worthOf(FORCE, headings[i].unit) !== undefined;
-  if (role === 'force') return lettered.filter(isForce);
-  const fitting = lettered.filter((i) => !isForce(i));
-  // Where both occur, f is the feed and F the force; d the depth and D the diameter.
-  const small = fitting.filter((i) => /^[a-z]/.test(headings[i].text));
-  return fitting.length > 1 && small.length ? small : fitting;
+interface Pick {
+  role: ColumnRole;
+  index: number;
+  guessed?: boolean;
 }
 
-/** Whether this row could be the table's header. */
-export function looksLikeHeader(headings: readonly Heading[], choices: ColumnChoices): boolean {
-  const all = [...headings.keys()];
-  const has = (role: ColumnRole): boolean => {
-    const chosen = choices[role];
-    if (chosen === undefined) return candidates(role, headings, all).length > 0;
-    return /^\d+$/.test(String(chosen))
-      ? false
-      : headings.some(({ text, keys }) => [text.toLowerCase(), keys[0]].includes(String(chosen).toLowerCase()));
+export const ignoredColumns = (headings: readonly Heading[], { ignore = [] }: TableOptions): number[] =>
+  ignore.flatMap((wanted) => chosenColumns(headings, wanted));
+
+function chosenPicks(headings: readonly Heading[], { columns = {} }: TableOptions): Pick[] {
+  const picks: Pick[] = [];
+  for (const [role, wanted] of Object.entries(columns) as [ColumnRole, string | number][]) {
+    for (const index of isRoughness(role)
+      ? chosenColumns(headings, wanted)
+      : [chosenColumn(headings, wanted, headings.length)]) {
+      const earlier = picks.find((pick) => pick.index === index);
+      if (earlier) throw new InputError(`column "${wanted}" is given for both ${earlier.role} and ${role}`);
+      picks.push({ role, index });
+    }
+  }
+  return picks;
+}
+
+function candidatesOf(headings: readonly Heading[], samples: readonly Sample[]): Candidate[] {
+  return headings.flatMap((heading, index) =>
+    meaningsOf(heading).map((meaning) => {
+      const unit = meaning.unit || (DIMENSION_OF[meaning.subject] ? samples[index].unit : '');
+      return { ...meaning, subject: subjectIn(unit, meaning.subject), unit, index, heading, sample: samples[index] };
+    }),
+  );
+}
+
+function columnOf(
+  { role: named, index, guessed = false }: Pick,
+  written: string,
+  { text }: Heading,
+  sample: Sample,
+  { units = {}, levels = {} }: TableOptions,
+): Column {
+  const dimension = DIMENSION_OF[named];
+  if (!dimension)
+    return { role: named, index, heading: text, unit: '', units: {}, unitFrom: 'nowhere', guessed, sample };
+  const { usual, inch } = DIMENSIONS[dimension];
+  const bySystem = units.system && !written ? { inch, metric: usual[0] }[units.system] : undefined;
+  const stated = units[named] ?? bySystem;
+  const unit = stated ? unitName(stated) : written;
+  const role = subjectIn(unit, named);
+  if (unit && !fits(unit, role)) {
+    throw new InputError(
+      `column "${text}" is in ${unit}, which is no unit of ${role} here; state its unit with --units ${role}=UNIT, such as ${usual.join(', ')}`,
+    );
+  }
+  const given = levels[named];
+  return {
+    role,
+    index,
+    heading: text,
+    unit,
+    units: DIMENSIONS[DIMENSION_OF[role] ?? dimension].units,
+    unitFrom: stated ? 'user' : unit ? 'file' : 'nowhere',
+    guessed,
+    sample,
+    decode: given && decoderOf(named, sample, given),
   };
-  return COLUMN_ROLES.filter(has).length >= 2;
+}
+
+/** Spindle speed, diameter and feed per minute are read only to work out a speed or a feed that the table lacks. */
+function isWanted(role: ColumnRole, columns: readonly Column[], { constants = {} }: TableOptions): boolean {
+  const has = (one: ColumnRole): boolean => one in constants || columns.some((column) => column.role === one);
+  const feedIsDerived = !has('feed') && has('feedPerMinute');
+  if (role === 'feedPerMinute') return !has('feed');
+  if (role === 'rpm') return !has('speed') || feedIsDerived;
+  if (role === 'diameter') return has('speed') ? feedIsDerived && !has('rpm') : has('rpm');
+  return true;
+}
+
+/** A "D" of 8 can be a deep cut or a thin bar. */
+const isGuess = ({ subject, rank, sample }: Candidate): boolean =>
+  rank === RANK.guess || (rank === RANK.letter && subject === 'depth' && sample.median > 5);
+
+function refuseLeftOver(flag: string, roles: string[], picks: readonly Pick[]): void {
+  const stray = roles.find((role) => role !== 'system' && !picks.some((pick) => pick.role === role));
+  if (stray)
+    throw new InputError(
+      `${flag} names ${stray}, and no column was taken for that; choose one with --columns ${stray}=COLUMN`,
+    );
 }
 
 /** Which column is what: first the user's choices, then the usual names. */
 export function assignColumns(
   headings: readonly Heading[],
-  choices: ColumnChoices,
-  ignored: readonly ColumnRole[],
+  samples: readonly Sample[],
+  options: TableOptions,
 ): Column[] {
-  const taken = new Map<number, ColumnRole>();
-  for (const [role, wanted] of Object.entries(choices) as [ColumnRole, string | number][]) {
-    const index = chosenColumn(headings, wanted, headings.length);
-    if (taken.has(index)) throw new InputError(`column "${wanted}" is given for both ${taken.get(index)} and ${role}`);
-    taken.set(index, role);
-  }
-  for (const role of COLUMN_ROLES.filter((one) => choices[one] === undefined && !ignored.includes(one))) {
-    const found = candidates(
-      role,
-      headings,
-      [...headings.keys()].filter((i) => !taken.has(i)),
-    );
-    const numbered = found.every((i) => /^r[az]\d$/.test(headings[i].keys[0]));
-    if (found.length > 1 && !numbered) {
-      const names = found.map((i) => `${i} "${headings[i].text}"`).join(' and ');
-      throw new InputError(`columns ${names} could each be ${role}: choose with --columns ${role}=COLUMN`);
-    }
-    for (const index of found) taken.set(index, role);
-  }
-  return [...taken]
-    .filter(([, role]) => !ignored.includes(role))
-    .map(([index, role]) => {
-      const { names, letters = [], units = {} } = specOf(role);
-      const { text } = headings[index];
-      const unit = specOf(role).units ? unitOf(headings[index], [...names, ...letters]) : '';
-      if (unit && worthOf(units, unit) === undefined) {
-        throw new InputError(
-          `column "${text}" is in ${unit}, which is no unit of ${role} here; known are ${Object.keys(units).join(', ')}`,
-        );
-      }
-      return { role, index, heading: text, unit, units };
+  const { constants = {}, withoutForces, units = {}, levels = {} } = options;
+  const ignored = ignoredColumns(headings, options);
+  const candidates = candidatesOf(headings, samples).filter(({ index }) => !ignored.includes(index));
+  const amongCoded = candidates.some(
+    ({ subject, sample }) => (subject === 'speed' || subject === 'feed') && isCoded(subject, sample, false),
+  );
+  const picks: Pick[] = [];
+  const columns: Column[] = [];
+  const isLeftOut = (role: ColumnRole): boolean => !!withoutForces && FORCE_ROLES.includes(role);
+  function take(group: Pick[]): void {
+    picks.push(...group);
+    const written = group.map(({ role, index }) => unitOf(headings[index], role) || samples[index].unit);
+    // "Ra1 (uin), Ra2, Ra3" and "Ra1 (uin), Ra2 (uin), Ra mean" state the unit once for all.
+    const kin = candidates.filter(({ subject }) => isRoughness(subject) && subject === group[0]?.role);
+    const shared = [...written, ...kin.map(({ unit }) => unit)].find((unit) => fits(unit, group[0]?.role)) ?? '';
+    group.forEach((pick, i) => {
+      if (!isLeftOut(pick.role))
+        columns.push(columnOf(pick, written[i] || shared, headings[pick.index], samples[pick.index], options));
     });
+  }
+
+  const chosen = chosenPicks(headings, options);
+  for (const role of new Set(chosen.map((pick) => pick.role))) take(chosen.filter((pick) => pick.role === role));
+  const spindleOnly = (): boolean =>
+    !columns.some(({ role }) => role === 'speed') &&
+    (columns.some(({ role }) => role === 'rpm') || candidates.some(({ subject }) => subject === 'rpm'));
+  for (const role of COLUMN_ROLES) {
+    const settled = chosen.some((pick) => pick.role === role) || columns.some((column) => column.role === role);
+    if (settled || isLeftOut(role) || !isWanted(role, columns, options)) continue;
+    const free = candidates.filter((one) => one.subject === role && !picks.some(({ index }) => index === one.index));
+    const isReal = ({ subject, sample }: Candidate): boolean => !isCoded(subject as ColumnRole, sample, false);
+    const hasRealTwin = candidates.some((one) => one.subject === TWINS[role] && isReal(one));
+    const credible = free.filter((one) => {
+      if (hasRealTwin && !isReal(one)) return false;
+      if (one.rank === RANK.guess) return !(role in constants);
+      // A "D" of 50 is the diameter when the table needs one, or when the depth is given.
+      return (
+        one.rank > RANK.letter || looksLike(role, one) || !(role in constants || (role === 'depth' && spindleOnly()))
+      );
+    });
+    const found = chooseAmong(role, credible, amongCoded);
+    const more = role === 'ra' && found.length === 1 ? unnamedReadings(found[0].index, headings, samples) : [];
+    take([
+      ...found.map((one) => ({ role, index: one.index, guessed: isGuess(one) })),
+      ...more
+        .filter((index) => !ignored.includes(index) && !picks.some((pick) => pick.index === index))
+        .map((index) => ({ role, index, guessed: true })),
+    ]);
+  }
+  refuseLeftOver('--units', Object.keys(units), picks);
+  refuseLeftOver('--levels', Object.keys(levels), picks);
+  return columns.filter((column) => !SOURCE_ROLES.includes(column.role) || isWanted(column.role, columns, options));
 }

@@ -1,31 +1,27 @@
 import { readFile } from 'node:fs/promises';
 import { parse } from 'csv-parse/sync';
-import { decodeText } from '../../common/encoding.js';
+import { decodeText, detectEncoding } from '../../common/encoding.js';
 import { InputError } from '../../common/errors.js';
-import { readQuantity } from '../cells.js';
-import { readHeading, type Heading } from '../headings.js';
-import { inspectFile, readWorkbook } from '../input-file.js';
-import { isUnit } from '../../common/units.js';
-import { looksLikeHeader, type ColumnChoices } from './columns.js';
+import type { Heading } from '../headings.js';
+import { inspectFile, readWorkbook, type Sheet } from '../input-file.js';
+import { meaningsOf, surest } from '../meaning.js';
+import { readMerges, type Merge } from '../merged-cells.js';
+import { findHeader, HEADER_WITHIN_ROWS, isAmount, isNumeric, rolesOfCell, type Row } from './header.js';
+import type { ColumnChoices } from './roles.js';
 
 export const LARGEST_TABLE_MIB = 64;
-const HEADER_WITHIN_ROWS = 100;
-
-export interface Row {
-  line: number;
-  cells: string[];
-}
 
 /** The cells of a table, below its header. */
 export interface Grid {
   headings: Heading[];
   rows: Row[];
+  quality: number;
+  warnings: string[];
   sheet?: string;
   separator?: string;
 }
 
 const isBlank = ({ cells }: Row): boolean => cells.every((cell) => !cell.trim());
-const isNumeric = (cell: string): boolean => readQuantity(cell, '.')?.suffix === '';
 
 function splitRows(text: string, separator: string): Row[] {
   const options = {
@@ -44,29 +40,39 @@ function splitRows(text: string, separator: string): Row[] {
   });
 }
 
+/** The rows up to a header with other columns or units, such as that of an analysis below the table. */
+function untilNextTable(rows: Row[], headings: Heading[], choices: ColumnChoices): Pick<Grid, 'rows' | 'warnings'> {
+  const agrees = (other: Heading, i: number): boolean => {
+    const own = headings[i] ? meaningsOf(headings[i]) : [];
+    const meanings = meaningsOf(other);
+    // A header that is repeated on a new page may leave its units out.
+    return (
+      !meanings.length ||
+      meanings.some(({ subject, unit }) => own.some((one) => one.subject === subject && (!unit || one.unit === unit)))
+    );
+  };
+  const next = rows.findIndex(({ cells }, i) => {
+    if (cells.some(isAmount) || cells.filter((cell) => rolesOfCell(cell).length).length < 2) return false;
+    return findHeader(rows.slice(i, i + 5), choices)?.headings.every(agrees) === false;
+  });
+  if (next < 0) return { rows, warnings: [] };
+  const warning = `line ${rows[next].line} heads another table, so the ${rows.length - next} rows from there on are left out`;
+  return { rows: rows.slice(0, next), warnings: [warning] };
+}
+
 function findGrid(allRows: Row[], choices: ColumnChoices): Grid | null {
   const rows = allRows.filter((row) => !isBlank(row));
-  const top = rows.slice(0, HEADER_WITHIN_ROWS);
-  const at = top.findIndex(({ cells }) =>
-    looksLikeHeader(
-      cells.slice(0, 1000).map((cell) => readHeading(cell)),
-      choices,
-    ),
-  );
-  if (at >= 0) {
-    const below = rows.at(at + 1)?.cells ?? [];
-    const units = below.some(isUnit) && !below.some(isNumeric) ? below : null;
-    return {
-      headings: rows[at].cells.map((cell, i) => readHeading(cell, units?.[i])),
-      rows: rows.slice(at + (units ? 2 : 1)),
-    };
-  }
-  const first = /^\d+$/.test(String(choices.ra))
-    ? top.findIndex(({ cells }) => cells.length > 1 && isNumeric(cells[Number(choices.ra)] ?? ''))
-    : -1;
-  if (first < 0) return null;
-  const names = first > 0 ? rows[first - 1].cells : [];
-  return { headings: rows[first].cells.map((_, i) => readHeading(names[i] ?? '')), rows: rows.slice(first) };
+  const header = findHeader(rows, choices);
+  if (!header) return null;
+  const { headings, quality, end } = header;
+  return { headings, quality, ...untilNextTable(rows.slice(end), headings, choices) };
+}
+
+/** Turkish Windows differs from Western European in six letters, which the languages that we know do not use. */
+function textOf(bytes: Buffer): string {
+  const turkish =
+    detectEncoding(bytes) === 'windows-1252' && [0xdd, 0xf0, 0xfd, 0xfe].some((byte) => bytes.includes(byte));
+  return (turkish ? new TextDecoder('windows-1254').decode(bytes) : decodeText(bytes)).replace(/\r+\n?/g, '\n');
 }
 
 function gridOfText(path: string, text: string, choices: ColumnChoices): Grid | null {
@@ -75,15 +81,23 @@ function gridOfText(path: string, text: string, choices: ColumnChoices): Grid | 
     .split('\n')
     .slice(0, 2 * HEADER_WITHIN_ROWS)
     .join('\n');
-  const widthWith = (separator: string): number => {
+  const qualityWith = (separator: string): number => {
+    let rows: Row[];
     try {
-      return findGrid(splitRows(head, separator), choices)?.headings.length ?? 0;
+      rows = splitRows(head, separator);
     } catch {
       // The head may end inside a quoted cell.
-      return findGrid(splitRows(head.replaceAll('"', ''), separator), choices)?.headings.length ?? 0;
+      rows = splitRows(head.replaceAll('"', ''), separator);
     }
+    const header = findHeader(
+      rows.filter((row) => !isBlank(row)),
+      choices,
+    );
+    return header && header.headings.length > 1 ? header.quality : 0;
   };
-  const separator = ['\t', ';', ',', '|', ' '].find((one) => widthWith(one) > 1);
+  const scored = ['\t', ';', ',', '|'].map((one) => ({ one, quality: head.includes(one) ? qualityWith(one) : 0 }));
+  // Headings have spaces in them, so the space is tried last.
+  const separator = surest(scored, ({ quality }) => quality).at(0)?.one ?? (qualityWith(' ') ? ' ' : null);
   if (!separator) return null;
   try {
     const grid = findGrid(splitRows(text, separator), choices);
@@ -93,6 +107,20 @@ function gridOfText(path: string, text: string, choices: ColumnChoices): Grid | 
     if (!code?.startsWith('CSV_')) throw error;
     throw new InputError(`${path}:${lines}: a quotation mark opens a cell and never closes it, here or above`);
   }
+}
+
+/** A merged cell's value stands in each of its cells. A number is one reading, so it does not spread sideways. */
+function rowsOfSheet({ rows: values }: Sheet, merges: readonly Merge[] = []): Row[] {
+  const rows: Row[] = values.map((cells, i) => ({ line: i + 1, cells }));
+  for (const { top, left, bottom, right } of merges) {
+    const value = values.at(top)?.at(left);
+    if (!value) continue;
+    for (const row of rows.slice(top, bottom + 1)) {
+      row.cells.fill(value, left, isNumeric(value) ? left + 1 : right + 1);
+      if (row !== rows[top]) (row.continued ??= new Set()).add(left);
+    }
+  }
+  return rows;
 }
 
 export async function readGrid(path: string, choices: ColumnChoices, sheetName?: string): Promise<Grid> {
@@ -107,16 +135,18 @@ export async function readGrid(path: string, choices: ColumnChoices, sheetName?:
       throw new InputError(
         `${path}: no sheet is named "${sheetName}"; there are: ${all.map(({ name }) => name).join(', ')}`,
       );
-    grids = sheets.map(({ name, rows }) => {
-      const grid = findGrid(
-        rows.map((cells, i) => ({ line: i + 1, cells })),
-        choices,
-      );
-      return grid && { ...grid, sheet: name };
+    const merges = await readMerges(path);
+    grids = sheets.map((sheet) => {
+      const grid = findGrid(rowsOfSheet(sheet, merges.get(sheet.name)), choices);
+      return grid && { ...grid, sheet: sheet.name };
     });
-  } else grids = [gridOfText(path, decodeText(await readFile(path)).replace(/\r+\n?/g, '\n'), choices)];
+  } else grids = [gridOfText(path, textOf(await readFile(path)), choices)];
 
-  const found = grids.filter((grid) => grid !== null);
+  // A sheet that lists the factors' levels has no Ra, and is no rival.
+  const found = surest(
+    grids.filter((grid) => grid !== null),
+    ({ quality }) => Math.ceil(quality),
+  );
   if (found.length > 1)
     throw new InputError(
       `${path}: the sheets ${found.map(({ sheet }) => `"${sheet}"`).join(' and ')} each hold a table: choose with --sheet`,

@@ -1,0 +1,26 @@
+import type { Factor, ModelInput } from '../../models/model.js';
+import type { ColumnChoices, ColumnRole } from './roles.js';
+
+/** By role. `system` is for every column that states no unit. */
+export type StatedUnits = Partial<Record<ColumnRole, string>> & { system?: 'inch' | 'metric' };
+
+/** What the user says of a table, so that the file need not be edited. */
+export interface TableOptions {
+  columns?: ColumnChoices;
+  /** Columns that are nothing of ours, whatever they are named. */
+  ignore?: string[];
+  units?: StatedUnits;
+  /** The real values of a coded column, from its lowest code up. */
+  levels?: Partial<Record<ColumnRole, number[]>>;
+  /** An empty condition repeats the one above it. */
+  fillDown?: boolean;
+  /** For factors that are not a column. */
+  constants?: ModelInput & { rpm?: number; diameter?: number };
+  /** The conditions that the model is to follow; by default all. Doubts about the others stop nothing. */
+  factors?: readonly Factor[];
+  sheet?: string;
+  withoutForces?: boolean;
+}
+
+export const matters = (role: ColumnRole, { factors }: TableOptions): boolean =>
+  !factors || !['speed', 'feed', 'depth', 'noseRadius'].includes(role) || factors.includes(role as Factor);

@@ -1,0 +1,94 @@
+import { groupBy } from '../../common/collections.js';
+import { InputError } from '../../common/errors.js';
+import { extent, mean } from '../../common/numbers.js';
+import { wordsOf, type Heading } from '../headings.js';
+import type { Meaning } from '../meaning.js';
+import { QUALIFIERS } from '../names.js';
+import { keysOf, mentions } from '../vocabulary.js';
+import type { Sample } from './sample.js';
+
+type Named = Meaning & { index: number; sample: Sample };
+
+const MEANS = keysOf(`${QUALIFIERS.mean}, mean ra, ra mean, ra avg, average ra, mean rz, rz mean, rz avg, average rz`);
+const COMPUTED = keysOf(QUALIFIERS.computed);
+/** Columns whose middle values differ by more than this factor are not of the same surfaces. */
+const MOST_APART = 2;
+/** Readings of one surface lie this close to their mean, as a share of it, and a rounded mean this close. */
+const SCATTER = 0.4;
+const ROUNDING = 0.02;
+
+const isMean = ({ phrases }: Named): boolean => phrases.some(({ key }) => MEANS.has(key));
+const isReading = ({ phrases }: Named): boolean => phrases.some(({ kind }) => kind === 'reading');
+const nameOf = ({ phrases }: Named): string => phrases.map(({ key }) => key).join(' ');
+
+/** Whether in most rows the column lies within a share of the others' mean. */
+function follows(one: Sample, others: readonly Sample[], share: number): boolean {
+  const misses = one.byRow.flatMap((value, row) => {
+    const values = others.map(({ byRow }) => byRow[row]).filter(Number.isFinite);
+    return values.length && value ? Math.abs(value / mean(values) - 1) : [];
+  });
+  return misses.length > 0 && misses.filter((miss) => miss < share).length >= 0.8 * misses.length;
+}
+
+function liesApart(all: readonly Named[]): boolean {
+  const [low, high] = extent(all.map(({ sample }) => sample.median));
+  return high > MOST_APART * low && !all.every(({ unit }) => unit && all.some((other) => other.unit !== unit));
+}
+
+/** The readings of a cut side by side, or their mean where the table has worked it out; null when that is unclear. */
+export function roughnessColumns<T extends Named>(all: T[]): T[] | null {
+  const readings = all.filter(isReading);
+  const means = all.filter((one) => isMean(one) && !isReading(one));
+  const plain = all.filter((one) => !isMean(one) && !isReading(one));
+  // "Ra" under "dry" and under "wet" are two surfaces.
+  const alike = [...groupBy(all, nameOf).values()];
+  if (alike.some((same) => new Set(same.map(({ unexplained }) => unexplained)).size > 1)) return null;
+  if (means.length) return means.length === 1 ? means : null;
+  if (new Set(plain.map(nameOf)).size > 1) return null;
+  if (plain.length === 1 && readings.length) {
+    // In "Ra1, Ra2, Ra" the last sums up the others; in "Ra, Ra2, Ra3" and "Ra, Ra.1, Ra.2" the first is one of them.
+    const samples = readings.map(({ sample }) => sample);
+    const [{ index, sample }] = plain;
+    if (index > readings[0].index || follows(sample, samples, ROUNDING) || !follows(sample, samples, SCATTER))
+      return plain;
+  }
+  return liesApart(all) ? null : all;
+}
+
+/** The unnamed columns after a lone Ra that follow it, as when one merged heading over them is saved as CSV. */
+export function unnamedReadings(index: number, headings: readonly Heading[], samples: readonly Sample[]): number[] {
+  const found: number[] = [];
+  for (let next = index + 1; /^(unnamed: \d+)?$/i.test(headings.at(next)?.text ?? '-'); next++) {
+    if (!follows(samples[next], [samples[index]], SCATTER)) break;
+    found.push(next);
+  }
+  return found;
+}
+
+/** A mean of some of the readings, or of those of two tables side by side, would pass for a right one. */
+export function checkReadings(
+  taken: readonly number[],
+  unused: readonly number[],
+  feed: number | undefined,
+  headings: readonly Heading[],
+  samples: readonly Sample[],
+): void {
+  if (taken.length < 2) return;
+  const isMissed = (index: number): boolean => {
+    const words = wordsOf(headings[index].text);
+    const readings = taken.map((one) => samples[one]);
+    return words[0] === 'ra' && !mentions(words, COMPUTED) && follows(samples[index], readings, SCATTER);
+  };
+  const missed = unused.find(isMissed);
+  const [first, last] = extent(taken);
+  const second = unused.find(
+    (index) => index > first && index < last && feed !== undefined && headings[index].text === headings[feed].text,
+  );
+  if (missed === undefined && second === undefined) return;
+  const cause =
+    missed === undefined
+      ? `column ${second} is a second feed, so the columns of Ra may be of different cuts`
+      : `column ${missed} "${headings[missed].text}" may be one more reading of Ra`;
+  const likely = missed === undefined ? [first] : [...taken, missed];
+  throw new InputError(`${cause}: say which to take, such as with --columns ra=${likely.join('+')}`);
+}
