@@ -51,7 +51,12 @@ export class BlockBuilder implements FrameSink {
     const picked = pickColumns(this.configs, columns);
     if (typeof picked === 'string') return picked;
     this.channels.forEach((channel, i) => (channel.column = picked[i]));
-    for (const channel of this.channels.slice(0, 3)) {
+    const forces = this.channels.slice(0, 3);
+    const unscaled = forces.filter(({ config }) => config.scale === 1).map(({ column }) => columns[column]?.unit);
+    const odd = unscaled.find(newtonsPer);
+    if (odd && unscaled.some((unit) => !unit))
+      return `only some of the forces are said to be in ${odd}: give each channel its scale`;
+    for (const channel of forces) {
       const { sign, scale } = channel.config;
       const unit = columns[channel.column]?.unit ?? undefined;
       channel.scaledUnit ??= unit;

@@ -28,12 +28,14 @@ const NO_FORCE = /^(t|ts|time(stamp)?|ms|us|millis|micros|n|i|id|seq|count(er)?|
 
 /** For a unit of force or weight other than the newton. */
 export const newtonsPer = (unit: string | null | undefined): number | undefined =>
-  unit ? (NEWTONS_PER.get(unit) ?? NEWTONS_PER.get(unit.toLowerCase().replace(/^(k|da)n$/, '$1N'))) : undefined;
+  unit
+    ? NEWTONS_PER.get(unit.length > 1 && !unit.endsWith('N') ? unit.toLowerCase() : unit.replace('K', 'k'))
+    : undefined;
 
 const plain = (label: string): string =>
   label
     .toLowerCase()
-    .replace(/\(.*\)|\[.*\]/, '')
+    .replace(/\(.*\)|\[.*\]|_(k?n|kgf?|lbf?)$/, '')
     .replace(/[\s_.]/g, '');
 
 /** The label as printed; else without regard to case, spaces and brackets; else as the last word of a longer one. */
@@ -88,7 +90,7 @@ export function pickColumns(channels: Channels, columns: Columns): number[] | st
     if (column === undefined)
       return `it has ${values.length} values a sample, and the channel ${name} wants index ${index ?? position}`;
     const { label: found, ownLine } = columns[column] ?? {};
-    if (index === undefined && position < 3 && found && NO_FORCE.test(plain(found)))
+    if (index === undefined && position < 3 && numbers.length > wanted.length && found && NO_FORCE.test(plain(found)))
       return `the channel ${name} would read "${found}": give each channel its label`;
     if (ownLine && found && position < 3) unnamed.push(found);
     picked.push(column);

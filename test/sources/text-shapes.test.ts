@@ -64,6 +64,12 @@ const SHAPES: [string, Print, object?][] = [
   ['a labelled prefix', (...all) => `Forces: ${all.join(' ')}\n`],
   ['a time of day', (...all) => `08:15:00.250 -> ${all.join(' ')}\n`],
   ['a date', (...all) => `2026-03-02 08:15:00,${all}\n`],
+  ['a name with digits', (...all) => `dev-01,${all}\n`],
+  ['a name with digits, by index', (...all) => `0x1F A1B2 ${all.join(' ')}\n`, by('index', 2, 3, 4)],
+  ['a prompt, by index', (...all) => `> ${all.join(' ')}\n`, by('index', 1, 2, 3)],
+  ['a count in front', (...all) => `123: ${all}\n`],
+  ['a query string', each((v, i) => `f${'xyz'[i]}=${v}`, '&')],
+  ['bars, with an index that counts them', each(String, ' | '), by('index', 0, 2, 4)],
   ['bars', each(String, ' | ')],
   ['colons', each(String, ':')],
   ['slashes', each(String, '/')],
@@ -125,6 +131,9 @@ describe('units', () => {
     ['1 kN, 2 kN, 3 kN', 1000],
     ['Fx(kg):1,Fy(kg):2,Fz(kg):3', 9.80665],
     ['{"fx":1,"fy":2,"fz":3,"unit":"lbf"}', 4.4482216],
+    ['1 2 3 kN', 1000],
+    ['t=9,Fx_kN=1,Fy_kN=2,Fz_kN=3', 1000],
+    ['1G 2G 3G', 1],
     ['1V 2V 3V', 1],
   ] as const)('%s is converted', ([line, newtons]) => {
     expect(decode(`${line}\n`.repeat(3)).samples).toEqual([[newtons, 2 * newtons, 3 * newtons]]);
@@ -171,6 +180,7 @@ describe('readable text is quoted with what was expected, and never blamed on th
   test.for([
     ['Sensor not found\r\n', /expected line after line.*"Sensor not found"/],
     ['ST,GS,+  12.5 kg\r\n', /"ST,GS,\+ {2}12.5 kg"/],
+    ['1,2,3 kg,4\n', /only some of the forces are said to be in kg/],
     ['12.5\n', /has 1 values a sample.*"12.5"/],
     ['0x1F,0x2A,0x3B\n', /holds no number.*"0x1F,0x2A,0x3B"/],
     ['{"t":5,"a":1,"b":2,"c":3}\n', /fx would read "t": give each channel its label/],

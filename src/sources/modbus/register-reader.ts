@@ -68,7 +68,7 @@ export function registerReader(
       members,
       read: unitReader(
         bus,
-        { ...device, unit },
+        unit === device.unit ? device : { ...device, unit },
         members.map((i) => registers[i]),
       ),
     };

@@ -1,5 +1,6 @@
-import { separatorOf } from '../../common/number-lines.js';
+import { newtonsPer } from '../columns.js';
 import { readableText } from '../link/readable.js';
+import { findSeparator, signsInFront, signsLead } from './text-signs.js';
 import { fieldOf, isName, isUnit, scanFields, unitInLabel, wordField, type Field } from './text-tokens.js';
 
 export interface ParsedLine {
@@ -11,9 +12,10 @@ export interface ParsedLine {
   overloaded: boolean;
 }
 
-const DASH = ' - ';
 const WRAPPED = /^\s*(?:<([^<>]*)>|\[([^[\]]*)\]|\(([^()]*)\)|\{([^{}]*)\})\s*[,;]?\s*$/;
-const SIGN_BEHIND = /(\d[\d.,]*)([+-])(?=[\s\p{L}]|$)/gu;
+const PLAIN_NUMBER = /^\s*[+-]?\d+(?:[.,](\d+))?\s*$/;
+/** Letters and then digits, or hexadecimal: "dev-01", "A1B2", "0x1F". */
+const IDENTIFIER = /^\s*(?:0x[\da-f]+|[a-z_][\w.-]*\d[\w.-]*)\s*$/i;
 
 function jsonFields(value: unknown, label: string | null): Field[] {
   if (typeof value === 'object' && value !== null) {
@@ -44,45 +46,17 @@ function withoutChecksum(line: string): string | null {
   return Buffer.from(body).reduce((xor, byte) => xor ^ byte, 0) === parseInt(sum, 16) ? body : null;
 }
 
-/** Undefined when the line can be read in two ways that differ in sign. */
-function findSeparator(line: string, usual: string | undefined): string | undefined {
-  if (line.includes('|')) return '|';
-  const lone = /^[^:/]*\d *([:/])/.exec(line)?.[1];
-  const parts = lone ? line.split(lone) : [];
-  if (parts.length > 2 && parts.every((part) => /^ *[+-]?\d+(\.\d+)? *$/.test(part))) return lone;
-  const separator = separatorOf(line.replace(/ *([=:]) */g, '$1'));
-  const dashed = line.split(DASH);
-  if (
-    separator !== ' ' ||
-    dashed.length < 3 ||
-    !dashed.every((part) => /^[^+-]?\S*\d\D*$/.test(part.replace(/: /, ':')))
-  )
-    return separator;
-  // Fields of fixed width keep their first place for the sign, so they never start with a digit or a letter.
-  if (/^[ +]/.test(line)) return separator;
-  return line.startsWith('-') && !line.includes('- -') ? usual : DASH;
-}
-
-/** In "  12.5-   3.1" the sign is the first place of the next field, or the last of this one: the widths tell. */
-function signsLead(line: string): boolean {
-  if (/(^|[^\d.,])[+-] *\d/.test(line.replace(/e[+-]/gi, ''))) return true;
-  const ends = [...line.matchAll(/[\d.,]+/g)].map((match) => match.index + match[0].length);
-  const widths = ends.slice(1).map((end, i) => end - ends[i]);
-  if (/[+-]\s*$/.test(line) || widths.some((width) => width !== widths[0])) return false;
-  return line.startsWith(' ') ? ends[0] === widths[0] : !/^\d/.test(line) && /\d$/.test(line);
-}
-
-const signsInFront = (text: string): string => text.replace(SIGN_BEHIND, '$2$1');
-
 /** What stands between two separators is one field, whatever it holds; only labels can make it several. */
 function oneField(text: string): Field[] {
+  const plain = PLAIN_NUMBER.exec(text);
+  if (plain) return [fieldOf(Number(text.replace(',', '.')), plain[1]?.length ?? 0)];
   const all = scanFields(signsInFront(text));
   const numbers = all.filter(({ kind }) => kind === 'number');
   if (!numbers.length) return [all.length ? { ...all[all.length - 1], kind: 'word' } : fieldOf(NaN)];
   if (numbers.length > 1 && numbers.every(({ declared }) => declared)) return numbers;
   // The first value of a line may follow a prefix with a number of its own: "Sample 12: 1.5, 2, 3".
   const last = numbers[numbers.length - 1];
-  if (numbers.length > 1) return [last.label && /[:=]/.test(text) ? last : fieldOf(NaN)];
+  if (numbers.length > 1) return [(last.declared ?? /^\s*\d+: +\S+$/.test(text)) ? last : fieldOf(NaN)];
   const before = all
     .slice(0, all.indexOf(last))
     .filter(({ kind, text: word }) => kind === 'word' && isName(word ?? ''));
@@ -93,6 +67,7 @@ function oneField(text: string): Field[] {
 
 /** Gives each number the words that stand in fields of their own: its unit after it, its label before it. */
 function attachWords(fields: Field[]): void {
+  if (!fields.some(({ kind }) => kind === 'word')) return;
   const numbers = [...fields.keys()].filter((i) => fields[i].kind === 'number');
   const wordAt = (i: number): Field | undefined => (fields[i]?.kind === 'word' ? fields[i] : undefined);
   if (numbers.every((i) => isUnit(wordAt(i + 1)?.text ?? '')))
@@ -108,6 +83,36 @@ function attachWords(fields: Field[]): void {
   }
 }
 
+/** In "1.2 3.4 5.6 kN" the one unit is that of all three. */
+function shareUnit(fields: Field[]): void {
+  const named = fields.filter(({ unit }) => unit);
+  if (named.length !== 1 || !newtonsPer(named[0].unit)) return;
+  const numbers = fields.filter(({ kind }) => kind === 'number');
+  if (numbers.length === 3 && numbers[1] !== named[0]) for (const field of numbers) field.unit = named[0].unit;
+}
+
+/** Beside three plain numbers, "dev-01" is a name, and no label with a number. */
+function withoutIdentifiers(parts: string[], labels = false): string[] {
+  const namesSomething = (part: string): boolean => IDENTIFIER.test(part) && !(labels && /^[a-z_]+\d\d?$/i.test(part));
+  if (!parts.some(namesSomething) || parts.filter((part) => PLAIN_NUMBER.test(part)).length < 3) return parts;
+  return parts.map((part) => (namesSomething(part) ? '?' : part));
+}
+
+function splitFields(line: string, separator: string): Field[] {
+  if (separator === ' ') {
+    const signed = /\d[+-](?!\d)/.test(line) && !signsLead(line) ? signsInFront(line) : line;
+    return scanFields(withoutIdentifiers(signed.split(' '), true).join(' '));
+  }
+  // A bar or a dash with spaces around it counts as a field, as any other word between spaces does.
+  const apart = !',;\t'.includes(separator) && line.includes(` ${separator.trim()} `);
+  const fields: Field[] = [];
+  for (const part of withoutIdentifiers(line.trim().split(separator))) {
+    if (apart && fields.length) fields.push(wordField(separator, 'attached'));
+    fields.push(...oneField(part));
+  }
+  return fields;
+}
+
 /** The general reader of one line, given as Latin-1. Null when it is not text, or is damaged. */
 export function parseLine(bytes: string, usualSeparator?: string): ParsedLine | null {
   const text = readableText(bytes)?.replace(/[\u2212\u2013]/g, '-');
@@ -116,18 +121,16 @@ export function parseLine(bytes: string, usualSeparator?: string): ParsedLine | 
   const checked = text === undefined ? null : withoutChecksum(text);
   if (checked === null) return null;
   const line = (WRAPPED.exec(checked)?.slice(1).find(Boolean) ?? checked)
-    .replace(/^[>$@|]+|["']/g, '')
+    .replace(/^[>$@](?! )|^\||["']/g, '')
     .replace(/([:=]) *\[([^[\]]*)\]/, '$1$2')
     .replace(/[,;|]\s*$/, '');
   const separator = findSeparator(line, usualSeparator);
   if (separator === undefined) return null;
 
-  const fields =
-    separator === ' '
-      ? scanFields(/\d[+-](?!\d)/.test(line) && !signsLead(line) ? signsInFront(line) : line)
-      : line.trim().split(separator).flatMap(oneField);
+  const fields = splitFields(line, separator);
   const overloaded = fields.some(({ text: word }) => word === 'OL');
   attachWords(fields);
+  shareUnit(fields);
   // An indicator's status letter is a space while all is well, so words at the end come and go.
   while (separator === ' ' && fields.at(-1)?.kind === 'word' && !fields.at(-1)?.label) fields.pop();
   return { separator, decimalMark: separator !== ',' && line.includes(',') ? ',' : '.', fields, overloaded };

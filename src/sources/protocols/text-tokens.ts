@@ -14,22 +14,22 @@ export interface Field extends Column {
 
 const WORD = String.raw`[\p{L}_][\p{L}\w.#/]*`;
 const BRACKETS = String.raw`(?: *(?:\([^()]*\)|\[[^[\]]*\]))?`;
-const UNITS = String.raw`[km]?N|daN|kgf?|kgs|kp|gf?|lb[sf]?|oz|t|mV/V|[mµu]?V|mA|[mµu]?s|°?C|°F|K|%|Nm|Hz|counts?`;
+const UNITS = String.raw`[kKm]?N|daN|[kK][gG][fFs]?|kp|gf?|[lL][bB][sSfF]?|oz|t|mV/V|[mµu]?V|mA|[mµu]?s|°?C|°F|K|%|Nm|Hz|counts?`;
 const STATUSES = 'ST|US|OL|GS|NT|OK';
 const sticky = (source: string, flags = ''): RegExp => new RegExp(source, `uy${flags}`);
 
 const BLANK = sticky(String.raw`\s+`);
-const STAMP = sticky(String.raw`\[?(?:\d{4}-\d\d-\d\d|\d\d?:\d\d:\d\d|\d\d[./]\d\d[./]\d{4})\S*`);
+const STAMP = sticky(String.raw`\[?(?:\d{4}-\d\d-\d\d|\d\d?:\d\d:\d\d|\d\d[./]\d\d[./]\d{4})\S*|\[ *[\d.]+\]`);
 const STATUS = sticky(String.raw`(?:${STATUSES})(?![\p{L}\d_]| *[:=])`);
 /** A label may hold one small number, as in "Load cell 1 output:". */
 const LABEL = sticky(
-  String.raw`(${WORD}(?: ${WORD})*(?: #?\d{1,2}(?: ${WORD})*)?${BRACKETS}|\d(?=: )) *(?:=>?|:|->) *`,
+  String.raw`(${WORD}(?: ${WORD}){0,5}(?: #?\d{1,2}(?: ${WORD}){0,5})?${BRACKETS}|\d(?=: )) *(?:=>?|:|->) *`,
 );
 const NUMBER = sticky(String.raw`([+-]?) *(\d+(?:[.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?(?![.,\d])`);
 const IN_PARENTHESES = sticky(String.raw`\( *(\d+(?:[.,]\d*)?)\)`);
-const UNIT = sticky(String.raw`( *)[[(]?(${UNITS})[\])]?(?![\p{L}\d_.+-]|${BRACKETS} *[:=])`, 'i');
-/** Packed fields: "+12.5N-3.1N". */
-const SUFFIX = sticky(String.raw`()(${UNITS})(?=[+-])|()(\p{L}+)(?=\s|$)`);
+const UNIT = sticky(String.raw`( *)[[(]?(${UNITS})[\])]?(?![\p{L}\d_.]|${BRACKETS} *[:=])`);
+/** Any other letters that end a field, such as a status. */
+const SUFFIX = sticky(String.raw`()(\p{L}+)(?=\s|$)`);
 /** What devices print in place of a number. */
 const NO_NUMBER = sticky(
   String.raw`(?:[+-]? ?(?:nan|inf(?:inity)?|ovf|over\w*|under\w*|err\w*|null|none|n/a)\b\S*|[-*#]{2,}\S*)`,
@@ -37,22 +37,27 @@ const NO_NUMBER = sticky(
 );
 const NAME = sticky(String.raw`[\p{L}_]+(?:\d{1,2}(?=\s+[-+.\d]))?${BRACKETS}`);
 const JUNK = sticky(String.raw`\S+`);
+const LABEL_UNIT = /[([] *([^()[\]]+?) *[)\]]$|_(k?N|kgf?|lbf?)$/;
+const WHOLE_UNIT = new RegExp(`^(?:${UNITS})$`, 'u');
+const WHOLE_STATUS = new RegExp(`^(?:${STATUSES})$`);
 
-export const fieldOf = (value: number, label: string | null = null): Field => ({
+export const fieldOf = (value: number, decimals = -1): Field => ({
   kind: 'number',
-  label,
+  label: null,
   unit: null,
   value,
-  decimals: -1,
+  decimals,
 });
 export const wordField = (text: string, kind: Column['kind'] = 'word'): Field => ({ ...fieldOf(NaN), kind, text });
 
-export const unitInLabel = (label: string | null): string | null =>
-  (label && /[([] *([^)\]]+?) *[)\]]$/.exec(label)?.[1]) ?? null;
+/** "Fx (kN)", "Fx[kN]" or "Fx_kN". */
+export function unitInLabel(label: string | null): string | null {
+  const match = label ? LABEL_UNIT.exec(label) : null;
+  return match ? (match[1] ?? match[2]) : null;
+}
 
-export const isUnit = (word: string): boolean => IS_UNIT.test(word);
-const IS_UNIT = new RegExp(`^(?:${UNITS})$`, 'iu');
-export const isName = (word: string): boolean => /^[\p{L}_]/u.test(word) && !new RegExp(`^(${STATUSES})$`).test(word);
+export const isUnit = (word: string): boolean => WHOLE_UNIT.test(word);
+export const isName = (word: string): boolean => /^[\p{L}_]/u.test(word) && !WHOLE_STATUS.test(word);
 
 /**
  * Splits text into numbers, each with its label and unit, and words. Each word that belongs to a number but stands
@@ -69,16 +74,23 @@ export function scanFields(text: string): Field[] {
     return match;
   };
   const add = (field: Field): void => {
-    if (label) [field.label, field.declared, label] = [label.text, label.declared, null];
+    if (label) {
+      field.label = label.text;
+      field.declared = label.declared;
+    }
+    label = null;
     fields.push(field);
   };
   const addNumber = (sign: string, digits: string, exponent = ''): void => {
-    const [whole, fraction = ''] = digits.split(/[.,]/);
-    const field = fieldOf(Number(`${sign}${whole}.${fraction}${exponent}`));
-    if (!exponent) field.decimals = fraction.length;
+    const written = digits.replace(',', '.');
+    const point = written.indexOf('.');
+    const field = fieldOf(
+      Number(sign + written + exponent),
+      exponent ? -1 : point < 0 ? 0 : written.length - point - 1,
+    );
     add(field);
     const unit = eat(UNIT) ?? eat(SUFFIX);
-    field.unit = unit ? (unit[2] ?? unit[4]) : unitInLabel(field.label);
+    field.unit = unit ? unit[2] : unitInLabel(field.label);
     if (unit?.[1]) fields.push(wordField(unit[2], 'attached'));
   };
 
