@@ -12,10 +12,14 @@ const NOTE = 'line one\nevil,host=x value=1 "q" \\';
 describe.skipIf(!has('influxd'))('InfluxDB', () => {
   test('odd names stay text, and each query of the Grafana dashboard returns data', async () => {
     const [influx, lathe] = [await startInflux(), await scriptedLathe()];
-    const daemon = await startDaemon({
-      influx: { url: influx.url },
-      machines: [machine(lathe.source, { id: ODD.machine, operations: [{ ...OPERATION, id: ODD.operation }] })],
-    });
+    const daemon = await startDaemon(
+      {
+        influx: { url: influx.url },
+        machines: [machine(lathe.source, { id: ODD.machine, operations: [{ ...OPERATION, id: ODD.operation }] })],
+      },
+      scratch(),
+      [process.execPath, 'test/support/daemon-with-parts.js'],
+    );
     await takeCut(lathe, daemon);
     await takeCut(lathe, daemon, WORN);
     await daemon.api('POST', '/api/readings', { ra: 2, note: NOTE });
@@ -25,7 +29,9 @@ describe.skipIf(!has('influxd'))('InfluxDB', () => {
       'alarm',
       'cut',
       'estimate',
+      'part',
       'reading',
+      'surface',
     ]);
     expect(await influx.query('SELECT * FROM reading')).toMatchObject([{ ...ODD, note: NOTE.replace('\n', ' ') }]);
     // Two of these are raised by the same window, so they share a millisecond.

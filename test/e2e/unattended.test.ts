@@ -8,9 +8,9 @@ import { isAlarm, isType, machine, scriptedLathe, startDaemon, takeCut, WORN, wr
 import { has } from '../support/programs.js';
 import { setDiskFull, startReceiver } from '../support/services.js';
 
-test.skipIf(!has('influxd'))(
-  'killed 6 times while its outputs fail, it delivers all that it announced, and nothing else',
-  () => crashTrial(6, 1),
+test.skipIf(!has('influxd', 'mosquitto', 'setpriv'))(
+  'killed 5 times while its outputs and its disk fail, it delivers or counts all that it announced',
+  () => crashTrial(5, 1),
   180_000,
 );
 

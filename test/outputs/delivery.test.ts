@@ -64,7 +64,7 @@ function start(folder = scratch()) {
     worker.close();
   }
   const setFull = (full: boolean) => db.exec(`PRAGMA query_only = ${full}`);
-  return { world, folder, delivery, daemonAlarms, configure, alarm, stop, setFull };
+  return { world, folder, delivery, writes, daemonAlarms, configure, alarm, stop, setFull };
 }
 
 const [A, B] = [{ url: 'http://127.0.0.1:1/typo' }, { url: 'http://127.0.0.1:1/right' }];
@@ -150,6 +150,21 @@ test('whatever the disk and the receiver do, and however the URL is edited, all 
     ),
     { numRuns: 20 },
   );
+});
+
+test('what memory cannot hold while the disk fails is counted, and alarmed until someone has seen it', async () => {
+  const { alarm, setFull, writes, daemonAlarms } = start();
+  writes.health$.subscribe((health) => daemonAlarms.onStore(health));
+  setFull(true);
+  for (let i = 0; i < 10_010; i++) alarm(String(i), 'raised');
+  await pass(100);
+  setFull(false);
+  await pass(5000);
+  expect(writes.health).toMatchObject({ problem: null, unsavedLost: expect.toSatisfy((count) => count >= 10) });
+  expect(daemonAlarms.losses).toEqual([expect.stringMatching(/oldest messages are lost/)]);
+  daemonAlarms.board.acknowledge(daemonAlarms.board.open.find(({ active }) => active)!.id);
+  await pass(100);
+  expect(daemonAlarms.losses).toEqual([]);
 });
 
 test('the queue of a removed hook is shown as stranded, and can go to another hook or be discarded', async () => {

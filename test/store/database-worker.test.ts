@@ -34,3 +34,17 @@ test('the cap drops the oldest estimates first, events last, and counts every dr
   worker.close();
   expect(open().write(emptyBatch())).toMatchObject({ waiting: new Map([['o', 10]]), dropped: new Map([['o', 12]]) });
 });
+
+test('a message that was numbered without sight of the database replaces no stored one', () => {
+  const worker = new DatabaseWorker(scratch(), { retentionDays: 1, outboxMegabytes: 1 });
+  onTestFinished(() => void worker.close());
+  worker.start();
+  for (const id of ['stored', 'stored', 'blind']) {
+    const cut = { seq: 7, type: 'cut', id, machine: 'm', operation: null, time: new Date().toISOString() };
+    worker.write({ ...emptyBatch(), messages: [cut as never] });
+  }
+  expect(worker.messages({ after: 0, limit: 9 })).toMatchObject([
+    { id: 'stored', seq: 7 },
+    { id: 'blind', seq: 8 },
+  ]);
+});
