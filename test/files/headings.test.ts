@@ -52,6 +52,7 @@ test.for([
   'Ra,Ra,Ra',
   'Ra,Ra.1,Ra.2',
   'Ra,Ra2,Ra3',
+  'Ra,,\n,,,0,120,240',
   'Ra (µm),,',
   'Ra,Unnamed: 4,Unnamed: 5',
   'Ra 9,Ra 10,Ra 11',
@@ -117,6 +118,7 @@ test.for(
     'a unit in every cell': [
       csv('v,f,d,Ra', (c) => [`${c.speed} m/min`, `${c.feed} mm/rev`, `${c.depth} mm`, `${c.ra} µm`]),
     ],
+    'a heading with the wrong unit': [csv('v,Feed (mm/min),d,Ra'), { units: { feed: 'mm/rev' } }],
     'D beside t': [csv('Vc,D,f,t,Ra', (c) => [c.speed, c.diameter, c.feed, c.depth, c.ra])],
     'd beside t': [csv('Vc,d,f,t,Ra', (c) => [c.speed, c.diameter, c.feed, c.depth, c.ra])],
     't as a time': [csv('v,f,d,t (s),T,Ra', (c) => [...set(c), 5, 400 + c.run, c.ra])],
@@ -244,6 +246,19 @@ test('an unusual value in a stated unit is read with a warning, and a slip in on
   const slips = await read(csv('speed,feed,depth,ra').replace('0.16', '16').replace('0.25', '0.0025'));
   expect(slips.skipped).toEqual([{ line: 4, reason: 'impossible: feed is 16, and about 0.16 elsewhere' }]);
   expect(slips.warnings).toEqual([expect.stringMatching(/^feed 0.0025 in line 6 is unusually low/)]);
+});
+
+test('forces that look like kilonewtons draw a warning, and one unit serves all three', async () => {
+  const content = csv('v,f,d,Fx,Fy,Fz,Ra', (c) => [...set(c), 0.1, 0.2, 0.2, c.ra]);
+  expect((await read(content)).warnings).toEqual([expect.stringMatching(/may be in kN; --units force=/)]);
+  expect((await read(content, { units: { force: 'kN' } })).cuts[0].input.force).toBeCloseTo(300, 9);
+});
+
+test('a recording in kilograms is converted once, with or without a scale', async () => {
+  const rows = Array.from({ length: 20 }, (_, i) => `${i / 1000},1,2,3`).join('\n');
+  const path = scratchFile('r', `t,Fx (kg),Fy (kg),Fz (kg)\n${rows}`);
+  for (const options of [{}, { scale: 9.81 }])
+    expect((await openRecording(path, options)).channels.fz.gain).toBeCloseTo(9.81, 2);
 });
 
 test('one forgotten value is not filled in', async () => {

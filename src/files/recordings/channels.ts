@@ -47,7 +47,9 @@ function forceChannel(axis: Axis, index: number, layout: Layout, scale: number |
   const unit = heading ? unitOf(heading, axis) : '';
   const name = heading?.text ?? '';
   const volts = worthOf(VOLTAGE, unit);
-  const newtons = unit ? worthOf(FORCE, unit) : 1;
+  // A scale for a load cell that shows kilograms is in newtons per kilogram.
+  const scaled = scale !== undefined && ['kg', 'kp'].includes(unit);
+  const newtons = unit && !scaled ? worthOf(FORCE, unit) : 1;
   if (newtons === undefined && scale === undefined) {
     const cause = volts
       ? 'give the newtons per volt with --scale (1 if the label is wrong)'

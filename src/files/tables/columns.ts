@@ -2,7 +2,7 @@ import { InputError } from '../../common/errors.js';
 import { DIMENSIONS, unitName, type Units } from '../../common/units.js';
 import { chosenColumn, chosenColumns, type Heading } from '../headings.js';
 import { DIMENSION_OF, fits, meaningsOf, RANK, subjectIn, TWINS, unitOf } from '../meaning.js';
-import { isRoughness } from '../vocabulary.js';
+import { isForceAxis, isRoughness } from '../vocabulary.js';
 import { chooseAmong, looksLike, type Candidate } from './candidates.js';
 import { decoderOf, isCoded } from './coded.js';
 import type { TableOptions } from './options.js';
@@ -61,6 +61,7 @@ function columnOf(
   written: string,
   { text }: Heading,
   sample: Sample,
+  given: string | undefined,
   { units = {}, levels = {} }: TableOptions,
 ): Column {
   const dimension = DIMENSION_OF[named];
@@ -68,7 +69,7 @@ function columnOf(
     return { role: named, index, heading: text, unit: '', units: {}, unitFrom: 'nowhere', guessed, sample };
   const { usual, inch } = DIMENSIONS[dimension];
   const bySystem = units.system && !written ? { inch, metric: usual[0] }[units.system] : undefined;
-  const stated = units[named] ?? bySystem;
+  const stated = given ?? bySystem;
   const unit = stated ? unitName(stated) : written;
   const role = subjectIn(unit, named);
   if (unit && !fits(unit, role)) {
@@ -76,7 +77,7 @@ function columnOf(
       `column "${text}" is in ${unit}, which is no unit of ${role} here; state its unit with --units ${role}=UNIT, such as ${usual.join(', ')}`,
     );
   }
-  const given = levels[named];
+  const real = levels[named];
   return {
     role,
     index,
@@ -86,7 +87,7 @@ function columnOf(
     unitFrom: stated ? 'user' : unit ? 'file' : 'nowhere',
     guessed,
     sample,
-    decode: given && decoderOf(named, sample, given),
+    decode: real && decoderOf(named, sample, real),
   };
 }
 
@@ -104,8 +105,8 @@ function isWanted(role: ColumnRole, columns: readonly Column[], { constants = {}
 const isGuess = ({ subject, rank, sample }: Candidate): boolean =>
   rank === RANK.guess || (rank === RANK.letter && subject === 'depth' && sample.median > 5);
 
-function refuseLeftOver(flag: string, roles: string[], picks: readonly Pick[]): void {
-  const stray = roles.find((role) => role !== 'system' && !picks.some((pick) => pick.role === role));
+function refuseLeftOver(flag: string, roles: string[], taken: readonly string[]): void {
+  const stray = roles.find((role) => role !== 'system' && !taken.includes(role));
   if (stray)
     throw new InputError(
       `${flag} names ${stray}, and no column was taken for that; choose one with --columns ${stray}=COLUMN`,
@@ -127,6 +128,12 @@ export function assignColumns(
   const picks: Pick[] = [];
   const columns: Column[] = [];
   const isLeftOut = (role: ColumnRole): boolean => !!withoutForces && FORCE_ROLES.includes(role);
+  // A unit of "force" is that of each axis, and one of "feed" that of the only feed there is.
+  const unitKeyOf = (role: ColumnRole): ColumnRole => {
+    const other = isForceAxis(role) ? 'force' : (TWINS[role] as ColumnRole | undefined);
+    const isTaken = picks.some((pick) => pick.role === other) && other !== 'force';
+    return role in units || !other || isTaken || role === 'speed' || role === 'feed' ? role : other;
+  };
   function take(group: Pick[]): void {
     picks.push(...group);
     const written = group.map(({ role, index }) => unitOf(headings[index], role) || samples[index].unit);
@@ -135,7 +142,16 @@ export function assignColumns(
     const shared = [...written, ...kin.map(({ unit }) => unit)].find((unit) => fits(unit, group[0]?.role)) ?? '';
     group.forEach((pick, i) => {
       if (!isLeftOut(pick.role))
-        columns.push(columnOf(pick, written[i] || shared, headings[pick.index], samples[pick.index], options));
+        columns.push(
+          columnOf(
+            pick,
+            written[i] || shared,
+            headings[pick.index],
+            samples[pick.index],
+            units[unitKeyOf(pick.role)],
+            options,
+          ),
+        );
     });
   }
 
@@ -167,7 +183,15 @@ export function assignColumns(
         .map((index) => ({ role, index, guessed: true })),
     ]);
   }
-  refuseLeftOver('--units', Object.keys(units), picks);
-  refuseLeftOver('--levels', Object.keys(levels), picks);
+  refuseLeftOver(
+    '--units',
+    Object.keys(units),
+    picks.map(({ role }) => unitKeyOf(role)),
+  );
+  refuseLeftOver(
+    '--levels',
+    Object.keys(levels),
+    picks.map(({ role }) => role),
+  );
   return columns.filter((column) => !SOURCE_ROLES.includes(column.role) || isWanted(column.role, columns, options));
 }

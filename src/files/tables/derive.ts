@@ -69,7 +69,7 @@ export function derive(
   } else if (matters('feed', options)) {
     throw new InputError(
       `column "${perMinute.heading}" is the feed in ${perMinute.unit || 'mm/min'}, and the feed per revolution needs the spindle speed too: ` +
-        `give ${has('speed') ? '--diameter MM, ' : ''}--rpm N or --columns rpm=COLUMN. If the heading is wrong, give --units feedPerMinute=mm/rev`,
+        `give ${has('speed') ? '--diameter MM, ' : ''}--rpm N or --columns rpm=COLUMN. If the heading is wrong, give --units feed=mm/rev`,
     );
   }
   return { derived, warnings };

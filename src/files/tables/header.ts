@@ -50,11 +50,15 @@ function isTitle({ cells }: Row): boolean {
 function continuesHeader({ cells }: Row, above: readonly Row[]): boolean {
   const amounts = cells.flatMap((cell, i) => (isAmount(cell) ? i : []));
   if (amounts.length) {
+    const namesCondition = (cell = ''): boolean => rolesOfCell(cell).some((role) => CONDITION_ROLES.includes(role));
+    if (amounts[0] === 0 || above.some((row) => amounts.some((i) => namesCondition(row.cells[i])))) return false;
+    // Readings are numbered 1, 2, 3, or named by their place, such as 0, 120, 240.
     const numbers = amounts.map((i) => readQuantity(cells[i], '.')?.value ?? NaN);
-    const counts = numbers.length > 1 && numbers.every((one, i) => one === 1 || one === numbers[i - 1] + 1);
-    const underCondition = (i: number): boolean =>
-      above.some((row) => rolesOfCell(row.cells[i] ?? '').some((role) => CONDITION_ROLES.includes(role)));
-    return counts && numbers.includes(2) && amounts[0] > 0 && !amounts.some(underCondition);
+    const counts = numbers.includes(2) && numbers.every((one, i) => one === 1 || one === numbers[i - 1] + 1);
+    const rises = numbers.every((one, i) => Number.isInteger(one) && (!i || one > numbers[i - 1]));
+    const hasConditions =
+      [...above.flatMap((row) => row.cells), ...cells].filter((cell) => namesCondition(cell)).length > 1;
+    return numbers.length > 1 && (counts || (rises && hasConditions));
   }
   const texts = cells.filter((cell) => !isMissing(cell));
   if (texts.some(isUnit)) return true;
@@ -106,6 +110,8 @@ function qualityOf(headings: readonly Heading[], choices: ColumnChoices): number
     for (const i of names.flatMap((name) => columnsNamed(headings, name))) roles[i] = [role];
   }
   const kinds = new Set(roles.flatMap((all) => all.slice(0, 1)));
+  // A row of groups often holds "Run" and "Ra" too.
+  kinds.delete('cut');
   return kinds.size > 1 ? 2 + Number(kinds.has('ra')) : Number(kinds.has('ra'));
 }
 

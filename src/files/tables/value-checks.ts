@@ -99,7 +99,7 @@ export function checkUnits(columns: readonly Column[], options: TableOptions, ha
     const finding = `${subject} ${cause}${hints.length ? `: it may be ${hints.join(' or ')}` : ''}`;
     // Fy/Fz is the same in any unit, so forces stop nothing.
     const trusted = unitFrom === 'user' || (unitFrom === 'file' && isPossible(measure, value));
-    if (measure === 'force') warnings.push(`${finding}; --units states the unit of fx, fy, fz or force`);
+    if (measure === 'force') warnings.push(`${finding}; --units force=UNIT states the unit of the forces`);
     else if (trusted || !matters(role, options)) warnings.push(finding);
     else {
       findings.push(finding);
