@@ -4,7 +4,7 @@ import { BlockBuilder } from './block-builder.js';
 import { converse, type Stall } from './link/byte-link.js';
 import { reconnecting } from './link/reconnect.js';
 import type { BusOf } from './modbus/bus.js';
-import { pollForces } from './modbus/poller.js';
+import { pollForces, unitsOf } from './modbus/poller.js';
 import { PROTOCOLS } from './protocols/table.js';
 import { SampleClock } from './sample-clock.js';
 import type { DeviceSource, StreamSource } from './schema.js';
@@ -94,8 +94,11 @@ export function sampleStream(
 
 export function deviceStream(source: DeviceSource, busOf: BusOf): Observable<SourceEvent> {
   const builder = new BlockBuilder(source.channels);
-  const connection = 'protocol' in source ? connectStream(source, builder) : pollForces(busOf(source), source, builder);
-  return sampleStream(connection, builder, source.sampleRate).pipe(
-    noteStarvation(source.sampleRate, () => builder.causeOfLoss),
-  );
+  const stamped = (connection: Observable<Stall | void>, blockage?: () => string | null): Observable<SourceEvent> =>
+    sampleStream(connection, builder, source.sampleRate).pipe(
+      noteStarvation(source.sampleRate, () => builder.causeOfLoss, blockage),
+    );
+  if ('protocol' in source) return stamped(connectStream(source, builder));
+  const bus = busOf(source);
+  return stamped(pollForces(bus, source, builder), () => bus.blockage(unitsOf(source)));
 }

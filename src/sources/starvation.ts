@@ -8,8 +8,12 @@ const BAD_TO_STARVE = 4;
 const BAD_TO_RECOVER = 1;
 const LEAST_SHARE = 2 / 3;
 
-/** Sets `starved` on the health of a link that is up, yet delivers too few of its samples. */
-export function noteStarvation(sampleRate: number, cause: () => string): MonoTypeOperatorFunction<SourceEvent> {
+/** Sets `starved` on the health of a link that is up, yet delivers too few of its samples, or has a known `blockage`. */
+export function noteStarvation(
+  sampleRate: number,
+  cause: () => string,
+  blockage?: () => string | null,
+): MonoTypeOperatorFunction<SourceEvent> {
   return (events) =>
     defer(() => {
       let before = { samples: 0, lostSamples: 0 };
@@ -28,7 +32,8 @@ export function noteStarvation(sampleRate: number, cause: () => string): MonoTyp
             const rate = (sampleRate * sum(bad.map((one) => one.taken))) / sum(bad.map((one) => one.due));
             starved = `only ${short(rate, 2)} of ${sampleRate} samples a second arrive: ${cause()}`;
           }
-          return { ...event, starved };
+          const blocked = event.link === 'up' && blockage?.();
+          return { ...event, starved: blocked ? `its samples have holes: ${blocked}` : starved };
         }),
       );
     });

@@ -3,6 +3,7 @@ import { polledDevice, restartingBoard } from '../../simulators/boards.js';
 import { latheUnit, modbusTcpDevice } from '../../simulators/modbus-devices.js';
 import { gsvDevice, textDevice } from '../../simulators/stream-devices.js';
 import type { Device } from '../../simulators/transport.js';
+import { ModbusBuses } from '../../src/sources/modbus/bus.js';
 import { FLOATS, open } from '../sources/open.js';
 import { Inbox } from '../support/basics.js';
 import { liveLathe } from '../support/daemon.js';
@@ -83,4 +84,19 @@ test('a polled indicator is read, through its echo, and one that cannot keep up 
   expect(await starvation(slow)).toMatch(/^only [\d.]+ of 100 samples a second arrive: it does not answer that fast/);
   expect(await starvation(registers)).toMatch(/^only [\d.]+ of 100 .*an answer takes up to \d+ ms; lower sampleRate/);
   expect(quick.events.all.findLast(({ type }) => type === 'health').badFrames).toBe(0);
+});
+
+test('a gateway that makes all units wait for a dead one is named as what starves the others', async () => {
+  let freeAt = 0;
+  const units = [1, 2].map((id) => ({ ...latheUnit(() => [1, 2, 3, 0]), id }));
+  const gateway = modbusTcpDevice(units, (reply, send, request) => {
+    freeAt = Math.max(freeAt, performance.now()) + (request[6] === 2 ? 700 : 0);
+    if (request[6] === 1) setTimeout(send, freeAt - performance.now(), reply);
+  });
+  const [{ address }, buses] = [await overTcp(gateway), new ModbusBuses()];
+  const [{ events }] = [1, 2].map((unit) =>
+    open({ type: 'modbus-tcp', ...address, ...FLOATS, sampleRate: 20, unit }, buses),
+  );
+  await events.find(({ starved }) => /unit 2 does not answer, and each try of it holds the line/.test(starved));
+  expect(await events.next(({ type }) => type === 'block')).toMatchObject({ block: { fz: Float64Array.of(3) } });
 });

@@ -2,11 +2,13 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { hasRtuFraming, type ModbusDevice } from '../../common/config-fields.js';
 import { endpointName } from '../link/endpoint.js';
 import type { Connection } from './connection.js';
-import { Exchanger, HangUp, RequestError } from './exchange.js';
+import { Exchanger, HangUp, RequestError, Resting } from './exchange.js';
 
 type Table = 'holding' | 'input';
 
 const AFTER_HANG_UP_MS = 100;
+/** A request to a resting unit fails after this long, so that nobody's shutdown waits for it. */
+const LONGEST_WAIT_MS = 1000;
 
 /** One serial line or TCP connection, shared by its units, with one request in flight. */
 export class ModbusBus {
@@ -53,6 +55,11 @@ export class ModbusBus {
     return this.line.units.hindrance(units);
   }
 
+  /** Which other unit keeps these from the line for long, in words. */
+  blockage(units: number[]): string | null {
+    return this.line.units.blockage(units);
+  }
+
   /** Closes once the requests so far are done. */
   close(): Promise<void> {
     this.closing.abort();
@@ -94,9 +101,9 @@ export class ModbusBus {
   private async awaitRest(device: ModbusDevice): Promise<void> {
     const { units } = this.line;
     const { signal } = this.closing;
-    await sleep(units.restMs(device.unit) + 2, undefined, { signal }).catch(() => {});
+    await sleep(Math.min(units.restMs(device.unit) + 2, LONGEST_WAIT_MS), undefined, { signal }).catch(() => {});
     if (signal.aborted || units.restMs(device.unit) > 100)
-      throw new RequestError(`unit ${device.unit} at ${endpointName(device)}: no answer within ${device.timeoutMs} ms`);
+      throw new Resting(`unit ${device.unit} at ${endpointName(device)}: no answer within ${device.timeoutMs} ms`);
     units.tries(device.unit);
   }
 

@@ -19,6 +19,9 @@ export class RequestError extends Error {
   }
 }
 
+/** The request was never sent, since its unit is being left alone. */
+export class Resting extends RequestError {}
+
 export class HangUp extends Error {}
 
 const QUIET_MS = 100;
@@ -35,12 +38,19 @@ async function quiet(rtu: RtuPort): Promise<void> {
   while (performance.now() - rtu.lastByteAt < QUIET_MS && performance.now() < giveUpAt);
 }
 
-function causeOf(error: unknown, device: ModbusDevice, { rtu, hasAnswered }: Connection): string {
+function causeOf(
+  error: unknown,
+  device: ModbusDevice,
+  { rtu, hasAnswered }: Connection,
+  silentOthers: number[],
+): string {
   const cause = describeError(error);
   if (!(error instanceof DeadlineError)) return cause;
   if (rtu?.strayBytes) return `${cause}, only unreadable bytes: likely a wrong baud rate or parity`;
   if (rtu?.echoed) return `${cause}, only the adapter's echo of the request`;
-  if (device.type !== 'modbus-tcp' || hasAnswered) return cause;
+  if (device.type !== 'modbus-tcp') return cause;
+  if (silentOthers.length) return `${cause}; nor from unit ${silentOthers[0]}, for which the gateway may be waiting`;
+  if (hasAnswered) return cause;
   return `${cause}; check the unit, and whether this address wants framing: ${hasRtuFraming(device) ? 'tcp' : 'rtu'}`;
 }
 
@@ -51,7 +61,7 @@ export class Exchanger {
   private abortRequest: ((error: Error) => void) | null = null;
   /** By unit, when a request was sent whose answer may still come. RTU answers carry no id to tell it by. */
   private readonly owed = new Map<number, number>();
-  private lateAnswers = 0;
+  private readonly lateAnswers = new Map<number, number>();
 
   async open(device: ModbusDevice): Promise<Connection> {
     if (this.connection && this.connection.settings !== lineSettings(device)) await this.close();
@@ -82,7 +92,11 @@ export class Exchanger {
     if (restMs) await sleep(Math.ceil(restMs));
     if (this.connection !== connection) throw new HangUp(`${endpointName(device)} was unplugged or closed`);
 
-    const waitMs = this.units.waitMs(unit, device.timeoutMs, rtu?.strayFrames ?? this.lateAnswers);
+    const waitMs = this.units.waitMs(
+      unit,
+      device.timeoutMs,
+      (rtu?.strayFrames ?? 0) + (this.lateAnswers.get(unit) ?? 0),
+    );
     const sentAt = performance.now();
     this.units.tries(unit);
     client.setID(unit);
@@ -106,11 +120,15 @@ export class Exchanger {
       }
       const timedOut = error instanceof DeadlineError;
       const silence = timedOut && !rtu?.strayBytes && !rtu?.echoed;
-      const failure = new RequestError(`${who}: ${causeOf(error, device, connection)}`, undefined, silence);
+      const failure = new RequestError(
+        `${who}: ${causeOf(error, device, connection, this.units.silentBesides([unit]))}`,
+        undefined,
+        silence,
+      );
       if (timedOut) {
         this.units.silent(unit);
         sent.then(
-          () => this.lateAnswers++,
+          () => this.noteLateAnswer(unit, connection),
           () => {},
         );
       }
@@ -119,6 +137,12 @@ export class Exchanger {
     } finally {
       this.abortRequest = null;
     }
+  }
+
+  private noteLateAnswer(unit: number, connection: Connection): void {
+    this.lateAnswers.set(unit, (this.lateAnswers.get(unit) ?? 0) + 1);
+    this.units.answeredLate(unit);
+    connection.heardAt = performance.now();
   }
 
   /** Throws when the answer may be one that an earlier request was owed. */

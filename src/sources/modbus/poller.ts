@@ -12,6 +12,11 @@ import { FORMATS, type Register } from './registers.js';
 /** How long a failed poll is taken for the cause of the polls that are missed after it. */
 const BLAME_MS = 2000;
 
+export const unitsOf = ({ channels, overloadBit, unit }: ModbusSource): number[] =>
+  [channels.fx, channels.fy, channels.fz, channels.temperature, overloadBit].flatMap((one) =>
+    one ? (one.unit ?? unit) : [],
+  );
+
 /** Each poll is one sample. */
 export function pollForces(bus: ModbusBus, source: ModbusSource, sink: FrameSink): Observable<void> {
   const { overloadBit, order } = source;
@@ -22,7 +27,7 @@ export function pollForces(bus: ModbusBus, source: ModbusSource, sink: FrameSink
     unit,
   }));
   if (overloadBit) registers.push({ address: overloadBit.address, format: 'uint16', unit: overloadBit.unit });
-  const units = registers.map(({ unit }) => unit ?? source.unit);
+  const units = unitsOf(source);
   const rails = registers.slice(0, 3).map(({ format }) => FORMATS[format].rails ?? []);
   const isOverloaded = (values: Float64Array): boolean =>
     rails.some((ends, i) => ends.includes(values[i])) ||

@@ -4,6 +4,10 @@ const SILENCES_TO_REST = 2;
 const FIRST_REST_MS = 500;
 const LONGEST_REST_MS = 5000;
 const SHORTEST_WAIT_MS = 100;
+/** Holding the line for this long breaks a neighbour's cut in two. Such a try is worth a much longer rest. */
+const BLOCKING_MS = 400;
+const HOLDS_TO_BLOCK = 2;
+const BLOCKING_REST_MS = 30_000;
 
 interface UnitRecord {
   answeredAt: number;
@@ -12,6 +16,14 @@ interface UnitRecord {
   /** Requests in a row that it has not answered. */
   silences: number;
   triedAt: number;
+  /** When it was first asked since its last answer. */
+  askedAt: number | null;
+  /** How long its last try was waited for in vain; 0 once a neighbour has answered since. */
+  wastedMs: number;
+  /** How long that try kept the others waiting. A gateway may go on waiting for it after we have given up. */
+  heldMs: number;
+  /** Tries in a row that have held the line for long. One may be chance, or a stall of our own. */
+  holds: number;
   strayFramesThen: number;
 }
 
@@ -21,9 +33,25 @@ export class UnitRecords {
 
   answered(unit: number, tookMs: number): void {
     const record = this.of(unit);
-    record.slowMs = Math.max(tookMs, 0.95 * record.slowMs);
+    const waitedMs = performance.now() - (record.askedAt ?? performance.now());
+    let heldUp = false;
+    for (const other of this.units.values()) {
+      if (other === record || !other.wastedMs) continue;
+      other.heldMs = other.wastedMs + waitedMs;
+      other.holds =
+        other.silences >= SILENCES_TO_REST && other.heldMs - record.slowMs > BLOCKING_MS ? other.holds + 1 : 0;
+      other.wastedMs = 0;
+      heldUp = true;
+    }
+    if (!heldUp) record.slowMs = Math.max(tookMs, 0.95 * record.slowMs);
     record.answeredAt = performance.now();
-    record.silences = 0;
+    record.askedAt = null;
+    record.silences = record.holds = record.wastedMs = 0;
+  }
+
+  /** Too late to use, but the unit is there, and a dead one may be what held it up. */
+  answeredLate(unit: number): void {
+    this.of(unit).answeredAt = performance.now();
   }
 
   /** Whether an answer after this long is what the unit usually does. */
@@ -33,19 +61,24 @@ export class UnitRecords {
   }
 
   silent(unit: number): void {
-    this.of(unit).silences++;
+    const record = this.of(unit);
+    record.silences++;
+    record.wastedMs = performance.now() - record.triedAt;
     this.tries(unit);
   }
 
   tries(unit: number): void {
-    this.of(unit).triedAt = performance.now();
+    const record = this.of(unit);
+    record.triedAt = performance.now();
+    record.askedAt ??= record.triedAt;
   }
 
   /** How much longer the unit is left alone. */
   restMs(unit: number): number {
-    const { silences, triedAt } = this.of(unit);
+    const { silences, triedAt, holds } = this.of(unit);
     if (silences < SILENCES_TO_REST || !this.neighboursOf(unit).length) return 0;
-    const restMs = Math.min(LONGEST_REST_MS, FIRST_REST_MS * 2 ** (silences - SILENCES_TO_REST));
+    const usualMs = Math.min(LONGEST_REST_MS, FIRST_REST_MS * 2 ** (silences - SILENCES_TO_REST));
+    const restMs = holds >= HOLDS_TO_BLOCK ? BLOCKING_REST_MS : usualMs;
     return Math.max(0, triedAt + restMs - performance.now());
   }
 
@@ -58,10 +91,30 @@ export class UnitRecords {
     return Math.min(timeoutMs, Math.max(SHORTEST_WAIT_MS, 2 * record.slowMs));
   }
 
+  /** Which other unit keeps these from the line for long whenever it is tried, in words. */
+  blockage(own: number[]): string | null {
+    for (const [unit, record] of this.units) {
+      if (
+        own.includes(unit) ||
+        record.holds < HOLDS_TO_BLOCK ||
+        performance.now() - record.triedAt > 2 * BLOCKING_REST_MS
+      )
+        continue;
+      return `unit ${unit} does not answer, and each try of it holds the line for ${(record.heldMs / 1000).toFixed(1)} s; switch it on, or shorten the gateway's timeout`;
+    }
+    return null;
+  }
+
+  silentBesides(own: number[]): number[] {
+    return [...this.units].flatMap(([unit, { silences, triedAt }]) =>
+      !own.includes(unit) && silences && isRecent(triedAt) ? unit : [],
+    );
+  }
+
   /** Why requests to these units cannot go faster, in words. */
   hindrance(own: number[]): string {
     const others = [...this.units].filter(([unit, { triedAt }]) => !own.includes(unit) && isRecent(triedAt));
-    const dead = others.filter(([, { silences }]) => silences).map(([unit]) => unit);
+    const dead = this.silentBesides(own);
     const slowMs = Math.max(...own.map((unit) => this.of(unit).slowMs));
     const pace = `an answer takes up to ${Math.ceil(slowMs)} ms`;
     if (dead.length) return `${pace}, and unit ${dead.join(' and unit ')} on the same line does not answer`;
@@ -78,7 +131,17 @@ export class UnitRecords {
   private of(unit: number): UnitRecord {
     let record = this.units.get(unit);
     if (!record) {
-      record = { answeredAt: -Infinity, slowMs: 0, silences: 0, triedAt: -Infinity, strayFramesThen: 0 };
+      record = {
+        answeredAt: -Infinity,
+        slowMs: 0,
+        silences: 0,
+        triedAt: -Infinity,
+        askedAt: null,
+        wastedMs: 0,
+        heldMs: 0,
+        holds: 0,
+        strayFramesThen: 0,
+      };
       this.units.set(unit, record);
     }
     return record;
