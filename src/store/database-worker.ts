@@ -1,12 +1,9 @@
-import { statSync } from 'node:fs';
 import { describeError, InputError } from '../common/errors.js';
 import type { StoredMessage } from '../vocabulary/messages.js';
-import { isBackupOffered, takeOfferedBackup } from './backup.js';
-import { lockFolder, openForReading, setAside, unlockFolder, writeObstacle } from './data-folder.js';
-import { databasePath, isDamage, openDatabase, transaction, type Database } from './database.js';
+import { DatabaseFile, type Open } from './database-file.js';
+import { isDamage, transaction } from './database.js';
 import { findMessages, saveMessages, saveStates, withFreeNumbers } from './history.js';
 import { markOf, NO_PAST, readPast } from './past.js';
-import { QueueTable } from './queue-table.js';
 import { discard, findRefused, missedClearings, resend, type Resending } from './refused-table.js';
 import { prune, PRUNE_EVERY_MS } from './retention.js';
 import type {
@@ -24,18 +21,10 @@ import { Unsaved } from './unsaved.js';
 const RETRY_MS = 2000;
 const WITHOUT_PAST = '; the database cannot be read either, so the machines run as if new until it can';
 
-interface Open {
-  db: Database;
-  queue: QueueTable;
-  writable: boolean;
-}
-
 /** Owns the database and outlives its faults: what cannot be written waits in memory, and a damaged file is replaced. */
 export class DatabaseWorker {
-  private lock: Database | null = null;
-  private open: Open | null = null;
+  private readonly file: DatabaseFile;
   private readonly unsaved = new Unsaved();
-  private readonly setAside: string[] = [];
   private problem: string | null = null;
   private generation = 0;
   /** Of the past that the daemon was given, until the database has been seen to hold that same past. */
@@ -46,9 +35,11 @@ export class DatabaseWorker {
   private prunedAt = -Infinity;
 
   constructor(
-    private readonly dataDir: string,
+    dataDir: string,
     private settings: StoreSettings,
-  ) {}
+  ) {
+    this.file = new DatabaseFile(dataDir);
+  }
 
   /** Throws an InputError where the daemon must not start. Under any other fault it gets what past can be read. */
   start(): Loaded {
@@ -88,7 +79,7 @@ export class DatabaseWorker {
 
   /** The oldest entries, whether they have reached the disk or not. */
   backlog(query: BacklogQuery): QueueEntry[] {
-    if (!this.open) return this.unsaved.backlog(query, () => []);
+    if (!this.file.open) return this.unsaved.backlog(query, () => []);
     return this.reading(({ queue }) => this.unsaved.backlog(query, (stored) => queue.read(stored)));
   }
 
@@ -113,21 +104,20 @@ export class DatabaseWorker {
 
   /** Returns what could not be saved and why, in words, or null when nothing is lost. */
   close(): string | null {
-    if (this.lock || this.problem) this.save();
+    if (this.file.locked || this.problem) this.save();
     const lost = this.problem && this.unsaved.summary;
     try {
-      if (this.problem === null) this.open?.db.exec('PRAGMA wal_checkpoint(TRUNCATE)');
+      if (this.problem === null) this.file.open?.db.exec('PRAGMA wal_checkpoint(TRUNCATE)');
     } catch {
       // All of it is safe in the journal.
     }
-    this.disconnect();
-    if (this.lock) unlockFolder(this.lock);
-    this.lock = null;
+    this.file.close();
     return lost ? `${lost} could not be saved: ${this.problem}` : null;
   }
 
   private get health(): StoreHealth {
-    const { generation, setAside, overflowed, unsaved } = this;
+    const { generation, overflowed, unsaved } = this;
+    const { setAside } = this.file;
     const problem = this.problem && this.problem + (this.pastUnread ? WITHOUT_PAST : '');
     const { lostMessages: unsavedLost, droppedItems: unsavedDropped } = unsaved;
     return {
@@ -137,41 +127,22 @@ export class DatabaseWorker {
       overflowed,
       unsavedLost,
       unsavedDropped,
-      ...unsaved.addedTo(this.open?.queue),
+      ...unsaved.addedTo(this.file.open?.queue),
     };
   }
 
   private connect(): Open {
-    this.lock ??= lockFolder(this.dataDir);
-    if (isBackupOffered(this.dataDir)) {
-      takeOfferedBackup(this.dataDir);
-      this.disconnect();
-      this.outdateStates();
-    }
-    if (this.open?.writable) return this.open;
-    const obstacle = writeObstacle(this.dataDir);
-    if (obstacle) throw new Error(obstacle);
-    const db = openDatabase(this.dataDir);
-    const queue = new QueueTable(db);
-    this.disconnect();
-    return (this.open = { db, queue, writable: true });
-  }
-
-  private disconnect(): void {
-    this.open?.db.close();
-    this.open = null;
+    if (this.file.takeBackup()) this.outdateStates();
+    return this.file.forWriting();
   }
 
   private readWithoutWriting(): Omit<Loaded, 'health'> {
     try {
-      if (!statSync(databasePath(this.dataDir), { throwIfNoEntry: false })) return NO_PAST;
-      this.disconnect();
-      const { db } = openForReading(databasePath(this.dataDir));
-      const past = readPast(db);
-      this.open = { db, queue: new QueueTable(db), writable: false };
-      return past;
+      const open = this.file.forReading();
+      return open ? readPast(open.db) : NO_PAST;
     } catch (error) {
       if (error instanceof InputError) throw error;
+      this.file.disconnect();
       this.pastUnread = true;
       return NO_PAST;
     }
@@ -185,11 +156,11 @@ export class DatabaseWorker {
   }
 
   private reading<T>(read: (open: Open) => T): T {
-    if (!this.open) throw new Error(this.problem ?? 'the store is closed');
+    if (!this.file.open) throw new Error(this.problem ?? 'the store is closed');
     try {
-      return read(this.open);
+      return read(this.file.open);
     } catch (error) {
-      if (isDamage(error) && this.open.writable) this.fail(error);
+      if (isDamage(error) && this.file.open.writable) this.fail(error);
       throw error;
     }
   }
@@ -233,9 +204,7 @@ export class DatabaseWorker {
     this.failedAt = performance.now();
     if (error instanceof InputError || !isDamage(error)) return;
     try {
-      // Moved before it is closed, since closing would write the journal into the damaged file.
-      this.setAside.push(setAside(this.dataDir, 'damaged'));
-      this.disconnect();
+      this.file.setDamagedAside();
     } catch (moveError) {
       this.problem += `, and it cannot be set aside: ${describeError(moveError)}`;
     }

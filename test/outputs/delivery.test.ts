@@ -30,7 +30,7 @@ function start(folder = scratch()) {
     warn() {},
     error() {},
   });
-  const db = worker['open']!.db;
+  const db = worker['file'].open!.db;
   db.exec('PRAGMA synchronous = OFF');
   delivery.resume(loaded);
   function configure(...hooks: object[]) {
