@@ -29,9 +29,10 @@ machines:
         fy: { index: 1, scale: 1 } # feed
         fz: { index: 2, scale: 1 } # main (tangential)
     # cnc: { type: mtconnect, url: 'http://127.0.0.1:5000' }
-    operations:
+    parts: {} # learns the passes of a part from the first five good ones
+    operations: # one for each surface whose Ra matters
       - id: finish-od
-        tool: 1
+        # at: { pass: 4, from: 0.5, to: 3.3 } # from "lathewatch parts passes"; a part of one pass needs none
         model: adaptive # starts as a wide guess, and learns from the readings that you enter
         speed: 250 # m/min
         feed: 0.18 # mm/rev

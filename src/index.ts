@@ -13,6 +13,7 @@ export type {
   MachineMessage,
   MachineState,
   Message,
+  PartMessage,
   ReadingMessage,
   ServerMessage,
   SpectrumMessage,

@@ -49,6 +49,11 @@ export class Baselines {
     });
   }
 
+  /** For a surface of a part, whose signature has done the teaching. */
+  adopt(id: string, cuts: Forces[]): void {
+    this.change(id, { cuts, provisional: null });
+  }
+
   /** The cut that gave it turned out to have a wrong zero. */
   dropProvisional(id: string): void {
     this.change(id, { provisional: null });

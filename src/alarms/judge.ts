@@ -1,4 +1,6 @@
 import { resultant } from '../common/forces.js';
+import type { PartView } from '../parts/part-watch.js';
+import { taughtForces } from '../parts/surfaces.js';
 import type { EdgeStep } from '../roughness/count-edges.js';
 import type { Smoothed } from '../roughness/estimate-roughness.js';
 import type { Estimate } from '../roughness/estimate.js';
@@ -14,6 +16,7 @@ import type { Band, Forces } from '../vocabulary/quantities.js';
 import { usualForces, wearOf } from './baseline.js';
 import { Baselines, isTeaching, type SavedBaseline } from './baselines.js';
 import { expectedOf } from './expected-interval.js';
+import { causesIn, withCauses, type CutCauses } from './part-causes.js';
 import type { Finding } from './reporter.js';
 import { RuleSet } from './rule-set.js';
 import type { Evidence, Rule, Taught } from './rule.js';
@@ -32,42 +35,68 @@ export interface JudgedStep extends Evidence {
   /** With each estimate of an operation. */
   comparison: Comparison | null;
   baselines: ReadonlyMap<string, SavedBaseline>;
+  /** With whole parts. */
+  cutCauses: CutCauses;
+}
+
+export interface SavedJudge {
+  operations?: [string, SavedBaseline][];
+  cutCauses?: CutCauses;
 }
 
 class Judge {
   private readonly baselines: Baselines;
   private readonly rules: RuleSet;
+  private cutCauses: CutCauses;
+  private spots: PartView['spots'] | undefined;
   /** Of this cut: whether our own control has moved its feed, and the size of its strongest peak. */
   private controlled = false;
   private vibration: { lowest: number; highest: number } | null = null;
 
-  constructor(rules: readonly Rule[], machine: MachineSettings, saved: [string, SavedBaseline][]) {
-    this.baselines = new Baselines(machine.operations.map(operationOf), saved);
+  constructor(rules: readonly Rule[], machine: MachineSettings, saved: SavedJudge) {
+    this.cutCauses = saved.cutCauses ?? [];
+    this.baselines = new Baselines(machine.operations.map(operationOf), saved.operations ?? []);
     this.rules = new RuleSet(rules, machine, (id) => usualForces(this.baselines.of(id)));
   }
 
   step(step: EdgeStep): Omit<JudgedStep, keyof EdgeStep> {
-    const { event, estimate, smoothed } = step;
+    const { event, estimate, smoothed, parts, cut } = step;
     const { baselines, rules } = this;
     if (event.type === 'cut-start') [this.controlled, this.vibration] = [false, null];
-    else if (event.type === 'teach') baselines.teachAgain(event.operation);
+    else if (event.type === 'teach' && event.operation !== null) baselines.teachAgain(event.operation);
     else if (event.type === 'pin') baselines.pin(event.operation, event.band);
+    if (parts && parts.spots !== this.spots) this.adoptSignature(parts, step.operations);
 
     const operation = estimate?.operation;
     const taught = operation ? this.taughtFor(operation, estimate, step) : null;
-    const findings = rules.judge(Object.assign(step, { taught }));
+    const partCauses = (): AlarmKind[] =>
+      causesIn(event.type === 'part-end' ? event.part : (parts?.part ?? null), this.cutCauses);
+    const findings = rules.judge(Object.assign(step, { taught, partCauses }));
+    if (parts && cut && event.type === 'cut-end') this.cutCauses = withCauses(this.cutCauses, cut.id, rules.causes);
     let comparison: Comparison | null = null;
     if (operation) {
-      if (smoothed?.live.conditions) baselines.learnWindow(operation, estimate.forces, smoothed.seconds);
+      if (!parts && smoothed?.live.conditions) baselines.learnWindow(operation, estimate.forces, smoothed.seconds);
       const baseline = baselines.of(operation.id);
       const wear = wearOf(usualForces(baseline), estimate.forces)?.factor ?? null;
       comparison = { expected: taught?.expected ?? null, wear, teaching: isTeaching(operation, baseline) };
-      if (event.type === 'cut-end') this.learnFrom(operation, estimate);
+      if (!parts && event.type === 'cut-end') this.learnFrom(operation, estimate);
     }
-    return { taught, findings, causes: rules.causes, comparison, baselines: baselines.all };
+    const { cutCauses } = this;
+    return { taught, partCauses, findings, causes: rules.causes, comparison, baselines: baselines.all, cutCauses };
   }
 
-  private taughtFor(operation: Operation, { percent, forces }: Estimate, { event, smoothed }: EdgeStep): Taught {
+  /** A surface's baseline is its stretch of the signature, so one that is added later has it at once. */
+  private adoptSignature({ spots, job: { signature } }: PartView, operations: readonly Operation[]): void {
+    this.spots = spots;
+    for (const spot of spots) {
+      const pass = signature?.passes.at(spot.pass - 1);
+      const forces = pass && taughtForces(spot, pass);
+      const count = Math.max(signature?.parts ?? 0, operations.find(({ id }) => id === spot.operation)?.teachCuts ?? 0);
+      this.baselines.adopt(spot.operation, forces ? Array<Forces>(count).fill(forces) : []);
+    }
+  }
+
+  private taughtFor(operation: Operation, { percent, forces }: Estimate, { event, smoothed, parts }: EdgeStep): Taught {
     const baseline = this.baselines.of(operation.id);
     this.controlled ||= percent !== NEUTRAL;
     const expected = expectedOf(
@@ -77,7 +106,7 @@ class Judge {
       this.controlled ? (smoothed?.forces ?? forces) : undefined,
     );
     const spectrum = event.type === 'window' ? event.spectrum : undefined;
-    const vibration = spectrum && smoothed ? this.vibrationOf(spectrum, forces, smoothed) : null;
+    const vibration = spectrum && smoothed && !parts ? this.vibrationOf(spectrum, forces, smoothed) : null;
     return { usual: usualForces(baseline), expected, vibration };
   }
 
@@ -101,7 +130,7 @@ class Judge {
 export const judge = (
   rules: readonly Rule[],
   machine: MachineSettings,
-  saved: [string, SavedBaseline][] = [],
+  saved: SavedJudge = {},
 ): Stage<EdgeStep, JudgedStep> =>
   stage(() => {
     const state = new Judge(rules, machine, saved);

@@ -48,6 +48,12 @@ export class Reporter {
     this.clearWhere((alarm) => alarm.subject === subject);
   }
 
+  /** Clears, and starts the delays anew. */
+  forget(isStale: (subject: string | null) => boolean): void {
+    for (const subject of this.runs.keys()) if (isStale(subject)) this.runs.delete(subject);
+    this.clearWhere(({ subject }) => isStale(subject));
+  }
+
   clearWhere(matches: (alarm: AlarmMessage) => boolean): void {
     this.report({ kind: this.kind, present: false, matches });
   }

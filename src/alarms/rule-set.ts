@@ -1,6 +1,6 @@
-import { edgeKey } from '../roughness/count-edges.js';
+import { edgeOf, edgesChanged } from '../roughness/count-edges.js';
 import type { MachineSettings } from '../stream/settings.js';
-import { meaningOfAlarm, type AlarmKind } from '../vocabulary/alarm-kinds.js';
+import type { AlarmKind } from '../vocabulary/alarm-kinds.js';
 import type { Forces } from '../vocabulary/quantities.js';
 import { Reporter, type Finding } from './reporter.js';
 import type { Evidence, Rule } from './rule.js';
@@ -15,6 +15,7 @@ export class RuleSet {
   private readonly handlers = new Map<string, Handler[]>();
   private readonly reporters: [Rule, Reporter][];
   private found: Finding[] = [];
+  private now: Evidence | null = null;
   private before: Evidence | null = null;
 
   constructor(
@@ -23,10 +24,7 @@ export class RuleSet {
     private readonly usualOf: (operation: string) => Forces | null,
   ) {
     this.reporters = rules.map((rule) => {
-      const report = (finding: Finding): void => {
-        this.found.push(finding);
-        if (finding.present && rule.marksCut) this.causes.add(rule.kind);
-      };
+      const report = (finding: Finding): void => this.take(rule, finding);
       const reporter = new Reporter(rule.kind, report, machine.alarms);
       for (const [type, handler] of Object.entries(rule.watch(reporter, machine)))
         this.handlers.set(type, [...(this.handlers.get(type) ?? []), handler as Handler]);
@@ -36,13 +34,14 @@ export class RuleSet {
 
   judge(step: Evidence): readonly Finding[] {
     const { event, cut } = step;
+    this.now = step;
     if (this.before?.event.type === 'cut-end') this.causes = new Set();
     for (const handler of this.handlers.get(event.type) ?? []) handler(event, step);
     if (event.type === 'started') this.clearOrphans(step);
     else if (event.type === 'window' && !cut && event.window.phase !== 'transient') this.causes.clear();
     else if (event.type === 'new-insert' || event.type === 'teach' || event.type === 'select') {
-      for (const subject of this.staleSubjects(event, step))
-        for (const [rule, alarm] of this.reporters) if (rule.staleAfter?.includes(event.type)) alarm.clear(subject);
+      const stale = this.staleSubjects(event, step);
+      for (const [rule, alarm] of this.reporters) if (rule.staleAfter?.includes(event.type)) alarm.forget(stale);
     }
     this.before = step;
     const { found } = this;
@@ -51,23 +50,47 @@ export class RuleSet {
     return found;
   }
 
-  private staleSubjects({ type, operation }: { type: string; operation: string }, { operations }: Evidence): string[] {
-    if (type === 'teach') return [operation];
+  private take(rule: Rule, finding: Finding): void {
+    const step = this.now;
+    if (!finding.present || !step) return void this.found.push(finding);
+    const { event, parts } = step;
+    // A part may end in the middle of the next one's first cut.
+    const own = event.type === 'part-end' ? [] : [...this.causes];
+    if (parts && rule.explainedBy && [...own, ...step.partCauses()].some((kind) => rule.explainedBy?.includes(kind)))
+      return;
+    if (rule.marksCut && event.type !== 'part-end') this.causes.add(rule.kind);
+    const pass = ['ticks', 'window', 'overload'].includes(event.type) && rule.marksCut ? parts?.place?.pass : undefined;
+    this.found.push(pass ? { ...finding, describe: () => `Pass ${pass}: ${finding.describe()}` } : finding);
+  }
+
+  private staleSubjects(
+    { type, operation }: { type: string; operation: string | null },
+    step: Evidence,
+  ): (subject: string | null) => boolean {
+    const { operations, parts } = step;
+    if (type === 'teach') return (subject) => !!parts || subject === operation;
     if (type === 'select') {
       // Nothing would ever clear the alarms of an operation that the operator has left.
       const left = this.before?.selected;
-      return left !== undefined && left !== operation && this.before?.operation?.id === left ? [left] : [];
+      return (subject) => !parts && subject === left && left !== operation && this.before?.operation?.id === left;
     }
-    const edges = operations.filter(({ id }) => id === operation).map(edgeKey);
-    return operations.filter((one) => edges.includes(edgeKey(one))).map(({ id }) => id);
+    if (operation === null) return () => true;
+    const edges = edgesChanged(operation, step);
+    const ids = operations.filter((one) => edges.includes(edgeOf(one, parts))).map(({ id }) => id);
+    return (subject) =>
+      subject !== null &&
+      (ids.includes(subject) || (!!parts && (edges.includes(subject) || subject.startsWith('pass '))));
   }
 
   /** Alarms from before a restart, about things that the configuration no longer has. */
-  private clearOrphans({ operations }: Evidence): void {
+  private clearOrphans({ operations, parts }: Evidence): void {
     for (const [rule, alarm] of this.reporters) {
-      if (meaningOfAlarm(rule.kind).about === 'output') continue;
+      if (this.reporters.some(([other]) => other.kind === rule.kind && other.ownSubject)) continue;
       const judged = operations.filter((one) => rule.stillJudges?.(one, this.usualOf(one.id), this.machine) ?? true);
-      alarm.clearWhere(({ subject }) => subject !== null && !judged.some(({ id }) => id === subject));
+      alarm.clearWhere(
+        ({ subject }) =>
+          subject !== null && !(parts && /^(tool|pass)\b/.test(subject)) && !judged.some(({ id }) => id === subject),
+      );
     }
   }
 }

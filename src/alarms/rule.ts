@@ -17,6 +17,8 @@ export interface Taught {
 /** A step, as the rules see it. */
 export interface Evidence extends EdgeStep {
   taught: Taught | null;
+  /** The kinds of alarm whose cause was present in the earlier cuts of this step's part. */
+  partCauses: () => AlarmKind[];
 }
 
 type Event = Evidence['event'];
@@ -29,8 +31,12 @@ export interface Rule {
   kind: AlarmKind;
   /** Its cause is listed in the cut's `alarms`, and keeps that cut from teaching. */
   marksCut?: true;
+  /** A subject of its own, which names no operation. */
+  ownSubject?: string;
   /** The actions after which what it found of an operation no longer holds. `select` is leaving that operation. */
   staleAfter?: readonly ('new-insert' | 'teach' | 'select')[];
+  /** With whole parts: once one of these has its cause in a part, what this rule finds there is its consequence. */
+  explainedBy?: readonly AlarmKind[];
   /** Whether an alarm from before a restart can still be cleared by this rule; `usual` is the operation's baseline. */
   stillJudges?(operation: Operation, usual: Forces | null, machine: MachineSettings): boolean;
   /** Makes the rule's state for one machine. */

@@ -4,7 +4,7 @@ import type { MachineConfig } from '../config/machine-schema.js';
 import type { MachinePlan } from '../daemon/machine-runner.js';
 import { programmedConditions } from '../roughness/live-conditions.js';
 import { LOWEST_CHATTER_SAMPLE_RATE } from '../signal/vibration.js';
-import { endpointName } from '../sources/link/byte-link.js';
+import { endpointName } from '../sources/link/endpoint.js';
 import { chatterWatching } from '../stream/settings.js';
 import { explainFlags } from '../vocabulary/flags.js';
 
@@ -25,6 +25,7 @@ export function describeMachine({ config, settings, warnings: own }: MachinePlan
     `machine ${config.id}: ${deviceText(config.source)}, ${settings.signal.sampleRate} samples a second; chatter watching ${chatter}`,
   ];
   if (config.cnc) lines.push(`  conditions from ${deviceText(config.cnc)}`);
+  if (config.parts) lines.push(`  whole parts, taught by ${config.parts.teach} good ones`);
   for (const operation of settings.operations) {
     const { id, model, limits, control } = operation;
     const { ra = null, flags = [] } =
@@ -34,7 +35,7 @@ export function describeMachine({ config, settings, warnings: own }: MachinePlan
       ? `, ${config.feedOverride.apply ? 'controls' : 'advises on'} the feed by ${control.mode}`
       : '';
     lines.push(
-      `  operation ${id}: model ${model?.name}${typical}${limits.ra ? `, limit ${limits.ra} um` : ''}${steering}`,
+      `  operation ${id}${operation.at ? ` in pass ${operation.at.pass}` : ''}: model ${model?.name}${typical}${limits.ra ? `, limit ${limits.ra} um` : ''}${steering}`,
     );
     for (const words of explainFlags(flags.filter((flag) => flag.startsWith('extrapolated'))))
       warnings.push(`${config.id}, ${id}: ${words}`);

@@ -6,6 +6,7 @@ import { hookOutput } from '../outputs/hooks.js';
 import { serverUrl } from '../server/server.js';
 import { tryConnections } from './check-connections.js';
 import { describeMachine } from './check-machine.js';
+import { warningsOnStored } from './check-stored.js';
 import { print, printJson, remark, tableLines } from './output.js';
 
 function eventsOf({ alarms, parts }: HookConfig): string {
@@ -48,6 +49,7 @@ export async function check({
 }): Promise<void> {
   const plan = await loadPlan(config);
   const { lines, warnings } = describe(plan);
+  warnings.push(...warningsOnStored(plan));
   remark(...warnings.map((warning) => `warning: ${warning}`));
   if (!json) print(`${config} is valid. It would run:`, ...lines);
   const connections = connect ? await tryConnections(plan) : undefined;

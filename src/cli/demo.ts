@@ -1,9 +1,11 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { Lathe, SCENARIOS } from '../../simulators/lathe.js';
+import { Lathe, SCENARIOS, type Signal } from '../../simulators/lathe.js';
 import { latheUnit, modbusTcpDevice } from '../../simulators/modbus-devices.js';
-import { shdrAdapter } from '../../simulators/shdr-adapter.js';
+import { PartLathe } from '../../simulators/part-lathe.js';
+import { shiftPlan } from '../../simulators/part-plan.js';
+import { partAdapter, shdrAdapter } from '../../simulators/shdr-adapter.js';
 import { gsvDevice, textDevice } from '../../simulators/stream-devices.js';
 import { LiveSignal, serveTcp, type Device, type Running } from '../../simulators/transport.js';
 import { describeError } from '../common/errors.js';
@@ -14,7 +16,7 @@ import { startDaemon } from '../daemon/daemon.js';
 import { planFrom } from '../daemon/plan.js';
 import type { Backend } from '../server/backend.js';
 import type { CutMessage, Message } from '../vocabulary/messages.js';
-import { alarmText, cutText, print, stopRequested } from './output.js';
+import { alarmText, cutText, partText, print, stopRequested } from './output.js';
 
 const FINISHING = {
   id: 'finish-od',
@@ -31,7 +33,7 @@ const UNKNOWN_MATERIAL = { ra: 1.15, scatter: 0.07 };
 const CUTS_PER_INSERT = 9;
 
 async function simulatedMachines(speed: number, running: Running[]): Promise<object[]> {
-  const play = (lathe: Lathe): LiveSignal =>
+  const play = (lathe: Signal): LiveSignal =>
     running[running.push(new LiveSignal(lathe).start(speed)) - 1] as LiveSignal;
   const serve = async (device: Device): Promise<{ host: string; port: number }> => {
     const server = await serveTcp(device);
@@ -41,6 +43,8 @@ async function simulatedMachines(speed: number, running: Running[]): Promise<obj
   const healthy = new Lathe({ seed: 1, sampleRate: 2000, cutSeconds: 8 });
   const wearing = play(new Lathe({ seed: 2, plan: SCENARIOS.wear }));
   const learning = play(new Lathe({ seed: 3, feed: 0.12, depth: 0.8, cutSeconds: 7, airSeconds: 2.5 }));
+  const producing = new PartLathe({ seed: 4, plan: shiftPlan });
+  const surface = { model: 's45c-5', speed: 250, depth: 0.5, noseRadius: 0.8 };
   const registers = { fx: { address: 0 }, fy: { address: 2 }, fz: { address: 4 }, temperature: { address: 6 } };
   return [
     {
@@ -78,6 +82,17 @@ async function simulatedMachines(speed: number, running: Running[]): Promise<obj
         },
       ],
     },
+    {
+      id: 'lathe-4',
+      name: 'Lathe 4, whole parts',
+      source: { type: 'tcp', sampleRate: 1000, ...(await serve(textDevice(play(producing)))) },
+      cnc: { type: 'shdr', feedRateUnit: 'mm/s', ...(await serve(partAdapter(producing, speed))) },
+      parts: {},
+      operations: [
+        { id: 'seat', at: { pass: 4, from: 0.5, to: 3.3 }, ...surface, feed: 0.15, limits: { ra: 3.2 } },
+        { id: 'collar', at: { pass: 4, from: 3.9 }, ...surface, feed: 0.2, limits: { ra: 6.3 } },
+      ],
+    },
   ].map((machine) => ({ ...machine, simulated: true }));
 }
 
@@ -100,7 +115,8 @@ function simulatedOperator(backend: Backend): (cut: CutMessage) => Promise<void>
 }
 
 function lineOf(message: Message): string | null {
-  if (message.type === 'cut') return cutText(message);
+  if (message.type === 'part') return `PART ${partText(message)}`;
+  if (message.type === 'cut') return message.pass === undefined ? cutText(message) : null;
   if (message.type === 'reading') return `measured Ra ${message.ra} um${message.note ? ` (${message.note})` : ''}`;
   if (message.type !== 'alarm') return null;
   return `ALARM ${alarmText(message)}`;
@@ -127,7 +143,8 @@ export async function demo({ port, speed }: { port: number; speed: number }): Pr
     operate = simulatedOperator(daemon.backend);
     print(
       `Dashboard: ${daemon.url}`,
-      'Three simulated lathes: one healthy, one whose tool wears out within a minute, one that learns from readings.',
+      'Four simulated lathes: one healthy, one whose tool wears out within a minute, one that learns from readings,',
+      'and one that makes whole parts: five teach it, and the sixth gets a verdict.',
       'Ra is shown with its 95% prediction interval. Ctrl-C stops.',
       '',
     );

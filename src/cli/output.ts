@@ -5,7 +5,7 @@ import { pipeline } from 'node:stream/promises';
 import { fileError, InputError } from '../common/errors.js';
 import { printable } from '../common/log.js';
 import { intervalText, short } from '../common/numbers.js';
-import type { AlarmMessage, CutMessage } from '../vocabulary/messages.js';
+import type { AlarmMessage, CutMessage, PartMessage } from '../vocabulary/messages.js';
 
 /** Results go to standard output; everything else, to standard error. */
 export const print = (...lines: string[]): void =>
@@ -24,10 +24,16 @@ export function tableLines(rows: string[][]): string[] {
   );
 }
 
-export function cutText({ fx, fy, fz, ratio, ra, wear, flags, alarms }: CutMessage): string {
+export function cutText({ fx, fy, fz, ratio, ra, wear, flags, alarms, pass }: CutMessage): string {
   const forces = `Fx ${fx.toFixed(1)}  Fy ${fy.toFixed(1)}  Fz ${fz.toFixed(1)} N  Fy/Fz ${ratio?.toFixed(3) ?? '-'}`;
   const notes = [...flags, ...alarms.map((kind) => `ALARM ${kind}`)].join(', ');
-  return `${forces}  Ra ${intervalText(ra)}${ra ? ' um' : ''}${wear === null ? '' : `  wear ${short(wear)}`}${notes && `  [${notes}]`}`;
+  return `${pass ? `pass ${pass}  ` : ''}${forces}  Ra ${intervalText(ra)}${ra ? ' um' : ''}${wear === null ? '' : `  wear ${short(wear)}`}${notes && `  [${notes}]`}`;
+}
+
+export function partText({ verdict, surfaces, wear, reasons }: PartMessage): string {
+  const figures = surfaces.map(({ operation, ra }) => `${operation} Ra ${intervalText(ra)}${ra ? ' um' : ''}`);
+  if (wear !== null) figures.push(`wear ${short(wear)}`);
+  return [verdict.toUpperCase(), ...figures, ...(reasons.length ? [`[${reasons.join('; ')}]`] : [])].join('  ');
 }
 
 export const alarmText = ({ kind, change, message }: AlarmMessage): string =>

@@ -3,6 +3,7 @@ import { RELEASE } from '../common/package.js';
 import { addCalibrationCommands } from './usage/calibration.js';
 import { addMaintenanceCommands } from './usage/maintenance.js';
 import { addMonitoringCommands } from './usage/monitoring.js';
+import { addRunningCommands } from './usage/running.js';
 import { addSetupCommands } from './usage/setup.js';
 
 export function createProgram(): Command {
@@ -11,6 +12,7 @@ export function createProgram(): Command {
     .version(RELEASE)
     .exitOverride();
   addMonitoringCommands(program);
+  addRunningCommands(program);
   addMaintenanceCommands(program);
   addCalibrationCommands(program);
   addSetupCommands(program);

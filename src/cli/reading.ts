@@ -1,75 +1,33 @@
-import { readFileSync } from 'node:fs';
-import { request as httpRequest, type IncomingMessage } from 'node:http';
-import { request as httpsRequest } from 'node:https';
-import { json as readJson } from 'node:stream/consumers';
-import { describeError, InputError } from '../common/errors.js';
-import { publicUrl } from '../common/hosts.js';
+import { InputError } from '../common/errors.js';
 import { intervalText } from '../common/numbers.js';
-import { loadConfig } from '../config/load.js';
-import { serverUrl } from '../server/server.js';
 import type { ReadingMessage } from '../vocabulary/messages.js';
+import { askDaemon, type DaemonOptions } from './ask-daemon.js';
 import { print, printJson } from './output.js';
 
-interface Options {
-  config?: string;
-  url?: string;
+interface Options extends DaemonOptions {
   json?: boolean;
   machine?: string;
   cut?: string;
+  part?: string;
+  surface?: string;
   ra?: number;
   rz?: number;
   note?: string;
 }
 
-function daemonOf({ config, url }: Options): { url: string; token?: string; tls?: object } {
-  const token = process.env.LATHEWATCH_TOKEN;
-  if (url && !/^https?:\/\/./.test(url)) throw new InputError('--url must start with http:// or https://');
-  if (url || !config) return { url: url ?? 'http://127.0.0.1:8740', token };
-  const { server } = loadConfig(config, () => []);
-  const host = { '0.0.0.0': '127.0.0.1', '::': '::1' }[server.host] ?? server.host;
-  // It is this very certificate that is trusted, so the name in it need not match the address.
-  const tls = server.tls && {
-    ca: readFileSync(server.tls.cert),
-    allowPartialTrustChain: true,
-    checkServerIdentity: () => undefined,
-  };
-  return { url: serverUrl({ ...server, host }), token: server.token ?? token, tls };
-}
-
 async function ask(options: Options, method: string, path: string, body?: object): Promise<void> {
-  const { url, token, tls } = daemonOf(options);
-  const headers = token ? { authorization: `Bearer ${token}` } : {};
-  const response = await new Promise<IncomingMessage>((resolve, reject) => {
-    (url.startsWith('https') ? httpsRequest : httpRequest)(
-      new URL(`/api/readings${path}`, url),
-      { method, headers, signal: AbortSignal.timeout(30_000), ...tls },
-      resolve,
-    )
-      .on('error', (error) =>
-        reject(
-          new Error(
-            `no daemon answers at ${publicUrl(url)} (${describeError(error)}); is it running? See --config and --url`,
-          ),
-        ),
-      )
-      .end(body && JSON.stringify(body));
-  });
-  const { statusCode = 500 } = response;
-  const answer = await readJson(response).catch(() =>
-    Promise.reject(new Error(`${publicUrl(url)} is not a lathewatch daemon`)),
-  );
-  if (statusCode >= 400) throw new (statusCode < 500 ? InputError : Error)((answer as { error: string }).error);
+  const answer = await askDaemon(options, method, `/readings${path}`, body);
   if (options.json) return printJson(answer);
-  for (const { id, change, ra, rz, cut, predicted, inside } of [answer].flat() as ReadingMessage[]) {
+  for (const { id, change, ra, rz, cut, part, operation, predicted, inside } of [answer].flat() as ReadingMessage[]) {
     print(
-      `${id} ${change}: Ra ${ra}${rz ? `, Rz ${rz}` : ''} um on cut ${cut}; predicted ${intervalText(predicted)}${inside === false ? ', OUTSIDE the interval' : ''}`,
+      `${id} ${change}: Ra ${ra}${rz ? `, Rz ${rz}` : ''} um on ${part ? `${operation} of ${part}` : `cut ${cut}`}; predicted ${intervalText(predicted)}${inside === false ? ', OUTSIDE the interval' : ''}`,
     );
   }
 }
 
 export function addReading(options: Options): Promise<void> {
-  const { machine, cut, ra, rz, note } = options;
-  return ask(options, 'POST', '', { machine, cut, ra, rz, note });
+  const { machine, cut, part, surface, ra, rz, note } = options;
+  return ask(options, 'POST', '', { machine, cut, part, surface, ra, rz, note });
 }
 
 export function correctReading(id: string, options: Options): Promise<void> {

@@ -1,7 +1,9 @@
 import { stringify } from 'yaml';
 import { Lathe, SCENARIOS } from '../../simulators/lathe.js';
 import { latheUnit, modbusRtuDevice, modbusTcpDevice } from '../../simulators/modbus-devices.js';
-import { shdrAdapter } from '../../simulators/shdr-adapter.js';
+import { PartLathe } from '../../simulators/part-lathe.js';
+import { shiftPlan } from '../../simulators/part-plan.js';
+import { partAdapter, shdrAdapter } from '../../simulators/shdr-adapter.js';
 import { dataqDevice, gsvDevice, textDevice } from '../../simulators/stream-devices.js';
 import { LiveSignal, serveSerial, serveTcp, type Device, type Running } from '../../simulators/transport.js';
 import { describeError, InputError } from '../common/errors.js';
@@ -10,7 +12,7 @@ import { remark, stopRequested, writeOutput } from './output.js';
 
 interface Options {
   device: 'text' | 'gsv' | 'dataq' | 'modbus-tcp' | 'modbus-rtu';
-  scenario: keyof typeof SCENARIOS;
+  scenario: keyof typeof SCENARIOS | 'parts';
   port: number;
   path?: string;
   cncPort?: number;
@@ -20,7 +22,7 @@ interface Options {
   seed: number;
 }
 
-function* recording(lathe: Lathe, seconds: number): Generator<string> {
+function* recording(lathe: Lathe | PartLathe, seconds: number): Generator<string> {
   let text = 'time (s),Fx (N),Fy (N),Fz (N)\n';
   while (lathe.seconds < seconds) {
     const time = lathe.seconds.toFixed(6);
@@ -33,7 +35,11 @@ function* recording(lathe: Lathe, seconds: number): Generator<string> {
   yield text;
 }
 
-function deviceOf({ device, path, rate }: Options, lathe: Lathe, live: LiveSignal): { speak: Device; source: object } {
+function deviceOf(
+  { device, path, rate }: Options,
+  lathe: Lathe | PartLathe,
+  live: LiveSignal,
+): { speak: Device; source: object } {
   if (device === 'modbus-tcp' || device === 'modbus-rtu') {
     if (!path === (device === 'modbus-rtu')) throw new InputError('modbus-rtu needs --path, and modbus-tcp takes none');
     const speak = (device === 'modbus-tcp' ? modbusTcpDevice : modbusRtuDevice)([latheUnit(() => live.latest, lathe)]);
@@ -46,7 +52,10 @@ function deviceOf({ device, path, rate }: Options, lathe: Lathe, live: LiveSigna
 
 export async function simulate(options: Options): Promise<void> {
   const { scenario, seed, rate, out, seconds, path, port, cncPort } = options;
-  const lathe = new Lathe({ seed, sampleRate: rate, plan: SCENARIOS[scenario] });
+  const lathe =
+    scenario === 'parts'
+      ? new PartLathe({ seed, sampleRate: rate, plan: shiftPlan })
+      : new Lathe({ seed, sampleRate: rate, plan: SCENARIOS[scenario] });
   if (out) return writeOutput(out, recording(lathe, seconds));
 
   const stopping = stopRequested();
@@ -66,9 +75,20 @@ export async function simulate(options: Options): Promise<void> {
   const cnc =
     cncPort === undefined
       ? undefined
-      : { type: 'shdr', ...(await listen(shdrAdapter(lathe), cncPort)), feedRateUnit: 'mm/s' };
-  remark(`A simulated lathe (${scenario}) cuts S45C at feed 0.18 and depth 0.5. Ctrl-C stops. To watch it, configure:`);
-  await writeOutput(undefined, stringify({ source: { ...source, ...address }, cnc }));
+      : {
+          type: 'shdr',
+          ...(await listen(lathe instanceof Lathe ? shdrAdapter(lathe) : partAdapter(lathe), cncPort)),
+          feedRateUnit: 'mm/s',
+        };
+  const work =
+    scenario === 'parts'
+      ? 'makes a pin in four passes, every 17 s'
+      : `(${scenario}) cuts S45C at feed 0.18 and depth 0.5`;
+  remark(`A simulated lathe ${work}. Ctrl-C stops. To watch it, configure:`);
+  await writeOutput(
+    undefined,
+    stringify({ source: { ...source, ...address }, cnc, parts: scenario === 'parts' ? {} : undefined }),
+  );
   await stopping;
   await Promise.all(running.map((one) => one.stop()));
 }

@@ -1,6 +1,7 @@
 import { checkCnc } from '../cnc/checks.js';
 import { cncSchema } from '../cnc/schema.js';
 import { checkUnique, listAt, under, type Report } from '../common/config-checks.js';
+import { hasRtuFraming } from '../common/config-fields.js';
 import { isLoopback } from '../common/hosts.js';
 import { valueAt, type Problem } from '../common/schema-problems.js';
 import { checkPort, checkSource } from '../sources/checks.js';
@@ -8,6 +9,7 @@ import { sourceSchema } from '../sources/schema.js';
 import { machineSchema, operationSchema, type OperationConfig } from './machine-schema.js';
 import { checkOutputs } from './output-checks.js';
 import { configSchema } from './schema.js';
+import { checkSurfaces } from './surface-checks.js';
 
 /** Checks an operation against its models, which only the caller can load. Paths are within the operation. */
 export type OperationCheck = (operation: OperationConfig) => Problem[];
@@ -32,7 +34,7 @@ function checkMachine(machine: unknown, checkOperation: OperationCheck, report: 
   if (override) checkPort(override, under(report, 'feedOverride'));
   if (override?.apply && !override.type)
     report(['feedOverride', 'apply'], 'needs type and address of the register to write');
-  if (override?.type === 'modbus-rtu' && override.apply && override.unit === 0)
+  if (override?.type && hasRtuFraming(override) && override.apply && override.unit === 0)
     report(
       ['feedOverride', 'unit'],
       "0 is the broadcast address, and would write to every device on the line: give the PLC's unit",
@@ -43,11 +45,15 @@ function checkMachine(machine: unknown, checkOperation: OperationCheck, report: 
 
   const operations = listAt(machine, 'operations');
   checkUnique(operations, 'id', under(report, 'operations'));
+  checkSurfaces(machine, under(report, 'operations'));
   operations.forEach((entry, i) => {
     const operation = operationSchema.safeParse(entry).data;
     if (!operation) return;
     const here = under(report, 'operations', i);
     checkControl(operation, here);
+    if (operation.maxRpm && operation.spindle !== 'G96') here(['maxRpm'], 'is for spindle: G96 only');
+    if (operations.some((other) => operation.formerly && valueAt(other, ['id']) === operation.formerly))
+      here(['formerly'], 'an operation still has that id');
     for (const { path, message } of checkOperation(operation)) here(path, message);
   });
 }
@@ -68,6 +74,11 @@ export function crossCheck(config: unknown, checkOperation: OperationCheck): Pro
   const machines = listAt(config, 'machines');
   checkUnique(machines, 'id', under(report, 'machines'));
   machines.forEach((machine, i) => checkMachine(machine, checkOperation, under(report, 'machines', i)));
+  machines.forEach((machine, i) => {
+    const formerly = valueAt(machine, ['formerly']);
+    if (formerly && machines.some((other) => valueAt(other, ['id']) === formerly))
+      report(['machines', i, 'formerly'], 'a machine still has that id');
+  });
   const streamPaths = machines.map(
     (machine) => valueAt(machine, ['source', 'type']) === 'serial' && valueAt(machine, ['source', 'path']),
   );

@@ -20,7 +20,7 @@ const control = z.strictObject({
   model: text.optional().describe("The force model for targetRa, when the operation's model is not one"),
   law: z.enum(['smooth', 'paper']).default('smooth'),
   maxFeed: feedField.optional().describe('The largest feed, in mm/rev'),
-  minForce: positive.default(100).describe('It acts only above this resultant force'),
+  minForce: forceField.prefault(100).describe('It acts only above this resultant force'),
   holdSeconds: z.number().min(0).max(60).default(0.3).describe('How long the force must stay above minForce first'),
   driveLagSeconds: z.number().min(0.01).max(2).default(0.13).describe('The time constant of the feed drive'),
 });
@@ -29,8 +29,48 @@ export const expectedSchema = z
   .strictObject({ lower: roughnessField, upper: roughnessField })
   .refine(({ lower, upper }) => lower < upper, 'lower below upper');
 
+const at = z
+  .strictObject({
+    pass: z.int().min(1).max(500),
+    from: z.number().min(0).optional().describe('Seconds from the start of the pass, as taught'),
+    to: positive.optional(),
+  })
+  .refine(({ from = 0, to = Infinity }) => from < to, 'from below to');
+
+export const partsSchema = z.strictObject({
+  teach: z.int().min(1).max(50).default(5).describe('How many good parts teach the signature'),
+  passes: z
+    .int()
+    .min(1)
+    .max(500)
+    .optional()
+    .describe('How many passes a part has, where the forces leave that in doubt'),
+  envelopeFactor: z
+    .number()
+    .min(1.1)
+    .max(10)
+    .default(1.3)
+    .describe('No main force within this factor of the taught one is force-out-of-envelope'),
+  holdSeconds: z
+    .number()
+    .min(0)
+    .max(3600)
+    .default(3)
+    .describe('Without a CNC: how late a pass may be before it is cut-missing'),
+});
+
 export const operationSchema = z.strictObject({
   id,
+  formerly: id.optional().describe('Its earlier id, whose baseline and learning it keeps'),
+  at: at.optional().describe('With parts: the stretch of a pass that makes this surface'),
+  direction: z
+    .enum(['turning', 'facing'])
+    .optional()
+    .describe('With parts: in facing, the feed force is the radial one'),
+  program: z
+    .union([z.int().min(0), text])
+    .optional()
+    .describe('With parts: the program that this surface belongs to'),
   tool: z.union([z.int().min(0), text]).optional(),
   model: text.describe('A built-in model (see "lathewatch models") or a model file'),
   learnAs: id.optional().describe('Operations with an adaptive model and the same name here learn together'),
@@ -40,6 +80,11 @@ export const operationSchema = z.strictObject({
   noseRadius: noseRadiusField.describe('mm'),
   rake: z.number().gt(-90).lt(90).optional().describe('degrees'),
   diameter: lengthField.optional().describe('mm; with the live spindle speed it gives the cutting speed'),
+  spindle: z
+    .enum(['G96', 'G97'])
+    .optional()
+    .describe('G96 is constant surface speed, under which the rpm says nothing of the speed'),
+  maxRpm: positive.optional().describe('Under G96: the limit that the program sets, as with G50'),
   edgeAngle: angle.optional(),
   minorEdgeAngle: angle.optional(),
   speedRecommended: speedField.optional(),
@@ -85,6 +130,7 @@ export const alarmsSchema = z.strictObject({
 
 export const machineSchema = z.strictObject({
   id,
+  formerly: id.optional().describe('Its earlier id, whose baselines, signatures and learning it keeps'),
   name: text.optional(),
   simulated: z.boolean().default(false),
   source: sourceSchema,
@@ -100,7 +146,8 @@ export const machineSchema = z.strictObject({
     ])
     .prefault({}),
   record: z.strictObject({ when: z.enum(['cuts', 'alarms']), maxMegabytes: positive.default(1000) }).optional(),
-  operations: z.array(operationSchema).min(1),
+  parts: partsSchema.optional().describe('Watch whole parts, with several passes'),
+  operations: z.array(operationSchema).prefault([]),
 });
 
 export type MachineConfig = z.output<typeof machineSchema>;
@@ -108,3 +155,4 @@ export type OperationConfig = z.output<typeof operationSchema>;
 export type ControlConfig = z.output<typeof control>;
 export type AlarmSettings = z.output<typeof alarmsSchema>;
 export type OverrideRegister = Extract<MachineConfig['feedOverride'], { address: number }>;
+export type PartsSettings = z.output<typeof partsSchema>;

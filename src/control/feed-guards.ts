@@ -41,7 +41,7 @@ export const isConfirmedAir = ({ event }: AlarmedStep): boolean =>
   !hasEffect(event.window.flags, 'stops-control');
 
 export const capsFeed = ({ active, kind }: AlarmMessage): boolean =>
-  active && ['tool', 'input'].includes(meaningOfAlarm(kind).about);
+  active && kind !== 'overload' && ['tool', 'force', 'input'].includes(meaningOfAlarm(kind).about);
 
 /** Whether the operator has turned the feed down: under 100%, or under where the knob has been in this cut. */
 export class KnobWatch {

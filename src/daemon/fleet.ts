@@ -2,22 +2,22 @@ import { OVERRIDE_OUTPUT } from '../alarms/rules/override-failing.js';
 import { NotFoundError } from '../common/errors.js';
 import type { Log } from '../common/log.js';
 import type { Learners } from '../learning/learners.js';
-import type { SavedMachine } from '../machine/saved-machine.js';
 import { isAdaptive } from '../models/adaptive/adaptive-model.js';
+import type { SavedJob } from '../parts/job.js';
 import { ModbusBuses } from '../sources/modbus/bus.js';
 import type { AlarmMessage, MachineState, Message, StatusMessage } from '../vocabulary/messages.js';
 import { MachineRunner, type MachinePlan } from './machine-runner.js';
-
-const machineKey = (id: string): string => `machine:${id}`;
+import { jobKey, JOBS, machineKey, notesOnNewMachines, startingState } from './stored-machines.js';
 
 /** The running machines. Applying a plan restarts only those that it changes. */
 export class Fleet {
   readonly runners = new Map<string, MachineRunner>();
   private readonly changed = new Set<string>();
+  private readonly changedJobs = new Set<string>();
   private readonly buses = new ModbusBuses();
 
   constructor(
-    /** The stored state of each machine, as JSON; kept current for machines that are stopped. */
+    /** The stored state of each machine and the signature of each of its programs, as JSON; kept current for machines that are stopped. */
     private readonly stored: Map<string, string>,
     /** `save` asks for the changed states to be written soon. */
     private readonly parts: { dataDir: string; log: Log; publish: (message: Message) => void; save: () => void },
@@ -58,13 +58,16 @@ export class Fleet {
 
   /** JSON by key, of all that has changed since the last call. */
   takeChangedStates(): [string, string][] {
-    const ids = [...this.changed];
+    const states = [...this.changed].map((id): [string, string] => [machineKey(id), this.stateOf(id) ?? '']);
+    for (const key of this.changedJobs) states.push([key, this.stored.get(key) ?? '']);
     this.changed.clear();
-    return ids.map((id) => [machineKey(id), this.stateOf(id) ?? '']);
+    this.changedJobs.clear();
+    return states;
   }
 
   saveAllAgain(): void {
     for (const id of this.runners.keys()) this.changed.add(id);
+    for (const key of this.stored.keys()) if (key.startsWith(JOBS)) this.changedJobs.add(key);
   }
 
   private running(only?: string | null): MachineRunner[] {
@@ -82,20 +85,36 @@ export class Fleet {
       ([, { plan }]) => !plans.some(({ fingerprint }) => fingerprint === plan.fingerprint),
     );
     await Promise.all(outdated.map(([id]) => this.remove(id)));
+    const fresh = plans.filter(({ config }) => !this.runners.has(config.id));
+    const states = new Map([...this.stored, ...[...this.runners.keys()].map((id) => [machineKey(id), ''] as const)]);
+    for (const note of notesOnNewMachines(
+      states,
+      plans.map(({ config }) => config),
+    ))
+      this.parts.log.warn(note);
     const prepared: MachineRunner[] = [];
-    for (const plan of plans.filter(({ config }) => !this.runners.has(config.id))) {
-      const { id } = plan.config;
+    for (const plan of fresh) {
+      const { id, formerly = id } = plan.config;
       for (const operation of plan.settings.operations) {
         const { model, modelKey } = operation;
         if (model && modelKey && isAdaptive(model)) operation.model = await learners.use(modelKey, model);
       }
-      const saved = this.stateOf(id);
+      const { saved, notes } = startingState(this.stored, plan);
+      for (const note of notes) this.parts.log.warn(`${id}: ${note}`);
       prepared.push(
-        new MachineRunner(plan, saved ? (JSON.parse(saved) as SavedMachine) : undefined, {
+        new MachineRunner(plan, saved, {
           ...this.parts,
           save: () => {
             this.changed.add(id);
             this.parts.save();
+          },
+          storedJob: (program) =>
+            JSON.parse(
+              this.stored.get(jobKey(id, program)) ?? this.stored.get(jobKey(formerly, program)) ?? 'null',
+            ) as SavedJob | null,
+          saveJob: (job) => {
+            this.stored.set(jobKey(id, job.program), JSON.stringify(job));
+            this.changedJobs.add(jobKey(id, job.program));
           },
           busOf: this.buses.for(id),
         }),

@@ -27,6 +27,7 @@ export function machineBackend(
       machine.request(request);
       return stored(machine.state);
     },
+    passes: (id) => fleet.find(id).machine.passes,
     acknowledge: (alarm) => answer({ type: 'acknowledge', alarm }),
     shelve: (alarm, seconds) => answer({ type: 'shelve', alarm, seconds }),
     readings,

@@ -8,6 +8,7 @@ import { KNOB_UNSEEN } from '../control/wiring-warnings.js';
 import { RunningMachine } from '../machine/running-machine.js';
 import type { SavedMachine } from '../machine/saved-machine.js';
 import type { MachineOutput } from '../machine/to-messages.js';
+import type { SavedJob, StoredJobs } from '../parts/job.js';
 import type { BusOf } from '../sources/modbus/bus.js';
 import type { SourceEvent } from '../sources/types.js';
 import { Recorder } from '../store/recorder.js';
@@ -34,6 +35,8 @@ export interface RunnerParts {
   publish: (message: Message) => void;
   /** Called when the machine's saved state has changed, before the messages that tell of it. */
   save: () => void;
+  storedJob: StoredJobs;
+  saveJob: (job: SavedJob) => void;
 }
 
 /** One machine's devices, wired to its pipeline. */
@@ -42,6 +45,7 @@ export class MachineRunner {
   private readonly devices = new Subscription();
   private writer: OverrideWriter | null = null;
   private recorder: Recorder | null = null;
+  private job: SavedJob | undefined;
   private faultLoggedAt = -Infinity;
   private knobWarningDue: boolean;
 
@@ -50,7 +54,13 @@ export class MachineRunner {
     saved: Partial<SavedMachine> | undefined,
     private readonly parts: RunnerParts,
   ) {
-    this.machine = new RunningMachine(plan.settings, saved, (output) => this.onOutput(output));
+    this.machine = new RunningMachine(
+      { ...plan.settings, resumes: true },
+      saved,
+      (output) => this.onOutput(output),
+      parts.storedJob,
+    );
+    this.job = this.machine.snapshot.parts?.job;
     this.knobWarningDue = plan.config.feedOverride.apply && !plan.warnings.includes(KNOB_UNSEEN);
   }
 
@@ -87,6 +97,8 @@ export class MachineRunner {
   private onOutput({ messages, override, snapshot, save, fault }: MachineOutput): void {
     this.writer?.set(override);
     if (fault) this.logFault(fault.error);
+    const job = snapshot?.parts?.job;
+    if (job && job !== this.job) this.parts.saveJob((this.job = job));
     if (save) this.parts.save();
     for (const message of messages) {
       this.parts.publish(message);

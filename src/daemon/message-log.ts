@@ -1,10 +1,40 @@
 import type { Log } from '../common/log.js';
 import { explainFlags } from '../vocabulary/flags.js';
-import type { Message } from '../vocabulary/messages.js';
+import type { StatusMessage, Message } from '../vocabulary/messages.js';
+import type { PartsStatus } from '../vocabulary/parts.js';
 
-const LOGGED_FLAGS = ['rate-mismatch', 'clock-ahead'];
+const CLOCK_FLAGS = ['rate-mismatch', 'clock-ahead'];
 
-/** Logs what an engineer would look for afterwards: alarms, links coming up, and doubts about the clock. Each once. */
+type News = [key: string, level: 'info' | 'warn', words: string];
+
+function newsOfParts({ state, program, passes, teach, firstPassInDoubt, surfaces }: PartsStatus): News[] {
+  const job = program === null ? 'the part' : `program ${program}`;
+  if (state === 'teaching') return [[`teaching ${job}`, 'info', `teaching ${job} from the next ${teach} good parts`]];
+  const known = `${job} is known: ${passes} passes; ${surfaces.length ? `surfaces: ${surfaces.join(', ')}` : 'no operation names a surface of it, so there is no Ra'}`;
+  const news: News[] = [[`known ${job}`, 'info', known]];
+  if (firstPassInDoubt)
+    news.push([
+      'doubt',
+      'warn',
+      `the forces leave open which pass of ${job} is the first; see "lathewatch parts passes"`,
+    ]);
+  if (state === 'lost')
+    news.push(['lost', 'warn', 'the place in the part is lost, so there is no Ra until the next part']);
+  return news;
+}
+
+function newsOf({ link, flags, measuredRate, sampleRate, parts }: StatusMessage): News[] {
+  const measured = `(${measuredRate?.toFixed(0) ?? '?'} a second arrive, ${sampleRate} are set)`;
+  const news = parts ? newsOfParts(parts) : [];
+  if (link === 'up') news.unshift(['up', 'info', 'forces are arriving']);
+  for (const flag of flags) {
+    if (CLOCK_FLAGS.includes(flag)) news.push([flag, 'warn', `${explainFlags([flag])[0]} ${measured}`]);
+    else if (flag === 'cuts-repeat') news.push([flag, 'warn', explainFlags([flag])[0]]);
+  }
+  return news;
+}
+
+/** Logs what an engineer would look for afterwards: alarms, links coming up, teaching, and doubts. Each once. */
 export function messageLogger(log: Log): (message: Message) => void {
   const last = new Map<string, string[]>();
   return (message) => {
@@ -14,12 +44,12 @@ export function messageLogger(log: Log): (message: Message) => void {
       else log.info(head);
     }
     if (message.type !== 'status') return;
-    const now = [message.link, ...message.flags.filter((flag) => LOGGED_FLAGS.includes(flag))];
-    for (const news of now.filter((state) => !last.get(message.machine)?.includes(state))) {
-      if (news === 'up') log.info(`${message.machine}: forces are arriving`);
-      const measured = `(${message.measuredRate?.toFixed(0) ?? '?'} a second arrive, ${message.sampleRate} are set)`;
-      if (LOGGED_FLAGS.includes(news)) log.warn(`${message.machine}: ${explainFlags([news])[0]} ${measured}`);
-    }
-    last.set(message.machine, now);
+    const now = newsOf(message);
+    for (const [key, level, words] of now)
+      if (!last.get(message.machine)?.includes(key)) log[level](`${message.machine}: ${words}`);
+    last.set(
+      message.machine,
+      now.map(([key]) => key),
+    );
   };
 }

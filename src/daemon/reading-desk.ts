@@ -1,12 +1,13 @@
-import { InputError, NotFoundError, UnavailableError } from '../common/errors.js';
+import { InputError, UnavailableError } from '../common/errors.js';
 import { isoTime } from '../common/numbers.js';
 import { Learners } from '../learning/learners.js';
-import { Readings, type Measurement, type ModelScore } from '../learning/readings.js';
+import { Readings, type ReadingTarget, type Measurement, type ModelScore } from '../learning/readings.js';
 import type { Store } from '../store/store.js';
 import type { Batch } from '../store/types.js';
 import type { WriteBatcher } from '../store/write-batcher.js';
-import type { CutMessage, Message, ReadingMessage, MeasuredRecord } from '../vocabulary/messages.js';
+import type { Message, ReadingMessage, MeasuredRecord } from '../vocabulary/messages.js';
 import type { MachineRunner } from './machine-runner.js';
+import { findTarget } from './reading-target.js';
 
 export interface DeskParts {
   runners: ReadonlyMap<string, MachineRunner>;
@@ -55,10 +56,10 @@ export class ReadingDesk {
     return this.readings.scores.map((score) => ({ ...score, ignored: this.learners.slips(score.model) }));
   }
 
-  async add(target: { machine?: string; cut?: string }, measurement: Measurement): Promise<ReadingMessage> {
+  async add(target: ReadingTarget, measurement: Measurement): Promise<ReadingMessage> {
     checkPossible(measurement);
-    const cut = await this.findCut(target);
-    return this.record(cut.machine, (time) => this.readings.add(cut, measurement, time));
+    const { cut, of } = await findTarget(target, this.parts.runners, this.parts.store);
+    return this.record(cut.machine, (time) => this.readings.add(cut, measurement, time, of));
   }
 
   correct(id: string, changes: Partial<Measurement>): Promise<ReadingMessage> {
@@ -72,23 +73,6 @@ export class ReadingDesk {
     return this.record(this.readings.find(id).reading.machine, (time) => this.readings.delete(id, time));
   }
 
-  private async findCut({ machine, cut: id }: { machine?: string; cut?: string }): Promise<CutMessage> {
-    const { runners, store } = this.parts;
-    if (id !== undefined) {
-      const [cut] = (await store.call('messages', { type: 'cut', id, limit: 1 })) as (CutMessage | undefined)[];
-      if (!cut || (machine !== undefined && cut.machine !== machine))
-        throw new NotFoundError(`no cut${machine ? ` of ${machine}` : ''} has the id "${id}"`);
-      return cut;
-    }
-    if (machine === undefined && runners.size > 1)
-      throw new InputError(`name the cut, or the machine: ${[...runners.keys()].join(', ')}`);
-    const runner = runners.get(machine ?? [...runners.keys()][0]);
-    if (!runner) throw new NotFoundError(`no machine has the id "${machine}"`);
-    const { lastCut } = runner.machine.snapshot;
-    if (!lastCut) throw new InputError(`${runner.plan.config.id} has not finished a cut yet`);
-    return lastCut;
-  }
-
   private async record(machine: string, change: (time: string) => ReadingMessage): Promise<ReadingMessage> {
     const { runners, writes, publish, settled } = this.parts;
     // A person can type it again later; taking it now and losing it at a restart would be worse.
@@ -96,7 +80,7 @@ export class ReadingDesk {
     const runner = runners.get(machine);
     const reading = change(runner?.machine.time ?? isoTime(Date.now()));
     publish(reading);
-    runner?.machine.inputs.next({ type: 'reading', reading, outsiderRemains: this.readings.hasOutsider(reading.cut) });
+    runner?.machine.inputs.next({ type: 'reading', reading, outsiderRemains: this.readings.hasOutsider(reading) });
     if (reading.model) await this.learners.update(reading.model);
     await settled();
     return reading;

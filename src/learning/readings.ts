@@ -5,11 +5,20 @@ import type { Sliced } from '../models/adaptive/basis.js';
 import { forceFactors, isInside, type MeasuredCut } from '../models/model.js';
 import { scoreOf, type Score } from '../models/score.js';
 import type { CutMessage, ReadingMessage, MeasuredRecord } from '../vocabulary/messages.js';
+import type { Surface } from '../vocabulary/parts.js';
 
 export interface Measurement {
   ra: number;
   rz?: number | null;
   note?: string | null;
+}
+
+/** What a reading is of: a cut, or a surface of a part. By default, the machine's latest. */
+export interface ReadingTarget {
+  machine?: string;
+  cut?: string;
+  part?: string;
+  surface?: string;
 }
 
 export interface ModelScore extends Score {
@@ -18,17 +27,21 @@ export interface ModelScore extends Score {
 
 interface MeasuredEntry {
   cut: CutMessage;
+  /** What was said of the measured surface: the cut's own figures, or those of one surface of its pass. */
+  said: CutMessage | Surface;
   readings: Map<string, ReadingMessage>;
 }
+
+const keyOf = ({ cut, operation }: ReadingMessage): string => JSON.stringify([cut, operation]);
 
 const meanOf = ({ readings }: MeasuredEntry, response: 'ra' | 'rz'): number | undefined => {
   const values = [...readings.values()].flatMap((reading) => reading[response] ?? []);
   return values.length ? mean(values) : undefined;
 };
 
-/** The profilometer readings that stand. Several readings of one cut count as one cut, at their mean. */
+/** The profilometer readings that stand. Several readings of one surface count as one, at their mean. */
 export class Readings {
-  private readonly byCut = new Map<string, MeasuredEntry>();
+  private readonly bySurface = new Map<string, MeasuredEntry>();
   private readonly byId = new Map<string, MeasuredEntry>();
 
   constructor(records: readonly MeasuredRecord[]) {
@@ -36,17 +49,17 @@ export class Readings {
   }
 
   get all(): ReadingMessage[] {
-    return [...this.byCut.values()].flatMap(({ readings }) => [...readings.values()]);
+    return [...this.bySurface.values()].flatMap(({ readings }) => [...readings.values()]);
   }
 
   /** Always from what was said of each cut before its reading was known. */
   get scores(): ModelScore[] {
-    const models = new Set([...this.byCut.values()].flatMap(({ cut }) => cut.model ?? []));
+    const models = new Set([...this.bySurface.values()].flatMap(({ said }) => said.model ?? []));
     return [...models].map((model) => {
-      const entries = [...this.byCut.values()].filter(({ cut }) => cut.model === model);
+      const entries = [...this.bySurface.values()].filter(({ said }) => said.model === model);
       return {
         model,
-        ...scoreOf(entries.map((entry) => ({ predicted: entry.cut.ra, measured: meanOf(entry, 'ra') ?? NaN }))),
+        ...scoreOf(entries.map((entry) => ({ predicted: entry.said.ra, measured: meanOf(entry, 'ra') ?? NaN }))),
       };
     });
   }
@@ -54,11 +67,11 @@ export class Readings {
   /** What a model may learn from: its own cuts, less those whose forces or conditions were too doubtful for an estimate. */
   *cutsOf(model: string): Sliced<MeasuredCut[]> {
     const cuts: MeasuredCut[] = [];
-    for (const entry of this.byCut.values()) {
-      const { conditions, ra } = entry.cut;
-      if (entry.cut.model !== model || !ra || !conditions) continue;
+    for (const entry of this.bySurface.values()) {
+      const { conditions, ra } = entry.said;
+      if (entry.said.model !== model || !ra || !conditions) continue;
       const cut = {
-        input: { ...conditions, ...forceFactors(entry.cut) },
+        input: { ...conditions, ...forceFactors(entry.said) },
         ra: meanOf(entry, 'ra') ?? NaN,
         rz: meanOf(entry, 'rz'),
       };
@@ -67,13 +80,18 @@ export class Readings {
     return cuts;
   }
 
-  add(cut: CutMessage, { ra, rz = null, note = null }: Measurement, time: string): ReadingMessage {
-    const { machine, operation, model, ra: predicted } = cut;
+  add(
+    cut: CutMessage,
+    { ra, rz = null, note = null }: Measurement,
+    time: string,
+    of?: { part: string; surface: Surface },
+  ): ReadingMessage {
+    const { operation, model, ra: predicted } = of?.surface ?? cut;
     const inside = predicted && isInside(predicted, ra);
     const id = `reading-${randomUUID().slice(-12)}`;
     return this.keep(cut, {
       type: 'reading',
-      machine,
+      machine: cut.machine,
       time,
       id,
       change: 'added',
@@ -85,6 +103,7 @@ export class Readings {
       note,
       predicted,
       inside,
+      ...of,
     });
   }
 
@@ -104,28 +123,28 @@ export class Readings {
       ra,
       rz,
       note,
-      inside: cut.ra && isInside(cut.ra, ra),
+      inside: reading.predicted && isInside(reading.predicted, ra),
     });
   }
 
   delete(id: string, time: string): ReadingMessage {
-    const { cut, reading } = this.find(id);
+    const { reading } = this.find(id);
     const readings = this.byId.get(id)?.readings;
     readings?.delete(id);
     this.byId.delete(id);
-    if (!readings?.size) this.byCut.delete(cut.id);
+    if (!readings?.size) this.bySurface.delete(keyOf(reading));
     return { ...reading, time, change: 'deleted' };
   }
 
-  /** Whether any reading of this cut lies outside the interval that was given for it. */
-  hasOutsider(cut: string): boolean {
-    return [...(this.byCut.get(cut)?.readings.values() ?? [])].some(({ inside }) => inside === false);
+  /** Whether any reading of the same surface lies outside the interval that was given for it. */
+  hasOutsider(reading: ReadingMessage): boolean {
+    return [...(this.bySurface.get(keyOf(reading))?.readings.values() ?? [])].some(({ inside }) => inside === false);
   }
 
   private keep(cut: CutMessage, reading: ReadingMessage): ReadingMessage {
-    const entry = this.byCut.get(cut.id) ?? { cut, readings: new Map() };
+    const entry = this.bySurface.get(keyOf(reading)) ?? { cut, said: reading.surface ?? cut, readings: new Map() };
     entry.readings.set(reading.id, reading);
-    this.byCut.set(cut.id, entry);
+    this.bySurface.set(keyOf(reading), entry);
     this.byId.set(reading.id, entry);
     return reading;
   }

@@ -1,6 +1,5 @@
 import { isoTime } from '../common/numbers.js';
 import type { SteeredStep } from '../control/steer-feed.js';
-import { edgeKey } from '../roughness/count-edges.js';
 import type { Estimate } from '../roughness/estimate.js';
 import type { CutSummary } from '../signal/types.js';
 import { epochMsAt } from '../stream/sample-time.js';
@@ -18,21 +17,43 @@ export function estimateMessage(
   estimate: Estimate,
   step: SteeredStep,
 ): EstimateMessage {
-  const { feed, operation, comparison } = step;
+  const { feed, operation, comparison, parts } = step;
   const advising = (feed.enabled && !!operation?.control) || feed.percent !== NEUTRAL;
-  const assessment = assessmentOf(estimate, comparison, processChanged(activeKinds(step), estimate));
-  return { type: 'estimate', machine, time, cut: cut.id, ...assessment, override: advising ? feed.percent : null };
+  const assessment = assessmentOf(
+    estimate,
+    comparison,
+    processChanged(
+      parts
+        ? [...step.causes, ...step.partCauses()].filter(
+            (kind) => kind !== 'ra-out-of-interval' || activeKinds(step).includes(kind),
+          )
+        : activeKinds(step),
+      estimate,
+    ),
+  );
+  return {
+    type: 'estimate',
+    machine,
+    time,
+    cut: cut.id,
+    ...assessment,
+    override: advising ? feed.percent : null,
+    ...(parts && { pass: parts.place?.pass ?? null, position: parts.place?.position ?? null }),
+  };
 }
 
 export function cutMessage(
   { id: machine, signal }: MachineSettings,
   cut: Cut,
-  { start, end }: CutSummary,
+  summary: CutSummary,
   estimate: Estimate,
-  { timeMs, anchor, comparison, causes, lathe, edges }: SteeredStep,
+  { timeMs, anchor, comparison, causes, lathe, edges, edge, parts, partCauses }: SteeredStep,
 ): CutMessage {
   const { operation } = estimate;
-  const assessment = assessmentOf(estimate, comparison, processChanged(causes, estimate));
+  const { start, end } = parts?.ended ?? summary;
+  const placed = parts?.ended?.placed;
+  const earlier = partCauses().filter((kind) => kind !== 'ra-out-of-interval');
+  const assessment = assessmentOf(estimate, comparison, processChanged([...causes, ...earlier], estimate));
   if (assessment.flags.includes('zero-unconfirmed'))
     Object.assign(assessment, { ra: null, rz: null, chanceOverLimit: null, wear: null });
   const { tool = null, program = null, part = null } = lathe.cnc?.values ?? {};
@@ -48,7 +69,8 @@ export function cutMessage(
     tool,
     program,
     part,
-    edge: (operation && edges.get(edgeKey(operation))) ?? null,
+    edge: (edge !== null && edges.get(edge)) || null,
     alarms: [...causes],
+    ...(parts && { pass: placed?.record.pass ?? null, partId: placed?.part.id ?? null }),
   };
 }

@@ -75,7 +75,9 @@ function operationSettings(machine: string, operation: OperationConfig, load: Mo
       `the force to hold, ${Math.round(targetForce)} N, is not above minForce, ${control.minForce} N`,
     );
   }
-  const modelKey = isAdaptive(model) ? `adaptive:${operation.learnAs ?? `${machine}/${operation.id}`}` : model.name;
+  const modelKey = isAdaptive(model)
+    ? `adaptive:${operation.learnAs ?? `${machine}/${operation.formerly ?? operation.id}`}`
+    : model.name;
   return { ...operation, model, modelKey, control: control && { ...control, targetForce } };
 }
 
@@ -92,15 +94,23 @@ export const checkAgainstModels =
   };
 
 export function machineSettings(machine: MachineConfig, sampleRate: number, load: ModelLoader): MachineSettings {
-  const operations = machine.operations.map((operation) => operationSettings(machine.id, operation, load));
+  const operations = machine.operations.map((operation) =>
+    operationSettings(machine.formerly ?? machine.id, operation, load),
+  );
   const sourceKey = createHash('sha256').update(JSON.stringify(machine.source)).digest('hex').slice(0, 16);
-  return { ...machine, sourceKey, signal: { ...machine.signal, sampleRate }, operations };
+  return { ...machine, sourceKey, signal: { ...machine.signal, sampleRate, wholeParts: !!machine.parts }, operations };
 }
 
 /** About settings that are valid, and likely not what was meant. */
 export const machineWarnings = (machine: MachineConfig): string[] => [
   ...feedWarnings(machine),
   ...plausibilityWarnings({ limits: machine.limits }),
+  ...machine.operations
+    .filter(({ at }) => machine.parts && !at)
+    .map(
+      ({ id }) =>
+        `operation ${id} has no "at", so it gives Ra only for a part of one pass. "lathewatch parts passes" lists the places`,
+    ),
   ...machine.operations.flatMap((operation) =>
     plausibilityWarnings(operation).map((warning) => `operation ${operation.id}: ${warning}`),
   ),

@@ -3,10 +3,11 @@ import { isTeaching } from '../alarms/baselines.js';
 import { expectedOf } from '../alarms/expected-interval.js';
 import { isoTime } from '../common/numbers.js';
 import type { SteeredStep } from '../control/steer-feed.js';
-import { edgeKey, newEdge } from '../roughness/count-edges.js';
+import { edgeOf, newEdge } from '../roughness/count-edges.js';
 import { modelInput, type Operation } from '../roughness/operation.js';
 import { chatterWatching, type MachineSettings } from '../stream/settings.js';
 import type {
+  PartMessage,
   ControlStatus,
   CutMessage,
   EstimateMessage,
@@ -20,6 +21,7 @@ export interface Snapshot extends SteeredStep {
   /** Null unless it is cutting. */
   lastEstimate: EstimateMessage | null;
   lastCut: CutMessage | null;
+  lastPart: PartMessage | null;
 }
 
 function controlStatus({ feedOverride: { apply } }: MachineSettings, snapshot: Snapshot): ControlStatus | null {
@@ -31,7 +33,7 @@ function controlStatus({ feedOverride: { apply } }: MachineSettings, snapshot: S
 }
 
 export function statusOf(machine: MachineSettings, snapshot: Snapshot): StatusMessage {
-  const { event, health, window, cut, operation } = snapshot;
+  const { event, health, window, cut, operation, parts, cutsRepeat } = snapshot;
   const { cnc } = snapshot.lathe;
   const link = health?.link ?? 'connecting';
   const cutting = cut && event.type !== 'cut-end';
@@ -51,11 +53,12 @@ export function statusOf(machine: MachineSettings, snapshot: Snapshot): StatusMe
     chatter: chatterWatching(machine),
     cnc: cnc && { ...cnc.values, lost: cnc.lost },
     control: controlStatus(machine, snapshot),
-    flags: [...(health?.flags ?? []), ...(window?.flags ?? [])],
+    ...(parts && { parts: parts.status }),
+    flags: [...(health?.flags ?? []), ...(window?.flags ?? []), ...(cutsRepeat ? ['cuts-repeat'] : [])],
   };
 }
 
-function operationState(operation: Operation, { baselines, edges }: Snapshot): OperationState {
+function operationState(operation: Operation, { baselines, edges, parts }: Snapshot): OperationState {
   const { id, tool, model, modelKey, limits, teachCuts, expected, programmed, constants } = operation;
   const baseline = baselines.get(id)?.baseline ?? emptyBaseline();
   const { cuts, provisional, pinned } = baseline;
@@ -77,7 +80,7 @@ function operationState(operation: Operation, { baselines, edges }: Snapshot): O
     expected: expectedOf(operation, baseline),
     prediction:
       model?.predict(usual ? modelInput(operation, usual, programmed) : { ...programmed, ...constants }).ra ?? null,
-    edge: edges.get(edgeKey(operation)) ?? newEdge(null),
+    edge: edges.get(edgeOf(operation, parts)) ?? newEdge(null),
   };
 }
 
@@ -94,5 +97,6 @@ export function stateOf(machine: MachineSettings, snapshot: Snapshot): MachineSt
     status,
     estimate: snapshot.lastEstimate,
     lastCut: snapshot.lastCut,
+    ...(machine.parts && { lastPart: snapshot.lastPart }),
   };
 }

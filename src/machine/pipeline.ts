@@ -3,10 +3,13 @@ import { judge } from '../alarms/judge.js';
 import { RULES } from '../alarms/rules/index.js';
 import { trackAlarms } from '../alarms/track-alarms.js';
 import { steerFeed } from '../control/steer-feed.js';
+import type { StoredJobs } from '../parts/job.js';
+import { placeInPart } from '../parts/place-in-part.js';
 import { chooseOperation } from '../roughness/choose-operation.js';
 import { countEdges } from '../roughness/count-edges.js';
 import { estimateRoughness } from '../roughness/estimate-roughness.js';
 import { findCuts } from '../stream/find-cuts.js';
+import { findSuddenChanges } from '../stream/find-sudden-changes.js';
 import type { MachineInput } from '../stream/inputs.js';
 import type { MachineSettings } from '../stream/settings.js';
 import { trackLathe } from '../stream/track-lathe.js';
@@ -18,15 +21,21 @@ export const machinePipeline = (
   inputs: Observable<MachineInput>,
   machine: MachineSettings,
   saved: Partial<SavedMachine> = {},
+  storedJob?: StoredJobs,
 ): Observable<MachineOutput> =>
-  inputs.pipe(
-    findCuts(machine, saved.zero), // zero, ticks, windows, cuts, spectrum
-    trackLathe(machine), // what the CNC and the PLC say
-    chooseOperation(machine, saved.selected),
-    estimateRoughness(machine), // Fy/Fz, Ra and its interval
-    countEdges(machine, saved.edges),
-    judge(RULES, machine, saved.operations), // findings against what was taught; teaching
-    trackAlarms(machine.id, saved.alarms), // ISA-18.2 states
-    steerFeed(machine, saved), // the override
-    toMessages(machine, saved.lastCut),
-  );
+  inputs
+    .pipe(
+      findCuts(machine, saved.zero), // zero, ticks, windows, cuts, spectrum
+      findSuddenChanges(machine),
+      trackLathe(machine), // what the CNC and the PLC say
+      placeInPart(machine, saved.parts, storedJob), // which pass this is, and where in it
+      chooseOperation(machine, saved),
+      estimateRoughness(machine), // Fy/Fz, Ra and its interval
+      countEdges(machine, saved.edges),
+    )
+    .pipe(
+      judge(RULES, machine, saved), // findings against what was taught; teaching
+      trackAlarms(machine.id, saved.alarms), // ISA-18.2 states
+      steerFeed(machine, saved), // the override
+      toMessages(machine, saved),
+    );

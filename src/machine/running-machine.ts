@@ -1,9 +1,13 @@
 import { Subject } from 'rxjs';
 import { InputError, NotFoundError } from '../common/errors.js';
 import { isoTime } from '../common/numbers.js';
+import type { StoredJobs } from '../parts/job.js';
+import { partListing } from '../parts/list-passes.js';
+import type { PartView } from '../parts/part-watch.js';
 import type { Action, MachineInput } from '../stream/inputs.js';
 import type { MachineSettings } from '../stream/settings.js';
 import type { AlarmMessage, MachineState, StatusMessage } from '../vocabulary/messages.js';
+import type { PartListing } from '../vocabulary/parts.js';
 import type { MachineRequest } from '../vocabulary/requests.js';
 import { stateOf, statusOf, type Snapshot } from './machine-state.js';
 import { machinePipeline } from './pipeline.js';
@@ -20,9 +24,10 @@ export class RunningMachine {
     readonly settings: MachineSettings,
     saved: Partial<SavedMachine> | undefined,
     onOutput: (output: MachineOutput) => void,
+    storedJob?: StoredJobs,
   ) {
     let firstFault: unknown;
-    machinePipeline(this.inputs, settings, saved).subscribe((output) => {
+    machinePipeline(this.inputs, settings, saved, storedJob).subscribe((output) => {
       const begun = this.latest !== null;
       this.latest = output.snapshot ?? this.latest;
       this.alarmChange = output.snapshot?.alarmChanges.at(-1);
@@ -48,6 +53,10 @@ export class RunningMachine {
     return savedOf(this.snapshot);
   }
 
+  get passes(): PartListing {
+    return partListing(this.parts);
+  }
+
   get time(): string {
     return isoTime(this.snapshot.timeMs);
   }
@@ -65,9 +74,30 @@ export class RunningMachine {
     return this.alarmChange ?? before;
   }
 
+  private get parts(): PartView {
+    const { parts } = this.snapshot;
+    if (!parts) throw new InputError(`${this.settings.id} does not watch whole parts: set "parts: {}" on it`);
+    return parts;
+  }
+
+  private checked(request: Extract<MachineRequest, { type: 'program' | 'first-pass' }>): Action {
+    const { passes } = this.parts.status;
+    const named = this.snapshot.lathe.cnc?.values.program;
+    if (request.type === 'program' && named) throw new InputError(`the CNC names the program (${named})`);
+    if (request.type === 'first-pass' && request.pass > (passes ?? 0))
+      throw new InputError(passes ? `the part has ${passes} passes` : 'the signature is not complete yet');
+    return request;
+  }
+
   private actionFor(request: MachineRequest): Action {
     if (request.type === 'control') return request;
-    const operation = request.operation ?? this.snapshot.operation?.id ?? this.snapshot.selected;
+    if (request.type === 'program' || request.type === 'first-pass') return this.checked(request);
+    const { parts, selected } = this.snapshot;
+    if (parts && request.type === 'select')
+      throw new InputError('with parts, the place in the part chooses the operation');
+    if (parts && request.operation === undefined && (request.type === 'teach' || request.type === 'new-insert'))
+      return { type: request.type, operation: null };
+    const operation = request.operation ?? this.snapshot.operation?.id ?? selected ?? '';
     const state = this.state.operations.find(({ id }) => id === operation);
     if (!state) throw new NotFoundError(`no operation has the id "${operation}"`);
     if (request.type === 'unpin') return { type: 'pin', operation, band: null };

@@ -1,22 +1,33 @@
 import type { SavedBaseline } from '../alarms/baselines.js';
+import type { CutCauses } from '../alarms/part-causes.js';
 import type { SavedFeed } from '../control/steer-feed.js';
+import type { SavedParts } from '../parts/part-watch.js';
 import type { SavedZero } from '../stream/find-cuts.js';
-import type { AlarmMessage, CutMessage, Edge } from '../vocabulary/messages.js';
+import type { PartMessage, AlarmMessage, CutMessage, Edge } from '../vocabulary/messages.js';
 import type { Snapshot } from './machine-state.js';
 
 /** What outlives a restart. Lists of pairs, so that no name a user chooses can clash with a property of Object. */
 export interface SavedMachine extends SavedFeed {
-  selected: string;
+  selected: string | null;
+  chosen?: boolean;
+  /** The operations that it ran, each with the name of its model. */
+  models?: [string, string | null][];
   operations: [string, SavedBaseline][];
   edges: [string, Edge][];
   alarms: readonly AlarmMessage[];
   lastCut: CutMessage | null;
   zero?: SavedZero | null;
+  parts?: SavedParts;
+  cutCauses?: CutCauses;
+  lastPart?: PartMessage | null;
 }
 
-export function savedOf({ selected, baselines, edges, alarms, feed, lastCut, zero, timeMs }: Snapshot): SavedMachine {
+export function savedOf(snapshot: Snapshot): SavedMachine {
+  const { selected, baselines, edges, alarms, feed, lastCut, zero, timeMs, parts, cutCauses, lastPart } = snapshot;
   return {
     selected,
+    chosen: snapshot.chosen,
+    models: snapshot.operations.map(({ id, modelKey }) => [id, modelKey]),
     operations: [...baselines],
     edges: [...edges],
     alarms,
@@ -24,6 +35,7 @@ export function savedOf({ selected, baselines, edges, alarms, feed, lastCut, zer
     overloadedAtMs: feed.limitedBy === 'overload' ? timeMs : undefined,
     lastCut,
     zero,
+    ...(parts && { parts: parts.saved, cutCauses, lastPart }),
   };
 }
 
@@ -34,6 +46,11 @@ export const needsSaving = (before: Snapshot, now: Snapshot): boolean =>
   before.baselines !== now.baselines ||
   before.edges !== now.edges ||
   before.lastCut !== now.lastCut ||
+  before.parts?.saved !== now.parts?.saved ||
+  before.parts?.job !== now.parts?.job ||
+  before.lastPart !== now.lastPart ||
+  now.event.type === 'started' ||
+  before.chosen !== now.chosen ||
   before.selected !== now.selected ||
   before.feed.enabled !== now.feed.enabled ||
   (before.feed.limitedBy === 'overload') !== (now.feed.limitedBy === 'overload');

@@ -4,11 +4,12 @@ import type { Steered, SteeredStep } from '../control/steer-feed.js';
 import { isAction } from '../stream/inputs.js';
 import type { MachineSettings } from '../stream/settings.js';
 import { Fault } from '../stream/stage.js';
-import type { CutMessage, EstimateMessage, Message } from '../vocabulary/messages.js';
+import type { PartMessage, CutMessage, EstimateMessage, Message } from '../vocabulary/messages.js';
 import { spectrumMessage, traceMessage } from './chart-messages.js';
 import { cutMessage, estimateMessage } from './cut-messages.js';
 import { stateOf, statusOf, type Snapshot } from './machine-state.js';
-import { needsSaving } from './saved-machine.js';
+import { partMessage } from './part-message.js';
+import { needsSaving, type SavedMachine } from './saved-machine.js';
 
 /** What leaves a machine's pipeline. */
 export interface MachineOutput {
@@ -28,11 +29,16 @@ const isZeroing = (snapshot: Snapshot | null): boolean => (snapshot?.window?.pha
 class MessageWriter {
   private before: Snapshot | null = null;
   private lastEstimate: EstimateMessage | null = null;
+  private lastCut: CutMessage | null;
+  private lastPart: PartMessage | null;
 
   constructor(
     private readonly machine: MachineSettings,
-    private lastCut: CutMessage | null,
-  ) {}
+    saved: Partial<SavedMachine>,
+  ) {
+    this.lastCut = saved.lastCut ?? null;
+    this.lastPart = saved.lastPart ?? null;
+  }
 
   /** Null for ticks that changed nothing, which are most steps. */
   output(step: SteeredStep): MachineOutput | null {
@@ -41,15 +47,27 @@ class MessageWriter {
     if (event.type === 'ticks' && feed === before?.feed && !alarmChanges.length) return null;
     const time = isoTime(step.timeMs);
     const messages: Message[] = [...alarmChanges];
-    if (cut && estimate && event.type === 'cut-end') {
+    if (event.type === 'part-end') messages.push((this.lastPart = partMessage(machine.id, event.part, step)));
+    else if (cut && estimate && event.type === 'cut-end') {
       messages.push((this.lastCut = cutMessage(machine, cut, event.cut, estimate, step)));
       this.lastEstimate = null;
     } else if (cut && estimate)
       messages.push((this.lastEstimate = estimateMessage(machine.id, time, cut, estimate, step)));
 
-    const snapshot = (this.before = Object.assign(step, { lastEstimate: this.lastEstimate, lastCut: this.lastCut }));
+    const snapshot = (this.before = Object.assign(step, {
+      lastEstimate: this.lastEstimate,
+      lastCut: this.lastCut,
+      lastPart: this.lastPart,
+    }));
     const zeroFound = isZeroing(before) && !isZeroing(snapshot);
-    if (zeroFound || event.type === 'health' || event.type === 'cut-start' || event.type === 'cut-end')
+    const surfaceChanged = !!step.parts && step.operation !== before?.operation;
+    if (
+      zeroFound ||
+      surfaceChanged ||
+      event.type === 'health' ||
+      event.type === 'cut-start' ||
+      event.type === 'cut-end'
+    )
       messages.push(statusOf(machine, snapshot));
     if (event.type === 'window') {
       if (!isZeroing(snapshot)) messages.push(traceMessage(machine.id, time, event.window));
@@ -60,18 +78,19 @@ class MessageWriter {
     return { messages, override: feed.percent, snapshot, save: !!before && needsSaving(before, snapshot), fault: null };
   }
 
-  private stateChanged(before: Snapshot, { event, operation, alarmChanges }: Snapshot): boolean {
+  private stateChanged(before: Snapshot, { event, operation, alarmChanges, parts }: Snapshot): boolean {
+    if (event.type === 'part-end' || parts?.spots !== before.parts?.spots) return true;
     if (event.type === 'override') return alarmChanges.length > 0;
-    return isAction(event) || event.type === 'cut-end' || operation?.id !== before.operation?.id;
+    return isAction(event) || event.type === 'cut-end' || (!parts && operation?.id !== before.operation?.id);
   }
 }
 
 /** Says what each step has brought about, in the program's own messages. */
 export const toMessages =
-  (machine: MachineSettings, lastCut: CutMessage | null = null): OperatorFunction<Steered, MachineOutput> =>
+  (machine: MachineSettings, saved: Partial<SavedMachine> = {}): OperatorFunction<Steered, MachineOutput> =>
   (steps) =>
     defer(() => {
-      const writer = new MessageWriter(machine, lastCut);
+      const writer = new MessageWriter(machine, saved);
       const failed = (fault: Fault, override: number): MachineOutput => ({
         messages: [],
         override,

@@ -1,41 +1,80 @@
+import type { PartView } from '../parts/part-watch.js';
+import type { PlacedStep } from '../parts/place-in-part.js';
 import type { MachineSettings } from '../stream/settings.js';
 import { stage, type Stage } from '../stream/stage.js';
-import type { LatheStep } from '../stream/track-lathe.js';
 import { operationOf, toolName, type Operation } from './operation.js';
 
-export interface OperationStep extends LatheStep {
+export interface OperationStep extends PlacedStep {
   operations: readonly Operation[];
-  /** The id of the operator's choice. */
-  selected: string;
-  /** The one that is running; null for a tool that has none. */
+  /** The id of the operator's choice; at first, the first. */
+  selected: string | null;
+  /** Someone has made that choice. */
+  chosen: boolean;
+  /** The one that is running; null for a tool, or a stretch of a part, that has none. */
   operation: Operation | null;
+  /** Only a tool number could say which operation runs, and the control gives none. */
+  toolUnknown: boolean;
 }
 
 /** The operation for the tool that the control names; among several, the operator's choice. */
-function forTool(operations: readonly Operation[], selected: string, tool: string | undefined): Operation | null {
-  const byTool = tool !== undefined && operations.some((one) => one.tool !== undefined);
-  const matching = byTool
-    ? operations.filter((one) => one.tool !== undefined && toolName(one.tool) === toolName(tool))
-    : operations;
+function forTool(
+  operations: readonly Operation[],
+  selected: string | null,
+  tool: string | undefined,
+): Operation | null {
+  const named = operations.flatMap((one) => (one.tool === undefined ? [] : toolName(one.tool)));
+  const name = tool === undefined || !named.length ? undefined : stationOf(toolName(tool), named);
+  const matching = operations.filter(
+    (one) => name === undefined || (one.tool !== undefined && toolName(one.tool) === name),
+  );
   return matching.find(({ id }) => id === selected) ?? matching.at(0) ?? null;
 }
 
+/** Fanuc reports the whole T word: T0101, station 1 with offset 1, arrives as 101. */
+const stationOf = (tool: string, named: readonly string[]): string =>
+  /^\d{3,4}$/.test(tool) && named.every((name) => /^\d\d?$/.test(name)) ? tool.slice(0, -2) : tool;
+
+/** The latest window must lie within the surface. */
+function atPlace(
+  operations: readonly Operation[],
+  { place, spots }: PartView,
+  windowSeconds: number,
+): Operation | null {
+  const spot =
+    place &&
+    spots.find(
+      ({ pass, from, to }) => pass === place.pass && place.position - windowSeconds >= from && place.position <= to,
+    );
+  return (spot && operations.find(({ id }) => id === spot.operation)) ?? null;
+}
+
 /** Adds the operation that is running. */
-export const chooseOperation = (machine: MachineSettings, saved?: string): Stage<LatheStep, OperationStep> =>
+export const chooseOperation = (
+  machine: MachineSettings,
+  saved: { selected?: string | null; chosen?: boolean } = {},
+): Stage<PlacedStep, OperationStep> =>
   stage(() => {
     let operations = machine.operations.map(operationOf);
-    let { id: selected } = operations.find(({ id }) => id === saved) ?? operations[0];
-    let tool: string | undefined;
-    let operation = forTool(operations, selected, tool);
+    const index = operations.findIndex(({ id }) => id === saved.selected);
+    let selected = operations.at(Math.max(0, index))?.id ?? null;
+    let chosen = index > 0 || (index === 0 && !!saved.chosen);
+    const severalTools = new Set(operations.flatMap(({ tool }) => (tool === undefined ? [] : toolName(tool)))).size > 1;
+    let heard: { tool?: string } | null = null;
+    let byTool = forTool(operations, selected, undefined);
 
-    return ({ event }: LatheStep) => {
-      if (event.type === 'select') selected = event.operation;
+    return ({ event, parts }: PlacedStep) => {
+      if (event.type === 'select') [selected, chosen] = [event.operation, true];
       // A control that is lost has most likely not changed its tool.
-      else if (event.type === 'cnc' && !event.lost) tool = event.values.tool;
+      else if (event.type === 'cnc' && !event.lost) heard = event.values;
       else if (event.type === 'model-learned')
         operations = operations.map((one) => (one.modelKey === event.key ? { ...one, model: event.model } : one));
-      else return { operations, selected, operation };
-      operation = forTool(operations, selected, tool);
-      return { operations, selected, operation };
+      if (event.type !== 'ticks' && event.type !== 'window') byTool = forTool(operations, selected, heard?.tool);
+      const toolUnknown = !parts && severalTools && !chosen && !!heard && heard.tool === undefined;
+      const operation = parts
+        ? atPlace(operations, parts, machine.signal.windowMs / 1000)
+        : toolUnknown
+          ? null
+          : byTool;
+      return { operations, selected, chosen, operation, toolUnknown };
     };
   });

@@ -23,6 +23,8 @@ export interface ConditionsSummary {
   percent: number;
   /** The lathe left the programmed conditions. */
   offProgram: boolean;
+  /** What was last wrong with the control's values. */
+  objection?: string;
 }
 
 /** Sums up the live conditions of one operation's share of a cut. */
@@ -30,6 +32,7 @@ export class CutConditions {
   private readonly settled = new MeanConditions();
   private readonly settling = new MeanConditions();
   private readonly flags = new Set<Flag>();
+  private objection: string | undefined;
   private windows = 0;
   private departedSeconds = 0;
   private offProgram = false;
@@ -37,11 +40,12 @@ export class CutConditions {
   constructor(private readonly latencySeconds: number) {}
 
   /** Returns whether the conditions are still settling. */
-  add({ conditions, flags, departure, byKnobs }: LiveConditions, percent: number, seconds: number): boolean {
+  add({ conditions, flags, departure, byKnobs, objection }: LiveConditions, percent: number, seconds: number): boolean {
     // A control reports late, so a departure from the program is believed only once it has lasted, or a knob explains it.
     this.departedSeconds = departure ? this.departedSeconds + seconds : 0;
     const settling = !!departure && !byKnobs && this.departedSeconds <= this.latencySeconds;
     this.windows++;
+    this.objection = objection ?? this.objection;
     for (const flag of flags) this.flags.add(flag);
     if (conditions) (settling ? this.settling : this.settled).add(conditions, percent);
     if (departure && !settling) this.offProgram = true;
@@ -58,6 +62,12 @@ export class CutConditions {
       (flag) => !conditions || flag !== 'conditions-implausible',
     );
     if (settling.count && !settled.count) flags.push('conditions-settling');
-    return { conditions, flags, percent: Math.round(mean.percent), offProgram };
+    return {
+      conditions,
+      flags,
+      percent: Math.round(mean.percent),
+      offProgram,
+      objection: this.objection ?? now.objection,
+    };
   }
 }

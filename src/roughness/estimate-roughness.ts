@@ -1,14 +1,16 @@
 import { pushRecent } from '../common/collections.js';
 import { meanForces } from '../common/forces.js';
+import { cuttingAxes } from '../parts/surfaces.js';
 import type { CutSummary, Window } from '../signal/types.js';
 import type { MachineSettings } from '../stream/settings.js';
 import { stage, type Stage } from '../stream/stage.js';
 import { NEUTRAL, type LatheState } from '../stream/track-lathe.js';
-import { hasEffect } from '../vocabulary/flags.js';
+import { hasEffect, type Flag } from '../vocabulary/flags.js';
 import type { Forces } from '../vocabulary/quantities.js';
 import type { OperationStep } from './choose-operation.js';
 import { CutConditions } from './cut-conditions.js';
-import { estimateOf, type Estimate } from './estimate.js';
+import { estimateSurfaces, surfaceConditions, worstOf, type SurfaceEstimate } from './estimate-surface.js';
+import { noConditions, estimateOf, type Observed, type Estimate } from './estimate.js';
 import { liveConditions, type LiveConditions } from './live-conditions.js';
 import { predict, type Operation } from './operation.js';
 
@@ -31,23 +33,32 @@ export interface EstimatedStep extends OperationStep {
   estimate: Estimate | null;
   /** On a steady window of an operation, when its forces can be trusted. */
   smoothed: Smoothed | null;
+  /** At the end of a part. */
+  surfaces: readonly SurfaceEstimate[];
 }
 
-type Added = Pick<EstimatedStep, 'estimate' | 'smoothed'>;
-const NOTHING: Added = { estimate: null, smoothed: null };
+type Added = Pick<EstimatedStep, 'estimate' | 'smoothed' | 'surfaces'>;
+const NOTHING: Added = { estimate: null, smoothed: null, surfaces: [] };
+const only = (estimate: Estimate): Added => ({ ...NOTHING, estimate });
 
 /** One operation's share of one cut. */
 class Stretch {
   private readonly conditions: CutConditions;
   private readonly recent: Forces[] = [];
 
-  constructor(machine: MachineSettings) {
-    this.conditions = new CutConditions(machine.cnc?.latencySeconds ?? 0);
+  private seconds = 0;
+
+  constructor(private readonly latencySeconds: number) {
+    this.conditions = new CutConditions(latencySeconds);
   }
 
-  onWindow(window: Window, operation: Operation, { cnc, applied }: LatheState): Added {
-    const seconds = window.end - window.start;
-    const live = liveConditions(operation, cnc, applied);
+  onWindow(steady: Window, operation: Operation, { lathe, parts }: OperationStep): Added {
+    const { cnc, applied } = lathe;
+    const seconds = steady.end - steady.start;
+    const window = parts ? { ...steady, forces: cuttingAxes(steady.forces, operation.direction === 'facing') } : steady;
+    const live = parts
+      ? surfaceConditions(operation, lathe, (this.seconds += seconds) > this.latencySeconds, !!parts.place?.offPace)
+      : liveConditions(operation, cnc, applied);
     const percent = applied.percent ?? NEUTRAL;
     const settling = this.conditions.add(live, percent, seconds);
     const estimate = estimateOf(window, operation, {
@@ -56,36 +67,60 @@ class Stretch {
       percent,
       offProgram: !!live.departure,
     });
-    if (hasEffect(estimate.flags, 'no-estimate')) return { estimate, smoothed: null };
+    if (hasEffect(estimate.flags, 'no-estimate')) return only(estimate);
     pushRecent(this.recent, window.forces, Math.max(1, Math.round(SMOOTHING_SECONDS / seconds)));
     const forces = meanForces(this.recent);
     const ra = settling ? null : (predict(operation, forces, live.conditions).ra?.value ?? null);
-    return { estimate, smoothed: { operation, forces, ra, live, seconds } };
+    return { ...only(estimate), smoothed: { operation, forces, ra, live, seconds } };
   }
 
   onCutEnd(cut: CutSummary, operation: Operation, { cnc, applied }: LatheState): Added {
     const estimate = estimateOf(cut, operation, this.conditions.summary(liveConditions(operation, cnc, applied)));
-    return { estimate, smoothed: null };
+    return only(estimate);
   }
 }
 
-/** Adds Fy/Fz, and Ra with its prediction interval, to each steady window and each cut. */
+/** Why a stretch has no operation. */
+function withoutOperation(observed: Observed, { parts, toolUnknown }: OperationStep, placed: boolean): Estimate {
+  if (!parts) return estimateOf(observed, null, noConditions(toolUnknown ? 'tool-unknown' : 'no-operation'));
+  const teaching: Flag[] = parts.job.signature ? [] : ['teaching'];
+  return estimateOf(observed, null, noConditions(placed ? 'no-surface' : 'place-unknown', ...teaching));
+}
+
+/** A pass with several surfaces is given the figures of the one that is nearest to its limit. */
+function estimatePass(cut: CutSummary, step: OperationStep): Estimate {
+  const { operations, parts } = step;
+  const record = parts?.ended?.placed?.record;
+  const worst = worstOf(estimateSurfaces(record?.surfaces ?? [], operations));
+  return worst ? { ...worst, temperature: cut.temperature } : withoutOperation(cut, step, !!record);
+}
+
+/** Adds Fy/Fz, and Ra with its prediction interval, to each steady window, each cut, and each surface of a part. */
 export const estimateRoughness = (machine: MachineSettings): Stage<OperationStep, EstimatedStep> =>
   stage(() => {
-    let stretch = new Stretch(machine);
+    const newStretch = (): Stretch => new Stretch(machine.cnc?.latencySeconds ?? 0);
+    let stretch = newStretch();
     let stretchOf: string | undefined;
 
-    return ({ event, cut, operation, lathe }: OperationStep): Added => {
-      // The control may name another tool late, or the operator another operation.
+    return (step: OperationStep): Added => {
+      const { event, cut, operation, operations, lathe, parts } = step;
+      // The control may name another tool late, the operator another operation, or a pass reach another surface.
       if (event.type === 'cut-start' || operation?.id !== stretchOf)
-        [stretch, stretchOf] = [new Stretch(machine), operation?.id];
-      if (!cut) return NOTHING;
-      if (event.type === 'window' && event.window.phase === 'steady') {
-        if (operation) return stretch.onWindow(event.window, operation, lathe);
-        return { estimate: estimateOf(event.window, null), smoothed: null };
-      }
-      if (event.type !== 'cut-end') return NOTHING;
-      if (operation) return stretch.onCutEnd(event.cut, operation, lathe);
-      return { estimate: estimateOf(event.cut, null), smoothed: null };
+        [stretch, stretchOf] = [newStretch(), operation?.id];
+      if (event.type === 'part-end')
+        return {
+          ...NOTHING,
+          surfaces: estimateSurfaces(
+            event.part.passes.flatMap(({ surfaces }) => surfaces),
+            operations,
+          ),
+        };
+      if (cut && event.type === 'window' && event.window.phase === 'steady')
+        return operation
+          ? stretch.onWindow(event.window, operation, step)
+          : only(withoutOperation(event.window, step, !!parts?.place));
+      if (!cut || event.type !== 'cut-end') return NOTHING;
+      if (parts) return only(estimatePass(event.cut, step));
+      return operation ? stretch.onCutEnd(event.cut, operation, lathe) : only(withoutOperation(event.cut, step, false));
     };
   });

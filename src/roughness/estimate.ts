@@ -19,12 +19,18 @@ export interface Estimate extends Observed, ConditionsSummary {
   prediction: Prediction | null;
 }
 
-const NO_OPERATION: ConditionsSummary = { conditions: null, flags: ['no-operation'], percent: 100, offProgram: false };
+/** For forces that no operation accounts for. */
+export const noConditions = (...flags: Flag[]): ConditionsSummary => ({
+  conditions: null,
+  flags,
+  percent: 100,
+  offProgram: false,
+});
 
 export function estimateOf(
   { forces, temperature, flags: signalFlags }: Observed,
   operation: Operation | null,
-  { conditions, flags: conditionFlags, percent, offProgram } = NO_OPERATION,
+  { conditions, flags: conditionFlags, percent, offProgram, objection }: ConditionsSummary,
 ): Estimate {
   const { fy, fz } = forces;
   const flags = [...signalFlags, ...conditionFlags];
@@ -33,5 +39,5 @@ export function estimateOf(
   const prediction =
     operation && !hasEffect(flags, 'no-estimate') ? predict(operation, forces, conditions, operation.limits.ra) : null;
   const ratio = fz > 0 ? fy / fz : null;
-  return { operation, forces, temperature, ratio, conditions, flags, percent, offProgram, prediction };
+  return { operation, forces, temperature, ratio, conditions, flags, percent, offProgram, objection, prediction };
 }

@@ -1,9 +1,10 @@
 import { short } from '../common/numbers.js';
 import type { OperationSettings } from '../stream/settings.js';
 import type { Applied } from '../stream/track-lathe.js';
-import type { CncReport } from '../vocabulary/cnc-report.js';
+import type { CncReport, CncValues } from '../vocabulary/cnc-report.js';
 import type { Flag } from '../vocabulary/flags.js';
 import type { Conditions } from '../vocabulary/quantities.js';
+import { feedObjection, feedUnitHint, speedObjection, stateObjection } from './objections.js';
 
 /** Against the programmed value. Overrides end at 200%; rapids are tens of times the feed. */
 const PLAUSIBLE_FEED: [number, number] = [0.1, 3];
@@ -19,9 +20,29 @@ export interface LiveConditions {
   /** The override knobs account for all of that. */
   byKnobs?: boolean;
   rpm?: number;
+  /** Why the control's values cannot be those of this cut, in words. */
+  objection?: string;
 }
 
 const unknown = (flag: Flag): LiveConditions => ({ conditions: null, flags: [flag], departure: null });
+
+const implausible = (objection: string): LiveConditions => ({ ...unknown('conditions-implausible'), objection });
+
+/** Null for a spindle at its limit under G96, on a diameter that nothing gives. */
+function speedOf(
+  { spindle, maxRpm, diameter: fixed }: OperationSettings,
+  programmed: number,
+  values: CncValues,
+): number | null {
+  const { speed, rpm, spindleOverride = 100 } = values;
+  const limited =
+    maxRpm !== undefined && rpm !== undefined && rpm >= (0.99 * maxRpm * Math.min(100, spindleOverride)) / 100;
+  // Under G96 the rpm follows the diameter at which the tool is, which a fixed one is not.
+  const diameter = values.diameter ?? (spindle !== 'G96' || limited ? fixed : undefined);
+  if (speed !== undefined) return speed;
+  if (rpm !== undefined && diameter !== undefined) return (Math.PI * diameter * rpm) / 1000;
+  return limited ? null : programmed * (spindleOverride / 100);
+}
 
 export function programmedConditions({ speed, feed, depth, noseRadius, rake }: OperationSettings): Partial<Conditions> {
   return { speed, feed, depth, noseRadius, ...(rake !== undefined && { rake }) };
@@ -37,9 +58,9 @@ export function liveConditions(operation: OperationSettings, cnc: CncReport | nu
   if (applied.percent === null && values.feed === undefined) return unknown('conditions-lost');
 
   const diameter = values.diameter ?? operation.diameter;
-  const fromRpm =
-    values.rpm !== undefined && diameter !== undefined ? (Math.PI * diameter * values.rpm) / 1000 : undefined;
-  const speed = values.speed ?? fromRpm ?? programmed.speed * ((values.spindleOverride ?? 100) / 100);
+  const speed = speedOf(operation, programmed.speed, values);
+  if (speed === null)
+    return implausible('the spindle is at maxRpm, where the speed is under the programmed one: give the diameter');
   const own = (applied.percent ?? 100) / 100;
   const reported =
     values.feed ?? (values.feedOverride === undefined ? undefined : programmed.feed * (values.feedOverride / 100));
@@ -56,22 +77,26 @@ export function liveConditions(operation: OperationSettings, cnc: CncReport | nu
   const [feedShare, speedShare] = [feed / programmed.feed, speed / programmed.speed];
   const within = (value: number, [low, high]: [number, number]): boolean =>
     (value >= low || controlled) && value > 0 && value <= high;
-  const running = (values.execution ?? 'ACTIVE') === 'ACTIVE' && values.rpm !== 0;
-  if (!running || !within(feedShare, PLAUSIBLE_FEED) || !within(speedShare, PLAUSIBLE_SPEED))
-    return unknown('conditions-implausible');
+  const objection =
+    stateObjection(values) ??
+    (within(feedShare, PLAUSIBLE_FEED) ? null : feedObjection(feed, programmed.feed)) ??
+    (within(speedShare, PLAUSIBLE_SPEED) ? null : speedObjection(speed, programmed.speed));
+  if (objection) return implausible(objection);
 
   const matches = (share: number, percent = 100): boolean => Math.abs((100 * share) / percent - 1) <= SAME_WITHIN;
+  const byFixedDiameter =
+    !operation.spindle && !!operation.diameter && !!values.rpm && (values.speed ?? values.diameter) === undefined;
   const departures: string[] = [];
   const knob = (name: string, percent?: number): string =>
     percent === undefined || percent === 100 ? '' : ` (${name} override ${percent}%)`;
   if (!matches(feedShare, 100 * own)) {
     departures.push(
-      `the feed is ${short(feed)} mm/rev, not the programmed ${programmed.feed}${knob('feed', values.feedOverride)}`,
+      `the feed is ${short(feed)} mm/rev, not the programmed ${programmed.feed}${knob('feed', values.feedOverride)}${values.feed === undefined ? '' : feedUnitHint((100 * feedShare) / own / (values.feedOverride ?? 100))}`,
     );
   }
   if (!matches(speedShare)) {
     departures.push(
-      `the speed is ${short(speed)} m/min, not the programmed ${programmed.speed}${knob('spindle', values.spindleOverride)}`,
+      `the speed is ${short(speed)} m/min, not the programmed ${programmed.speed}${knob('spindle', values.spindleOverride)}${byFixedDiameter ? '; if the program uses constant surface speed, set "spindle: G96" on the operation' : ''}`,
     );
   }
   return {

@@ -1,5 +1,6 @@
 import { Hono, type Context } from 'hono';
 import { z } from 'zod';
+import { id as programName } from '../common/config-fields.js';
 import { InputError, NotFoundError } from '../common/errors.js';
 import { parseDecimal } from '../common/numbers.js';
 import { parseInput } from '../common/schema-problems.js';
@@ -15,7 +16,12 @@ const roughness = z.preprocess(
   z.number().min(0.001).max(1000),
 );
 const measurement = z.strictObject({ ra: roughness, rz: roughness.nullish(), note: z.string().max(1000).nullish() });
-const newReading = measurement.extend({ machine: name.optional(), cut: name.optional() });
+const newReading = measurement.extend({
+  machine: name.optional(),
+  cut: name.optional(),
+  part: name.optional(),
+  surface: name.optional(),
+});
 const whichOperation = z.strictObject({ operation: name.optional() });
 const pin = whichOperation
   .extend({ lower: z.number().positive().optional(), upper: z.number().positive().optional() })
@@ -84,6 +90,23 @@ export function apiRoutes(backend: Backend): Hono {
       }),
     ),
   );
+  api.get('/machines/:id/passes', (c) => c.json(backend.passes(c.req.param('id'))));
+  api.put('/machines/:id/program', async (c) =>
+    c.json(
+      await backend.act(c.req.param('id'), {
+        type: 'program',
+        ...(await bodyOf(c, z.strictObject({ program: programName.nullable() }))),
+      }),
+    ),
+  );
+  api.put('/machines/:id/first-pass', async (c) =>
+    c.json(
+      await backend.act(c.req.param('id'), {
+        type: 'first-pass',
+        ...(await bodyOf(c, z.strictObject({ pass: z.int().min(1) }))),
+      }),
+    ),
+  );
 
   api.get('/cuts', async (c) => c.json(await backend.messages({ type: 'cut', ...parseInput(page, c.req.query()) })));
   api.get('/cuts.csv', (c) => {
@@ -105,16 +128,16 @@ export function apiRoutes(backend: Backend): Hono {
 
   api.get('/readings', (c) => {
     const { limit, ...filter } = parseInput(
-      scope.extend({ cut: name.optional(), limit: page.shape.limit }),
+      scope.extend({ cut: name.optional(), part: name.optional(), limit: page.shape.limit }),
       c.req.query(),
     );
-    const wanted = Object.entries(filter) as ['machine' | 'operation' | 'cut', string][];
+    const wanted = Object.entries(filter) as ['machine' | 'operation' | 'cut' | 'part', string][];
     const matching = backend.readings.all().filter((reading) => wanted.every(([key, value]) => reading[key] === value));
     return c.json(matching.slice(-limit).reverse());
   });
   api.post('/readings', async (c) => {
-    const { machine, cut, ...measured } = await bodyOf(c, newReading);
-    return c.json(await backend.readings.add({ machine, cut }, measured), 201);
+    const { machine, cut, part, surface, ...measured } = await bodyOf(c, newReading);
+    return c.json(await backend.readings.add({ machine, cut, part, surface }, measured), 201);
   });
   api.patch('/readings/:id', async (c) =>
     c.json(await backend.readings.correct(c.req.param('id'), await bodyOf(c, measurement.partial()))),

@@ -1,16 +1,18 @@
-import type { Measurement, ModelScore } from '../learning/readings.js';
+import type { Measurement, ModelScore, ReadingTarget } from '../learning/readings.js';
 import type { AlarmMessage, MachineState, ReadingMessage } from '../vocabulary/messages.js';
+import type { PartListing } from '../vocabulary/parts.js';
 import type { MachineRequest } from '../vocabulary/requests.js';
 
 /** What people can do to the machines. Actions resolve once they are stored and announced. */
 export interface MachineBackend {
   act(machine: string, request: MachineRequest): Promise<MachineState>;
+  passes(machine: string): PartListing;
   acknowledge(id: string): Promise<AlarmMessage>;
   shelve(id: string, seconds: number): Promise<AlarmMessage>;
   readings: {
     all(): ReadingMessage[];
     scores(): (ModelScore & { ignored: number })[];
-    add(target: { machine?: string; cut?: string }, measurement: Measurement): Promise<ReadingMessage>;
+    add(target: ReadingTarget, measurement: Measurement): Promise<ReadingMessage>;
     correct(id: string, changes: Partial<Measurement>): Promise<ReadingMessage>;
     delete(id: string): Promise<ReadingMessage>;
   };

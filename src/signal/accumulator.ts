@@ -1,18 +1,18 @@
 import type { Forces } from '../vocabulary/quantities.js';
 import type { RawWindow, SampleBlock, Tick } from './types.js';
 
-const [SUM, SQUARES, LOW, HIGH, TICK_START] = [0, 1, 2, 3, 4];
+const [SUM, SQUARES, LOW, HIGH, TICK_START, TICK_HIGH] = [0, 1, 2, 3, 4, 5];
 
 /** The running sums of one channel. Samples are added strictly in order, so block boundaries cannot change a digit. */
 class ChannelSums {
-  readonly state = Float64Array.of(0, 0, Infinity, -Infinity, 0);
+  readonly state = Float64Array.of(0, 0, Infinity, -Infinity, 0, -Infinity);
 
   add(samples: Float64Array, from: number, to: number): void {
     const { state } = this;
     let sum = state[SUM];
     let squares = state[SQUARES];
     let low = state[LOW];
-    let high = state[HIGH];
+    let high = state[TICK_HIGH];
     for (let i = from; i < to; i++) {
       const value = samples[i];
       sum += value;
@@ -23,12 +23,14 @@ class ChannelSums {
     state[SUM] = sum;
     state[SQUARES] = squares;
     state[LOW] = low;
-    state[HIGH] = high;
+    state[TICK_HIGH] = high;
+    if (high > state[HIGH]) state[HIGH] = high;
   }
 
   takeTickSum(): number {
     const sum = this.state[SUM] - this.state[TICK_START];
     this.state[TICK_START] = this.state[SUM];
+    this.state[TICK_HIGH] = -Infinity;
     return sum;
   }
 
@@ -64,11 +66,14 @@ export class Accumulator {
     const saturated = this.tickSaturated;
     this.countAtTickStart = this.count;
     this.tickSaturated = false;
+    const highest = this.z.state[TICK_HIGH];
+    const sum = this.z.takeTickSum();
     return {
       fx: this.x.takeTickSum() / count - zero.fx,
       fy: this.y.takeTickSum() / count - zero.fy,
-      fz: this.z.takeTickSum() / count - zero.fz,
+      fz: sum / count - zero.fz,
       end,
+      fzLessHighest: count > 1 ? (sum - highest) / (count - 1) - zero.fz : 0,
       saturated,
     };
   }

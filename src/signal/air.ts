@@ -10,6 +10,8 @@ const MEMORY_SECONDS = 5;
 const LOWEST_THRESHOLD_N = 15;
 /** A turret that indexes, or a chip that settles, can shift the reading by this much. */
 const SMALL_STEP_N = 40;
+/** On a production lathe the coolant and the inertia of rapids come on top of that. */
+const SMALL_STEP_OF_PARTS_N = 60;
 const AGREEING_N = 3;
 const THRESHOLD_IN_NOISE_UNITS = 6;
 
@@ -76,15 +78,18 @@ export class Air {
 
   /** For steady windows at such a level. A cut is livelier than air. `doubtful` is a zero that may be a cut's level. */
   isOwnShift(windows: readonly RawWindow[], doubtful: boolean): boolean {
-    const scatter = median(windows.map((window) => window.scatter));
+    const scatters = windows.map((window) => window.scatter);
+    // Rapids shake most windows of the air between passes, but a cut leaves none quiet.
+    const scatter = this.settings.wholeParts ? Math.min(...scatters) : median(scatters);
     const level = meanForces(windows.map(({ mean }) => mean));
     if (scatter < 0.6 * this.scatter) return true;
-    if (this.isSmallStep(level)) return scatter <= 1.15 * this.scatter + 1e-9;
+    if (this.isSmallStep(level)) return scatter <= (this.settings.wholeParts ? 1.3 : 1.15) * this.scatter + 1e-9;
     return scatter <= 1.5 * this.scatter + 1e-9 && (doubtful || resultant(level) < resultant(this.zero));
   }
 
   private isSmallStep(level: Forces): boolean {
-    return this.settings.threshold === undefined && distance(level, this.zero) < SMALL_STEP_N;
+    const { threshold, wholeParts } = this.settings;
+    return threshold === undefined && distance(level, this.zero) < (wholeParts ? SMALL_STEP_OF_PARTS_N : SMALL_STEP_N);
   }
 
   // Medians, so that neither a knock nor the foot of an entry ramp moves them.

@@ -93,6 +93,7 @@ export class CutDetector {
       this.zeroOn(this.settling?.cutShort() ?? null);
       this.beginRise(raw.start);
     }
+    if (this.rise && this.settings.wholeParts) this.dropFalseStart(this.rise, air, raw);
     if (this.rise) return this.follow(this.rise, this.air ?? air, raw, closing);
     if (this.settling) this.zeroOn(this.settling.add(raw));
     else if (this.doubt) {
@@ -168,6 +169,15 @@ export class CutDetector {
     });
   }
 
+  /** A turret that turns back just before a pass begins a rise of its own. The pass starts from where that has left the zero. */
+  private dropFalseStart(rise: Rise, air: Air, raw: RawWindow): void {
+    if (rise.announced || rise.pushedSeconds || air.mayBeOwnShift(raw.mean)) return;
+    const quiet = this.recent.filter((window) => window !== raw && window.start >= rise.start && !air.isLively(window));
+    if (!quiet.length) return;
+    this.air = new Air(quiet, this.settings);
+    this.beginRise(raw.start);
+  }
+
   private follow(rise: Rise, air: Air, raw: RawWindow, closing: number): Window {
     const level = distance(raw.mean, air.zero);
     rise.peak = Math.max(rise.peak, level);
@@ -201,6 +211,8 @@ export class CutDetector {
     const run = this.doubt && !rise.announced && level > DOUBTFUL_ZERO_N && raw.mean.fz < air.zero.fz ? 1 : 3;
     if (mayBeAir && steady && rise.steadiness.run >= run && this.recent[0].start > rise.start) {
       if (air.isOwnShift(this.recent, this.doubt !== null)) return this.mendZero(rise, raw);
+      if (this.settings.wholeParts && !rise.announced && rise.steadiness.run < 5)
+        return this.describe(raw, 'transient');
     } else if (mayBeAir) return this.describe(raw, 'transient');
 
     const age = raw.end - rise.start + 1e-9;

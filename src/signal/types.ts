@@ -36,6 +36,8 @@ export interface Span {
 /** About 5 ms of samples, zeroed and averaged: what the fast rules and the feed control see. */
 export interface Tick extends Forces {
   end: number;
+  /** The mean Fz without its highest sample, which may be a wild one; 0 for a tick of one sample. */
+  fzLessHighest: number;
   saturated: boolean;
 }
 

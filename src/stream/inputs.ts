@@ -14,8 +14,11 @@ export interface PlcAnswer {
 /** What people, and the daemon for them, do to a machine. Each is checked before it enters the stream. */
 export type Action =
   | { type: 'select'; operation: string }
-  | { type: 'new-insert'; operation: string }
-  | { type: 'teach'; operation: string }
+  /** With whole parts, null is every edge, or no operation in particular. */
+  | { type: 'new-insert'; operation: string | null }
+  | { type: 'teach'; operation: string | null }
+  | { type: 'program'; program: string | null }
+  | { type: 'first-pass'; pass: number }
   | { type: 'pin'; operation: string; band: Band | null }
   | { type: 'control'; enabled: boolean }
   | { type: 'acknowledge'; alarm: string }
@@ -35,6 +38,8 @@ const ACTIONS: Record<Action['type'], true> = {
   'new-insert': true,
   teach: true,
   pin: true,
+  program: true,
+  'first-pass': true,
   control: true,
   acknowledge: true,
   shelve: true,

@@ -1,4 +1,4 @@
-import type { AlarmSettings, ControlConfig, OperationConfig } from '../config/machine-schema.js';
+import type { AlarmSettings, ControlConfig, OperationConfig, PartsSettings } from '../config/machine-schema.js';
 import type { Model } from '../models/model.js';
 import type { SignalSettings } from '../signal/types.js';
 import { LOWEST_CHATTER_SAMPLE_RATE } from '../signal/vibration.js';
@@ -28,6 +28,9 @@ export interface MachineSettings {
   feedOverride: { apply: boolean; min: number; max: number };
   /** Present when there are live conditions. */
   cnc?: { latencySeconds: number };
+  parts?: PartsSettings;
+  /** Its stream may be taken up again from its saved state, so a part in progress does not end with it. */
+  resumes?: boolean;
   operations: OperationSettings[];
 }
 

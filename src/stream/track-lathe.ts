@@ -1,6 +1,7 @@
 import { extent } from '../common/numbers.js';
 import type { CncReport } from '../vocabulary/cnc-report.js';
 import type { Step } from './find-cuts.js';
+import type { SignalStep } from './find-sudden-changes.js';
 import type { MachineSettings } from './settings.js';
 import { stage, type Stage } from './stage.js';
 
@@ -22,12 +23,12 @@ export interface LatheState {
   applied: Applied;
 }
 
-export interface LatheStep<Event = Step['event']> extends Step<Event> {
+export interface LatheStep<Event = Step['event']> extends SignalStep<Event> {
   lathe: LatheState;
 }
 
 /** Adds the latest word of the CNC and of the PLC. */
-export const trackLathe = ({ cnc }: MachineSettings): Stage<Step, LatheStep> =>
+export const trackLathe = ({ cnc }: MachineSettings): Stage<SignalStep, LatheStep> =>
   stage(() => {
     /** Overrides that were in force until a moment ago, with the time at which each ended. */
     const earlier = new Map<number, number>();
@@ -42,7 +43,7 @@ export const trackLathe = ({ cnc }: MachineSettings): Stage<Step, LatheStep> =>
       lathe = { ...lathe, applied: { percent, lowest, highest } };
     }
 
-    return ({ event, seconds }: Step) => {
+    return ({ event, seconds }: SignalStep) => {
       const { percent } = lathe.applied;
       if (event.type === 'cnc') lathe = { ...lathe, cnc: event };
       else if (event.type === 'window' && earlier.size) apply(percent, seconds);

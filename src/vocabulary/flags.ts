@@ -2,10 +2,11 @@
  * - `no-estimate`: the forces are not the true ones, or not those of steady cutting, so there is no Ra.
  * - `no-teaching`: the cut does not show what is normal.
  * - `doubtful-ra`: there is an Ra, but not one to raise the feed on.
+ * - `needs-measuring`: there is an Ra, but it cannot vouch for the surface.
  * - `caps-feed`: no override above 100% while it lasts.
  * - `stops-control`: no feed control for the rest of the cut.
  */
-type Effect = 'no-estimate' | 'no-teaching' | 'doubtful-ra' | 'caps-feed' | 'stops-control';
+type Effect = 'no-estimate' | 'no-teaching' | 'doubtful-ra' | 'needs-measuring' | 'caps-feed' | 'stops-control';
 type Meaning = readonly [words: string, ...effects: Effect[]];
 
 const FLAGS = {
@@ -17,7 +18,7 @@ const FLAGS = {
   ],
   incomplete: ['The signal ended during this cut', 'no-teaching', 'stops-control'],
   'no-steady-part': ['The force never settled', 'no-estimate', 'no-teaching'],
-  'samples-lost': ['Samples were lost', 'caps-feed'],
+  'samples-lost': ['Samples were lost', 'caps-feed', 'needs-measuring'],
   saturated: ['The sensor is at the end of its range', 'no-estimate', 'no-teaching', 'stops-control'],
   'negative-main-force': [
     'The main force is not positive: check the axes and their signs',
@@ -27,16 +28,24 @@ const FLAGS = {
   ],
   'negative-feed-force': ['The feed force is at or under zero, so Fy/Fz says nothing about the surface'],
   'no-operation': ['No operation is set up for this tool'],
+  'tool-unknown': ['The CNC reports no tool number, and nobody has chosen an operation'],
+  'no-surface': ['No operation names this stretch of the part'],
+  'place-unknown': ['It is not known which pass of the part this is'],
+  'pace-changed': ['The pass ran faster or slower than taught, so its feed or speed was another', 'caps-feed'],
+  held: ['The feed stopped on this surface, which leaves a mark', 'needs-measuring'],
+  'cuts-repeat': [
+    'The cuts differ in a pattern that repeats, as the passes of a part do: set "parts: {}" on this machine',
+  ],
   'conditions-lost': ['Speed and feed are unknown: no data from the CNC', 'stops-control'],
   'conditions-implausible': ['The CNC reports no cutting feed (a rapid, a hold or a late update)', 'caps-feed'],
   'conditions-settling': ['The CNC may not have reported this cut yet', 'doubtful-ra'],
   teaching: ['Still learning what is normal for this operation'],
-  'process-changed': ['The process has changed: do not trust this estimate', 'doubtful-ra'],
+  'process-changed': ['The process has changed: do not trust this estimate', 'doubtful-ra', 'needs-measuring'],
   'feed-controlled': ['The feed is under automatic control'],
-  extrapolated: ["Outside the model's calibrated range", 'doubtful-ra'],
+  extrapolated: ["Outside the model's calibrated range", 'doubtful-ra', 'needs-measuring'],
   'out-of-model': ['The model gives no answer for these conditions'],
-  'no-interval': ['The model has no measured data, so no interval'],
-  uncalibrated: ['No readings yet: this is a physical guess', 'doubtful-ra'],
+  'no-interval': ['The model has no measured data, so no interval', 'needs-measuring'],
+  uncalibrated: ['No readings yet: this is a physical guess', 'doubtful-ra', 'needs-measuring'],
   'assumed-recommended': ["The insert maker's recommended conditions were taken from the calibration"],
   'rate-mismatch': ['Samples arrive at another rate than sampleRate says', 'caps-feed'],
   'clock-ahead': ["Sample time is ahead of the computer's clock"],

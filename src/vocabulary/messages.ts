@@ -1,6 +1,6 @@
 import type { AlarmChange, AlarmKind, Severity } from './alarm-kinds.js';
 import type { CncValues } from './cnc-report.js';
-import type { Part, Surface } from './parts.js';
+import type { Part, PartsStatus, Surface } from './parts.js';
 import type { Band, Conditions, Interval, Forces } from './quantities.js';
 
 export type LinkState = 'connecting' | 'up' | 'down';
@@ -38,6 +38,9 @@ export interface EstimateMessage extends About<'estimate'>, Assessment {
   cut: string;
   /** The feed override, in percent, that feed control suggests or applies. */
   override: number | null;
+  /** With `parts` only: the pass, and the seconds into it as taught. Null while unknown. */
+  pass?: number | null;
+  position?: number | null;
 }
 
 /** The cutting edge in use: what it has done since "new insert". */
@@ -112,6 +115,8 @@ export interface StatusMessage extends About<'status'> {
   chatter: 'on' | 'off' | 'rate-too-low';
   cnc: (CncValues & { lost: string | null }) | null;
   control: ControlStatus | null;
+  /** With `parts` only. */
+  parts?: PartsStatus;
   flags: string[];
 }
 
@@ -176,6 +181,8 @@ export interface MachineState {
   /** Null unless it is cutting. */
   estimate: EstimateMessage | null;
   lastCut: CutMessage | null;
+  /** With `parts` only. */
+  lastPart?: PartMessage | null;
 }
 
 /** Sent when a machine's state changes in more than its status: after a cut, an action or a reading. */

@@ -37,3 +37,39 @@ export interface Part {
   /** Until `tool-wear`; null without a trend. */
   partsLeft: { value: number; lower: number; upper: number | null } | null;
 }
+
+export interface PartsStatus {
+  /**
+   * - `teaching`: the signature is not complete.
+   * - `waiting`: for the first pass of a part.
+   * - `following`: the place is known.
+   * - `lost`: it was, and is looked for again.
+   * - `other-job`: the cuts have not fitted the signature for some time.
+   */
+  state: 'teaching' | 'waiting' | 'following' | 'lost' | 'other-job';
+  program: string | null;
+  /** Good parts so far, and how many are needed. Without a CNC the count stays at 0 until there are enough. */
+  taught: number;
+  teach: number;
+  /** The one that is being cut, and how many a part has. */
+  pass: number | null;
+  passes: number | null;
+  firstPassInDoubt: boolean;
+  /** The operations that are surfaces of this program. */
+  surfaces: string[];
+}
+
+export interface PassListing {
+  pass: number;
+  seconds: number;
+  airBefore: number;
+  tool: string | null;
+  fz: number;
+  /** Its steady stretches, in seconds from its start. */
+  stretches: (Forces & { from: number; to: number; interrupted: boolean })[];
+}
+
+export interface PartListing extends PartsStatus {
+  /** While teaching, from the parts so far; empty before there is any. */
+  listing: PassListing[];
+}

@@ -5,4 +5,6 @@ export type MachineRequest =
   | { type: 'select'; operation: string }
   | { type: 'new-insert' | 'teach' | 'unpin'; operation?: string }
   | { type: 'pin'; operation?: string; band?: Band }
+  | { type: 'program'; program: string | null }
+  | { type: 'first-pass'; pass: number }
   | { type: 'control'; enabled: boolean };

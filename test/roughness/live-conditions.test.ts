@@ -101,7 +101,7 @@ test('the tool number selects the operation; a tool without one gives forces and
 test('a tool without an operation can break too', () => {
   const rig = setUp();
   rig.say({ tool: '9' }, 5);
-  rig.feed([[400, 400, 800]]);
+  rig.play(0.01, () => [400, 400, 800]);
   expect(rig.raised()).toMatchObject([{ kind: 'tool-breakage', operation: null }]);
 });
 

@@ -19,7 +19,7 @@ const lathe = { cnc: null, applied: { percent: 100, lowest: 100, highest: 100 } 
 const tool = (name: string) => ({ type: 'cnc', lost: null, values: { tool: name } });
 
 test("chooseOperation goes by the control's tool, then by the operator, and keeps its choice while the control is lost", () => {
-  const send = alone(chooseOperation(machine, 'c'));
+  const send = alone(chooseOperation(machine, { selected: 'c' }));
   const events = [
     { type: 'begin' },
     tool('1'),

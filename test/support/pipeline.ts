@@ -1,4 +1,4 @@
-import { Lathe, type LatheSettings } from '../../simulators/lathe.js';
+import { Lathe, type LatheSettings, type Signal } from '../../simulators/lathe.js';
 import { machineSchema } from '../../src/config/machine-schema.js';
 import { machineSettings, modelLoader } from '../../src/machine/machine-settings.js';
 import { RunningMachine } from '../../src/machine/running-machine.js';
@@ -12,15 +12,27 @@ export function settingsOf(sampleRate = 1000, extra: object = {}) {
 }
 
 /** The real pipeline, fed by hand in sample time. */
-export function bench(sampleRate = 1000, extra: object = {}, saved?: object) {
-  const messages: ReturnType<typeof JSON.parse>[] = [];
-  const state = { next: 0, override: 100 };
-  const machine = new RunningMachine(settingsOf(sampleRate, extra), saved, (output) => {
+export function bench(
+  sampleRate = 1000,
+  extra: object = {},
+  saved?: object,
+  { messages = [] as ReturnType<typeof JSON.parse>[], jobs = new Map<string | null, string>() } = {},
+) {
+  const state = { next: 0, override: 100, stored: '{}' };
+  let job: object | undefined;
+  const onOutput = (output) => {
     state.override = output.override;
     // RxJS would report a throw from here only after the test has passed.
     if (output.fault) faults.push(output.fault.error);
+    if (output.save && machine.settings.parts) {
+      state.stored = JSON.stringify(machine.saved);
+      if (job !== output.snapshot.parts.job)
+        jobs.set(output.snapshot.parts.job.program, JSON.stringify((job = output.snapshot.parts.job)));
+    }
     messages.push(...output.messages.filter(({ type }) => type !== 'trace' && type !== 'spectrum'));
-  });
+  };
+  const storedJob = (program: string | null) => JSON.parse(jobs.get(program) ?? 'null') ?? undefined;
+  const machine = new RunningMachine({ ...settingsOf(sampleRate, extra), resumes: true }, saved, onOutput, storedJob);
   const faults: unknown[] = [];
   function send(input: object) {
     machine.inputs.next(input as never);
@@ -28,8 +40,7 @@ export function bench(sampleRate = 1000, extra: object = {}, saved?: object) {
   }
   const of = (type: string) => messages.filter((message) => message.type === type);
 
-  function feed(samples: readonly (readonly number[])[], saturated = false) {
-    const [fx, fy, fz] = [0, 1, 2].map((axis) => Float64Array.from(samples, (sample) => sample[axis]));
+  function feedAxes([fx, fy, fz]: Float64Array[], saturated = false) {
     const block = {
       first: state.next,
       startMs: (1000 * state.next) / sampleRate,
@@ -38,11 +49,23 @@ export function bench(sampleRate = 1000, extra: object = {}, saved?: object) {
       fy,
       fz,
     };
-    state.next += samples.length;
-    send({
-      type: 'block',
-      block: saturated ? { ...block, saturated: new Uint8Array(fz.length).fill(1) } : block,
-    });
+    state.next += fz.length;
+    send({ type: 'block', block: saturated ? { ...block, saturated: new Uint8Array(fz.length).fill(1) } : block });
+  }
+  const feed = (samples: readonly (readonly number[])[], saturated = false) =>
+    play(samples.length / sampleRate, (_, i) => samples[i], saturated);
+
+  /** Samples from a function of the seconds since this call. */
+  function play(seconds: number, at: (t: number, i: number) => readonly number[], saturated = false) {
+    const length = Math.round(seconds * sampleRate);
+    const [fx, fy, fz] = [0, 1, 2].map(() => new Float64Array(length));
+    for (let i = 0; i < length; i++) {
+      const sample = at(i / sampleRate, i);
+      fx[i] = sample[0];
+      fy[i] = sample[1];
+      fz[i] = sample[2];
+    }
+    feedAxes([fx, fy, fz], saturated);
   }
 
   return {
@@ -52,15 +75,8 @@ export function bench(sampleRate = 1000, extra: object = {}, saved?: object) {
     feed,
     of,
     raised: () => of('alarm').filter(({ change }) => change === 'raised'),
-    /** Samples from a function of the seconds since this call. */
-    play: (seconds: number, at: (t: number) => readonly number[], saturated = false) =>
-      feed(
-        Array.from({ length: Math.round(seconds * sampleRate) }, (_, i) => at(i / sampleRate)),
-        saturated,
-      ),
-    run(lathe: Lathe, seconds: number) {
-      this.play(seconds, () => lathe.next().slice(0, 3));
-    },
+    play,
+    run: (lathe: Signal, seconds: number) => play(seconds, () => lathe.next()),
     health: (link: string, reason: string | null = null) =>
       send({
         type: 'health',

@@ -1,14 +1,20 @@
 import type { Rule } from '../rule.js';
 import { chatter } from './chatter.js';
 import { conditionsLost } from './conditions-lost.js';
+import { conditionsUnusable } from './conditions-unusable.js';
+import { cutMissing } from './cut-missing.js';
+import { forceOutOfEnvelope } from './force-out-of-envelope.js';
+import { otherJob } from './other-job.js';
 import { overload } from './overload.js';
 import { overrideFailing } from './override-failing.js';
+import { partWear } from './part-wear.js';
 import { raOutOfInterval } from './ra-out-of-interval.js';
 import { raOverLimit } from './ra-over-limit.js';
 import { readingOutOfInterval } from './reading-out-of-interval.js';
 import { sensorDrift } from './sensor-drift.js';
 import { sensorLost } from './sensor-lost.js';
 import { sensorSaturated } from './sensor-saturated.js';
+import { sensorStarved } from './sensor-starved.js';
 import { toolBreakage } from './tool-breakage.js';
 import { toolWear } from './tool-wear.js';
 
@@ -18,12 +24,18 @@ export const RULES: readonly Rule[] = [
   overload,
   sensorSaturated,
   sensorDrift,
+  sensorStarved,
   conditionsLost,
+  conditionsUnusable,
   raOutOfInterval,
   raOverLimit,
   toolWear,
   chatter,
   toolBreakage,
+  partWear,
+  forceOutOfEnvelope,
+  cutMissing,
+  otherJob,
   readingOutOfInterval,
   overrideFailing,
 ];

@@ -4,6 +4,7 @@ export const OVERRIDE_OUTPUT = 'feed-override';
 
 export const overrideFailing: Rule = {
   kind: 'output-failing',
+  ownSubject: OVERRIDE_OUTPUT,
   watch: (alarm, { feedOverride }) => ({
     started: () => feedOverride.apply || alarm.clear(OVERRIDE_OUTPUT),
     override({ percent, failure = 'no answer' }) {

@@ -14,7 +14,7 @@ export const readingOutOfInterval: Rule = {
     reading({ reading, outsiderRemains }) {
       const { operation, cut, change, inside } = reading;
       if (change !== 'deleted' && inside === false) alarm.raise(operation, () => describe(reading), { operation, cut });
-      else if (!outsiderRemains) alarm.clearWhere((open) => open.cut === cut);
+      else if (!outsiderRemains) alarm.clearWhere((open) => open.cut === cut && open.subject === operation);
     },
   }),
 };

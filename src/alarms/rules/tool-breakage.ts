@@ -1,26 +1,44 @@
-import { BreakageDetector } from '../../signal/breakage.js';
+import { isLevel, slackOf, widened } from '../../parts/signature.js';
+import type { Place } from '../../parts/tracker.js';
+import type { SuddenChange } from '../../signal/sudden-changes.js';
 import { epochMsAt } from '../../stream/sample-time.js';
 import type { Rule } from '../rule.js';
+
+/** A spike this much stronger than the one that is usual at its place is another. */
+const BEYOND_USUAL = 2.5;
+
+/** With whole parts: a contour has steps of its own, and only the signature can tell those from a breakage. */
+function isUnusual({ symptom, strength }: SuddenChange, place: Place | null): boolean {
+  if (!place?.taught) return symptom === 'spike';
+  const { taught } = place;
+  const [from, to] = widened(place.range, slackOf(taught) + 0.15);
+  const usual = taught.changes.filter(
+    (change) => change.symptom === symptom && change.position >= from && change.position <= to,
+  );
+  if (symptom === 'spike') return usual.every((change) => strength > BEYOND_USUAL * change.strength);
+  return (
+    !usual.length &&
+    (symptom === 'rubbing' || (to < taught.seconds && isLevel(taught, [Math.max(0.2, from), to], 0.15)))
+  );
+}
 
 export const toolBreakage: Rule = {
   kind: 'tool-breakage',
   marksCut: true,
   staleAfter: ['new-insert'],
-  watch(alarm, { alarms, signal }) {
-    if (!alarms.breakage) return {};
-    let detector: BreakageDetector | null = null;
+  watch(alarm, { signal }) {
+    let raisedInCut = false;
     return {
-      'cut-start': () => (detector = new BreakageDetector()),
-      'cut-end': () => (detector = null),
-      ticks({ ticks }, { operation, anchor }) {
-        for (const tick of ticks) {
-          const finding = detector?.check(tick);
-          if (!finding) continue;
-          detector = null;
-          const describe = (): string =>
-            `The tool may have broken: ${finding}. Stop and inspect the insert and the part.`;
-          alarm.raise(operation?.id ?? null, describe, { timeMs: epochMsAt(tick.end, anchor, signal.sampleRate) });
-        }
+      window: ({ window }, { cut }) => (raisedInCut &&= !!cut || window.phase === 'transient'),
+      ticks(_, { sudden, parts, operation, edge, anchor }) {
+        if (!sudden.length || raisedInCut) return;
+        const change = sudden.find((one) => one.strength >= 1 && (!parts || isUnusual(one, parts.place)));
+        if (!change) return;
+        raisedInCut = true;
+        const describe = (): string =>
+          `The tool may have broken: ${change.words}. Stop and inspect the insert and the part.`;
+        const timeMs = epochMsAt(change.at, anchor, signal.sampleRate);
+        alarm.raise(parts ? edge : (operation?.id ?? null), describe, { timeMs });
       },
     };
   },

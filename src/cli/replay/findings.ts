@@ -10,12 +10,14 @@ export class Findings {
   private mainNotLargest = 0;
   private lastWindow: TraceMessage | null = null;
   private liveliest = 0;
+  private cutsRepeat = false;
 
   add(message: Message): void {
     if (message.type === 'trace') {
       this.lastWindow = message;
       this.liveliest = Math.max(this.liveliest, resultant(message.high), resultant(message.low));
     }
+    if (message.type === 'status') this.cutsRepeat ||= message.flags.includes('cuts-repeat');
     if (message.type !== 'cut') return;
     this.cuts++;
     if (message.flags.includes('zero-unconfirmed')) this.unzeroed++;
@@ -35,6 +37,11 @@ export class Findings {
   get remarks(): string[] {
     return [
       ...(this.cuts ? [] : [`no cut found: ${this.whyNoCut}`]),
+      ...(this.cutsRepeat
+        ? [
+            'the cuts differ in a pattern that repeats, as the passes of a part do: try --parts, or "parts: {}" on the machine',
+          ]
+        : []),
       ...(this.unzeroed
         ? ['a cut has no air before it to zero on, so its forces are uncertain and it gets no Ra']
         : []),

@@ -1,13 +1,14 @@
 import { basename } from 'node:path';
-import { concatMap, from } from 'rxjs';
+import { InputError } from '../../common/errors.js';
 import { AXES } from '../../common/forces.js';
 import { intervalText, short } from '../../common/numbers.js';
 import type { Recording } from '../../files/recordings/recording.js';
-import { messagesOf } from '../../machine/offline.js';
-import { machinePipeline } from '../../machine/pipeline.js';
+import { RunningMachine } from '../../machine/running-machine.js';
 import { ReplayReport } from '../../reports/replay-report.js';
+import type { Fault } from '../../stream/stage.js';
 import type { Message } from '../../vocabulary/messages.js';
-import { alarmText, cutText, print, printJson, refuseOverwriting, remark, writeOutput } from '../output.js';
+import { alarmText, cutText, partText, print, printJson, refuseOverwriting, remark, writeOutput } from '../output.js';
+import { listingLines } from '../pass-listing.js';
 import { Findings } from './findings.js';
 import { interleaving } from './inputs.js';
 import { setUp, type SetupOptions } from './setup.js';
@@ -40,9 +41,12 @@ function progressReporter(): (share: number) => void {
 
 function show(message: Message, secondsOf: (time: string) => number, { json, estimates }: Options): void {
   const at = (time: string): string => secondsOf(time).toFixed(2);
-  if (message.type === 'cut') {
+  if (message.type === 'cut' || message.type === 'part') {
     if (json) printJson({ ...message, startSeconds: secondsOf(message.start), endSeconds: secondsOf(message.end) });
-    else print(`cut ${at(message.start)} to ${at(message.end)} s  ${cutText(message)}`);
+    else
+      print(
+        `${message.type === 'cut' ? 'cut' : 'PART'} ${at(message.start)} to ${at(message.end)} s  ${message.type === 'cut' ? cutText(message) : partText(message)}`,
+      );
   } else if (message.type === 'alarm' || (message.type === 'estimate' && estimates)) {
     if (json) printJson({ ...message, seconds: secondsOf(message.time) });
     else if (message.type === 'estimate')
@@ -59,17 +63,33 @@ export async function replay(file: string, options: Options): Promise<void> {
   const secondsOf = (time: string): number => Number((recording.originSeconds + Date.parse(time) / 1000).toFixed(3));
   const report = options.report ? new ReplayReport(secondsOf) : null;
   const findings = new Findings();
+  let fault = null as Fault | null;
 
-  const inputs = from(recording.blocks(progressReporter())).pipe(
-    concatMap(interleaving(reports, recording.sampleRate)),
-  );
-  await machinePipeline(inputs, settings).forEach((output) => {
-    for (const message of messagesOf(output)) {
+  if (options.firstPass && !settings.parts)
+    throw new InputError('--first-pass needs --parts, or parts in the configuration');
+
+  const machine = new RunningMachine(settings, undefined, ({ messages, fault: own }) => {
+    fault ??= own;
+    for (const message of messages) {
       show(message, secondsOf, options);
       findings.add(message);
       report?.add(message);
     }
   });
+  const inputsOf = interleaving(reports, recording.sampleRate);
+  let { firstPass } = options;
+  for await (const block of recording.blocks(progressReporter())) {
+    for (const input of inputsOf(block)) {
+      machine.inputs.next(input);
+      if (fault) throw fault.error;
+      if (!firstPass || !machine.snapshot.parts?.job.signature) continue;
+      machine.request({ type: 'first-pass', pass: firstPass });
+      firstPass = undefined;
+    }
+  }
+  machine.inputs.complete();
+  if (fault) throw fault.error;
+  if (settings.parts) (options.json ? remark : print)('', ...listingLines(machine.passes));
 
   const warnings = [...recording.warnings, ...findings.remarks];
   remark(...warnings.map((warning) => `warning: ${warning}`));

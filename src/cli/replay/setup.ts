@@ -2,7 +2,7 @@ import { dirname, resolve } from 'node:path';
 import { InputError } from '../../common/errors.js';
 import { plausibilityWarnings } from '../../common/plausibility.js';
 import { loadConfig } from '../../config/load.js';
-import type { MachineConfig } from '../../config/machine-schema.js';
+import { partsSchema, type MachineConfig } from '../../config/machine-schema.js';
 import { loadModel } from '../../files/load-model.js';
 import { openRecording, type Recording, type RecordingOptions } from '../../files/recordings/recording.js';
 import { checkAgainstModels, machineSettings, missingFactors, modelLoader } from '../../machine/machine-settings.js';
@@ -24,6 +24,8 @@ export interface SetupOptions extends ModelInput, RecordingOptions {
   machine?: string;
   cncLog?: string;
   cncOffset?: number;
+  parts?: boolean;
+  firstPass?: number;
 }
 
 /** What to play, and through which settings. */
@@ -50,6 +52,8 @@ async function fromFlags(file: string, options: SetupOptions): Promise<Setup> {
   const limits = { ra: options.limit, force: options.forceLimit };
   const { threshold } = options;
   const settings = singleOperation({ sampleRate: recording.sampleRate, model, conditions, threshold, limits });
+  if (options.parts)
+    Object.assign(settings, { parts: partsSchema.parse({}), signal: { ...settings.signal, wholeParts: true } });
   const factors = Object.entries(conditions).map(([factor, value]) => `, ${factor} ${value}`);
   const remarks = plausibilityWarnings({ ...conditions, limits }).map((warning) => `warning: ${warning}`);
   if (!model) remarks.unshift('no --model, so forces and no Ra');
@@ -90,7 +94,7 @@ async function openFor(
 
 async function fromConfig(file: string, config: string, options: SetupOptions): Promise<Setup> {
   const { cncLog, cncOffset } = options;
-  const keys = [...Object.keys(factorsIn(options)), 'model', 'limit', 'forceLimit', 'threshold'];
+  const keys = [...Object.keys(factorsIn(options)), 'model', 'limit', 'forceLimit', 'threshold', 'parts'];
   const clash = keys.find((key) => options[key as keyof SetupOptions] !== undefined);
   if (clash)
     throw new InputError(`${flagName(clash)} cannot be used with --config, which gives the machine's settings`);

@@ -8,7 +8,6 @@ import {
   nonZeroNumber,
   pairsOf,
   positiveAmount,
-  positiveNumber,
   sampleRate,
   TOOL_OPTIONS,
   wholeNumber,
@@ -22,7 +21,7 @@ export function addMonitoringCommands(program: Command): void {
   program.commandsGroup('Monitoring:');
   program
     .command('demo')
-    .description('run the daemon with three simulated lathes')
+    .description('run the daemon with four simulated lathes')
     .option('--port <number>', "the dashboard's port", port, 8740)
     .option('--speed <factor>', 'run the lathes this much faster than real time', wholeNumber(1, 20), 1)
     .action(lazily(() => import('../demo.js'), 'demo'));
@@ -52,7 +51,11 @@ export function addMonitoringCommands(program: Command): void {
     .option('--sheet <name>', 'the sheet of a workbook')
     .option('--limit <um>', 'the limit of Ra', positiveAmount('roughness'))
     .option('--force-limit <newtons>', 'the resultant force that is an overload', positiveAmount('force'))
-    .option('--threshold <newtons>', 'the resultant force that is a cut (default: from the noise)', positiveNumber)
+    .option(
+      '--threshold <newtons>',
+      'the resultant force that is a cut (default: from the noise)',
+      positiveAmount('force'),
+    )
     .option('--config <file>', "take a machine's settings from this configuration, in place of the flags above")
     .option('--machine <id>', 'needed when the configuration has several')
     .option('--cnc-log <file>', "the control's reports, as the SHDR lines of its adapter")
@@ -61,34 +64,14 @@ export function addMonitoringCommands(program: Command): void {
       "the recording's time at the log's first timestamp (default: its first sample)",
       anyNumber,
     )
+    .option('--parts', 'watch whole parts and list their passes, without a configuration')
+    .option(
+      '--first-pass <number>',
+      'which of the listed passes is the first, where that is in doubt',
+      wholeNumber(1, 500),
+    )
     .option('--estimates', 'print the estimate of each window too')
     .option('--report <file>', 'write an HTML page')
     .addOption(json())
     .action(lazily(() => import('../replay/replay.js'), 'replay'));
-
-  const reading = program
-    .command('reading')
-    .description('add, correct, delete or list measured values, in a running daemon');
-  const readings = (): Promise<typeof import('../reading.js')> => import('../reading.js');
-  const subcommand = (usage: string, description: string): Command =>
-    reading
-      .command(usage)
-      .description(description)
-      .addOption(config())
-      .option('--url <url>', "the daemon's address; the token is read from LATHEWATCH_TOKEN")
-      .addOption(json());
-  const measured = (command: Command): Command =>
-    command.option('--rz <um>', 'the measured Rz', positiveNumber).option('--note <text>', 'a remark to keep with it');
-  measured(subcommand('add', "add a reading, by default to the machine's last cut"))
-    .requiredOption('--ra <um>', 'the measured Ra', positiveNumber)
-    .option('--machine <id>', 'needed when the daemon has several')
-    .option('--cut <id>', 'an earlier cut')
-    .action(lazily(readings, 'addReading'));
-  measured(subcommand('correct <id>', 'correct a reading'))
-    .option('--ra <um>', 'the measured Ra', positiveNumber)
-    .action(lazily(readings, 'correctReading'));
-  subcommand('delete <id>', 'delete a reading').action(lazily(readings, 'deleteReading'));
-  subcommand('list', 'list the latest readings')
-    .option('--machine <id>', 'of this machine only')
-    .action(lazily(readings, 'listReadings'));
 }

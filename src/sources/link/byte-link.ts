@@ -5,8 +5,6 @@ import { endpointName, openEndpoint, type Endpoint, type OpenEndpoint } from './
 import { failWhenSilent } from './reconnect.js';
 import { UselessBytes } from './useless-bytes.js';
 
-export { endpointName };
-
 const FAREWELL_MS = 200;
 const CHECK_MS = 250;
 /** Many boards restart when their port is opened, and their boot loader takes this long. */

@@ -1,0 +1,23 @@
+import { existsSync } from 'node:fs';
+import { describeError } from '../common/errors.js';
+import type { Plan } from '../daemon/plan.js';
+import { notesOnNewMachines, startingState } from '../daemon/stored-machines.js';
+import { openForReading } from '../store/data-folder.js';
+import { databasePath, select } from '../store/database.js';
+
+/** What running this plan would reset or leave behind of what is stored. It writes nothing. */
+export function warningsOnStored({ config, machines }: Plan): string[] {
+  const path = databasePath(config.dataDir);
+  if (!existsSync(path)) return [];
+  try {
+    const { db } = openForReading(path);
+    const states = new Map(select<[string, string]>(db, "SELECT key, body FROM state WHERE key LIKE 'machine:%'"));
+    db.close();
+    return [
+      ...notesOnNewMachines(states, config.machines),
+      ...machines.flatMap((plan) => startingState(states, plan).notes.map((note) => `${plan.config.id}: ${note}`)),
+    ];
+  } catch (error) {
+    return [`what is stored could not be compared with this configuration: ${describeError(error)}`];
+  }
+}

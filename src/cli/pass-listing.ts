@@ -1,0 +1,24 @@
+import type { PartListing, PassListing } from '../vocabulary/parts.js';
+
+function stretchLine(pass: number, { from, to, fx, fy, fz, interrupted }: PassListing['stretches'][number]): string {
+  return `  at: { pass: ${pass}, from: ${from}, to: ${to} }  # Fx ${fx}, Fy ${fy}, Fz ${fz} N${interrupted ? ', interrupted' : ''}`;
+}
+
+/** The passes and their steady stretches, as lines to paste into an operation. */
+export function listingLines({ listing, program, state, taught, teach, firstPassInDoubt }: PartListing): string[] {
+  if (!listing.length)
+    return ['No part has been found yet. That takes one whole run with a CNC link, and two or three without.'];
+  const head = `The passes of ${program === null ? 'the part' : `program ${program}`}${state === 'teaching' ? `, so far (teaching: ${taught} of ${teach} parts)` : ''}.`;
+  return [
+    `${head} Paste the "at" of each surface that matters into an operation${program === null ? '' : `, with program: ${JSON.stringify(program)}`}.`,
+    ...listing.flatMap(({ pass, seconds, airBefore, tool, fz, stretches }) => [
+      `pass ${pass}: ${seconds} s at ${fz} N${tool ? `, tool ${tool}` : ''}${airBefore ? `, after ${airBefore} s of air` : ''}${stretches.length ? '' : ', never steady'}`,
+      ...stretches.map((stretch) => stretchLine(pass, stretch)),
+    ]),
+    ...(firstPassInDoubt
+      ? [
+          'The forces leave open which pass is the first. If it is not pass 1, say which: "parts first-pass N", or "replay --first-pass N".',
+        ]
+      : []),
+  ];
+}

@@ -1,0 +1,62 @@
+import type { Command } from 'commander';
+import { positiveAmount, wholeNumber } from '../options.js';
+import { config, json, lazily } from './shared.js';
+
+const daemonCommand = (group: Command, usage: string, description: string): Command =>
+  group
+    .command(usage)
+    .description(description)
+    .addOption(config())
+    .option('--url <url>', "the daemon's address; the token is read from LATHEWATCH_TOKEN")
+    .addOption(json());
+
+function addReadingCommands(program: Command): void {
+  const reading = program
+    .command('reading')
+    .description('add, correct, delete or list measured values, in a running daemon');
+  const readings = (): Promise<typeof import('../reading.js')> => import('../reading.js');
+  const measured = (command: Command): Command =>
+    command
+      .option('--rz <um>', 'the measured Rz', positiveAmount('roughness'))
+      .option('--note <text>', 'a remark to keep with it');
+  measured(daemonCommand(reading, 'add', "add a reading, by default to the machine's last cut or part"))
+    .requiredOption('--ra <um>', 'the measured Ra', positiveAmount('roughness'))
+    .option('--machine <id>', 'needed when the daemon has several')
+    .option('--cut <id>', 'an earlier cut')
+    .option('--part <id>', 'an earlier part')
+    .option('--surface <operation>', 'needed when the part has several')
+    .action(lazily(readings, 'addReading'));
+  measured(daemonCommand(reading, 'correct <id>', 'correct a reading'))
+    .option('--ra <um>', 'the measured Ra', positiveAmount('roughness'))
+    .action(lazily(readings, 'correctReading'));
+  daemonCommand(reading, 'delete <id>', 'delete a reading').action(lazily(readings, 'deleteReading'));
+  daemonCommand(reading, 'list', 'list the latest readings')
+    .option('--machine <id>', 'of this machine only')
+    .action(lazily(readings, 'listReadings'));
+}
+
+function addPartCommands(program: Command): void {
+  const group = program.command('parts').description('list passes and parts, or teach a program, in a running daemon');
+  const parts = (): Promise<typeof import('../parts.js')> => import('../parts.js');
+  const command = (usage: string, description: string): Command =>
+    daemonCommand(group, usage, description).option('--machine <id>', 'needed when several machines watch parts');
+  command('passes', 'list the passes and their steady stretches, as "at" blocks to paste').action(
+    lazily(parts, 'listPasses'),
+  );
+  command('list', 'list the latest parts').action(lazily(parts, 'listParts'));
+  command('teach', "forget this program's signature, and teach it from the next good parts").action(
+    lazily(parts, 'teachAgain'),
+  );
+  command('program [name]', 'name the job that runs, where no CNC does; without a name, the unnamed one').action(
+    lazily(parts, 'chooseProgram'),
+  );
+  command('first-pass', 'say which of the listed passes is the first')
+    .argument('<pass>', 'its number in the list', wholeNumber(1, 500))
+    .action(lazily(parts, 'chooseFirstPass'));
+}
+
+/** The commands that talk to a running daemon. */
+export function addRunningCommands(program: Command): void {
+  addReadingCommands(program);
+  addPartCommands(program);
+}

@@ -1,0 +1,60 @@
+import { InputError, NotFoundError } from '../common/errors.js';
+import type { ReadingTarget } from '../learning/readings.js';
+import type { Store } from '../store/store.js';
+import type { CutMessage, PartMessage } from '../vocabulary/messages.js';
+import type { Surface } from '../vocabulary/parts.js';
+import type { MachineRunner } from './machine-runner.js';
+
+type Runners = ReadonlyMap<string, MachineRunner>;
+
+async function findStored<Found extends CutMessage | PartMessage>(
+  store: Store,
+  type: Found['type'],
+  id: string,
+  machine?: string,
+): Promise<Found> {
+  const [found] = (await store.call('messages', { type, id, limit: 1 })) as (Found | undefined)[];
+  if (!found || (machine !== undefined && found.machine !== machine))
+    throw new NotFoundError(`no ${type}${machine ? ` of ${machine}` : ''} has the id "${id}"`);
+  return found;
+}
+
+function latestOf(runners: Runners, { machine, surface }: ReadingTarget): CutMessage | PartMessage {
+  if (machine === undefined && runners.size > 1)
+    throw new InputError(`name the cut, the part or the machine: ${[...runners.keys()].join(', ')}`);
+  const runner = runners.get(machine ?? [...runners.keys()][0]);
+  if (!runner) throw new NotFoundError(`no machine has the id "${machine}"`);
+  const { id } = runner.plan.config;
+  const { lastCut, lastPart, parts } = runner.machine.snapshot;
+  if (!parts && surface !== undefined) throw new InputError(`${id} does not watch whole parts, so it has no surfaces`);
+  const latest = parts ? lastPart : lastCut;
+  if (!latest) throw new InputError(`${id} has not finished a ${parts ? 'part' : 'cut'} yet`);
+  return latest;
+}
+
+function surfaceOf({ id, surfaces }: PartMessage, name: string | undefined): Surface {
+  const surface =
+    name === undefined && surfaces.length === 1 ? surfaces[0] : surfaces.find(({ operation }) => operation === name);
+  if (surface) return surface;
+  if (!surfaces.length) throw new InputError(`no surface was seen on the part ${id}`);
+  throw new InputError(
+    `name one of the surfaces of the part ${id}: ${surfaces.map(({ operation }) => operation).join(', ')}`,
+  );
+}
+
+/** The cut that a reading belongs to and, where it is of a part, which surface. */
+export async function findTarget(
+  target: ReadingTarget,
+  runners: Runners,
+  store: Store,
+): Promise<{ cut: CutMessage; of?: { part: string; surface: Surface } }> {
+  const { machine, cut, part } = target;
+  if (cut !== undefined && (part ?? target.surface) !== undefined)
+    throw new InputError('name a cut, or a part and its surface, not both');
+  if (cut !== undefined) return { cut: await findStored<CutMessage>(store, 'cut', cut, machine) };
+  const found =
+    part === undefined ? latestOf(runners, target) : await findStored<PartMessage>(store, 'part', part, machine);
+  if (found.type === 'cut') return { cut: found };
+  const surface = surfaceOf(found, target.surface);
+  return { cut: await findStored<CutMessage>(store, 'cut', surface.cut), of: { part: found.id, surface } };
+}

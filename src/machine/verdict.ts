@@ -1,0 +1,56 @@
+import { short } from '../common/numbers.js';
+import { passesLacking, type EndedPart } from '../parts/part-record.js';
+import type { SurfaceSpot } from '../parts/surfaces.js';
+import { meaningOfAlarm, type AlarmKind } from '../vocabulary/alarm-kinds.js';
+import { explainFlags, hasEffect } from '../vocabulary/flags.js';
+import { VERDICTS, type Part, type Surface, type Verdict } from '../vocabulary/parts.js';
+
+type Reason = [Verdict, string];
+
+function reasonsOfSurface({ operation, ra, flags }: Surface, limit: number | undefined): Reason[] {
+  const about = (verdict: Verdict, words: string): Reason => [verdict, `${operation}: ${words}`];
+  const doubts = flags.filter((flag) => hasEffect([flag.split(':')[0]], 'needs-measuring'));
+  const reasons = explainFlags(ra ? doubts : flags).map((words) => about('measure', words));
+  if (!ra) return reasons.length ? reasons : [about('measure', 'there is no estimate')];
+  if (limit && ra.value > limit)
+    reasons.push(about('suspect', `Ra ${short(ra.value)} um is over the limit of ${limit} um`));
+  else if (limit && ra.upper !== null && ra.upper > limit)
+    reasons.push(about('measure', `Ra may be as high as ${short(ra.upper)} um, over the limit of ${limit} um`));
+  return reasons;
+}
+
+export function verdictOn(
+  part: EndedPart,
+  surfaces: readonly { surface: Surface; limit: number | undefined }[],
+  spots: readonly SurfaceSpot[],
+  alarms: readonly AlarmKind[],
+): Pick<Part, 'verdict' | 'reasons'> {
+  const reasons: Reason[] = [];
+  const lacking = passesLacking(part);
+  if (part.passesDue === null) reasons.push(['teaching', 'The signature is not complete']);
+  if (part.placeLost) reasons.push(['incomplete', 'The place in the part was lost']);
+  if (lacking.length) {
+    const which = lacking.length > 6 ? `${lacking.length} passes from ${lacking[0]} on` : `pass ${lacking.join(', ')}`;
+    reasons.push(['incomplete', `Not seen whole: ${which}`]);
+  }
+  const signalFlags = [...new Set(part.passes.flatMap(({ flags }) => flags))].filter((flag) =>
+    hasEffect([flag], 'no-teaching'),
+  );
+  for (const words of explainFlags(signalFlags)) reasons.push(['incomplete', words]);
+  for (const kind of alarms) {
+    const { about } = meaningOfAlarm(kind);
+    if (about !== 'surface' || kind === 'ra-over-limit')
+      reasons.push([about === 'input' ? 'incomplete' : 'suspect', `Alarm: ${kind}`]);
+  }
+  for (const { surface, limit } of surfaces) reasons.push(...reasonsOfSurface(surface, limit));
+  for (const { operation, pass } of spots) {
+    if (
+      part.passesDue !== null &&
+      !lacking.includes(pass) &&
+      !surfaces.some(({ surface }) => surface.operation === operation)
+    )
+      reasons.push(['measure', `${operation}: the part has no such place; check its "at"`]);
+  }
+  reasons.sort(([a], [b]) => VERDICTS.indexOf(a) - VERDICTS.indexOf(b));
+  return { verdict: reasons.at(0)?.[0] ?? 'good', reasons: reasons.map(([, words]) => words) };
+}

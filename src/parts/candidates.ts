@@ -1,0 +1,104 @@
+import type { Interlude, RunState } from './lathe-run.js';
+import type { Signature, TaughtPass } from './signature.js';
+
+/** Where the last placed cut ended. Stored, so plain data. */
+export interface LastPass {
+  /** From 0. */
+  index: number;
+  endMs: number;
+  /** How far it had got, if the rate was as before. */
+  position: number;
+  /** It most likely ran to its end. */
+  complete: boolean;
+  /** What it would cost to believe that it did. */
+  completionCost: number;
+}
+
+/** What a new cut may be. Its `cost` is how unlikely that is before any force is seen; see `Aligner`. */
+export interface Candidate {
+  /** `clock` is the pass that is due by the time alone, after passes that were not seen. */
+  kind: 'first' | 'next' | 'resumed' | 'clock';
+  index: number;
+  position: number;
+  cost: number;
+}
+
+export interface Situation {
+  last: LastPass | null;
+  partOpen: boolean;
+  startMs: number;
+  /** How fast the program is thought to run. */
+  pace: number;
+  run: RunState;
+  interlude: Interlude;
+  /** The signal came back in the middle of this cut. */
+  joinedLate: boolean;
+}
+
+/** The longest that the air before a pass can be, in seconds. It holds feed moves, which the knob slows. */
+export const longestGap = ({ gap: [shortest, longest] }: TaughtPass, pace: number): number =>
+  (1.15 * longest + 3 * (longest - shortest)) / Math.min(1, pace) + 0.4;
+
+/** When each later pass is due, in seconds after the last cut's end, and when the last of them ends. */
+export function timetable({ passes }: Signature, last: LastPass, pace: number): { starts: number[]; end: number } {
+  let end = last.complete ? 0 : Math.max(0, passes[last.index].seconds - last.position) / pace;
+  const starts = passes.slice(last.index + 1).map(({ gap, seconds }) => {
+    const start = end + (gap[0] + gap[1]) / 2;
+    end = start + seconds / pace;
+    return start;
+  });
+  return { starts, end };
+}
+
+function byTheClock(
+  signature: Signature,
+  last: LastPass,
+  gap: number,
+  { pace, joinedLate }: Situation,
+): Candidate | null {
+  const { starts } = timetable(signature, last, pace);
+  if (joinedLate) {
+    const later = starts.findLastIndex((start) => start <= gap + 0.3);
+    const index = last.index + 1 + later;
+    const position = later < 0 ? last.position + gap * pace : Math.max(0, gap - starts[later]) * pace;
+    return position < signature.passes[index].seconds + 0.5 ? { kind: 'clock', index, position, cost: 0 } : null;
+  }
+  const errors = starts.map((start, i) =>
+    i === 0 && last.complete ? Infinity : Math.abs(gap - start) / (0.5 + 0.05 * start),
+  );
+  const least = Math.min(...errors);
+  return least < 1 ? { kind: 'clock', index: last.index + 1 + errors.indexOf(least), position: 0, cost: 3 } : null;
+}
+
+export function candidatesFor(signature: Signature, situation: Situation): Candidate[] {
+  const { last, partOpen, startMs, pace, run, interlude, joinedLate } = situation;
+  const { passes } = signature;
+  const gap = last ? (startMs - last.endMs) / 1000 : Infinity;
+  const loaded = interlude.restarted || run === 'ended' || run === 'stopped' || gap >= 0.4 * passes[0].gap[0];
+  const first = (cost: number): Candidate => ({ kind: 'first', index: 0, position: 0, cost });
+  if (!last) return joinedLate ? [] : [first(0)];
+  const clock = partOpen ? byTheClock(signature, last, gap, situation) : null;
+  if (joinedLate) return clock ? [clock] : [];
+
+  const { held, restarted } = interlude;
+  const told = run !== 'unknown' && !interlude.blind;
+  const unfinished = passes[last.index].seconds - last.position > 0.25;
+  const resumed = (cost: number): Candidate[] =>
+    unfinished ? [{ kind: 'resumed', index: last.index, position: last.position, cost }] : [];
+  if (!partOpen) return [first(loaded ? 0 : 6), ...(told ? [] : resumed(5))];
+
+  // A PLC's one bit cannot tell a hold from a reset, so after a stop both are likely.
+  const explained = held || restarted;
+  const overtime = gap >= timetable(signature, last, pace).end;
+  const candidates = [
+    first(restarted ? 0 : !loaded ? 16 : overtime ? (held ? 7 : 3) : told ? 10 : 5),
+    ...resumed((explained ? 0 : told ? 6 : 3) + (last.complete ? 2 : 0) + (restarted ? 1 : 0)),
+    ...(clock && !explained ? [clock] : []),
+  ];
+  const next = passes.at(last.index + 1);
+  if (!next) return candidates;
+  const onTime = gap <= longestGap(next, pace) && gap >= 0.4 * next.gap[0] - 0.3;
+  const late = onTime ? 0 : explained ? 1 : 5;
+  const faster = last.complete ? 0 : onTime ? Math.min(2, last.completionCost) : last.completionCost;
+  return [...candidates, { kind: 'next', index: last.index + 1, position: 0, cost: late + faster }];
+}

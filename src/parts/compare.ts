@@ -1,0 +1,101 @@
+import { clamp, extent, sum } from '../common/numbers.js';
+import { SLICE_SECONDS } from './cut-recorder.js';
+import { isLevel, slackOf, sliceAt, valuesIn, widened, type Range, type TaughtPass } from './signature.js';
+import type { PlacedSlice } from './surfaces.js';
+
+/** The scatter of ln Fz that stock gives, and the most that teaching may make of it. Five parts are few to go by. */
+const STOCK_SCATTER = 0.085;
+const WIDEST = 0.38;
+/** The main force grows with about this power of the feed. */
+const FEED_EXPONENT = 0.8;
+const OUT_SECONDS = 0.5;
+/** A side force under this share of Fz is too small for its growth to mean anything. */
+const SMALLEST_SHARE = 0.1;
+/** The feed moves the shares of the side forces as wear does, so a stretch at another feed is not compared. */
+const SAME_FEED = 0.15;
+
+/** A stretch of a pass whose main force was far from what was taught. */
+export interface Excursion {
+  /** Of the nearest taught force. */
+  times: number;
+  position: number;
+  force: number;
+}
+
+/** Watches one pass for a main force that stays outside the taught envelope. */
+export class EnvelopeWatch {
+  private readonly limit: number;
+  private run: Excursion[] = [];
+
+  constructor(
+    private readonly pass: TaughtPass,
+    factor: number,
+  ) {
+    const scatter = Math.sqrt((pass.forceScatter ** 2 + STOCK_SCATTER ** 2) / 2);
+    this.limit = Math.max(Math.log(factor), Math.min(WIDEST, 4.2 * scatter));
+  }
+
+  /** `range` is where the slice may be, and `feed` its share of the programmed feed at the least and at the most. */
+  add(fz: number, range: Range, feed: Range): Excursion | null {
+    const { pass, limit } = this;
+    const around = widened(range, slackOf(pass));
+    // The first and last slices hold the ramps.
+    const inside: Range = [clamp(around[0], 0.15, pass.seconds / 2 + around[0]), around[1]];
+    const taught = valuesIn(pass, pass.fz, inside);
+    const [low, high] = extent(taught.length > 1 && inside[1] >= pass.seconds ? taught.slice(0, -1) : taught);
+    const [slowest, fastest] = extent(valuesIn(pass, pass.feed, around));
+    const top = high * Math.max(1, feed[1] / slowest) ** FEED_EXPONENT;
+    const bottom = low * Math.min(1, feed[0] / fastest) ** FEED_EXPONENT;
+    // Stock scatters evenly, so its logarithm scatters farther down than up.
+    const times = fz > top * Math.exp(limit) ? fz / high : fz < bottom * Math.exp(-1.4 * limit) ? fz / low : null;
+    if (times === null || times > 1 !== (this.run.at(-1)?.times ?? times) > 1) this.run = [];
+    if (times === null) return null;
+    this.run.push({ times, position: Math.max(0, (range[0] + range[1]) / 2), force: fz });
+    const needed = clamp(pass.seconds / 3, SLICE_SECONDS, OUT_SECONDS) / SLICE_SECONDS;
+    return this.run.length >= needed - 1e-9 ? this.run[this.run.length >> 1] : null;
+  }
+}
+
+/** An unreported change of rate may have been the feed knob, or the spindle's. */
+export const possibleFeed = (reported: number, rate: number): Range => [
+  reported * Math.min(1, rate),
+  reported * Math.max(1, rate),
+];
+
+export function findExcursion(pass: TaughtPass, slices: readonly PlacedSlice[], factor: number): Excursion | null {
+  const watch = new EnvelopeWatch(pass, factor);
+  for (const { fz, position, feed, rate, ramp } of slices) {
+    const excursion = ramp ? null : watch.add(fz, [position, position], possibleFeed(feed, rate));
+    if (excursion) return excursion;
+  }
+  return null;
+}
+
+export interface PassWear {
+  factor: number;
+  /** How much of the pass could be compared. */
+  seconds: number;
+}
+
+/** How far Fx/Fz or Fy/Fz, whichever more, has grown over the level stretches of a pass. */
+export function wearAlong(pass: TaughtPass, slices: readonly PlacedSlice[]): PassWear | null {
+  const slack = slackOf(pass);
+  const pairs = slices
+    .map((slice) => ({ slice, i: sliceAt(pass, slice.position) }))
+    .filter(
+      ({ slice: { ramp, saturated, fz, feed, rate, position }, i }) =>
+        !ramp &&
+        !saturated &&
+        fz > 0 &&
+        pass.fz[i] > 0 &&
+        Math.abs(Math.log((feed * rate) / pass.feed[i])) < SAME_FEED &&
+        isLevel(pass, [position - slack, position + slack], 0.25),
+    );
+  const growths = (['fx', 'fy'] as const).flatMap((axis) => {
+    const large = pairs.filter(({ i }) => Math.abs(pass[axis][i]) >= SMALLEST_SHARE * pass.fz[i]);
+    if (large.length < Math.max(3, pairs.length / 3)) return [];
+    const now = sum(large.map(({ slice, i }) => (Math.sign(pass[axis][i]) * slice[axis]) / slice.fz));
+    return now / sum(large.map(({ i }) => Math.abs(pass[axis][i]) / pass.fz[i]));
+  });
+  return growths.length ? { factor: Math.max(0.1, ...growths), seconds: pairs.length * SLICE_SECONDS } : null;
+}

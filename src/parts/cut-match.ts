@@ -1,0 +1,79 @@
+import { meanForces, resultant } from '../common/forces.js';
+import { EnvelopeWatch, possibleFeed, type Excursion } from './compare.js';
+import type { Slice } from './cut-recorder.js';
+import { levelOf, type RecordedCut } from './example.js';
+import { paceTolerance, type PassAttempt } from './pass-attempt.js';
+import type { Place } from './tracker.js';
+
+/** By how much the best candidate must beat the second before anything is said of the place. */
+export const CLEAR_LEAD = 3.5;
+const HOPELESS = 40;
+/** A push under this, in N, where a far heavier pass is due, is coolant or the turret. */
+const STRAY_N = 70;
+
+/** Weighs what one cut may be, while it runs. */
+export class CutMatch {
+  private leader: PassAttempt | null = null;
+  private envelope: { of: PassAttempt; watch: EnvelopeWatch } | null = null;
+
+  constructor(
+    private attempts: PassAttempt[],
+    private readonly envelopeFactor: number,
+  ) {
+    this.rank();
+  }
+
+  /** The one that is clearly best so far. */
+  get leading(): PassAttempt | null {
+    return this.leader;
+  }
+
+  /** Returns an excursion of the leading pass, once it has lasted. */
+  add(slice: Slice): Excursion | null {
+    for (const attempt of this.attempts) attempt.add(slice);
+    this.rank();
+    const { leader } = this;
+    if (!leader || slice.ramp || resultant(slice) < STRAY_N) return null;
+    const { aligner } = leader;
+    if (this.envelope?.of !== leader)
+      this.envelope = { of: leader, watch: new EnvelopeWatch(aligner.pass, this.envelopeFactor) };
+    // Until the pass ends, a knob that is unreported, or reported late, can explain a good deal.
+    const [slowest, fastest] = possibleFeed(slice.feed, aligner.best.rate);
+    return this.envelope.watch.add(slice.fz, aligner.range(0), [0.45 * slowest, 1.2 * fastest]);
+  }
+
+  place(ahead: number): Place | null {
+    if (!this.leader) return null;
+    const { aligner, candidate } = this.leader;
+    const { best, pass } = aligner;
+    return {
+      pass: candidate.index + 1,
+      position: best.position + ahead * best.rate,
+      range: aligner.range(ahead),
+      offPace: Math.abs(Math.log(best.rate)) > paceTolerance(pass),
+      taught: pass,
+    };
+  }
+
+  isStray({ slices }: RecordedCut): boolean {
+    const force = resultant(meanForces(slices));
+    return force < STRAY_N && this.attempts.every(({ aligner }) => force < 0.4 * resultant(levelOf(aligner.pass)));
+  }
+
+  /** What the whole cut most likely was, and by how much that beats the second. */
+  decide(held: boolean): ({ attempt: PassAttempt; lead: number } & ReturnType<PassAttempt['ending']>) | null {
+    const [best, second] = this.attempts
+      .map((attempt) => ({ attempt, ...attempt.ending(held) }))
+      .filter(({ fits }) => fits)
+      .sort((a, b) => a.cost - b.cost);
+    return best ? { ...best, lead: second ? second.cost - best.cost : Infinity } : null;
+  }
+
+  private rank(): void {
+    const { attempts } = this;
+    attempts.sort((a, b) => a.cost - b.cost);
+    const [best, second] = attempts;
+    if (second && attempts[attempts.length - 1].cost > best.cost + HOPELESS) attempts.pop();
+    this.leader = best && (!second || second.cost - best.cost >= CLEAR_LEAD) ? best : null;
+  }
+}

@@ -1,0 +1,123 @@
+import { resultant } from '../common/forces.js';
+import { median } from '../common/numbers.js';
+import type { SuddenChange } from '../signal/sudden-changes.js';
+import type { Tick } from '../signal/types.js';
+import type { LatheState } from '../stream/track-lathe.js';
+import type { Forces } from '../vocabulary/quantities.js';
+import { feedShareOf, paceOf } from './lathe-run.js';
+
+export const SLICE_SECONDS = 0.1;
+/** An hour. A longer cut is no pass of a part. */
+export const MOST_SLICES = 36_000;
+/** Under this, and under half the force before it, the tool may have left the work. */
+const LOW_N = 45;
+
+/** A tenth of a second of a cut. */
+export interface Slice extends Forces {
+  /** Its length with the reported knobs at 100%, in seconds. */
+  advance: number;
+  /** The reported feed, as a share of the programmed one. */
+  feed: number;
+  /** It holds an entry or an exit, so its forces say nothing. */
+  ramp: boolean;
+  saturated: boolean;
+  vibration: number;
+  changes?: SuddenChange[];
+  lathe: LatheState;
+}
+
+/** Where a rise that began in the window at `from` passes a quarter of its first level. */
+export function onsetOf(ticks: readonly Tick[], from: number): number {
+  const rising = ticks.filter(({ end }) => end > from - SLICE_SECONDS);
+  const level = median(
+    rising
+      .filter(({ end }) => end > from + SLICE_SECONDS)
+      .slice(0, 40)
+      .map(resultant),
+  );
+  const first = rising.findIndex((tick) => resultant(tick) > level / 4 && tick.fz > 0);
+  return first > 0 ? rising[first - 1].end : from;
+}
+
+/** Cuts one cut's ticks into slices that start with it, and finds its end to within a tick. */
+export class CutRecorder {
+  readonly slices: Slice[] = [];
+  /** When the tool was last in the work. */
+  end: number;
+  /** The latest slice waits, since it may turn out to hold the exit; so do any that may be air. */
+  private waiting: Slice[] = [];
+  private open: Slice | null = null;
+  private ticks = 0;
+  private closed = 0;
+  private lowBelow = 0;
+
+  constructor(
+    readonly start: number,
+    private readonly onSlice: (slice: Slice) => void,
+  ) {
+    this.end = start;
+  }
+
+  add(tick: Tick, lathe: LatheState): void {
+    if (tick.end <= this.start) return;
+    const slice = (this.open ??= {
+      fx: 0,
+      fy: 0,
+      fz: 0,
+      advance: 0,
+      feed: 1,
+      ramp: this.closed < 2,
+      saturated: false,
+      vibration: 0,
+      lathe,
+    });
+    const share = 1 / ++this.ticks;
+    slice.fx += share * (tick.fx - slice.fx);
+    slice.fy += share * (tick.fy - slice.fy);
+    slice.fz += share * (tick.fz - slice.fz);
+    slice.saturated ||= tick.saturated;
+    if (resultant(tick) >= this.lowBelow) this.end = tick.end;
+    // A slow source, or lost samples, leave slices without a tick; they repeat this one.
+    while (tick.end - this.start >= (this.closed + 1) * SLICE_SECONDS - 1e-9) this.close({ ...slice }, lathe);
+  }
+
+  note(change: SuddenChange): void {
+    const slice = this.open ?? this.waiting.at(-1);
+    if (slice) (slice.changes ??= []).push(change);
+  }
+
+  noteVibration(share: number): void {
+    const slice = this.waiting.at(-1);
+    if (slice) slice.vibration = Math.max(slice.vibration, share);
+  }
+
+  /** Drops the air after the exit. */
+  finish(): void {
+    const last = this.waiting.at(0) ?? this.open;
+    if (!last) return;
+    const seconds = this.end - this.start - this.slices.length * SLICE_SECONDS;
+    const changes = [...this.waiting, this.open].flatMap((slice) => slice?.changes ?? []);
+    this.emit({ ...last, ramp: true, changes, advance: Math.max(0, seconds) * paceOf(last.lathe) });
+    this.waiting = [];
+    this.open = null;
+  }
+
+  private close(slice: Slice, lathe: LatheState): void {
+    Object.assign(slice, { advance: SLICE_SECONDS * paceOf(lathe), feed: feedShareOf(lathe), lathe });
+    [this.open, this.ticks] = [null, 0];
+    this.closed++;
+    const force = resultant(slice);
+    const before = this.waiting.at(-1);
+    // The slice that holds an exit is low itself, or follows one that was not.
+    if (force >= this.lowBelow) {
+      const exiting = before && force < 0.9 * resultant(before) && this.waiting.length === 1;
+      for (const held of this.waiting.splice(0)) this.emit(held);
+      if (!exiting) this.lowBelow = Math.min(LOW_N, force / 2);
+    }
+    this.waiting.push(slice);
+  }
+
+  private emit(slice: Slice): void {
+    if (this.slices.length < MOST_SLICES) this.onSlice(this.slices[this.slices.push(slice) - 1]);
+  }
+}

@@ -1,0 +1,99 @@
+import type { PartsSettings } from '../config/machine-schema.js';
+import type { MachineSettings } from '../stream/settings.js';
+import { Follower, NO_PROGRESS, type Progress } from './follower.js';
+import type { PartEvent } from './part-record.js';
+import { startingAt, type Signature } from './signature.js';
+import { spotsOf, type SurfaceSpot } from './surfaces.js';
+import { Teacher, type Lessons } from './teacher.js';
+import type { Tracker, TrackerContext } from './tracker.js';
+
+/** All that is stored of one program. */
+export interface SavedJob {
+  program: string | null;
+  signature: Signature | null;
+  /** While there is no signature. */
+  lessons?: Lessons;
+}
+
+/** Looks a program up. There may be hundreds, so each is read only when it runs. */
+export type StoredJobs = (program: string | null) => SavedJob | null;
+
+/** One program on one machine: taught at first, and followed from then on. */
+export class Job {
+  /** Replaced whenever it is worth storing. */
+  saved: SavedJob;
+  spots: readonly SurfaceSpot[] = [];
+  private current: Teacher | Follower;
+  private savedAtMs = -Infinity;
+
+  constructor(
+    private readonly machine: MachineSettings & { parts: PartsSettings },
+    saved: SavedJob,
+    progress: Progress,
+    /** Whether operations that name no program are about this one. */
+    private readonly isDefault: boolean,
+    private readonly emit: (event: PartEvent) => void,
+  ) {
+    this.saved = saved;
+    this.current = this.trackerFor(progress);
+  }
+
+  get tracker(): Tracker {
+    return this.current;
+  }
+
+  get teacher(): Teacher | null {
+    return this.current instanceof Teacher ? this.current : null;
+  }
+
+  get follower(): Follower | null {
+    return this.current instanceof Follower ? this.current : null;
+  }
+
+  /** To call when the teacher may have learned something. A long part's lessons are large, so they are stored less often. */
+  takeLessons(timeMs: number, now: boolean): void {
+    const { teacher, saved } = this;
+    if (!teacher) return;
+    if (teacher.signature) return this.use(teacher.signature, true);
+    const { lessons } = teacher;
+    const cuts = [...lessons.cuts, ...lessons.runs.flat()];
+    const unchanged =
+      cuts.at(-1)?.id === [...(saved.lessons?.cuts ?? []), ...(saved.lessons?.runs.flat() ?? [])].at(-1)?.id;
+    const slices = cuts.reduce((sum, { course }) => sum + course.fz.length, 0);
+    if (unchanged || (!now && !lessons.runs.length && timeMs - this.savedAtMs < slices)) return;
+    [this.saved, this.savedAtMs] = [{ ...saved, lessons }, timeMs];
+  }
+
+  teachAgain(): void {
+    this.use(null, false);
+  }
+
+  chooseFirstPass(pass: number): void {
+    const { signature } = this.saved;
+    if (signature)
+      this.use(startingAt(signature, pass), pass === 1 && !!this.follower?.progress.sure && !this.current.part);
+  }
+
+  private use(signature: Signature | null, betweenParts: boolean): void {
+    this.current.closePart();
+    this.saved = { program: this.saved.program, signature };
+    this.current = this.trackerFor({ ...NO_PROGRESS, sure: betweenParts });
+  }
+
+  private trackerFor(progress: Progress): Teacher | Follower {
+    const { id, operations, parts, cnc } = this.machine;
+    const { program, signature, lessons = { runs: [], cuts: [] } } = this.saved;
+    const spotsFor = (known: Signature | null): SurfaceSpot[] => spotsOf(operations, program, this.isDefault, known);
+    this.spots = spotsFor(signature);
+    const context: TrackerContext = {
+      machine: id,
+      program,
+      spots: this.spots,
+      latencySeconds: cnc?.latencySeconds ?? 0,
+      emit: this.emit,
+    };
+    return signature
+      ? new Follower(context, parts, signature, progress)
+      : new Teacher(context, parts, lessons, spotsFor);
+  }
+}

@@ -1,0 +1,39 @@
+import { NEUTRAL, type LatheState } from '../stream/track-lathe.js';
+
+/**
+ * What the control says of its program. `stopped` is a reset or an end on most controls, and also a hold on a PLC
+ * that has one bit for it.
+ */
+export type RunState = 'running' | 'paused' | 'stopped' | 'ended' | 'unknown';
+
+const STATES = new Map<string, RunState>([
+  ['ACTIVE', 'running'],
+  ['STOPPED', 'stopped'],
+  ['READY', 'ended'],
+  ['PROGRAM_COMPLETED', 'ended'],
+]);
+
+export function runStateOf({ cnc }: LatheState): RunState {
+  const execution = cnc?.values.execution;
+  return execution ? (STATES.get(execution) ?? 'paused') : 'unknown';
+}
+
+export const feedShareOf = ({ cnc, applied }: LatheState): number =>
+  ((cnc?.values.feedOverride ?? NEUTRAL) / 100) * ((applied.percent ?? NEUTRAL) / 100);
+
+/** How fast the tool moves against the program, as far as is reported. Feeds are per revolution, so both knobs count. */
+export const paceOf = (lathe: LatheState): number =>
+  feedShareOf(lathe) * ((lathe.cnc?.values.spindleOverride ?? NEUTRAL) / 100);
+
+export const knowsKnob = ({ cnc }: LatheState): boolean => cnc?.values.feedOverride !== undefined;
+
+/** What the control has reported since the last cut that was placed. */
+export interface Interlude {
+  held: boolean;
+  /** It was stopped, or ended, and has started again. */
+  restarted: boolean;
+  /** The signal was missing. */
+  blind: boolean;
+}
+
+export const quietInterlude = (): Interlude => ({ held: false, restarted: false, blind: false });

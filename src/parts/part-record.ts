@@ -1,0 +1,84 @@
+import { groupBy } from '../common/collections.js';
+import { sum } from '../common/numbers.js';
+import type { Flag } from '../vocabulary/flags.js';
+import type { Excursion, PassWear } from './compare.js';
+import type { MeasuredSurface, SurfaceSpot } from './surfaces.js';
+
+/** One pass of one part. Stored with the part in progress, so plain data. */
+export interface PassRecord {
+  /** From 1. */
+  pass: number;
+  /** Their ids; more than one after a hold. */
+  cuts: string[];
+  /** It was seen from its start to its end. */
+  whole: boolean;
+  flags: Flag[];
+  tool: string | null;
+  surfaces: MeasuredSurface[];
+  wear: PassWear | null;
+  excursion: Excursion | null;
+}
+
+export interface OpenPart {
+  id: string;
+  startMs: number;
+  endMs: number;
+  passes: PassRecord[];
+}
+
+export interface EndedPart extends OpenPart {
+  program: string | null;
+  /** The surfaces that it should have. */
+  spots: readonly SurfaceSpot[];
+  /** How many passes it should have had; null while teaching. */
+  passesDue: number | null;
+  /** A pass was said to be missing, and did not come after all. */
+  missed: MissingPass | null;
+  placeLost: boolean;
+}
+
+export interface MissingPass {
+  pass: number;
+  /** How far it got, in seconds; null if it did not come at all. */
+  stoppedAt: number | null;
+}
+
+export interface EdgeWear {
+  tool: string | null;
+  factor: number;
+  /** How much cutting this rests on, and the pass in which it was highest. */
+  seconds: number;
+  worstPass: number;
+}
+
+/** What the parts stage adds to the stream. */
+export type PartEvent =
+  | { type: 'out-of-envelope'; pass: number; excursion: Excursion }
+  | ({ type: 'pass-missing' } & MissingPass)
+  /** The pass that was missing has come late. */
+  | { type: 'pass-found' }
+  | { type: 'other-job' }
+  /** Teaching has got further. */
+  | { type: 'learned' }
+  | { type: 'part-end'; part: EndedPart };
+
+export const partId = (machine: string, startMs: number): string =>
+  `${machine}-part-${Math.floor(startMs).toString(36)}`;
+
+/** The numbers of the passes that were not seen whole. */
+export const passesLacking = ({ passes, passesDue }: EndedPart): number[] =>
+  Array.from({ length: passesDue ?? 0 }, (_, i) => i + 1).filter(
+    (number) => !passes.some(({ pass, whole }) => pass === number && whole),
+  );
+
+/** One figure for each edge. Other stock changes the shares of the forces too, so a pass outside its envelope is left out. */
+export function wearOfEdges(passes: readonly PassRecord[]): EdgeWear[] {
+  const measured = passes.flatMap(({ pass, tool, wear, excursion }) =>
+    wear && !excursion ? { pass, tool, ...wear } : [],
+  );
+  return [...groupBy(measured, ({ tool }) => tool)].map(([tool, all]) => {
+    const seconds = sum(all.map((one) => one.seconds));
+    const factor = Math.exp(sum(all.map((one) => one.seconds * Math.log(one.factor))) / seconds);
+    return { tool, factor, seconds, worstPass: all.reduce((a, b) => (b.factor > a.factor ? b : a)).pass };
+  });
+}

@@ -1,0 +1,133 @@
+import { meanForces } from '../common/forces.js';
+import type { OperationSettings } from '../stream/settings.js';
+import type { LatheState } from '../stream/track-lathe.js';
+import type { Flag } from '../vocabulary/flags.js';
+import type { Forces } from '../vocabulary/quantities.js';
+import { forcesAt, sliceAt, type Course, type Signature } from './signature.js';
+
+/** The share of a surface that is left off at each end, and the most that this may be in seconds. */
+const TRIM = 0.1;
+const LONGEST_TRIM = 1;
+/** How many of the control's reports are kept for a surface's conditions. */
+const REPORTS = 9;
+
+/** Where an operation's surface is. `to` is Infinity for the rest of the pass. */
+export interface SurfaceSpot {
+  operation: string;
+  pass: number;
+  from: number;
+  to: number;
+  facing: boolean;
+}
+
+/** A slice of a cut, at its place in the pass. */
+export interface PlacedSlice extends Forces {
+  /** Of its middle. */
+  position: number;
+  /** How fast the pass ran here, beyond what the reported knobs explain. */
+  rate: number;
+  feed: number;
+  ramp: boolean;
+  saturated: boolean;
+  lathe: LatheState;
+  cut: string;
+}
+
+/** What the forces showed on one surface of one part. Stored with the part in progress, so plain data. */
+export interface MeasuredSurface {
+  operation: string;
+  cut: string;
+  forces: Forces;
+  flags: Flag[];
+  /** It ran faster or slower than the reported knobs explain. */
+  offPace: boolean;
+  /** From where the control has had time to report this surface; empty for one that is too short. */
+  reports: LatheState[];
+  /** At its end. */
+  lathe: LatheState;
+}
+
+/** In facing the tool feeds along the radius, so the two side forces change their roles. */
+export const cuttingAxes = ({ fx, fy, fz }: Forces, facing: boolean): Forces =>
+  facing ? { fx: Math.abs(fy), fy: Math.abs(fx), fz } : { fx, fy, fz };
+
+/**
+ * The surfaces of a program. `isDefault` says that it is the program that operations without `program` belong to.
+ * An operation without `at` can only mean the whole of a part that has one pass.
+ */
+export function spotsOf(
+  operations: readonly OperationSettings[],
+  program: string | null,
+  isDefault: boolean,
+  signature: Signature | null,
+): SurfaceSpot[] {
+  const own = operations.filter((operation) =>
+    operation.program === undefined ? isDefault : sameProgram(operation.program, program),
+  );
+  const placed = own.filter(({ at }) => at);
+  const chosen = placed.length || signature?.passes.length !== 1 ? placed : own.slice(0, 1);
+  return chosen.map(({ id, at, direction }) => ({
+    operation: id,
+    pass: at?.pass ?? 1,
+    from: at?.from ?? 0,
+    to: at?.to ?? Infinity,
+    facing: direction === 'facing',
+  }));
+}
+
+/** Controls write program 1201 as "1201", "O1201" or "01201". */
+const programName = (program: string | number): string => String(program).replace(/^O?0*(?=\d+$)/i, '');
+const sameProgram = (a: string | number, b: string | null): boolean => b !== null && programName(a) === programName(b);
+
+function middleOf({ from, to }: SurfaceSpot, passSeconds: number): [number, number] {
+  const end = Math.min(to, passSeconds);
+  const trim = Math.min(LONGEST_TRIM, TRIM * (end - from));
+  return [from + trim, end - trim];
+}
+
+/** Null when the pass is too short to hold it. */
+export function taughtForces(spot: SurfaceSpot, pass: Course): Forces | null {
+  const [from, to] = middleOf(spot, pass.seconds);
+  if (from >= to) return null;
+  const [first, last] = [sliceAt(pass, from), sliceAt(pass, to)];
+  return cuttingAxes(
+    meanForces(Array.from({ length: last - first + 1 }, (_, i) => forcesAt(pass, first + i))),
+    spot.facing,
+  );
+}
+
+export interface PassRun {
+  slices: readonly PlacedSlice[];
+  /** The length of the whole pass, and how far this run of it got. */
+  seconds: number;
+  reached: number;
+  /** The change of rate that the timing can show. */
+  paceTolerance: number;
+  flags: readonly Flag[];
+}
+
+/** Null when the run has not covered it. */
+export function measureSurface(spot: SurfaceSpot, run: PassRun, latencySeconds: number): MeasuredSurface | null {
+  const [from, to] = middleOf(spot, run.seconds);
+  const within = run.slices.filter(({ position }) => position >= from - 0.05 && position <= to + 0.05);
+  const steady = within.filter(({ ramp }) => !ramp);
+  const last = within.at(-1);
+  if (!last || from >= to || run.reached < to || within[0].position > from + (to - from) / 2) return null;
+
+  const flags: Flag[] = run.flags.filter((flag) => flag !== 'saturated' && flag !== 'no-steady-part');
+  if (within.some(({ saturated }) => saturated)) flags.push('saturated');
+  if (!steady.length) flags.push('no-steady-part');
+  const touching = run.slices.filter(({ position }) => position > spot.from && position < spot.to);
+  if (touching.some(({ cut }) => cut !== last.cut)) flags.push('held');
+  const late = steady.filter(({ position }) => position > spot.from + latencySeconds);
+  const count = Math.min(REPORTS, late.length);
+  return {
+    operation: spot.operation,
+    cut: last.cut,
+    forces: cuttingAxes(meanForces(steady.length ? steady : within), spot.facing),
+    flags,
+    offPace: within.filter(({ rate }) => Math.abs(Math.log(rate)) > run.paceTolerance).length > within.length / 5,
+    reports: Array.from({ length: count }, (_, i) => late[Math.floor(((i + 0.5) * late.length) / count)].lathe),
+    lathe: last.lathe,
+  };
+}

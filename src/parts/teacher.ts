@@ -1,0 +1,258 @@
+import { pushRecent } from '../common/collections.js';
+import type { LatheState } from '../stream/track-lathe.js';
+import { buildSignature } from './build-signature.js';
+import type { Slice } from './cut-recorder.js';
+import { CycleFinder, MOST_PASSES } from './cycle-finder.js';
+import { areAlike, exampleOf, reckon, type Example, type RecordedCut } from './example.js';
+import { runStateOf, type Interlude } from './lathe-run.js';
+import { partId, type OpenPart, type PassRecord } from './part-record.js';
+import { forcesAt, type Signature } from './signature.js';
+import { measureSurface, type PlacedSlice, type SurfaceSpot } from './surfaces.js';
+import type { Place, PlacedCut, Tracker, TrackerContext } from './tracker.js';
+
+/** Parts that do not agree with the others are given up on when there are this many times as many as are needed. */
+const PATIENCE = 3;
+
+/** What has been seen so far. Stored, so plain data. */
+export interface Lessons {
+  /** Whole runs, as the control marked them. */
+  runs: Example[][];
+  /** Cuts that no control has divided into parts. */
+  cuts: Example[];
+}
+
+/** One run of the program, from its start. */
+interface Run {
+  part: OpenPart | null;
+  examples: Example[];
+  /** A hold or a lost signal leaves the count of passes in doubt. */
+  counted: boolean;
+}
+
+const hasSpike = (part: readonly Example[]): boolean =>
+  part.some(({ course }) => course.changes.some(({ symptom, strength }) => symptom === 'spike' && strength >= 1));
+
+/** Gathers parts until enough of them agree. */
+export class Teacher implements Tracker {
+  /** Set once it is complete. */
+  signature: Signature | null = null;
+  private readonly runs: Example[][];
+  private cycles: CycleFinder;
+  private run: Run | null = null;
+  private lastEndMs: number | null = null;
+  private position: number | null = null;
+
+  constructor(
+    private readonly context: TrackerContext,
+    private readonly settings: { teach: number; passes?: number },
+    lessons: Lessons,
+    /** The surfaces of a program whose signature has just been found. */
+    private readonly spotsFor: (signature: Signature) => readonly SurfaceSpot[],
+  ) {
+    this.runs = [...lessons.runs];
+    this.cycles = this.newCycles();
+    for (const cut of lessons.cuts) this.cycles.add(cut);
+  }
+
+  get lessons(): Lessons {
+    return { runs: [...this.runs], cuts: this.runs.length ? [] : [...this.cycles.history] };
+  }
+
+  get part(): OpenPart | null {
+    return this.run?.part ?? null;
+  }
+
+  /** How many parts agree with the latest. */
+  get taught(): number {
+    return this.agreeing().length;
+  }
+
+  /** What there is so far, for setting up. */
+  get draft(): Signature | null {
+    if (this.runs.length)
+      return buildSignature(
+        this.runs.reduce<Example[][]>(
+          (best, run) => {
+            const group = this.agreeing(run);
+            return group.length >= best.length ? group : best;
+          },
+          [this.runs[0]],
+        ),
+        false,
+      );
+    const { history } = this.cycles;
+    // The latest cut may be in the middle of a part, so each earlier moment is tried too.
+    const finder = this.newCycles();
+    let draft: Signature | null = null;
+    for (const cut of history.slice(-2 * MOST_PASSES)) {
+      finder.add(cut);
+      const cycle = finder.find(2, this.settings.passes, false);
+      if (cycle)
+        draft = buildSignature(
+          cycle.starts.map((start) => finder.history.slice(start, start + cycle.passes)),
+          cycle.firstPassInDoubt,
+        );
+    }
+    return draft;
+  }
+
+  beginCut(_startMs: number, lathe: LatheState, { held, restarted, blind }: Interlude): void {
+    // The control may report the start of a run only after its first cut has begun.
+    if (restarted || ['ended', 'stopped'].includes(runStateOf(lathe))) {
+      this.closePart();
+      this.run = { part: null, examples: [], counted: true };
+    } else if (this.run && (blind || (held && this.mayHaveBeenCutShort(this.run)))) this.run.counted = false;
+    this.position = this.run?.counted ? 0 : null;
+  }
+
+  addSlice({ advance }: Slice): void {
+    if (this.position !== null) this.position += advance;
+  }
+
+  place(ahead: number): Place | null {
+    if (this.position === null || !this.run) return null;
+    const position = this.position + ahead;
+    return { pass: this.run.examples.length + 1, position, range: [position, position], offPace: false, taught: null };
+  }
+
+  endCut(cut: RecordedCut, { blind }: Interlude): PlacedCut | null {
+    const gap = this.lastEndMs === null || blind ? null : (cut.startMs - this.lastEndMs) / 1000;
+    const example = exampleOf(cut, gap);
+    const { run, context } = this;
+    [this.lastEndMs, this.position] = [cut.endMs, null];
+    this.cycles.add(example);
+    if (!run) return null;
+    if (run.examples.length >= MOST_PASSES) run.counted = false;
+    const { id, startMs, passes } = run.part ?? {
+      id: partId(context.machine, cut.startMs),
+      startMs: cut.startMs,
+      passes: [],
+    };
+    run.part = { id, startMs, endMs: cut.endMs, passes };
+    if (!run.counted) return null;
+
+    const ends = reckon(cut.slices);
+    const slices = cut.slices.map((slice, i) => ({
+      ...slice,
+      position: ends[i] - slice.advance / 2,
+      rate: 1,
+      cut: cut.id,
+    }));
+    const record = this.recordOf(example, run.examples.push(example), slices, context.spots, example.course.seconds);
+    run.part.passes = [...passes, record];
+    return { record, part: run.part };
+  }
+
+  dropCut(): void {
+    this.position = null;
+  }
+
+  inAir(timeMs: number, seconds: number, lathe: LatheState): void {
+    const state = runStateOf(lathe);
+    if (state === 'ended' || state === 'stopped' || (lathe.cnc?.lost && this.run?.part))
+      this.closePart(!lathe.cnc?.lost || this.taught > 0);
+    else if (timeMs && !seconds && !this.runs.length) this.lookForCycle(state !== 'unknown');
+  }
+
+  closePart(teaches = false): void {
+    const { run } = this;
+    this.run = null;
+    if (!run?.part) return;
+    this.cycles = this.newCycles();
+    this.announce(run.part);
+    const { passes = run.examples.length, teach } = this.settings;
+    if (!teaches || !run.counted || run.examples.length !== passes) return;
+    pushRecent(this.runs, run.examples, PATIENCE * teach);
+    const group = this.agreeing();
+    if (group.length >= teach) this.signature = buildSignature(group, false);
+  }
+
+  private newCycles(): CycleFinder {
+    return new CycleFinder((this.settings.teach + 2) * MOST_PASSES);
+  }
+
+  /** A hold in mid-pass makes two cuts of it. Only an earlier part can show that the last cut was a whole pass. */
+  private mayHaveBeenCutShort({ examples }: Run): boolean {
+    const last = examples.at(-1);
+    return (
+      !!last && !this.runs.some((run) => run.length >= examples.length && areAlike(run[examples.length - 1], last))
+    );
+  }
+
+  private agreeing(part = this.runs.at(-1)): Example[][] {
+    const group = this.runs.filter(
+      (run) => run.length === part?.length && run.every((cut, i) => areAlike(cut, part[i])),
+    );
+    const calm = group.filter((run) => !hasSpike(run));
+    // A spike in most of them belongs to the part; in a few, it was a breakage.
+    return calm.length >= group.length / 2 ? calm : group;
+  }
+
+  private lookForCycle(wary: boolean): void {
+    const { history } = this.cycles;
+    const cycle = this.cycles.find(this.settings.teach, this.settings.passes, wary);
+    if (!cycle) return;
+    const partAt = (start: number): Example[] => history.slice(start, start + cycle.passes);
+    const signature = (this.signature = buildSignature(cycle.starts.map(partAt), cycle.firstPassInDoubt));
+    this.run = null;
+    // Only now is it known which cuts made these parts. As many cuts as a part has, between two of them, were one too.
+    const spots = this.spotsFor(signature);
+    cycle.starts.forEach((start, i) => {
+      const unclaimed = start - (i ? cycle.starts[i - 1] + cycle.passes : start % cycle.passes);
+      const extra = unclaimed % cycle.passes ? 0 : Math.min(unclaimed / cycle.passes, i ? Infinity : 1);
+      for (let back = extra; back >= 0; back--)
+        this.announce(this.partOf(partAt(start - back * cycle.passes), signature, spots));
+    });
+  }
+
+  private partOf(examples: Example[], signature: Signature, spots: readonly SurfaceSpot[]): OpenPart {
+    const passes = examples.map((example, i) => {
+      const { course, lathe, id: cut } = example;
+      const { seconds } = signature.passes[i];
+      const count = course.fz.length;
+      const slices = course.fz.map((_, k) => ({
+        ...forcesAt(course, k),
+        position: ((k + 0.5) / count) * seconds,
+        rate: seconds / course.seconds,
+        feed: course.feed[k],
+        ramp: k < 2 || k === count - 1,
+        saturated: example.flags.includes('saturated'),
+        lathe,
+        cut,
+      }));
+      const record = this.recordOf(example, i + 1, slices, spots, seconds);
+      // Only the control's last report of each cut was kept, and that may be of another stretch.
+      return { ...record, surfaces: record.surfaces.map((surface) => ({ ...surface, reports: [] })) };
+    });
+    const { startMs } = examples[0];
+    return { id: partId(this.context.machine, startMs), startMs, endMs: examples[examples.length - 1].endMs, passes };
+  }
+
+  private recordOf(
+    { id, flags, lathe }: Example,
+    pass: number,
+    slices: PlacedSlice[],
+    spots: readonly SurfaceSpot[],
+    seconds: number,
+  ): PassRecord {
+    const run = { slices, seconds, reached: seconds, paceTolerance: Math.max(0.03, 0.15 / seconds), flags };
+    const surfaces = spots
+      .filter((spot) => spot.pass === pass)
+      .flatMap((spot) => measureSurface(spot, run, this.context.latencySeconds) ?? []);
+    return {
+      pass,
+      cuts: [id],
+      whole: true,
+      flags,
+      tool: lathe.cnc?.values.tool || null,
+      surfaces,
+      wear: null,
+      excursion: null,
+    };
+  }
+
+  private announce(part: OpenPart): void {
+    const { program, spots, emit } = this.context;
+    emit({ type: 'part-end', part: { ...part, program, spots, passesDue: null, missed: null, placeLost: false } });
+  }
+}

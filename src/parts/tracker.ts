@@ -1,0 +1,52 @@
+import type { LatheState } from '../stream/track-lathe.js';
+import type { Slice } from './cut-recorder.js';
+import type { RecordedCut } from './example.js';
+import type { Interlude } from './lathe-run.js';
+import type { OpenPart, PartEvent, PassRecord } from './part-record.js';
+import type { Range, TaughtPass } from './signature.js';
+import type { SurfaceSpot } from './surfaces.js';
+
+/** Where in its part the tool is. */
+export interface Place {
+  /** From 1. */
+  pass: number;
+  position: number;
+  /** All that the position could be. */
+  range: Range;
+  /** The pass runs faster or slower than the reported knobs explain. */
+  offPace: boolean;
+  /** Null while teaching. */
+  taught: TaughtPass | null;
+}
+
+/** A cut that has ended, and is known to be this pass of this part. */
+export interface PlacedCut {
+  record: PassRecord;
+  part: OpenPart;
+}
+
+export interface TrackerContext {
+  machine: string;
+  program: string | null;
+  spots: readonly SurfaceSpot[];
+  /** How late the control may report; 0 without one. */
+  latencySeconds: number;
+  emit: (event: PartEvent) => void;
+}
+
+/** Gives cuts their place: first while a signature is taught, then against it. */
+export interface Tracker {
+  beginCut(startMs: number, lathe: LatheState, interlude: Interlude, joinedLate: boolean): void;
+  addSlice(slice: Slice): void;
+  /** `ahead` is how far the tool has gone since the last slice. */
+  place(ahead: number): Place | null;
+  /** Events that it emits come before this cut's end in the stream. Null when the cut has no known place. */
+  endCut(cut: RecordedCut, interlude: Interlude): PlacedCut | null;
+  /** The cut that was begun turned out to be none of the program's. */
+  dropCut(): void;
+  /** After each cut, and each window or report outside one. `seconds` is how much air that adds. */
+  inAir(timeMs: number, seconds: number, lathe: LatheState, interlude: Interlude): void;
+  /** Ends the part in progress, as it is. */
+  closePart(): void;
+  readonly part: OpenPart | null;
+}

@@ -1,0 +1,104 @@
+import { pushRecent } from '../common/collections.js';
+import { median } from '../common/numbers.js';
+import type { Forces } from '../vocabulary/quantities.js';
+import type { Tick } from './types.js';
+
+const HISTORY_TICKS = 50;
+const LONGEST_SECONDS = 0.06;
+/** A share of the main force. */
+const RISE = 0.35;
+const YOUNG_RISE = 0.6;
+/** The ticks after a keyway in which the tool meets the work again, with a knock. */
+const REENTRY_TICKS = 5;
+const JITTERS = 7;
+
+interface Spike {
+  start: number;
+  base: Forces;
+  peak: Tick;
+  /** Fz from a little before its onset. */
+  course: number[];
+  /** It is more than one wild sample. */
+  solid: boolean;
+  /** What a peak must pass to count. */
+  threshold: number;
+}
+
+/** Whether the side forces rose with the main one. A shoulder deepens the cut, and leaves the passive force alone. */
+export function risesOnAllAxes(base: Forces, peak: Forces): boolean {
+  // A small rise changes the shares little even at a shoulder.
+  const least = peak.fz < 1.6 * base.fz ? 0.93 : 0.83;
+  const kept = (axis: 'fx' | 'fy'): number => peak[axis] / peak.fz / (base[axis] / base.fz);
+  return (['fx', 'fy'] as const).every((axis) => Math.abs(base[axis]) < 0.06 * base.fz || kept(axis) > least);
+}
+
+/**
+ * Finds the spike of a breaking edge: at its full height at once, on all axes, and soon gone. A shoulder loads the
+ * tool over a revolution.
+ */
+export class SpikeFinder {
+  private readonly history: Tick[] = [];
+  private spike: Spike | null = null;
+
+  get inSpike(): boolean {
+    return this.spike !== null;
+  }
+
+  /** `level` is the usual force, and `noise` how far Fz must leave it to stand out. Returns a spike when it is over. */
+  add(tick: Tick, level: Forces, noise: number, armed: boolean): { strength: number; times: number } | null {
+    const found = this.spike && this.follow(this.spike, tick);
+    if (armed && !this.spike) this.spike = this.onset(tick, level, noise);
+    pushRecent(this.history, tick, HISTORY_TICKS);
+    return found;
+  }
+
+  private onset(tick: Tick, level: Forces, noise: number): Spike | null {
+    const { history } = this;
+    const before = history.at(-2);
+    // On an entry ramp the usual level lags behind.
+    const base = before && before.fz > level.fz ? before : level;
+    if (tick.fz < (1 + RISE / 2) * base.fz) return null;
+    const earlier = history.slice(0, -1).map(({ fz }) => fz);
+    const highest = Math.max(0, ...earlier);
+    const inGap = (fz: number): boolean => fz < 0.4 * highest;
+    const gaps = earlier.filter((fz, i) => i > 0 && inGap(fz) && !inGap(earlier[i - 1])).length;
+    const afterGap = gaps > 0 && history.slice(-REENTRY_TICKS).some(({ fz }) => inGap(fz));
+    // The first knocks of an interrupted stretch have nothing to be measured against.
+    if (afterGap && gaps < 4) return null;
+    // Early in a cut there are few ticks to be higher than, but the steps between them show the noise even on a ramp.
+    const young = history.length < HISTORY_TICKS;
+    const jitter = young && !gaps ? JITTERS * median(earlier.slice(1).map((fz, i) => Math.abs(fz - earlier[i]))) : 0;
+    const overOthers = Math.max((1 + (young ? YOUNG_RISE : RISE)) * highest, base.fz + jitter);
+    const threshold = Math.max((1 + RISE) * base.fz, afterGap ? overOthers : Math.min(overOthers, base.fz + noise));
+    if (tick.fz - base.fz < (threshold - base.fz) / 4) return null;
+    const solid = tick.fzLessHighest > (1 + RISE / 2) * base.fz;
+    return {
+      start: tick.end,
+      base: { ...base },
+      peak: tick,
+      course: [...history.slice(-3), tick].map(({ fz }) => fz),
+      solid,
+      threshold,
+    };
+  }
+
+  private follow(spike: Spike, tick: Tick): { strength: number; times: number } | null {
+    const { base, peak, threshold } = spike;
+    const age = tick.end - spike.start;
+    const rise = peak.fz - base.fz;
+    if (tick.fz >= base.fz + rise / 2) {
+      spike.solid ||= tick.fzLessHighest > (1 + RISE) * base.fz || Math.min(tick.fz, peak.fz) > (1 + RISE) * base.fz;
+      spike.course.push(tick.fz);
+      // What has grown to twice its height is a new spike, on top of noise or a ramp.
+      const overtaken = tick.fz - base.fz > 2 * rise && peak.fz < threshold && age > 0.008;
+      if (tick.fz > peak.fz) spike.peak = tick;
+      if (age > LONGEST_SECONDS || overtaken) this.spike = null;
+      return null;
+    }
+    this.spike = null;
+    const top = spike.course.findIndex((fz) => fz > base.fz + 0.8 * rise);
+    const abrupt = (spike.course[top - 2] ?? base.fz) < base.fz + 0.2 * rise;
+    if (!spike.solid || !abrupt || !risesOnAllAxes(base, peak)) return null;
+    return { strength: rise / (threshold - base.fz), times: peak.fz / base.fz };
+  }
+}

@@ -1,0 +1,155 @@
+import { pushRecent } from '../common/collections.js';
+import type { Forces } from '../vocabulary/quantities.js';
+import { LastingTurnFinder, shareOf, turnStrength } from './lasting-turn.js';
+import { risesOnAllAxes, SpikeFinder } from './spikes.js';
+import type { Tick } from './types.js';
+
+const LEVEL_SECONDS = 0.1;
+const SCATTER_SECONDS = 0.5;
+const ARMING_SECONDS = 0.05;
+/** The force's scatter is known, and the entry ramp is over. */
+const SETTLED_SECONDS = 0.4;
+/** In slower samples a spike cannot be told from noise. */
+const LONGEST_TICK_FOR_SPIKES = 0.008;
+const IN_SCATTERS = 6;
+/** Shares of the main force. */
+const WILD_RISE = 1.4;
+const MAIN_FALL = 0.25;
+/** Weaker changes are reported too, so that a part's signature can learn where they are usual. */
+export const NOTABLE = 0.5;
+
+export interface SuddenChange {
+  at: number;
+  /**
+   * - `spike`: gone again within 60 ms. No good cut has one.
+   * - `rubbing`: both side forces step up, and the main force stays.
+   * - `step`: any other change that is too fast for a change of depth. A contour has these too.
+   */
+  symptom: 'spike' | 'rubbing' | 'step';
+  /** 1 is the least that counts as a breakage. */
+  strength: number;
+  words: string;
+}
+
+/** A running mean and variance. The first values count in full, so that neither starts from nothing. */
+class Usual {
+  mean = 0;
+  private variance = 0;
+
+  get noise(): number {
+    return IN_SCATTERS * Math.sqrt(this.variance);
+  }
+
+  add(value: number, meanShare: number, varianceShare: number): void {
+    const deviation = value - this.mean;
+    this.mean += meanShare * deviation;
+    if (meanShare < 1) this.variance += varianceShare * (deviation ** 2 - this.variance);
+  }
+}
+
+const times = (value: number): string => value.toFixed(1);
+
+/** Looks, tick by tick through one cut, for what a breaking edge does to the forces. */
+export class SuddenChangeFinder {
+  private readonly spikes = new SpikeFinder();
+  private readonly turns = new LastingTurnFinder();
+  private readonly recent: Tick[] = [];
+  private readonly level: Forces = { fx: 0, fy: 0, fz: 0 };
+  private readonly main = new Usual();
+  private readonly feedShare = new Usual();
+  private readonly passiveShare = new Usual();
+  private watchedSeconds = 0;
+  /** Until when the force may still be coming down from a shoulder. */
+  private loadedUntil = 0;
+
+  constructor(private readonly report: (change: SuddenChange) => void) {}
+
+  add(tick: Tick): void {
+    const { recent, level, main } = this;
+    const seconds = tick.end - (recent.at(-1)?.end ?? tick.end - 0.005);
+    const armed = this.watchedSeconds >= ARMING_SECONDS && level.fz > 0;
+    const settled = this.watchedSeconds >= SETTLED_SECONDS;
+    const spike = this.spikes.add(
+      tick,
+      level,
+      settled ? main.noise : Infinity,
+      armed && seconds < LONGEST_TICK_FOR_SPIKES,
+    );
+    if (spike)
+      this.say(tick, 'spike', spike.strength, () => `the force spiked to ${times(spike.times)} times its level`);
+    const turn = this.turns.add(tick);
+    if (turn)
+      this.say(
+        tick,
+        'rubbing',
+        turn.strength,
+        () => `the feed force grew to ${times(turn.times)} times its level, and the main force did not`,
+      );
+    // One tick alone may be one wild sample, so a step must show in the last two.
+    if (armed && recent.length === 4) this.inspect([recent[3], tick], recent[1], settled);
+    if (tick.fz > 1.3 * level.fz) this.loadedUntil = tick.end + LEVEL_SECONDS;
+
+    // The usual values stay two ticks behind, so that a step is not measured against itself.
+    const settledTick = recent.at(-2);
+    if (settledTick) this.learn(settledTick, seconds);
+    pushRecent(recent, tick, 4);
+  }
+
+  private learn(tick: Tick, seconds: number): void {
+    const { level, main } = this;
+    this.watchedSeconds += seconds;
+    const [quick, slow] = [LEVEL_SECONDS, SCATTER_SECONDS].map((over) =>
+      Math.min(1, seconds / Math.min(over, this.watchedSeconds)),
+    );
+    level.fx += quick * (tick.fx - level.fx);
+    level.fy += quick * (tick.fy - level.fy);
+    // The entry ramp is no scatter.
+    const ramp = this.watchedSeconds < SETTLED_SECONDS / 2;
+    main.add(
+      tick.fz,
+      quick,
+      ramp ? 0 : Math.min(1, seconds / Math.min(SCATTER_SECONDS, this.watchedSeconds - SETTLED_SECONDS / 2 + seconds)),
+    );
+    level.fz = main.mean;
+    if (tick.fz < 0.3 * level.fz) return;
+    this.feedShare.add(shareOf(tick.fy, tick), quick, slow);
+    this.passiveShare.add(shareOf(tick.fx, tick), quick, slow);
+  }
+
+  private inspect(pair: [Tick, Tick], before: Tick, settled: boolean): void {
+    const { level, main } = this;
+    const [first, tick] = pair;
+    const [low, high] = first.fz < tick.fz ? pair : [tick, first];
+    const near = (fz: number): boolean => low.fz > 0.8 * fz && high.fz < 1.35 * fz;
+    const turn = (axis: 'fx' | 'fy', { mean, noise }: Usual): number => {
+      const share = Math.min(shareOf(first[axis], first), shareOf(tick[axis], tick));
+      const usual = Math.max(mean, shareOf(before[axis], before));
+      return Math.min(turnStrength(share, mean), (share - usual) / Math.max(0.12, noise));
+    };
+    const mainStays = near(level.fz) || (!settled && near(before.fz));
+    const [feed, passive] = mainStays ? [turn('fy', this.feedShare), turn('fx', this.passiveShare)] : [0, 0];
+    const stepped = (name: string, axis: 'fx' | 'fy', usual: Usual) => (): string =>
+      `the ${name} force stepped to ${times(shareOf(tick[axis], tick) / usual.mean)} times its level`;
+    this.say(tick, 'rubbing', Math.min(feed, passive), stepped('feed', 'fy', this.feedShare));
+    if (!settled) return;
+
+    const jump = low.fz - Math.max(level.fz, before.fz);
+    if (jump > 0 && risesOnAllAxes(level, low)) {
+      const words = (): string => `the force jumped to ${times(low.fz / level.fz)} times its level`;
+      this.say(tick, 'step', jump / Math.max(WILD_RISE * level.fz, main.noise), words);
+    }
+    if (tick.end < this.loadedUntil) return;
+    this.say(tick, 'step', feed, stepped('feed', 'fy', this.feedShare));
+    this.say(tick, 'step', passive, stepped('passive', 'fx', this.passiveShare));
+    // Less depth takes Fy down with Fz; an edge that has lost its tip goes on rubbing.
+    const feedStays = Math.abs(level.fy) > 0.2 * level.fz && pair.every(({ fy }) => fy / level.fy > 0.9);
+    const fell = feedStays ? Math.min(level.fz, before.fz) - high.fz : 0;
+    const words = (): string =>
+      `the main force fell to ${times(tick.fz / level.fz)} of its level, and the feed force did not`;
+    this.say(tick, 'step', fell / Math.max(MAIN_FALL * level.fz, main.noise), words);
+  }
+
+  private say({ end }: Tick, symptom: SuddenChange['symptom'], strength: number, words: () => string): void {
+    if (strength >= NOTABLE) this.report({ at: end, symptom, strength, words: words() });
+  }
+}

@@ -1,0 +1,40 @@
+import { SuddenChangeFinder, type SuddenChange } from '../signal/sudden-changes.js';
+import type { Step } from './find-cuts.js';
+import type { MachineSettings } from './settings.js';
+import { stage, type Stage } from './stage.js';
+
+/** Before a rise is known to be a cut, Fz must be above this, in N: more than a turret's weight. */
+const SURELY_CUTTING_N = 45;
+/** The longest hole in the work that is still the same cut. */
+const GAP_SECONDS = 0.15;
+const NONE: readonly SuddenChange[] = [];
+
+export interface SignalStep<Event = Step['event']> extends Step<Event> {
+  /** In this step's ticks. */
+  sudden: readonly SuddenChange[];
+}
+
+/** Adds the spikes and steps in the force. It begins at the entry, before a cut is announced, since edges break there. */
+export const findSuddenChanges = ({ alarms }: MachineSettings): Stage<Step, SignalStep> =>
+  stage(() => {
+    let finder: SuddenChangeFinder | null = null;
+    let cuttingAt = -Infinity;
+    let found: SuddenChange[] = [];
+
+    return ({ event, cut }: Step) => {
+      if (event.type === 'cut-end') finder = null;
+      if (event.type !== 'ticks' || !alarms.breakage) return { sudden: NONE };
+      for (const tick of event.ticks) {
+        if (!cut && tick.end - cuttingAt > GAP_SECONDS) finder = null;
+        if (cut || tick.fz > SURELY_CUTTING_N) {
+          cuttingAt = tick.end;
+          finder ??= new SuddenChangeFinder((change) => found.push(change));
+        }
+        finder?.add(tick);
+      }
+      if (!found.length) return { sudden: NONE };
+      const sudden = found;
+      found = [];
+      return { sudden };
+    };
+  });
