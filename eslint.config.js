@@ -16,6 +16,7 @@ const LAYERS = [
   'parts',
   'roughness',
   'alarms',
+  'wear',
   'control',
   'machine',
   'learning',

@@ -31,6 +31,7 @@ export const ALARM_TITLES: Record<AlarmKind, string> = {
   'ra-over-limit': 'Ra over the limit',
   'reading-out-of-interval': 'Reading outside its interval',
   'tool-wear': 'Tool worn',
+  'tool-wear-soon': 'Change the insert soon',
   'tool-breakage': 'Tool may be broken',
   overload: 'Overload',
   chatter: 'Chatter',

@@ -15,9 +15,10 @@ import type {
   OperationState,
   StatusMessage,
 } from '../vocabulary/messages.js';
+import type { WithWear } from '../wear/wear-view.js';
 
 /** A step that has passed every stage, and so holds all that is known of the machine. */
-export interface Snapshot extends SteeredStep {
+export interface Snapshot extends SteeredStep, WithWear {
   /** Null unless it is cutting. */
   lastEstimate: EstimateMessage | null;
   lastCut: CutMessage | null;
@@ -97,6 +98,6 @@ export function stateOf(machine: MachineSettings, snapshot: Snapshot): MachineSt
     status,
     estimate: snapshot.lastEstimate,
     lastCut: snapshot.lastCut,
-    ...(machine.parts && { lastPart: snapshot.lastPart }),
+    ...(machine.parts && { lastPart: snapshot.lastPart, toolLife: snapshot.wear?.toolLife ?? [] }),
   };
 }

@@ -39,6 +39,7 @@ export function verdictOn(
   for (const words of explainFlags(signalFlags)) reasons.push(['incomplete', words]);
   for (const kind of alarms) {
     const { about } = meaningOfAlarm(kind);
+    if (about === 'notice') continue;
     if (about !== 'surface' || kind === 'ra-over-limit')
       reasons.push([about === 'input' ? 'incomplete' : 'suspect', `Alarm: ${kind}`]);
   }

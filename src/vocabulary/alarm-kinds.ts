@@ -3,8 +3,8 @@ export type Severity = (typeof SEVERITIES)[number];
 
 interface Meaning {
   severity: Severity;
-  /** While an alarm about the tool or an input is active, the feed is never raised above 100%. */
-  about: 'surface' | 'tool' | 'force' | 'input' | 'output';
+  /** While an alarm about the tool or an input is active, the feed is never raised above 100%. A notice says that nothing is wrong yet. */
+  about: 'surface' | 'tool' | 'force' | 'input' | 'output' | 'notice';
   /** It tells of a moment and not of a state, so it stays active until someone acknowledges it. */
   latches?: true;
   /** Announced before it is on disk: it is worth most in its first milliseconds. */
@@ -16,6 +16,7 @@ const KINDS = {
   'ra-over-limit': { severity: 'critical', about: 'surface' },
   'reading-out-of-interval': { severity: 'warning', about: 'surface', latches: true },
   'tool-wear': { severity: 'warning', about: 'tool' },
+  'tool-wear-soon': { severity: 'warning', about: 'notice' },
   'tool-breakage': { severity: 'critical', about: 'tool', latches: true, urgent: true },
   overload: { severity: 'critical', about: 'force', urgent: true },
   chatter: { severity: 'warning', about: 'tool' },

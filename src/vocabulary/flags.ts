@@ -41,6 +41,7 @@ const FLAGS = {
   'conditions-settling': ['The CNC may not have reported this cut yet', 'doubtful-ra'],
   teaching: ['Still learning what is normal for this operation'],
   'process-changed': ['The process has changed: do not trust this estimate', 'doubtful-ra', 'needs-measuring'],
+  'wear-unmeasured': ['The edge is more worn than on any part that was measured', 'needs-measuring'],
   'feed-controlled': ['The feed is under automatic control'],
   extrapolated: ["Outside the model's calibrated range", 'doubtful-ra', 'needs-measuring'],
   'out-of-model': ['The model gives no answer for these conditions'],

@@ -1,6 +1,6 @@
 import type { AlarmChange, AlarmKind, Severity } from './alarm-kinds.js';
 import type { CncValues } from './cnc-report.js';
-import type { Part, PartsStatus, Surface } from './parts.js';
+import type { EdgeLife, Part, PartsStatus, Surface } from './parts.js';
 import type { Band, Conditions, Interval, Forces } from './quantities.js';
 
 export type LinkState = 'connecting' | 'up' | 'down';
@@ -183,6 +183,7 @@ export interface MachineState {
   lastCut: CutMessage | null;
   /** With `parts` only. */
   lastPart?: PartMessage | null;
+  toolLife?: EdgeLife[];
 }
 
 /** Sent when a machine's state changes in more than its status: after a cut, an action or a reading. */

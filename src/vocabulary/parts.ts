@@ -35,7 +35,37 @@ export interface Part {
   /** Of the most worn edge, as a multiple of what was taught. */
   wear: number | null;
   /** Until `tool-wear`; null without a trend. */
-  partsLeft: { value: number; lower: number; upper: number | null } | null;
+  partsLeft: PartsLeft | null;
+}
+
+/** How many more parts will end before the one that raises `tool-wear`, with a 95% interval. */
+export interface PartsLeft {
+  value: number;
+  lower: number;
+  upper: number | null;
+}
+
+/** An insert that has been changed. */
+export interface PastEdge {
+  until: string;
+  parts: number;
+  /** Of its last part. */
+  wear: number;
+  /** How many parts it made before `tool-wear`; null if it was changed earlier. */
+  life: number | null;
+}
+
+/** One tool's insert, on the program that is running. */
+export interface EdgeLife {
+  /** As in the subject of its alarms: `tool 3`, or `tool` without a CNC. */
+  edge: string;
+  parts: number;
+  wear: number | null;
+  partsLeft: PartsLeft | null;
+  /** The forces have fallen back to those of a new edge, and nobody has said that the insert was changed. */
+  looksNew: boolean;
+  /** The latest last. */
+  past: PastEdge[];
 }
 
 export interface PartsStatus {
