@@ -50,7 +50,7 @@ export const PIN: PartProgram = {
         { seconds: 0.4, feed: 0.12, depth: 0.2, depthEnd: 1, radial: -0.5 },
         { seconds: 3, feed: 0.15, depth: 0.5, shoulder: 2.5, surface: 'seat' },
         { seconds: 0.4, feed: 0.12, depth: 0.1, radial: -0.3 },
-        { seconds: 1.6, feed: 0.2, depth: 0.5, surface: 'collar' },
+        { seconds: 1.6, feed: 0.18, depth: 0.5, surface: 'collar' },
       ],
     },
     { rapid: 0.5 },

@@ -90,7 +90,7 @@ async function simulatedMachines(speed: number, running: Running[]): Promise<obj
       parts: {},
       operations: [
         { id: 'seat', at: { pass: 4, from: 0.5, to: 3.3 }, ...surface, feed: 0.15, limits: { ra: 3.2 } },
-        { id: 'collar', at: { pass: 4, from: 3.9 }, ...surface, feed: 0.2, limits: { ra: 6.3 } },
+        { id: 'collar', at: { pass: 4, from: 3.9 }, ...surface, feed: 0.18, limits: { ra: 6.3 } },
       ],
     },
   ].map((machine) => ({ ...machine, simulated: true }));

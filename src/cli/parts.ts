@@ -13,9 +13,7 @@ interface Options extends DaemonOptions {
 /** The path of the machine that is meant: the one named, or else the only one that watches parts. */
 async function machinePath(options: Options): Promise<string> {
   if (options.machine !== undefined) return `/machines/${encodeURIComponent(options.machine)}`;
-  const machines = ((await askDaemon(options, 'GET', '/machines')) as MachineState[]).filter(
-    ({ status }) => status.parts,
-  );
+  const machines = (await askDaemon<MachineState[]>(options, 'GET', '/machines')).filter(({ status }) => status.parts);
   if (!machines.length) throw new InputError('no machine watches whole parts: set "parts: {}" on one');
   if (machines.length > 1)
     throw new InputError(`give --machine with one of: ${machines.map(({ id }) => id).join(', ')}`);
@@ -23,14 +21,14 @@ async function machinePath(options: Options): Promise<string> {
 }
 
 export async function listPasses(options: Options): Promise<void> {
-  const listing = (await askDaemon(options, 'GET', `${await machinePath(options)}/passes`)) as PartListing;
+  const listing = await askDaemon<PartListing>(options, 'GET', `${await machinePath(options)}/passes`);
   if (options.json) printJson(listing);
   else print(...listingLines(listing));
 }
 
 export async function listParts(options: Options): Promise<void> {
   const query = options.machine === undefined ? '' : `&machine=${encodeURIComponent(options.machine)}`;
-  const parts = (await askDaemon(options, 'GET', `/parts?limit=20${query}`)) as PartMessage[];
+  const parts = await askDaemon<PartMessage[]>(options, 'GET', `/parts?limit=20${query}`);
   if (options.json) printJson(parts);
   else print(...parts.map((part) => `${part.end}  ${part.id}  ${partText(part)}`));
 }
@@ -39,7 +37,7 @@ async function change(options: Options, method: string, leaf: string, body: obje
   const path = await machinePath(options);
   // Without parts, "teach" would reset an operation's baseline; this says that the machine is the wrong one.
   await askDaemon(options, 'GET', `${path}/passes`);
-  const { id, status } = (await askDaemon(options, method, `${path}/${leaf}`, body)) as MachineState;
+  const { id, status } = await askDaemon<MachineState>(options, method, `${path}/${leaf}`, body);
   const { program, state, passes } = status.parts ?? {};
   if (options.json) return printJson(status.parts);
   print(

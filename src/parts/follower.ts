@@ -64,6 +64,10 @@ export class Follower implements Tracker {
     return this.match?.leading?.candidate.kind === 'first' ? null : this.state.part;
   }
 
+  get lastPass(): LastPass | null {
+    return this.state.last;
+  }
+
   get otherJob(): boolean {
     const { length } = this.signature.passes;
     return this.state.astray >= Math.max(4, length + Math.min(length, 10));
@@ -72,8 +76,12 @@ export class Follower implements Tracker {
   beginCut(startMs: number, lathe: LatheState, interlude: Interlude, joinedLate: boolean): void {
     const run = runStateOf(lathe);
     const runBegins = interlude.restarted || run === 'ended';
-    if (runBegins && !this.state.sure && !this.otherJob) this.change({ part: null, last: null, sure: true });
-    const { last, part, rate, sure } = this.state;
+    const { passes } = this.signature;
+    const loaded = runBegins || (passes.slice(1).every((pass) => interlude.air > longestGap(pass, 1)) && !joinedLate);
+    if (interlude.blind) this.afterBreak(startMs);
+    if (loaded && !this.state.sure && !this.otherJob && (runBegins || !this.state.astray))
+      this.change({ part: null, last: null, sure: true });
+    const { last, part, rate } = this.state;
     const situation = { last, partOpen: !!part, startMs, pace: rate * paceOf(lathe) || 1, run, interlude, joinedLate };
     const candidates = candidatesFor(this.signature, situation);
     // A cut right after the last pass is more likely an extra one than a new part.
@@ -81,10 +89,10 @@ export class Follower implements Tracker {
     const attempts = candidates.map((candidate) =>
       candidate.kind === 'resumed' && this.attempt
         ? this.attempt.resumed(candidate)
-        : PassAttempt.begin(candidate, this.signature.passes[candidate.index], rate, knowsKnob(lathe)),
+        : PassAttempt.begin(candidate, passes[candidate.index], rate, knowsKnob(lathe)),
     );
     [this.match, this.startMs] = [new CutMatch(attempts, this.settings.envelopeFactor), startMs];
-    if (!sure || part || !this.state.sure) return;
+    if (part || !this.state.sure) return;
     const begun = { index: 0, endMs: startMs, position: 0, complete: false, completionCost: Infinity };
     this.opening = { ...this.state, part: this.newPart(startMs), last: begun };
   }
@@ -216,6 +224,14 @@ export class Follower implements Tracker {
     if (run === 'ended') return (next ? next.gap[1] / Math.min(1, rate) : 0) + latencySeconds + 0.3;
     // A hold is reported late, and without a control it is not reported at all.
     return (next ? longestGap(next, rate) : 0) + (run === 'unknown' ? this.settings.holdSeconds : latencySeconds + 1);
+  }
+
+  /** Beyond the end of the part that was open, the time alone no longer says where the lathe is. */
+  private afterBreak(nowMs: number): void {
+    const { part, last, rate } = this.state;
+    if (part && last && (nowMs - last.endMs) / 1000 < timetable(this.signature, last, rate).end + 1) return;
+    this.closePart();
+    this.change({ last: null, sure: false });
   }
 
   private change(changes: Partial<Progress>): void {

@@ -7,6 +7,9 @@ import { spotsOf, type SurfaceSpot } from './surfaces.js';
 import { Teacher, type Lessons } from './teacher.js';
 import type { Tracker, TrackerContext } from './tracker.js';
 
+/** An hour of cutting is stored again after a few minutes at the soonest. */
+const MS_PER_SLICE = 5;
+
 /** All that is stored of one program. */
 export interface SavedJob {
   program: string | null;
@@ -56,11 +59,11 @@ export class Job {
     if (!teacher) return;
     if (teacher.signature) return this.use(teacher.signature, true);
     const { lessons } = teacher;
-    const cuts = [...lessons.cuts, ...lessons.runs.flat()];
-    const unchanged =
-      cuts.at(-1)?.id === [...(saved.lessons?.cuts ?? []), ...(saved.lessons?.runs.flat() ?? [])].at(-1)?.id;
-    const slices = cuts.reduce((sum, { course }) => sum + course.fz.length, 0);
-    if (unchanged || (!now && !lessons.runs.length && timeMs - this.savedAtMs < slices)) return;
+    const newRun = lessons.runs.at(-1) !== saved.lessons?.runs.at(-1);
+    const slices = lessons.cuts.reduce((sum, { course }) => sum + course.fz.length, 0);
+    const newCuts =
+      lessons.cuts.at(-1) !== saved.lessons?.cuts.at(-1) && (now || timeMs - this.savedAtMs > MS_PER_SLICE * slices);
+    if (!newRun && !newCuts) return;
     [this.saved, this.savedAtMs] = [{ ...saved, lessons }, timeMs];
   }
 

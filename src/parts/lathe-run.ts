@@ -27,13 +27,15 @@ export const paceOf = (lathe: LatheState): number =>
 
 export const knowsKnob = ({ cnc }: LatheState): boolean => cnc?.values.feedOverride !== undefined;
 
-/** What the control has reported since the last cut that was placed. */
+/** What has happened since the last cut that was placed. */
 export interface Interlude {
   held: boolean;
   /** It was stopped, or ended, and has started again. */
   restarted: boolean;
   /** The signal was missing. */
   blind: boolean;
+  /** The air before this cut, in seconds, as far as it was seen. */
+  air: number;
 }
 
-export const quietInterlude = (): Interlude => ({ held: false, restarted: false, blind: false });
+export const quietInterlude = (): Interlude => ({ held: false, restarted: false, blind: false, air: 0 });

@@ -61,6 +61,8 @@ export class PartWatch {
   /** The interlude before the cut in progress. */
   private begun = quietInterlude();
   private run: RunState = 'unknown';
+  /** In sample time: the end of the last pass, or the start of the signal. */
+  private airSince: number | null = null;
   private wasIdle = false;
   private recent: Tick[] = [];
   private changes: SuddenChange[] = [];
@@ -93,7 +95,7 @@ export class PartWatch {
     else if (event.type === 'cnc') this.onReport(step);
     else if (event.type === 'window') {
       const { forces, high, low, phase } = event.window;
-      if (phase === 'zeroing') this.interlude.blind = true;
+      if (phase === 'zeroing') [this.interlude.blind, this.airSince] = [true, event.window.end];
       if (event.spectrum) this.peak = strongestPeak(event.spectrum, resultant(forces), undefined);
       // A spectrum needs steady windows, which an interrupted stretch may not give in every part.
       const swing = (high.fz - low.fz) / 2 / Math.max(1, forces.fz);
@@ -111,7 +113,7 @@ export class PartWatch {
     if (event.type === 'end' && !this.machine.resumes) job.tracker.closePart();
     const air = event.type === 'window' && event.window.phase === 'air' ? event.window : null;
     if (!this.recorder && (air || event.type === 'cut-end' || event.type === 'cnc'))
-      job.tracker.inAir(event.type === 'cnc' ? 0 : timeMs, air ? air.end - air.start : 0, lathe, this.interlude);
+      job.tracker.inAir(timeMs, air ? air.end - air.start : 0, lathe, this.interlude);
     if (event.type === 'cut-end' || event.type === 'end' || this.events.length)
       job.takeLessons(timeMs, event.type === 'end');
   }
@@ -228,13 +230,14 @@ export class PartWatch {
     const start = onsetOf(recent, at);
     const joinedLate = interlude.blind && !recent.some((tick) => tick.end <= start && tick.end > start - SLICE_SECONDS);
     const { tracker } = this.job;
+    interlude.air = start - (this.airSince ?? start);
+    this.begun = { ...interlude };
     tracker.beginCut(
       epochMsAt(start, cut?.anchor ?? step.anchor, this.machine.signal.sampleRate),
       lathe,
       interlude,
       joinedLate,
     );
-    this.begun = { ...interlude };
     this.interlude = quietInterlude();
     this.byHand = this.run === 'ended';
     this.recorder = new CutRecorder(start, (slice) => tracker.addSlice(slice));
@@ -255,15 +258,18 @@ export class PartWatch {
     const flags = all.filter((flag) => flag !== 'no-steady-part');
     const times = { startMs: epochMsAt(start, cut.anchor, sampleRate), endMs: epochMsAt(end, anchor, sampleRate) };
     const manual = this.byHand && end - start > (this.machine.cnc?.latencySeconds ?? 0);
+    const before = this.job.follower?.lastPass;
     const placed =
       slices.length && !manual ? this.job.tracker.endCut({ id: cut.id, ...times, slices, flags, lathe }, begun) : null;
     if (!slices.length || manual) this.job.tracker.dropCut();
-    // What was reported before a cut that was no pass still holds for the next.
-    if (!placed && this.job.follower)
+    // What came before a cut that was no pass still holds for the next.
+    const ignored = !placed && !!before && this.job.follower?.lastPass === before;
+    if (!ignored) this.airSince = end;
+    else
       this.interlude = {
+        ...begun,
         held: begun.held || interlude.held,
         restarted: begun.restarted || interlude.restarted,
-        blind: begun.blind,
       };
     if (this.run === 'paused') this.interlude.held = true;
     this.interlude.blind ||= flags.includes('incomplete');

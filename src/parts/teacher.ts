@@ -36,10 +36,13 @@ const hasSpike = (part: readonly Example[]): boolean =>
 export class Teacher implements Tracker {
   /** Set once it is complete. */
   signature: Signature | null = null;
+  /** How many parts agree with the latest. */
+  taught: number;
   private readonly runs: Example[][];
   private cycles: CycleFinder;
   private run: Run | null = null;
-  private lastEndMs: number | null = null;
+  private sawCut = false;
+  private cutIsNew = false;
   private position: number | null = null;
 
   constructor(
@@ -50,21 +53,17 @@ export class Teacher implements Tracker {
     private readonly spotsFor: (signature: Signature) => readonly SurfaceSpot[],
   ) {
     this.runs = [...lessons.runs];
+    this.taught = this.agreeing().length;
     this.cycles = this.newCycles();
     for (const cut of lessons.cuts) this.cycles.add(cut);
   }
 
   get lessons(): Lessons {
-    return { runs: [...this.runs], cuts: this.runs.length ? [] : [...this.cycles.history] };
+    return { runs: [...this.runs], cuts: this.run && this.runs.length ? [] : [...this.cycles.history] };
   }
 
   get part(): OpenPart | null {
     return this.run?.part ?? null;
-  }
-
-  /** How many parts agree with the latest. */
-  get taught(): number {
-    return this.agreeing().length;
   }
 
   /** What there is so far, for setting up. */
@@ -115,14 +114,16 @@ export class Teacher implements Tracker {
     return { pass: this.run.examples.length + 1, position, range: [position, position], offPace: false, taught: null };
   }
 
-  endCut(cut: RecordedCut, { blind }: Interlude): PlacedCut | null {
-    const gap = this.lastEndMs === null || blind ? null : (cut.startMs - this.lastEndMs) / 1000;
+  endCut(cut: RecordedCut, { blind, air }: Interlude): PlacedCut | null {
+    const gap = this.sawCut && !blind ? air : null;
     const example = exampleOf(cut, gap);
     const { run, context } = this;
-    [this.lastEndMs, this.position] = [cut.endMs, null];
+    [this.sawCut, this.position] = [true, null];
     this.cycles.add(example);
+    this.cutIsNew = true;
     if (!run) return null;
-    if (run.examples.length >= MOST_PASSES) run.counted = false;
+    // No part has so many passes, so this run goes on from part to part.
+    if (run.examples.length >= MOST_PASSES) return (this.run = null);
     const { id, startMs, passes } = run.part ?? {
       id: partId(context.machine, cut.startMs),
       startMs: cut.startMs,
@@ -147,11 +148,12 @@ export class Teacher implements Tracker {
     this.position = null;
   }
 
-  inAir(timeMs: number, seconds: number, lathe: LatheState): void {
+  inAir(_timeMs: number, _seconds: number, lathe: LatheState): void {
     const state = runStateOf(lathe);
-    if (state === 'ended' || state === 'stopped' || (lathe.cnc?.lost && this.run?.part))
-      this.closePart(!lathe.cnc?.lost || this.taught > 0);
-    else if (timeMs && !seconds && !this.runs.length) this.lookForCycle(state !== 'unknown');
+    if (state === 'ended' || state === 'stopped' || (lathe.cnc?.lost && this.run?.part)) this.closePart(true);
+    // A control that has marked whole runs will mark this one too.
+    else if (this.cutIsNew && !(this.run && this.runs.length)) this.lookForCycle(state !== 'unknown');
+    this.cutIsNew = false;
   }
 
   closePart(teaches = false): void {
@@ -164,6 +166,7 @@ export class Teacher implements Tracker {
     if (!teaches || !run.counted || run.examples.length !== passes) return;
     pushRecent(this.runs, run.examples, PATIENCE * teach);
     const group = this.agreeing();
+    this.taught = group.length;
     if (group.length >= teach) this.signature = buildSignature(group, false);
   }
 

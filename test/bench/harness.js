@@ -9,7 +9,9 @@ import { WebSocket } from 'ws';
 import { Lathe } from '../../dist/simulators/lathe.js';
 import { textLine } from '../../dist/simulators/stream-devices.js';
 
-export const CLI = resolve('dist/src/cli/main.js');
+let CLI = resolve('dist/src/cli/main.js');
+/** Makes what follows measure the build in another checkout. */
+export const useBuild = (folder) => (CLI = resolve(folder, 'dist/src/cli/main.js'));
 export const RATE = 10_000;
 export const OPERATION = {
   id: 'finish',

@@ -1,3 +1,5 @@
+import { PartLathe } from '../../dist/simulators/part-lathe.js';
+import { textLine } from '../../dist/simulators/stream-devices.js';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { latheUnit, modbusTcpDevice } from '../../dist/simulators/modbus-devices.js';
 import {
@@ -8,6 +10,7 @@ import {
   later,
   listen,
   machine,
+  OPERATION,
   peakMegabytes,
   RATE,
   startDaemon,
@@ -18,20 +21,34 @@ const SECONDS = Number(process.env.BENCH_SECONDS ?? 40);
 const WARM_UP_MS = 10_000;
 /** Each lathe's bytes arrive this often, as from a USB adapter. */
 const PACKET_MS = 10;
-const LINES = cycleLines();
 const PER_PACKET = (RATE * PACKET_MS) / 1000;
-const PACKETS = Array.from({ length: LINES.length / PER_PACKET }, (_, i) =>
-  Buffer.from(LINES.slice(i * PER_PACKET, (i + 1) * PER_PACKET).join('')),
-);
+const packetsOf = (lines) =>
+  Array.from({ length: lines.length / PER_PACKET }, (_, i) =>
+    Buffer.from(lines.slice(i * PER_PACKET, (i + 1) * PER_PACKET).join('')),
+  );
 
-async function underLoad(daemon) {
-  await sleep(WARM_UP_MS);
+/** One part, with its loading. Two of them teach, which the warm-up waits for. */
+function partLines() {
+  const lathe = new PartLathe({ sampleRate: RATE });
+  const lines = [];
+  while (lathe.seconds < (lathe.truth[0]?.end ?? Infinity)) lines.push(textLine(lathe.next()));
+  return lines;
+}
+const WITH_PARTS = {
+  parts: { teach: 2 },
+  operations: [{ ...OPERATION, at: { pass: 4, from: 0.5, to: 3.3 }, limits: { force: 5000 } }],
+};
+const TEACHING_MS = 45_000;
+
+async function underLoad(daemon, warmUpMs = WARM_UP_MS) {
+  await sleep(warmUpMs);
   const before = cpuSeconds(daemon.pid);
   await sleep(1000 * SECONDS);
   return [`${((100 * (cpuSeconds(daemon.pid) - before)) / SECONDS).toFixed(1)}%`, peakMegabytes(daemon.pid).toFixed(0)];
 }
 
-async function streaming(lathes, clients) {
+async function streaming(lathes, clients, parts = false) {
+  const packets = packetsOf(parts ? partLines() : cycleLines());
   const feeds = [];
   // Each lathe starts a little later than the one before, so that their cuts do not end together.
   const { port } = await listen((socket) =>
@@ -40,22 +57,25 @@ async function streaming(lathes, clients) {
   const feeder = setInterval(() => {
     for (const feed of feeds)
       while (feed.sent < (performance.now() - feed.startedAt) / PACKET_MS)
-        feed.socket.write(PACKETS[feed.sent++ % PACKETS.length]);
+        feed.socket.write(packets[feed.sent++ % packets.length]);
   }, 2);
   later(() => clearInterval(feeder));
   const daemon = await startDaemon({
     influx: await startInflux(),
-    machines: Array.from({ length: lathes }, (_, i) => machine(`lathe-${i}`, port)),
+    machines: Array.from({ length: lathes }, (_, i) => machine(`lathe-${i}`, port, parts ? WITH_PARTS : {})),
   });
   for (let i = 0; i < clients; i++) await connect(daemon.url);
-  const cost = await underLoad(daemon);
+  const cost = await underLoad(daemon, parts ? TEACHING_MS : WARM_UP_MS);
   clearInterval(feeder);
   await sleep(2000);
-  const received = (await daemon.get('/api/machines')).reduce((sum, { status }) => sum + status.samples, 0);
+  const statuses = (await daemon.get('/api/machines')).map(({ status }) => status);
+  if (parts && statuses.some((status) => status.parts.state !== 'following'))
+    throw new Error('a lathe does not follow its parts');
+  const received = statuses.reduce((sum, { samples }) => sum + samples, 0);
   const sent = feeds.reduce((sum, feed) => sum + feed.sent * PER_PACKET - 2, 0);
   await cleanUp();
   return [
-    `${lathes} at 10 kHz, InfluxDB, ${clients} ${clients > 1 ? 'clients' : 'client'}`,
+    `${lathes} at 10 kHz${parts ? ' making parts' : ''}, InfluxDB, ${clients} ${clients > 1 ? 'clients' : 'client'}`,
     ...cost,
     `${sent - received} of ${sent} samples lost`,
   ];
@@ -89,5 +109,6 @@ export const load = async () => [
   await streaming(1, 1),
   await streaming(3, 20),
   await streaming(32, 20),
+  await streaming(32, 20, true),
   await polling(),
 ];
