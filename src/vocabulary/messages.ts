@@ -1,6 +1,6 @@
 import type { AlarmChange, AlarmKind, Severity } from './alarm-kinds.js';
 import type { CncValues } from './cnc-report.js';
-import type { EdgeLife, Part, PartsStatus, Surface } from './parts.js';
+import type { EdgeLife, Part, PartsStatus, Surface, Verdict } from './parts.js';
 import type { Band, Conditions, Interval, Forces } from './quantities.js';
 
 export type LinkState = 'connecting' | 'up' | 'down';
@@ -132,8 +132,9 @@ export interface ReadingMessage extends About<'reading'>, Sequenced {
   /** What was said of this cut before the reading was known. */
   predicted: Interval | null;
   inside: boolean | null;
-  /** For a reading of one surface of a part: the part's id, and what was said of that surface. */
+  /** For a reading of one surface of a part: the part's id and verdict, and what was said of that surface. */
   part?: string;
+  verdict?: Verdict;
   surface?: Surface;
 }
 
