@@ -17,7 +17,7 @@ const AIR = LINES.slice(0, 5002).join('');
 const WINDOW = LINES.slice(30_000, 31_000);
 const ALL_BUT_LAST = WINDOW.slice(1).join('');
 
-async function measure(troubled) {
+export async function measure(troubled) {
   const input = await listen();
   const influx = troubled ? { url: `http://127.0.0.1:${await freePort()}` } : await startInflux();
   // With no off-delay, each overload has cleared before the next.

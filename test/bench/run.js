@@ -5,8 +5,9 @@ import { cleanUp } from './harness.js';
 import { latency } from './latency.js';
 import { load } from './load.js';
 import { throughput } from './throughput.js';
+import { versus } from './versus.js';
 
-const PARTS = { throughput, latency, load, growth };
+const PARTS = { throughput, latency, load, growth, ...(process.env.BENCH_AGAINST && { versus }) };
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!wanted.every((name) => name in PARTS)) throw new Error(`the parts are: ${Object.keys(PARTS).join(', ')}`);
 process.on('SIGINT', () => cleanUp().then(() => process.exit(130)));

@@ -46,7 +46,7 @@ const script = (name) =>
   rival((...args) =>
     launch(process.execPath, [`test/bench/rivals/${name}.js`, ...args.map((arg) => JSON.stringify(arg))]),
   );
-const daemon = (withInflux) => async (port, onMessage) => {
+export const daemon = (withInflux) => async (port, onMessage) => {
   const { url, pid } = await startDaemon({
     influx: withInflux ? await startInflux() : undefined,
     machines: [machine('lathe', port)],
@@ -64,7 +64,7 @@ const CONTESTANTS = {
 };
 
 /** Starts one contestant. Each cycle of bytes is sent when it has reported the cut before, so none is flooded. */
-async function enter(start) {
+export async function enter(start) {
   const [input, estimates] = [await listen(), []];
   let onCut;
   const pid = await start(input.port, (message) =>

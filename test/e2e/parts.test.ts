@@ -33,8 +33,8 @@ test('the daemon finds the parts that replay finds, and a kill in mid-part loses
   expect(live.map(({ verdict }) => verdict)).toEqual(['teaching', 'teaching', 'teaching', 'suspect']);
 
   const recording = join(daemon.folder, 'forces.csv');
-  // The daemon skips a connection's first line, which may be the tail of one.
-  writeFileSync(recording, `fx,fy,fz\n${parts.slice(0, 4).flat().slice(1).join('')}`);
+  // The daemon does not use the first two lines of a connection.
+  writeFileSync(recording, `fx,fy,fz\n${parts.slice(0, 4).flat().slice(2).join('')}`);
   const replayed = await cliJsonLines('replay', recording, '--config', daemon.file);
   const gist = ({ verdict, alarms, wear, surfaces }) => [
     verdict,
