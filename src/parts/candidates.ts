@@ -74,7 +74,11 @@ export function candidatesFor(signature: Signature, situation: Situation): Candi
   const { last, partOpen, startMs, pace, run, interlude, joinedLate } = situation;
   const { passes } = signature;
   // Only the time of day reaches across a break in the signal.
-  const gap = !last ? Infinity : interlude.blind ? (startMs - last.endMs) / 1000 : interlude.air;
+  const gap = !last
+    ? Infinity
+    : interlude.blind
+      ? Math.max(interlude.air, (startMs - last.endMs) / 1000)
+      : interlude.air;
   const loaded = interlude.restarted || run === 'ended' || run === 'stopped' || gap >= 0.4 * passes[0].gap[0];
   const first = (cost: number): Candidate => ({ kind: 'first', index: 0, position: 0, cost });
   if (!last) return joinedLate ? [] : [first(0)];

@@ -78,7 +78,7 @@ export class Follower implements Tracker {
     const runBegins = interlude.restarted || run === 'ended';
     const { passes } = this.signature;
     const loaded = runBegins || (passes.slice(1).every((pass) => interlude.air > longestGap(pass, 1)) && !joinedLate);
-    if (interlude.blind) this.afterBreak(startMs);
+    if (interlude.blind) this.afterBreak(startMs, loaded);
     if (loaded && !this.state.sure && !this.otherJob && (runBegins || !this.state.astray))
       this.change({ part: null, last: null, sure: true });
     const { last, part, rate } = this.state;
@@ -227,9 +227,9 @@ export class Follower implements Tracker {
   }
 
   /** Beyond the end of the part that was open, the time alone no longer says where the lathe is. */
-  private afterBreak(nowMs: number): void {
+  private afterBreak(nowMs: number, loaded: boolean): void {
     const { part, last, rate } = this.state;
-    if (part && last && (nowMs - last.endMs) / 1000 < timetable(this.signature, last, rate).end + 1) return;
+    if (part && last && !loaded && (nowMs - last.endMs) / 1000 < timetable(this.signature, last, rate).end + 1) return;
     this.closePart();
     this.change({ last: null, sure: false });
   }
