@@ -1,5 +1,6 @@
-import type { Interlude, RunState } from './lathe-run.js';
-import type { Signature, TaughtPass } from './signature.js';
+import type { LatheState } from '../stream/track-lathe.js';
+import { knowsKnob, runStateOf, type Interlude, type RunState } from './lathe-run.js';
+import { slackOf, type Signature, type TaughtPass } from './signature.js';
 
 /** Where the last placed cut ended. Stored, so plain data. */
 export interface LastPass {
@@ -48,6 +49,30 @@ export function timetable({ passes }: Signature, last: LastPass, pace: number): 
     return start;
   });
   return { starts, end };
+}
+
+/** How long the air after a pass may last, in seconds, before a cut is missing. */
+export function patience(
+  { passes }: Signature,
+  last: LastPass,
+  rate: number,
+  lathe: LatheState,
+  { latencySeconds, holdSeconds }: { latencySeconds: number; holdSeconds: number },
+): number {
+  const run = runStateOf(lathe);
+  // Where the knob is unknown, a pass that ended early may only have run faster.
+  const next = last.complete || !knowsKnob(lathe) ? passes.at(last.index + 1) : undefined;
+  // The program has ended by itself, and not by a reset, if it was still running when the cut was due.
+  if (run === 'ended') return (next ? next.gap[1] / Math.min(1, rate) : 0) + latencySeconds + 0.3;
+  // A hold is reported late, and without a control it is not reported at all.
+  return (next ? longestGap(next, rate) : 0) + (run === 'unknown' ? holdSeconds : latencySeconds + 1);
+}
+
+/** Whether no other pass takes as long as the first, so that one cut at this rate is enough to find the place by. */
+export function firstIsUnique({ passes: [first, ...others] }: Signature, rate: number): boolean {
+  const within = 0.04 + slackOf(first) / first.seconds;
+  const alike = (seconds: number): boolean => Math.abs(Math.log(seconds / first.seconds)) < within;
+  return (alike(first.seconds * rate) || !others.length) && !others.some(({ seconds }) => alike(seconds));
 }
 
 function byTheClock(

@@ -2,7 +2,9 @@ import { meanForces, resultant } from '../common/forces.js';
 import { EnvelopeWatch, possibleFeed, type Excursion } from './compare.js';
 import type { Slice } from './cut-recorder.js';
 import { levelOf, type RecordedCut } from './example.js';
+import { runStateOf } from './lathe-run.js';
 import { paceTolerance, type PassAttempt } from './pass-attempt.js';
+import { slackOf } from './signature.js';
 import type { Place } from './tracker.js';
 
 /** By how much the best candidate must beat the second before anything is said of the place. */
@@ -10,6 +12,20 @@ export const CLEAR_LEAD = 3.5;
 const HOPELESS = 40;
 /** A push under this, in N, where a far heavier pass is due, is coolant or the turret. */
 const STRAY_N = 70;
+
+export interface Decision {
+  attempt: PassAttempt;
+  /** It ran to the end of the pass; and what it costs to believe that. */
+  complete: boolean;
+  completionCost: number;
+  /** By how much it beats the second. */
+  lead: number;
+  rate: number;
+  /** Its timing is unlike the signature's. */
+  strained: boolean;
+  /** Its timing and its forces are as taught, and nothing else comes near. */
+  plain: boolean;
+}
 
 /** Weighs what one cut may be, while it runs. */
 export class CutMatch {
@@ -60,13 +76,24 @@ export class CutMatch {
     return force < STRAY_N && this.attempts.every(({ aligner }) => force < 0.4 * resultant(levelOf(aligner.pass)));
   }
 
-  /** What the whole cut most likely was, and by how much that beats the second. */
-  decide(held: boolean): ({ attempt: PassAttempt; lead: number } & ReturnType<PassAttempt['ending']>) | null {
+  /** What the whole cut most likely was; null when nothing fits. `rateBefore` is that of the pass before. */
+  decide({ flags, lathe }: RecordedCut, rateBefore: number): Decision | null {
+    if (flags.includes('zero-unconfirmed')) return null;
+    const broken = flags.includes('incomplete');
     const [best, second] = this.attempts
-      .map((attempt) => ({ attempt, ...attempt.ending(held) }))
+      .map((attempt) => ({ attempt, ...attempt.ending(broken || runStateOf(lathe) === 'paused') }))
       .filter(({ fits }) => fits)
       .sort((a, b) => a.cost - b.cost);
-    return best ? { ...best, lead: second ? second.cost - best.cost : Infinity } : null;
+    if (!best) return null;
+    const { attempt, completionCost } = best;
+    const { aligner, candidate } = attempt;
+    const complete = best.complete && !broken;
+    const [lead, rate] = [second ? second.cost - best.cost : Infinity, attempt.rate(complete)];
+    const off = (from: number): boolean =>
+      Math.abs(Math.log(rate / from)) > 0.12 + slackOf(aligner.pass) / aligner.pass.seconds;
+    const strained = (off(1) && off(rateBefore)) || (!complete && !broken) || candidate.cost >= 5;
+    const plain = !strained && lead >= CLEAR_LEAD && aligner.best.levelCost < 4;
+    return { attempt, complete, completionCost, lead, rate, strained, plain };
   }
 
   private rank(): void {

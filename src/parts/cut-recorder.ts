@@ -1,5 +1,4 @@
 import { resultant } from '../common/forces.js';
-import { median } from '../common/numbers.js';
 import type { SuddenChange } from '../signal/sudden-changes.js';
 import type { Tick } from '../signal/types.js';
 import type { LatheState } from '../stream/track-lathe.js';
@@ -26,19 +25,6 @@ export interface Slice extends Forces {
   lathe: LatheState;
 }
 
-/** Where a rise that began in the window at `from` passes a quarter of its first level. */
-export function onsetOf(ticks: readonly Tick[], from: number): number {
-  const rising = ticks.filter(({ end }) => end > from - SLICE_SECONDS);
-  const level = median(
-    rising
-      .filter(({ end }) => end > from + SLICE_SECONDS)
-      .slice(0, 40)
-      .map(resultant),
-  );
-  const first = rising.findIndex((tick) => resultant(tick) > level / 4 && tick.fz > 0);
-  return first > 0 ? rising[first - 1].end : from;
-}
-
 /** Cuts one cut's ticks into slices that start with it, and finds its end to within a tick. */
 export class CutRecorder {
   readonly slices: Slice[] = [];
@@ -58,7 +44,14 @@ export class CutRecorder {
     this.end = start;
   }
 
-  add(tick: Tick, lathe: LatheState): void {
+  add(ticks: readonly Tick[], changes: readonly SuddenChange[], lathe: LatheState): void {
+    for (const tick of ticks) {
+      this.addTick(tick, lathe);
+      for (const change of changes) if (change.at === tick.end) this.note(change);
+    }
+  }
+
+  private addTick(tick: Tick, lathe: LatheState): void {
     if (tick.end <= this.start) return;
     const slice = (this.open ??= {
       fx: 0,
@@ -81,7 +74,7 @@ export class CutRecorder {
     while (tick.end - this.start >= (this.closed + 1) * SLICE_SECONDS - 1e-9) this.close({ ...slice }, lathe);
   }
 
-  note(change: SuddenChange): void {
+  private note(change: SuddenChange): void {
     const slice = this.open ?? this.waiting.at(-1);
     if (slice) (slice.changes ??= []).push(change);
   }

@@ -1,6 +1,8 @@
 import type { PartsSettings } from '../config/machine-schema.js';
 import type { MachineSettings } from '../stream/settings.js';
-import { Follower, NO_PROGRESS, type Progress } from './follower.js';
+import type { PartsStatus } from '../vocabulary/parts.js';
+import { Follower } from './follower.js';
+import { NO_PROGRESS, type Progress } from './part-ledger.js';
 import type { PartEvent } from './part-record.js';
 import { startingAt, type Signature } from './signature.js';
 import { spotsOf, type SurfaceSpot } from './surfaces.js';
@@ -51,6 +53,22 @@ export class Job {
 
   get follower(): Follower | null {
     return this.current instanceof Follower ? this.current : null;
+  }
+
+  /** All but the pass that is being cut. */
+  get status(): Omit<PartsStatus, 'pass'> {
+    const { program, signature } = this.saved;
+    const { sure, astray } = this.follower?.progress ?? NO_PROGRESS;
+    const seeking = astray ? 'lost' : 'waiting';
+    return {
+      state: !signature ? 'teaching' : this.follower?.ledger.otherJob ? 'other-job' : sure ? 'following' : seeking,
+      program,
+      taught: signature?.parts ?? this.teacher?.taught ?? 0,
+      teach: this.machine.parts.teach,
+      passes: signature?.passes.length ?? null,
+      firstPassInDoubt: signature?.firstPassInDoubt ?? false,
+      surfaces: this.spots.map(({ operation }) => operation),
+    };
   }
 
   /** To call when the teacher may have learned something. A long part's lessons are large, so they are stored less often. */

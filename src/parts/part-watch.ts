@@ -1,23 +1,22 @@
 import { resultant } from '../common/forces.js';
 import type { PartsSettings } from '../config/machine-schema.js';
-import type { SuddenChange } from '../signal/sudden-changes.js';
-import type { Tick } from '../signal/types.js';
+import type { CutSummary, Spectrum, Window } from '../signal/types.js';
 import { strongestPeak, type Peak } from '../signal/vibration.js';
 import { epochMsAt } from '../stream/sample-time.js';
 import type { MachineSettings } from '../stream/settings.js';
 import type { LatheStep } from '../stream/track-lathe.js';
 import type { PartsStatus } from '../vocabulary/parts.js';
-import { CutRecorder, onsetOf, SLICE_SECONDS } from './cut-recorder.js';
-import { NO_PROGRESS, type Progress } from './follower.js';
+import { CutRecorder, SLICE_SECONDS } from './cut-recorder.js';
 import { Job, type StoredJobs, type SavedJob } from './job.js';
-import { paceOf, quietInterlude, runStateOf, type RunState } from './lathe-run.js';
+import { paceOf, type Interlude } from './lathe-run.js';
+import { LeadIn } from './lead-in.js';
+import { NO_PROGRESS, type Progress } from './part-ledger.js';
 import type { OpenPart, PartEvent } from './part-record.js';
+import { RunWatch } from './run-watch.js';
 import type { Signature } from './signature.js';
 import type { SurfaceSpot } from './surfaces.js';
 import type { Place, PlacedCut } from './tracker.js';
 
-/** A cut is announced at most this long after its start, besides `minCutSeconds`. */
-const ANNOUNCED_WITHIN_SECONDS = 3;
 /** An interrupted cut's force swings by more than this share of its mean. */
 const INTERRUPTED = 0.4;
 
@@ -57,18 +56,9 @@ export class PartWatch {
   private saved: SavedParts;
   /** Jobs that were left, as they then were. */
   private readonly left = new Map<string | null, SavedJob>();
-  private interlude = { ...quietInterlude(), blind: true };
-  /** The interlude before the cut in progress. */
-  private begun = quietInterlude();
-  private run: RunState = 'unknown';
-  /** In sample time: the end of the last pass, or the start of the signal. */
-  private airSince: number | null = null;
-  private wasIdle = false;
-  private recent: Tick[] = [];
-  private changes: SuddenChange[] = [];
-  private recorder: CutRecorder | null = null;
-  /** The control has said all through this cut that no program runs. */
-  private byHand = false;
+  private readonly runs: RunWatch;
+  private readonly leadIn: LeadIn;
+  private cut: { recorder: CutRecorder; before: Interlude } | null = null;
   private ended: PartView['ended'] = null;
   private peak: Peak | null = null;
 
@@ -77,6 +67,8 @@ export class PartWatch {
     saved: SavedParts | undefined,
     private readonly stored: StoredJobs,
   ) {
+    this.runs = new RunWatch(machine.cnc?.latencySeconds ?? 0);
+    this.leadIn = new LeadIn(machine.signal.minCutSeconds);
     this.saved = saved ?? { program: null, progress: NO_PROGRESS };
     this.job = this.load(this.saved.program, this.saved.progress);
   }
@@ -89,18 +81,13 @@ export class PartWatch {
   before(step: LatheStep): void {
     const { event } = step;
     this.ended = this.peak = null;
-    if (event.type === 'ticks') this.onTicks(event.ticks, step);
+    if (event.type === 'ticks' && this.cut) this.cut.recorder.add(event.ticks, step.sudden, step.lathe);
+    else if (event.type === 'ticks') this.leadIn.add(event.ticks, step.sudden);
+    else if (event.type === 'window') this.onWindow(event.window, event.spectrum);
     else if (event.type === 'cut-start') this.onCutStart(event.at, step);
     else if (event.type === 'cut-end') this.onCutEnd(event.cut, step);
     else if (event.type === 'cnc') this.onReport(step);
-    else if (event.type === 'window') {
-      const { forces, high, low, phase } = event.window;
-      if (phase === 'zeroing') [this.interlude.blind, this.airSince] = [true, event.window.end];
-      if (event.spectrum) this.peak = strongestPeak(event.spectrum, resultant(forces), undefined);
-      // A spectrum needs steady windows, which an interrupted stretch may not give in every part.
-      const swing = (high.fz - low.fz) / 2 / Math.max(1, forces.fz);
-      this.recorder?.noteVibration(Math.max(this.peak?.share ?? 0, swing > INTERRUPTED ? Math.min(1, swing) : 0));
-    } else if (event.type === 'health' && event.link === 'down') this.interlude.blind = true;
+    else if (event.type === 'health' && event.link === 'down') this.runs.onBreak(step.seconds);
     else if (event.type === 'teach') this.act(() => this.job.teachAgain());
     else if (event.type === 'first-pass') this.act(() => this.job.chooseFirstPass(event.pass));
     else if (event.type === 'program') this.act(() => this.switchTo(event.program));
@@ -112,14 +99,15 @@ export class PartWatch {
     this.ended = this.peak = null;
     if (event.type === 'end' && !this.machine.resumes) job.tracker.closePart();
     const air = event.type === 'window' && event.window.phase === 'air' ? event.window : null;
-    if (!this.recorder && (air || event.type === 'cut-end' || event.type === 'cnc'))
-      job.tracker.inAir(timeMs, air ? air.end - air.start : 0, lathe, this.interlude);
+    if (!this.cut && (air || event.type === 'cut-end' || event.type === 'cnc'))
+      job.tracker.inAir(timeMs, air ? air.end - air.start : 0, lathe, this.runs.interlude);
     if (event.type === 'cut-end' || event.type === 'end' || this.events.length)
       job.takeLessons(timeMs, event.type === 'end');
   }
 
   view({ seconds, lathe }: LatheStep): PartView {
-    const { job, recorder, ended, peak } = this;
+    const { job, ended, peak } = this;
+    const recorder = this.cut?.recorder;
     const { program, signature } = job.saved;
     const progress = job.follower?.progress ?? NO_PROGRESS;
     const defaultProgram = this.saved.defaultProgram === undefined && signature ? program : this.saved.defaultProgram;
@@ -130,26 +118,8 @@ export class PartWatch {
     )
       this.saved = { program, defaultProgram, progress };
     const ahead = recorder ? (seconds - recorder.start - recorder.slices.length * SLICE_SECONDS) * paceOf(lathe) : 0;
-    const manual = recorder && this.byHand && seconds - recorder.start > (this.machine.cnc?.latencySeconds ?? 0);
-    const place = recorder && !manual ? job.tracker.place(ahead) : null;
-    const status: PartsStatus = {
-      state: !signature
-        ? 'teaching'
-        : job.follower?.otherJob
-          ? 'other-job'
-          : progress.sure
-            ? 'following'
-            : progress.astray
-              ? 'lost'
-              : 'waiting',
-      program,
-      taught: signature?.parts ?? job.teacher?.taught ?? 0,
-      teach: this.machine.parts.teach,
-      pass: place?.pass ?? null,
-      passes: signature?.passes.length ?? null,
-      firstPassInDoubt: signature?.firstPassInDoubt ?? false,
-      surfaces: job.spots.map(({ operation }) => operation),
-    };
+    const place = recorder && !this.runs.isByHand(seconds) ? job.tracker.place(ahead) : null;
+    const status = { ...job.status, pass: place?.pass ?? null };
     const draft = (): Signature | null => signature ?? job.teacher?.draft ?? null;
     return {
       status,
@@ -174,7 +144,7 @@ export class PartWatch {
   private act(change: () => void): void {
     const { tracker } = this.job;
     change();
-    if (tracker !== this.job.tracker) this.recorder = null;
+    if (tracker !== this.job.tracker) this.cut = null;
   }
 
   private switchTo(program: string | null): void {
@@ -185,14 +155,17 @@ export class PartWatch {
     this.job = this.load(program, NO_PROGRESS);
   }
 
+  private onWindow({ forces, high, low, phase, end }: Window, spectrum?: Spectrum): void {
+    if (phase === 'zeroing') this.runs.onBreak(end);
+    if (spectrum) this.peak = strongestPeak(spectrum, resultant(forces), undefined);
+    // A spectrum needs steady windows, which an interrupted stretch may not give in every part.
+    const swing = (high.fz - low.fz) / 2 / Math.max(1, forces.fz);
+    this.cut?.recorder.noteVibration(Math.max(this.peak?.share ?? 0, swing > INTERRUPTED ? Math.min(1, swing) : 0));
+  }
+
   private onReport({ lathe }: LatheStep): void {
-    const run = (this.run = runStateOf(lathe));
-    if (run === 'paused') this.interlude.held = true;
-    if (run === 'running' && this.wasIdle) this.interlude.restarted = !this.recorder || !this.byHand;
-    if (run === 'running' || run === 'paused') this.byHand = false;
-    // A link that drops out says nothing of the program, and a pause neither ends a run nor starts one.
-    if (run !== 'unknown' && run !== 'paused') this.wasIdle = run !== 'running';
-    if (this.wasIdle && !this.recorder && !this.job.tracker.part) this.followProgram(lathe);
+    this.runs.onReport(lathe);
+    if (this.runs.idle && !this.cut && !this.job.tracker.part) this.followProgram(lathe);
   }
 
   private followProgram({ cnc }: LatheStep['lathe']): void {
@@ -201,78 +174,42 @@ export class PartWatch {
     if (program) this.switchTo(program);
   }
 
-  private onTicks(ticks: Tick[], { sudden, lathe }: LatheStep): void {
-    const { recorder } = this;
-    if (recorder) {
-      for (const tick of ticks) {
-        recorder.add(tick, lathe);
-        for (const change of sudden) if (change.at === tick.end) recorder.note(change);
-      }
-      return;
-    }
-    this.recent.push(...ticks);
-    this.changes.push(...sudden);
-    const keep = ANNOUNCED_WITHIN_SECONDS + this.machine.signal.minCutSeconds;
-    const now = ticks[ticks.length - 1].end;
-    if (now - this.recent[0].end < 2 * keep) return;
-    this.recent = this.recent.filter(({ end }) => end > now - keep);
-    this.changes = this.changes.filter(({ at }) => at > now - keep);
-  }
-
-  private onCutStart(at: number, step: LatheStep): void {
-    const { lathe, cut } = step;
-    const { recent, changes, interlude } = this;
+  private onCutStart(at: number, { lathe, anchor }: LatheStep): void {
+    const { runs } = this;
+    const { start, entrySeen, ticks, changes } = this.leadIn.take(at);
+    const before = runs.beginCut(start);
     // In mid-run the name may be that of a subprogram.
-    const begun =
-      this.job.tracker.part ||
-      (this.job.teacher?.lessons.cuts.length && this.run !== 'unknown' && this.job.saved.program !== null);
-    if (!begun || interlude.restarted) this.followProgram(lathe);
-    const start = onsetOf(recent, at);
-    const joinedLate = interlude.blind && !recent.some((tick) => tick.end <= start && tick.end > start - SLICE_SECONDS);
+    const { teacher, saved } = this.job;
+    const inRun =
+      this.job.tracker.part || (teacher?.lessons.cuts.length && runs.run !== 'unknown' && saved.program !== null);
+    if (!inRun || before.restarted) this.followProgram(lathe);
     const { tracker } = this.job;
-    interlude.air = start - (this.airSince ?? start);
-    this.begun = { ...interlude };
     tracker.beginCut(
-      epochMsAt(start, cut?.anchor ?? step.anchor, this.machine.signal.sampleRate),
+      epochMsAt(start, anchor, this.machine.signal.sampleRate),
       lathe,
-      interlude,
-      joinedLate,
+      before,
+      before.blind && !entrySeen,
     );
-    this.interlude = quietInterlude();
-    this.byHand = this.run === 'ended';
-    this.recorder = new CutRecorder(start, (slice) => tracker.addSlice(slice));
-    [this.recent, this.changes] = [[], []];
-    this.onTicks(recent, { ...step, sudden: changes });
+    this.cut = { recorder: new CutRecorder(start, (slice) => tracker.addSlice(slice)), before };
+    this.cut.recorder.add(ticks, changes, lathe);
   }
 
-  private onCutEnd(
-    { flags: all }: Extract<LatheStep['event'], { type: 'cut-end' }>['cut'],
-    { cut, anchor, lathe }: LatheStep,
-  ): void {
-    const { recorder, begun, interlude } = this;
-    this.recorder = null;
-    if (!recorder || !cut) return;
-    recorder.finish();
-    const { start, end, slices } = recorder;
+  private onCutEnd(summary: CutSummary, { cut, anchor, lathe, seconds }: LatheStep): void {
+    const { tracker, follower } = this.job;
+    const open = this.cut;
+    const flags = summary.flags.filter((flag) => flag !== 'no-steady-part');
+    const broken = flags.includes('incomplete');
+    this.cut = null;
+    if (!open || !cut) return this.runs.endCut(seconds, false, broken);
+    open.recorder.finish();
+    const { start, end, slices } = open.recorder;
     const { sampleRate } = this.machine.signal;
-    const flags = all.filter((flag) => flag !== 'no-steady-part');
     const times = { startMs: epochMsAt(start, cut.anchor, sampleRate), endMs: epochMsAt(end, anchor, sampleRate) };
-    const manual = this.byHand && end - start > (this.machine.cnc?.latencySeconds ?? 0);
-    const before = this.job.follower?.lastPass;
-    const placed =
-      slices.length && !manual ? this.job.tracker.endCut({ id: cut.id, ...times, slices, flags, lathe }, begun) : null;
-    if (!slices.length || manual) this.job.tracker.dropCut();
-    // What came before a cut that was no pass still holds for the next.
-    const ignored = !placed && !!before && this.job.follower?.lastPass === before;
-    if (!ignored) this.airSince = end;
-    else
-      this.interlude = {
-        ...begun,
-        held: begun.held || interlude.held,
-        restarted: begun.restarted || interlude.restarted,
-      };
-    if (this.run === 'paused') this.interlude.held = true;
-    this.interlude.blind ||= flags.includes('incomplete');
+    const last = follower?.ledger.progress.last;
+    let placed: PlacedCut | null = null;
+    if (!slices.length || this.runs.isByHand(end)) tracker.dropCut();
+    else placed = tracker.endCut({ id: cut.id, ...times, slices, flags, lathe }, open.before);
+    this.runs.endCut(end, !!last && follower?.ledger.progress.last === last, broken);
     this.ended = slices.length ? { start, end, placed } : null;
   }
 }

@@ -5,9 +5,10 @@ import type { Slice } from './cut-recorder.js';
 import { CycleFinder, MOST_PASSES } from './cycle-finder.js';
 import { areAlike, exampleOf, reckon, type Example, type RecordedCut } from './example.js';
 import { runStateOf, type Interlude } from './lathe-run.js';
-import { partId, type OpenPart, type PassRecord } from './part-record.js';
-import { forcesAt, type Signature } from './signature.js';
-import { measureSurface, type PlacedSlice, type SurfaceSpot } from './surfaces.js';
+import { partId, type OpenPart } from './part-record.js';
+import type { Signature } from './signature.js';
+import type { SurfaceSpot } from './surfaces.js';
+import { partOf, recordOf } from './teaching-parts.js';
 import type { Place, PlacedCut, Tracker, TrackerContext } from './tracker.js';
 
 /** Parts that do not agree with the others are given up on when there are this many times as many as are needed. */
@@ -139,7 +140,7 @@ export class Teacher implements Tracker {
       rate: 1,
       cut: cut.id,
     }));
-    const record = this.recordOf(example, run.examples.push(example), slices, context.spots, example.course.seconds);
+    const record = recordOf(example, run.examples.push(example), slices, context, example.course.seconds);
     run.part.passes = [...passes, record];
     return { record, part: run.part };
   }
@@ -199,59 +200,13 @@ export class Teacher implements Tracker {
     const signature = (this.signature = buildSignature(cycle.starts.map(partAt), cycle.firstPassInDoubt));
     this.run = null;
     // Only now is it known which cuts made these parts. As many cuts as a part has, between two of them, were one too.
-    const spots = this.spotsFor(signature);
+    const context = { ...this.context, spots: this.spotsFor(signature) };
     cycle.starts.forEach((start, i) => {
       const unclaimed = start - (i ? cycle.starts[i - 1] + cycle.passes : start % cycle.passes);
       const extra = unclaimed % cycle.passes ? 0 : Math.min(unclaimed / cycle.passes, i ? Infinity : 1);
       for (let back = extra; back >= 0; back--)
-        this.announce(this.partOf(partAt(start - back * cycle.passes), signature, spots));
+        this.announce(partOf(partAt(start - back * cycle.passes), signature, context));
     });
-  }
-
-  private partOf(examples: Example[], signature: Signature, spots: readonly SurfaceSpot[]): OpenPart {
-    const passes = examples.map((example, i) => {
-      const { course, lathe, id: cut } = example;
-      const { seconds } = signature.passes[i];
-      const count = course.fz.length;
-      const slices = course.fz.map((_, k) => ({
-        ...forcesAt(course, k),
-        position: ((k + 0.5) / count) * seconds,
-        rate: seconds / course.seconds,
-        feed: course.feed[k],
-        ramp: k < 2 || k === count - 1,
-        saturated: example.flags.includes('saturated'),
-        lathe,
-        cut,
-      }));
-      const record = this.recordOf(example, i + 1, slices, spots, seconds);
-      // Only the control's last report of each cut was kept, and that may be of another stretch.
-      return { ...record, surfaces: record.surfaces.map((surface) => ({ ...surface, reports: [] })) };
-    });
-    const { startMs } = examples[0];
-    return { id: partId(this.context.machine, startMs), startMs, endMs: examples[examples.length - 1].endMs, passes };
-  }
-
-  private recordOf(
-    { id, flags, lathe }: Example,
-    pass: number,
-    slices: PlacedSlice[],
-    spots: readonly SurfaceSpot[],
-    seconds: number,
-  ): PassRecord {
-    const run = { slices, seconds, reached: seconds, paceTolerance: Math.max(0.03, 0.15 / seconds), flags };
-    const surfaces = spots
-      .filter((spot) => spot.pass === pass)
-      .flatMap((spot) => measureSurface(spot, run, this.context.latencySeconds) ?? []);
-    return {
-      pass,
-      cuts: [id],
-      whole: true,
-      flags,
-      tool: lathe.cnc?.values.tool || null,
-      surfaces,
-      wear: null,
-      excursion: null,
-    };
   }
 
   private announce(part: OpenPart): void {

@@ -17,7 +17,11 @@ export const forceOutOfEnvelope: Rule = {
     teach: () => alarm.clear(null),
     'out-of-envelope': ({ pass, excursion }) => alarm.raise(null, () => describe(pass, excursion)),
     'part-end'({ part }, { partCauses }) {
-      if (!passesLacking(part).length && !partCauses().includes('force-out-of-envelope')) alarm.clear(null);
+      const outside = part.passes.find(({ excursion }) => excursion);
+      const { excursion } = outside ?? {};
+      // Nothing was said of it while the place was only guessed.
+      if (outside && excursion && !part.placeLost) alarm.raise(null, () => describe(outside.pass, excursion));
+      else if (!passesLacking(part).length && !partCauses().includes('force-out-of-envelope')) alarm.clear(null);
     },
   }),
 };

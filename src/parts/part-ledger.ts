@@ -1,0 +1,118 @@
+import type { LastPass } from './candidates.js';
+import type { Excursion } from './compare.js';
+import { partId, type MissingPass, type OpenPart, type PassRecord } from './part-record.js';
+import type { TrackerContext } from './tracker.js';
+
+/** Where the lathe is in its cycle. Stored, so plain data. */
+export interface Progress {
+  part: OpenPart | null;
+  last: LastPass | null;
+  /** The place is known, and not just guessed. Nothing is said of a guess. */
+  sure: boolean;
+  /** Of the last pass, beyond what the reported knobs explain. */
+  rate: number;
+  missed: MissingPass | null;
+  /** Cuts that fitted badly or not at all, since the last whole part. */
+  astray: number;
+}
+
+export const NO_PROGRESS: Progress = { part: null, last: null, sure: false, rate: 1, missed: null, astray: 0 };
+
+/** A pass that was taken up again after a restart keeps the cuts and surfaces from before it. */
+function merged(earlier: PassRecord | undefined, record: PassRecord): PassRecord {
+  if (!earlier || record.cuts.includes(earlier.cuts[0])) return record;
+  const kept = earlier.surfaces.filter(
+    ({ operation }) => !record.surfaces.some((surface) => surface.operation === operation),
+  );
+  return { ...record, cuts: [...earlier.cuts, ...record.cuts], surfaces: [...kept, ...record.surfaces] };
+}
+
+/** Keeps the part in progress, and says each thing about it once. */
+export class PartLedger {
+  /** The passes of this part whose excursion has been reported. */
+  private reported = new Set<number>();
+
+  constructor(
+    private readonly context: TrackerContext,
+    private readonly passesDue: number,
+    /** Replaced at each change. */
+    public progress: Progress,
+  ) {}
+
+  /** One lost part does not get this far. */
+  get otherJob(): boolean {
+    return this.progress.astray >= Math.max(4, this.passesDue + Math.min(this.passesDue, 10));
+  }
+
+  change(changes: Partial<Progress>): void {
+    const wasOther = this.otherJob;
+    this.progress = { ...this.progress, ...changes };
+    if (this.otherJob && !wasOther) this.context.emit({ type: 'other-job' });
+  }
+
+  newPart(startMs: number): OpenPart {
+    return { id: partId(this.context.machine, startMs), startMs, endMs: startMs, passes: [] };
+  }
+
+  /** Adds a pass, or replaces what was known of it. The first one opens the part. */
+  record(record: PassRecord, { startMs, endMs }: { startMs: number; endMs: number }): OpenPart {
+    const open = this.progress.part ?? this.newPart(startMs);
+    const earlier = open.passes.find(({ pass }) => pass === record.pass);
+    const part = {
+      ...open,
+      endMs,
+      passes: [...open.passes.filter((pass) => pass !== earlier), merged(earlier, record)],
+    };
+    this.change({ part });
+    return part;
+  }
+
+  reportExcursion(pass: number, excursion: Excursion): void {
+    if (this.reported.has(pass)) return;
+    this.reported.add(pass);
+    this.context.emit({ type: 'out-of-envelope', pass, excursion });
+  }
+
+  /** What should have followed the last cut has not. */
+  reportMissing(): void {
+    const { last, sure, missed: said } = this.progress;
+    if (!last || !sure || said) return;
+    const missed = last.complete
+      ? { pass: last.index + 2, stoppedAt: null }
+      : { pass: last.index + 1, stoppedAt: last.position };
+    this.change({ missed });
+    this.context.emit({ type: 'pass-missing', ...missed });
+  }
+
+  reportFound(): void {
+    if (!this.progress.missed) return;
+    this.change({ missed: null });
+    this.context.emit({ type: 'pass-found' });
+  }
+
+  closePart(placeLost = false): void {
+    const { passesDue } = this;
+    const { part, sure, missed, last, astray } = this.progress;
+    if (!part) return;
+    const whole = part.passes.filter((pass) => pass.whole).length === passesDue;
+    const finished = last?.index === passesDue - 1 && last.complete;
+    // Every pass in its turn is proof enough of a place that was only guessed.
+    const known = sure || (whole && passesDue > 1);
+    this.change({
+      part: null,
+      last: finished ? last : null,
+      missed: null,
+      sure: known,
+      astray: whole && known ? 0 : astray,
+    });
+    this.reported = new Set();
+    const { program, spots, emit } = this.context;
+    if (known || (!astray && part.passes.length > 1))
+      emit({ type: 'part-end', part: { ...part, program, spots, passesDue, missed, placeLost: placeLost || !known } });
+  }
+
+  losePlace(): void {
+    this.closePart(true);
+    this.change({ ...NO_PROGRESS, astray: this.progress.astray + 1 });
+  }
+}
