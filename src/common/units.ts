@@ -101,12 +101,19 @@ export const unitName = (text: string): string =>
     .replace(/[\s_](per|pro|por|par)[\s_]|_/g, '/')
     .replace(/\s|(?<=[a-z])[.-](?=[a-z/])/g, '');
 
-export const worthOf = (units: Units, unit: string): number | undefined =>
-  Object.hasOwn(units, unit) ? units[unit] : undefined;
+/** As in "x10^-3 in/rev". A positive power is left out, since authors disagree on which way it goes. */
+const SCALED = /^[x×*]?10\^?[-−](\d)(\p{L}.*)$/u;
+
+export function worthOf(units: Units, unit: string): number | undefined {
+  if (Object.hasOwn(units, unit)) return units[unit];
+  const [, power, rest] = SCALED.exec(unit) ?? [];
+  const worth = rest && worthOf(units, rest);
+  return worth ? worth / 10 ** Number(power) : undefined;
+}
 
 export function isUnit(text: string): boolean {
   const name = unitName(text);
-  return ALL.some((units) => Object.hasOwn(units, name));
+  return ALL.some((units) => worthOf(units, name) !== undefined);
 }
 
 const AMOUNT = /^([+-]?)(?:(?:(\d+)[ -])?(\d+)\/(\d+)|(\d+[.,]?\d*|[.,]\d+))\s*([^\d\s.,/+-].*|1\/min)$/;

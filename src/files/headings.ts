@@ -22,6 +22,8 @@ export interface Heading {
 const SMALL_WORDS = /(?<=[\s_])(?:(?:of|de|da|do|del|della|di|du|la)[\s_]+|[dl]['’])/gi;
 /** "A:", "B-" and "R1:", which design-of-experiments software puts before a name. */
 const DESIGN_PREFIX = /^(?:Factor \d+ )?(?:[A-H]\s*:|[A-E]\s*[-–]|[RXY]\d\s*[:=–-])\s*(?=\p{L})/u;
+/** In "Ra at 10 mm" the millimetres say where the reading was taken. */
+const PLACE = /^R[az][\s_]*(?:at|@)?[\s_]*\d+[\s_]*mm$/i;
 
 export const keyOf = (text: string): string =>
   plainLetters(text)
@@ -37,6 +39,7 @@ export const wordsOf = (text: string): string[] =>
 
 function splitUnit(text: string): [name: string, ...unit: string[]] {
   if (text.length > 1 && isUnit(text)) return ['', text];
+  if (PLACE.test(text)) return [text];
   for (const { index, 0: gap } of text.matchAll(/\s+(?:in|en|em)\s+|\s*[/,:]\s*|[\s_]+/g)) {
     const rest = text.slice(index + gap.length);
     if (index && isUnit(rest)) return [text.slice(0, index), rest];

@@ -134,7 +134,8 @@ function meaningOfUnit({ labels, unit }: Heading): Meaning[] {
     one === 'depth' ? fits(unit, one) && (unit === 'mm' || !fits(unit, 'ra')) : fits(unit, one),
   );
   const vague = subject === 'depth' || subject === 'ra';
-  if (!subject || (named && vague)) return [];
+  const isFactorLetter = subject === 'depth' && labels.some(({ name }) => /^([ABC]|[Xx][123])$/.test(name));
+  if (!subject || (named && vague && !isFactorLetter)) return [];
   return [{ subject, rank: named || vague ? RANK.guess : RANK.letter, unit, phrases: [], unexplained: '' }];
 }
 

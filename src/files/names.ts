@@ -26,7 +26,8 @@ const forceAlong = (directions: string): string =>
 
 const ROUGHNESS = `roughness, surface roughness, surface finish, finish, rauheit, rauigkeit, rauhigkeit, oberflächenrauheit,
   rugosidade, rugosidade superficial, rugosidad, rugosidad superficial, rugosité, rugosité de surface, rugosità,
-  rugosità superficiale, pürüzlülük, yüzey pürüzlülüğü, yüzey pürüzlülük`;
+  rugosità superficiale, pürüzlülük, yüzey pürüzlülüğü, yüzey pürüzlülük, rauheitswert,
+  oberflächenrauigkeit, oberflächengüte, acabamento superficial, acabado superficial, état de surface, finitura superficiale`;
 
 const recommended = (name: string): Names => ({ names: `${name} recommended, recommended ${name}` });
 
@@ -34,7 +35,8 @@ export const NAMES = {
   speed: {
     names: `speed, vc, cutting speed, cut speed, surface speed, cutting velocity, velocity, schnittgeschwindigkeit,
       schnittgeschw, geschwindigkeit, velocidade, velocidade de corte, vel de corte, velocidad, velocidad de corte,
-      vitesse, vitesse de coupe, velocità, velocità di taglio, kesme hızı, hız`,
+      vitesse, vitesse de coupe, velocità, velocità di taglio, kesme hızı, hız, veloc de corte, vit de coupe,
+      vel di taglio, g96`,
     letters: 'v',
     guesses: 'cs, vt',
   },
@@ -42,34 +44,36 @@ export const NAMES = {
     names: `rpm, spindle speed, spindle, spindle rpm, rotational speed, rotation speed, rotation, revolutions, speed n,
       drehzahl, spindeldrehzahl, rotação, rotações, velocidade de rotação, revoluciones, velocidad de giro,
       velocidad de rotación, velocidad del husillo, vitesse de rotation, fréquence de rotation, vitesse de broche, giri,
-      numero di giri, velocità di rotazione, velocità del mandrino, devir, devir sayısı, iş mili devri, iş mili hızı`,
-    guesses: 'n',
+      numero di giri, velocità di rotazione, velocità del mandrino, devir, devir sayısı, iş mili devri, iş mili hızı, g97`,
+    guesses: 'n, s',
     beside: 'speed',
   },
   feed: {
     names: `feed, fn, feed rate, feed per rev, feed per revolution, feed rev, vorschub, vorschub pro umdrehung, avanço,
       taxa de avanço, avanço por rotação, avanço por volta, avance, avance por vuelta, avance por revolución,
-      avance par tour, avanzamento, avanzamento al giro, ilerleme, ilerleme miktarı, ilerleme oranı, ilerleme hızı`,
+      avance par tour, avanzamento, avanzamento al giro, ilerleme, ilerleme miktarı, ilerleme oranı, ilerleme hızı,
+      vorschub je umdrehung, avanzamento per giro, avanz, g95`,
     letters: 'f',
     guesses: 's, fr',
   },
   feedPerMinute: {
     names: `vf, feed per minute, feed per min, feed speed, feed velocity, vorschubgeschwindigkeit, velocidade de avanço,
-      velocidad de avance, vitesse d'avance, velocità di avanzamento`,
+      velocidad de avance, vitesse d'avance, velocità di avanzamento, g94`,
     beside: 'feed, feed rate, ilerleme hızı',
   },
   depth: {
     names: `depth, ap, doc, depth of cut, cutting depth, cut depth, radial depth of cut, passe, schnitttiefe, schnittiefe, spantiefe, zustellung,
       profundidade, profundidade de corte, profundidade de usinagem, prof de corte, profundidad, profundidad de corte,
       profundidad de pasada, profondeur, profondeur de passe, profondeur de coupe, profondità, profondità di taglio,
-      profondità di passata, talaş derinliği, kesme derinliği, paso derinliği, derinlik`,
+      profondità di passata, talaş derinliği, kesme derinliği, paso derinliği, derinlik, paso miktarı,
+      talaş miktarı, prof de passe, prof de pasada, prof di passata, prof di taglio`,
     letters: 'd, a',
-    guesses: 't, dc',
+    guesses: 't, dc, p, prof, paso, pasada, passata, penetração',
   },
   diameter: {
     names: `diameter, dia, diam, dm, ø, φ, durchmesser, werkstückdurchmesser, diâmetro, diamètre, çap, çapı`,
     letters: 'd',
-    beside: 'workpiece, work, part, bar, stock, outer, initial, init, peça, pieza, pièce, pezzo, iş parçası',
+    beside: 'workpiece, work, part, bar, stock, outer, initial, init, werkstück, peça, pieza, pièce, pezzo, iş parçası',
   },
   noseRadius: {
     names: `nose radius, nose r, corner radius, tip radius, tool radius, insert radius, rn, re, rε, eckenradius,
@@ -107,7 +111,8 @@ export const NAMES = {
     letters: 'f',
   },
   ra: {
-    names: `ra, measured ra, ra measured, mean ra, ra mean, ra avg, average ra, mittenrauwert, mittenrauheit, ${ROUGHNESS}`,
+    names: `ra, measured ra, ra measured, mean ra, ra mean, ra avg, average ra, mittenrauwert, mittenrauhwert,
+      mittenrauheit, ${ROUGHNESS}`,
     guesses: 'sr',
     beside: 'arithmetic, arithmetischer, aritmética, arithmétique, aritmetik',
   },
@@ -139,11 +144,12 @@ export const QUALIFIERS = {
   coded: 'coded, code, level, kodiert, codiert, stufe, codificado, codificada, nível, codé, niveau, livello, seviye',
   plain: `actual, real, réel, reale, uncoded, natural, measured, experimental, exp, observed, value, values, gemessen,
     wert, medida, medido, valor, mesuré, mesurée, valeur, misurata, valore, ölçülen, değeri, factor, faktor, fator, facteur,
-    fattore, response, resposta, respuesta, réponse, risposta`,
+    fattore, var, response, resposta, respuesta, réponse, risposta`,
   reading: `trial, reading, readings, measurement, measurements, meas, rep, repeat, replicate, replica, sample, test, run,
     no, nr, pos, position, point, pt, location, loc, side, operator, first, second, third, fourth, fifth, st, nd, rd, th,
     i, ii, iii, iv, v, vi, a, b, c, d, e, left, right, top, bottom, front, back, rear, start, begin, middle, mid, centre,
-    center, end, chuck, tailstock, deg, messung, messstelle, versuch, anfang, mitte, ende, links, rechts, medição,
+    center, end, chuck, tailstock, head, headstock, tail, x, y, z, at, mm, recheck, futter,
+    reitstock, deg, messung, messstelle, versuch, anfang, mitte, ende, links, rechts, medição,
     leitura, ponto, início, meio, fim, medición, lectura, punto, centro, final, mesure, essai, début, milieu, fin, misura,
     prova, inizio, fine, ölçüm, deneme, baş, orta, son`,
   /** What stands under one of these is worked out from measurements, or is another measure of roughness. */
@@ -156,4 +162,5 @@ export const QUALIFIERS = {
 /** Columns that keep the books or hold other results, so that none of them is a condition under an unknown name. */
 export const NO_CONDITION = `run, order, std, block, blocks, pt type, center pt, replicate, replica, rep, repeat, trial, test,
   no, nr, number, id, exp, experiment, condition, group, position, pos, tool, insert, edge, part, sample, versuch, ensaio,
-  ensayo, essai, prova, deney, wear, vb, hardness, hrc, hb, length, angle, pressure, flow, mrr, power, coolant, lead, tilt`;
+  ensayo, essai, prova, deney, wear, vb, hardness, hrc, hb, length, angle, pressure, flow, mrr, power, coolant, lead, tilt,
+  pass, passes, batch, lot, heat, material, grade, coating, operator, machine, shift, day`;

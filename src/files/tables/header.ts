@@ -115,6 +115,12 @@ function qualityOf(headings: readonly Heading[], choices: ColumnChoices): number
   return kinds.size > 1 ? 2 + Number(kinds.has('ra')) : Number(kinds.has('ra'));
 }
 
+/** A row such as "Feed, f, mm/rev, 0.1, 0.2", from a list of the factors above the table. */
+function listsLevels(cells: readonly string[]): boolean {
+  const names = cells.filter((cell) => !isUnit(cell)).map(rolesOfCell);
+  return cells.some(isAmount) && names.filter(({ length }) => length).length <= 2 && !names.flat().includes('ra');
+}
+
 function headerAround(rows: readonly Row[], at: number, choices: ColumnChoices): Header | null {
   const cells = rows[at].cells.slice(0, MOST_COLUMNS);
   const chosen = Object.values(choices).flatMap((wanted) => [String(wanted), ...String(wanted).split(/[+,]/)]);
@@ -123,6 +129,7 @@ function headerAround(rows: readonly Row[], at: number, choices: ColumnChoices):
   const named = cells.flatMap((cell, i) => (rolesOfCell(cell).length || isChosen(cell) ? i : []));
   // "Feed, 0.1, Depth, 0.5" above a table is no header.
   if (isTitle(rows[at]) || named.every((i) => isAmount(cells[i + 1]))) return null;
+  if (listsLevels(cells) && !cells.some(isChosen)) return null;
   let [start, end] = [at, at + 1];
   while (end < rows.length && end - at <= MOST_ROWS_BELOW && continuesHeader(rows[end], rows.slice(at, end))) end++;
   const isGroups = (row: Row, next: Row): boolean =>

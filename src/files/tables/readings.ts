@@ -2,9 +2,9 @@ import { groupBy } from '../../common/collections.js';
 import { InputError } from '../../common/errors.js';
 import { extent, mean } from '../../common/numbers.js';
 import { wordsOf, type Heading } from '../headings.js';
-import type { Meaning } from '../meaning.js';
+import { meaningAs, type Meaning } from '../meaning.js';
 import { QUALIFIERS } from '../names.js';
-import { keysOf, mentions } from '../vocabulary.js';
+import { keysOf, mentions, phrasesOf } from '../vocabulary.js';
 import type { Sample } from './sample.js';
 
 type Named = Meaning & { index: number; sample: Sample };
@@ -18,7 +18,7 @@ const SCATTER = 0.4;
 const ROUNDING = 0.02;
 
 const isMean = ({ phrases }: Named): boolean => phrases.some(({ key }) => MEANS.has(key));
-const isReading = ({ phrases }: Named): boolean => phrases.some(({ kind }) => kind === 'reading');
+const isReading = ({ phrases }: Meaning): boolean => phrases.some(({ kind }) => kind === 'reading');
 const nameOf = ({ phrases }: Named): string => phrases.map(({ key }) => key).join(' ');
 
 /** Whether in most rows the column lies within a share of the others' mean. */
@@ -55,14 +55,24 @@ export function roughnessColumns<T extends Named>(all: T[]): T[] | null {
   return liesApart(all) ? null : all;
 }
 
-/** The unnamed columns after a lone Ra that follow it, as when one merged heading over them is saved as CSV. */
+function isNamelessReading({ text }: Heading): boolean {
+  const phrases = phrasesOf(wordsOf(text), 'ra');
+  return /^unnamed: \d+$/i.test(text) || !!phrases?.every(({ kind }) => kind === 'reading');
+}
+
+/** The columns after a lone Ra that follow it, under "2nd reading" or, where a merged heading was saved as CSV, nothing. */
 export function unnamedReadings(index: number, headings: readonly Heading[], samples: readonly Sample[]): number[] {
   const found: number[] = [];
-  for (let next = index + 1; /^(unnamed: \d+)?$/i.test(headings.at(next)?.text ?? '-'); next++) {
-    if (!follows(samples[next], [samples[index]], SCATTER)) break;
+  for (let next = index + 1; next < headings.length && isNamelessReading(headings[next]); next++) {
+    // The highest reading can lie far from the lowest, so from the third on each is held against the mean of all.
+    const others = (found.length ? [index, ...found, next] : [index]).map((one) => samples[one]);
+    if (!follows(samples[next], others, SCATTER)) break;
     found.push(next);
   }
-  return found;
+  const readings = found.map((next) => samples[next]);
+  const isTheirMean =
+    found.some((next) => headings[next].text) && found.length > 1 && follows(samples[index], readings, ROUNDING);
+  return isTheirMean ? [] : found;
 }
 
 /** A mean of some of the readings, or of those of two tables side by side, would pass for a right one. */
@@ -73,7 +83,8 @@ export function checkReadings(
   headings: readonly Heading[],
   samples: readonly Sample[],
 ): void {
-  if (taken.length < 2) return;
+  const lone = taken.length === 1 && meaningAs(headings[taken[0]], 'ra');
+  if (taken.length < 2 && !(lone && isReading(lone))) return;
   const isMissed = (index: number): boolean => {
     const words = wordsOf(headings[index].text);
     const readings = taken.map((one) => samples[one]);
@@ -89,6 +100,6 @@ export function checkReadings(
     missed === undefined
       ? `column ${second} is a second feed, so the columns of Ra may be of different cuts`
       : `column ${missed} "${headings[missed].text}" may be one more reading of Ra`;
-  const likely = missed === undefined ? [first] : [...taken, missed];
+  const likely = missed === undefined ? [first] : [...taken, ...unused.filter(isMissed)].sort((a, b) => a - b);
   throw new InputError(`${cause}: say which to take, such as with --columns ra=${likely.join('+')}`);
 }

@@ -7,7 +7,6 @@ import type { MeasuredCut, ModelInput } from '../../models/model.js';
 import { isMissing } from '../cells.js';
 import { listHeadings } from '../headings.js';
 import { inFile } from '../input-file.js';
-import { meaningAs } from '../meaning.js';
 import { assignColumns, type Column } from './columns.js';
 import { derive } from './derive.js';
 import { continuesCut, fillDown } from './fill-down.js';
@@ -17,8 +16,9 @@ import { checkReadings } from './readings.js';
 import { CONDITION_ROLES, FORCE_ROLES, LABEL_ROLES, type ColumnRole, type Values } from './roles.js';
 import { readRow, slipFinder, type UsableRow } from './rows.js';
 import { markOf, samplesOf } from './sample.js';
-import { checkFactors, unusedColumns, type UnusedColumn } from './unused.js';
-import { axisWarning, checkUnits, refuseCoded, strayWarnings } from './value-checks.js';
+import { checkUnits } from './unit-checks.js';
+import { checkFactors, loneDiameter, unusedColumns, type UnusedColumn } from './unused.js';
+import { axisWarning, refuseCoded, strayWarnings } from './value-checks.js';
 
 export interface Table {
   cuts: MeasuredCut[];
@@ -106,7 +106,7 @@ function tableOf(grid: Grid, options: TableOptions): Table {
     warnings.push(
       `column "${heading || index}" is taken as ${role}, since its values suit that; if it is not, give --ignore ${index}`,
     );
-  const hasDiameter = 'diameter' in constants || unused.some(({ index }) => meaningAs(headings[index], 'diameter'));
+  const diameter = loneDiameter(headings, samples, unused, options);
   refuseDoubled(columns, constants);
   refuseCoded(columns, options);
   const indexesOf = (wanted: ColumnRole): number[] =>
@@ -119,7 +119,7 @@ function tableOf(grid: Grid, options: TableOptions): Table {
       headings,
       samples,
     );
-  warnings.push(...checkFactors(headings, samples, columns, options), ...checkUnits(columns, options, hasDiameter));
+  warnings.push(...checkFactors(headings, samples, columns, options), ...checkUnits(columns, options, diameter));
 
   const numeric = columns.filter(({ role }) => !LABEL_ROLES.includes(role));
   const mark = markOf(

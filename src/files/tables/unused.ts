@@ -1,12 +1,13 @@
 import { InputError } from '../../common/errors.js';
 import { listHeadings, wordsOf, type Heading } from '../headings.js';
-import { fits, meaningsOf, RANK } from '../meaning.js';
+import { fits, meaningAs, meaningsOf, RANK } from '../meaning.js';
 import { NO_CONDITION } from '../names.js';
 import { isUnit } from '../../common/units.js';
 import { keysOf, mentions } from '../vocabulary.js';
 import { looksLike } from './candidates.js';
 import { isCentred, isNumbered } from './coded.js';
 import { ignoredColumns, type Column } from './columns.js';
+import { mayMoveRa } from './influence.js';
 import { matters, type TableOptions } from './options.js';
 import type { ColumnRole } from './roles.js';
 import { isSetting, type Sample } from './sample.js';
@@ -31,11 +32,34 @@ export const unusedColumns = (
 export const listUnused = (unused: readonly UnusedColumn[]): string =>
   unused.map(({ index, heading }) => `${index} ${heading ? `"${heading.slice(0, 40)}"` : '(no heading)'}`).join(', ');
 
+export type LoneDiameter = 'named' | 'possible' | null;
+
+/** A diameter is of use only with a spindle speed, so without one it hints that the "speed" is the spindle's. */
+export function loneDiameter(
+  headings: readonly Heading[],
+  samples: readonly Sample[],
+  unused: readonly UnusedColumn[],
+  options: TableOptions,
+): LoneDiameter {
+  const ignored = ignoredColumns(headings, options);
+  const indexes = unused.map(({ index }) => index).filter((index) => !ignored.includes(index));
+  const has = (role: ColumnRole): boolean => indexes.some((index) => meaningAs(headings[index], role));
+  if (has('rpm')) return null;
+  if (has('diameter') || options.constants?.diameter) return 'named';
+  const isUnknown = (heading: Heading): boolean =>
+    !meaningsOf(heading).length && !mentions(wordsOf(heading.text), BOOKKEEPING);
+  const couldBeOne = (index: number): boolean =>
+    isUnknown(headings[index]) && looksLike('diameter', { sample: samples[index], unit: headings[index].unit });
+  return indexes.some(couldBeOne) ? 'possible' : null;
+}
+
+const isNamedLikeSpeed = ({ unit, text }: Heading): boolean => fits(unit, 'rpm') || /speed/i.test(text);
+
 /** Whether a column with an unknown name is varied as a trial varies this condition. */
 function couldBe(role: ColumnRole, heading: Heading, sample: Sample): boolean {
   const { unit } = heading;
   if (sample.levels.length < 2) return false;
-  if (role === 'speed' && (fits(unit, 'rpm') || /speed/i.test(heading.text))) return true;
+  if (role === 'speed' && isNamedLikeSpeed(heading)) return true;
   if (sample.levels.length === sample.byRow.length || !isSetting(sample)) return false;
   if (meaningsOf(heading).some(({ rank }) => rank > RANK.letter) || mentions(wordsOf(heading.text), BOOKKEEPING))
     return false;
@@ -43,7 +67,7 @@ function couldBe(role: ColumnRole, heading: Heading, sample: Sample): boolean {
   return isCentred(sample) || isNumbered(sample) || looksLike(role, { sample, unit: '' });
 }
 
-/** A model that ignores a factor looks as sure of itself as any, so a factor that seems to be missed stops the fit. */
+/** A model that ignores a factor looks as sure of itself as any, so one that seems to be missed, and to move Ra, stops the fit. */
 export function checkFactors(
   headings: readonly Heading[],
   samples: readonly Sample[],
@@ -70,9 +94,10 @@ export function checkFactors(
     if (!suspects.length)
       return `no column is the ${role}, so the model cannot tell when that changes; --${role} gives it, if it was constant`;
     const [{ index }] = suspects;
-    throw new InputError(
+    const doubt =
       `no column is known as the ${role}, and ${listUnused(suspects)} could be it. If so, give --columns ${role}=${index}; ` +
-        `if not, give the ${role} with --${role}, or --ignore ${suspects.map((one) => one.index).join(',')}`,
-    );
+      `if not, give the ${role} with --${role}, or --ignore ${suspects.map((one) => one.index).join(',')}`;
+    if (suspects.some((one) => mayMoveRa(samples[one.index], columns))) throw new InputError(doubt);
+    return doubt;
   });
 }
