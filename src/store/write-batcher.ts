@@ -12,6 +12,8 @@ const ACTION_MS = 5000;
 /** While the disk hangs, this many entries are held for it; they are in the outputs' own queues as well. */
 const MOST_HELD = 20_000;
 
+export const LOADING = 'the stored state is being loaded';
+
 /** Gathers writes into batches, with one on its way to the disk at a time. */
 export class WriteBatcher {
   /** Emits after each write. */
@@ -44,7 +46,7 @@ export class WriteBatcher {
     const { stored, lostWhileStalled } = this;
     return {
       ...stored,
-      problem: stored.problem ?? (this.outdated ? 'the stored state is being loaded' : null),
+      problem: stored.problem ?? (this.outdated ? LOADING : null),
       unsavedLost: stored.unsavedLost + lostWhileStalled.messages,
       unsavedDropped: stored.unsavedDropped + lostWhileStalled.items,
     };
@@ -107,14 +109,19 @@ export class WriteBatcher {
       [this.batch, this.next, this.wanted] = [emptyBatch(), { patient: [], impatient: [] }, false];
       const release = (...lists: (() => void)[][]): void =>
         lists.flatMap((list) => list.splice(0)).forEach((resolve) => resolve());
-      const impatience = setTimeout(() => {
+      let answered = false;
+      const stopWaiting = (): void => {
+        if (answered) return;
         this.stalled = true;
         release(impatient, this.next.impatient);
-      }, PATIENCE_MS);
+      };
+      // When this thread has been busy, the timer runs ahead of an answer that has long been there.
+      const impatience = setTimeout(() => setImmediate(stopWaiting), PATIENCE_MS);
       const hung = setTimeout(() => this.report({ ...this.stored, problem: 'the disk does not answer' }), HUNG_MS);
       const health = await this.store
         .call('write', batch)
         .catch((error) => ({ ...this.stored, problem: describeError(error) }));
+      answered = true;
       clearTimeout(impatience);
       clearTimeout(hung);
       this.stalled = false;
