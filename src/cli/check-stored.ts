@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { describeError } from '../common/errors.js';
 import type { Plan } from '../daemon/plan.js';
-import { notesOnNewMachines, startingState } from '../daemon/stored-machines.js';
+import { followRenames, startingState } from '../daemon/stored-machines.js';
 import { openForReading } from '../store/data-folder.js';
 import { databasePath, select } from '../store/database.js';
 
@@ -13,8 +13,10 @@ export function warningsOnStored({ config, machines }: Plan): string[] {
     const { db } = openForReading(path);
     const states = new Map(select<[string, string]>(db, "SELECT key, body FROM state WHERE key LIKE 'machine:%'"));
     db.close();
+    const { rows, notes } = followRenames(states, config.machines, config.machines);
+    for (const [key, json] of rows) states.set(key, json);
     return [
-      ...notesOnNewMachines(states, config.machines),
+      ...notes,
       ...machines.flatMap((plan) => startingState(states, plan).notes.map((note) => `${plan.config.id}: ${note}`)),
     ];
   } catch (error) {

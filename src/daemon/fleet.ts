@@ -7,13 +7,15 @@ import type { SavedJob } from '../parts/job.js';
 import { ModbusBuses } from '../sources/modbus/bus.js';
 import type { AlarmMessage, MachineState, Message, StatusMessage } from '../vocabulary/messages.js';
 import { MachineRunner, type MachinePlan } from './machine-runner.js';
-import { jobKey, JOBS, machineKey, notesOnNewMachines, startingState } from './stored-machines.js';
+import { followRenames, jobKey, JOBS, machineKey, startingState } from './stored-machines.js';
+
+const configsOf = (plans: MachinePlan[]): MachinePlan['config'][] => plans.map(({ config }) => config);
 
 /** The running machines. Applying a plan restarts only those that it changes. */
 export class Fleet {
   readonly runners = new Map<string, MachineRunner>();
   private readonly changed = new Set<string>();
-  private readonly changedJobs = new Set<string>();
+  private readonly changedRows = new Set<string>();
   private readonly buses = new ModbusBuses();
 
   constructor(
@@ -58,16 +60,17 @@ export class Fleet {
 
   /** JSON by key, of all that has changed since the last call. */
   takeChangedStates(): [string, string][] {
-    const states = [...this.changed].map((id): [string, string] => [machineKey(id), this.stateOf(id) ?? '']);
-    for (const key of this.changedJobs) states.push([key, this.stored.get(key) ?? '']);
+    const states = [...this.changedRows].map((key): [string, string] => [key, this.stored.get(key) ?? '']);
+    // These come last, since a running machine is ahead of its row.
+    for (const id of this.changed) states.push([machineKey(id), this.stateOf(id) ?? '']);
     this.changed.clear();
-    this.changedJobs.clear();
+    this.changedRows.clear();
     return states;
   }
 
   saveAllAgain(): void {
     for (const id of this.runners.keys()) this.changed.add(id);
-    for (const key of this.stored.keys()) if (key.startsWith(JOBS)) this.changedJobs.add(key);
+    for (const key of this.stored.keys()) if (key.startsWith(JOBS)) this.changedRows.add(key);
   }
 
   private running(only?: string | null): MachineRunner[] {
@@ -75,8 +78,12 @@ export class Fleet {
   }
 
   private stateOf(id: string): string | undefined {
-    const runner = this.runners.get(id);
-    return runner ? JSON.stringify(runner.machine.saved) : this.stored.get(machineKey(id));
+    return this.runners.get(id)?.storedState ?? this.stored.get(machineKey(id));
+  }
+
+  private store(key: string, json: string): void {
+    this.stored.set(key, json);
+    this.changedRows.add(key);
   }
 
   /** Returns the machines that are ready to start. */
@@ -86,15 +93,12 @@ export class Fleet {
     );
     await Promise.all(outdated.map(([id]) => this.remove(id)));
     const fresh = plans.filter(({ config }) => !this.runners.has(config.id));
-    const states = new Map([...this.stored, ...[...this.runners.keys()].map((id) => [machineKey(id), ''] as const)]);
-    for (const note of notesOnNewMachines(
-      states,
-      plans.map(({ config }) => config),
-    ))
-      this.parts.log.warn(note);
+    const renames = followRenames(this.stored, configsOf(fresh), configsOf(plans));
+    for (const [key, json] of renames.rows) this.store(key, json);
+    for (const note of renames.notes) this.parts.log.warn(note);
     const prepared: MachineRunner[] = [];
     for (const plan of fresh) {
-      const { id, formerly = id } = plan.config;
+      const { id } = plan.config;
       for (const operation of plan.settings.operations) {
         const { model, modelKey } = operation;
         if (model && modelKey && isAdaptive(model)) operation.model = await learners.use(modelKey, model);
@@ -108,14 +112,8 @@ export class Fleet {
             this.changed.add(id);
             this.parts.save();
           },
-          storedJob: (program) =>
-            JSON.parse(
-              this.stored.get(jobKey(id, program)) ?? this.stored.get(jobKey(formerly, program)) ?? 'null',
-            ) as SavedJob | null,
-          saveJob: (job) => {
-            this.stored.set(jobKey(id, job.program), JSON.stringify(job));
-            this.changedJobs.add(jobKey(id, job.program));
-          },
+          storedJob: (program) => JSON.parse(this.stored.get(jobKey(id, program)) ?? 'null') as SavedJob | null,
+          saveJob: (job) => this.store(jobKey(id, job.program), JSON.stringify(job)),
           busOf: this.buses.for(id),
         }),
       );
@@ -136,7 +134,7 @@ export class Fleet {
     const runner = this.find(id);
     await runner.stop();
     await this.buses.release(id);
-    this.stored.set(machineKey(id), JSON.stringify(runner.machine.saved));
+    this.stored.set(machineKey(id), runner.storedState);
     this.runners.delete(id);
   }
 }

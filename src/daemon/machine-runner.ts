@@ -5,6 +5,7 @@ import type { Log } from '../common/log.js';
 import type { MachineConfig } from '../config/machine-schema.js';
 import { OverrideWriter } from '../control/override-writer.js';
 import { KNOB_UNSEEN } from '../control/wiring-warnings.js';
+import type { ModelDigests } from '../machine/carry-over.js';
 import { RunningMachine } from '../machine/running-machine.js';
 import type { SavedMachine } from '../machine/saved-machine.js';
 import type { MachineOutput } from '../machine/to-messages.js';
@@ -26,6 +27,7 @@ export interface MachinePlan {
   openSource: (busOf: BusOf) => Observable<SourceEvent>;
   /** Differs when the machine's configuration or one of its model files does. */
   fingerprint: string;
+  modelDigests: ModelDigests;
 }
 
 export interface RunnerParts {
@@ -62,6 +64,11 @@ export class MachineRunner {
     );
     this.job = this.machine.snapshot.parts?.job;
     this.knobWarningDue = plan.config.feedOverride.apply && !plan.warnings.includes(KNOB_UNSEEN);
+  }
+
+  /** As JSON. */
+  get storedState(): string {
+    return JSON.stringify({ ...this.machine.saved, modelDigests: this.plan.modelDigests });
   }
 
   start(): void {

@@ -1,8 +1,10 @@
+import { createHash } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { loadConfig } from '../config/load.js';
 import type { MachineConfig } from '../config/machine-schema.js';
 import type { Config } from '../config/schema.js';
+import type { ModelDigests } from '../machine/carry-over.js';
 import {
   machineWarnings,
   checkAgainstModels,
@@ -22,6 +24,10 @@ export interface Plan {
   machines: MachinePlan[];
 }
 
+/** Layout and line ends do not count. */
+const digestOf = (path: string): string =>
+  createHash('sha256').update(readFileSync(path, 'utf8').replace(/\s/g, '')).digest('hex').slice(0, 16);
+
 async function planMachine(config: MachineConfig, folder: string, load: ModelLoader): Promise<MachinePlan> {
   const { source, operations } = config;
   const modelFiles = operations
@@ -31,24 +37,20 @@ async function planMachine(config: MachineConfig, folder: string, load: ModelLoa
     config,
     modelFiles.map((path) => existsSync(path) && readFileSync(path, 'latin1')),
   ]);
-  const warnings = machineWarnings(config);
+  const modelDigests = operations.flatMap(({ id, model }): ModelDigests => {
+    const path = resolve(folder, model);
+    return existsSync(path) ? [[id, digestOf(path)]] : [];
+  });
+  const common = { config, warnings: machineWarnings(config), fingerprint, modelDigests };
   if (source.type !== 'recording') {
     return {
-      config,
-      warnings,
-      fingerprint,
+      ...common,
       settings: machineSettings(config, source.sampleRate, load),
       openSource: (busOf) => deviceStream(source, busOf),
     };
   }
   const { sampleRate, stream } = await (await import('./recording-source.js')).recordingSource(source);
-  return {
-    config,
-    warnings,
-    fingerprint,
-    settings: machineSettings(config, sampleRate, load),
-    openSource: () => stream,
-  };
+  return { ...common, settings: machineSettings(config, sampleRate, load), openSource: () => stream };
 }
 
 export async function planFrom(config: Config, folder: string, load = modelLoader(folder)): Promise<Plan> {

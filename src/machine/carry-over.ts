@@ -1,6 +1,26 @@
+import type { SavedBaseline } from '../alarms/baselines.js';
 import { operationOf } from '../roughness/operation.js';
 import type { MachineSettings, OperationSettings } from '../stream/settings.js';
 import type { SavedMachine } from './saved-machine.js';
+
+const ADAPTIVE = 'adaptive:';
+
+/** What an operation ran with. `fit` can write another model under the same name, so a model file also has a digest. */
+interface ModelInUse {
+  key?: string | null;
+  digest?: string;
+}
+
+/** An operation that has left the configuration keeps `left`, in case it comes back or is named by `formerly`. */
+type StoredOperation = SavedBaseline & { left?: { model: ModelInUse; selected: boolean } };
+
+/** By operation, for those whose model is a file. */
+export type ModelDigests = [string, string][];
+
+export interface StoredMachine extends Partial<SavedMachine> {
+  operations?: [string, StoredOperation][];
+  modelDigests?: ModelDigests;
+}
 
 export interface CarriedOver {
   saved: Partial<SavedMachine>;
@@ -8,60 +28,90 @@ export interface CarriedOver {
   notes: string[];
 }
 
-/** Gives what was stored under an operation's former name to the operation. */
-function renamed(saved: Partial<SavedMachine>, { id, formerly }: OperationSettings): Partial<SavedMachine> {
-  const { operations = [], edges = [], alarms = [], models, selected } = saved;
-  const known = (name: string | undefined): boolean => (models ?? operations).some(([stored]) => stored === name);
-  if (!known(formerly) || known(id)) return saved;
+const valueFor = <T>(pairs: [string, T][] | undefined, id: string | undefined): T | undefined =>
+  pairs?.find(([name]) => name === id)?.[1];
+
+const isTaught = ({ baseline }: SavedBaseline): boolean => baseline.cuts.length > 0 || !!baseline.pinned;
+
+/** Moves what is stored under an operation's former name to the operation, so it happens only once. */
+function renamed(saved: StoredMachine, { id, formerly }: OperationSettings, notes: string[]): StoredMachine {
+  const { operations = [], edges = [], alarms = [], models, modelDigests, selected, chosen } = saved;
+  const [former, own] = [valueFor(operations, formerly), valueFor(operations, id)];
+  if (!former) return saved;
+  if (own && isTaught(own))
+    notes.push(`operation ${id}: the baseline of ${formerly} replaces the one that was taught under its new id`);
   const rename = <T>(pairs: [string, T][], prefix = ''): [string, T][] =>
     pairs
       .filter(([name]) => name !== prefix + id)
       .map(([name, value]) => [name === prefix + formerly ? prefix + id : name, value]);
+  // An edge that has been used under the new name may be another insert.
+  const edgeInUse = own && !own.left && valueFor(edges, `operation ${id}`)?.since;
+  const wasSelected = selected === formerly || (former.left?.selected && !chosen);
   return {
     ...saved,
-    selected: selected === formerly ? id : selected,
+    selected: wasSelected ? id : selected,
     operations: rename(operations),
-    edges: rename(edges, 'operation '),
+    edges: edgeInUse ? edges : rename(edges, 'operation '),
     models: models && rename(models),
+    modelDigests: modelDigests && rename(modelDigests),
     alarms: alarms.map((alarm) => (alarm.subject === formerly ? { ...alarm, subject: id } : alarm)),
   };
 }
 
-/** Fits a machine's stored state to its settings, which may have been edited since. */
-export function carryOver(stored: Partial<SavedMachine>, machine: MachineSettings): CarriedOver {
-  const saved = machine.operations.reduce(renamed, stored);
-  const models = new Map(saved.models);
+function leftBehind(id: string, stored: StoredOperation, model: ModelInUse): string[] {
+  const learned = model.key?.startsWith(ADAPTIVE);
+  if (stored.left || !(learned || isTaught(stored))) return [];
+  const left = learned ? 'its baseline and what it learned from readings are' : 'its baseline is';
+  return [`the operation ${id} is gone, and ${left} left behind. If it was renamed, add "formerly: ${id}" to it`];
+}
+
+/** For an operation that goes on. Its pinned interval holds only for the model that it was pinned under. */
+function fitted(
+  stored: SavedBaseline,
+  was: ModelInUse,
+  now: OperationSettings,
+  digest: string | undefined,
+): { kept: SavedBaseline; notes: string[] } {
+  const { programmed, baseline } = stored;
   const notes: string[] = [];
-  const operations = (saved.operations ?? []).map(
-    ([id, { programmed, baseline }]): NonNullable<typeof saved.operations>[number] => {
-      const now = machine.operations.find((operation) => operation.id === id);
-      const was = models.get(id);
-      const learned = was?.startsWith('adaptive:');
-      const taught = baseline.cuts.length > 0 || !!baseline.pinned;
-      // Release 1.0.0 did not store which operations it ran.
-      if (!now && (saved.models ? was !== undefined : true) && (taught || learned)) {
-        const left = learned ? 'its baseline and what it learned from readings are' : 'its baseline is';
-        notes.push(
-          `the operation ${id} is gone, and ${left} left behind. If it was renamed, add "formerly: ${id}" to it`,
-        );
-      }
-      if (!now) return [id, { programmed, baseline }];
-      if (taught && !now.at && JSON.stringify(programmed) !== JSON.stringify(operationOf(now).programmed))
-        notes.push(
-          `operation ${id}: its conditions have changed, so its baseline${baseline.pinned ? ' and its pinned interval are' : ' is'} reset`,
-        );
-      const changed = !!was && was !== now.modelKey;
-      if (changed && learned)
-        notes.push(
-          `operation ${id}: its readings so far belong to ${was}, and ${now.modelKey} does not learn from them`,
-        );
-      if (changed && now.expected)
-        notes.push(`operation ${id}: its model has changed, so check that "expected" still fits`);
-      if (!changed || !baseline.pinned) return [id, { programmed, baseline }];
-      notes.push(`operation ${id}: its model has changed, so its pinned interval is dropped`);
-      return [id, { programmed, baseline: { ...baseline, pinned: null } }];
-    },
-  );
+  if (isTaught(stored) && !now.at && JSON.stringify(programmed) !== JSON.stringify(operationOf(now).programmed))
+    notes.push(
+      `its conditions have changed, so its baseline${baseline.pinned ? ' and its pinned interval are' : ' is'} reset`,
+    );
+  const otherName = !!was.key && was.key !== now.modelKey;
+  const losesReadings = otherName && !!was.key?.startsWith(ADAPTIVE);
+  // A file that has only been moved is the same model.
+  const changed = losesReadings || (was.digest && digest ? was.digest !== digest : otherName);
+  if (losesReadings) {
+    const advice = now.modelKey?.startsWith(ADAPTIVE)
+      ? `. To keep them, add "learnAs: ${was.key?.slice(ADAPTIVE.length)}" to it`
+      : '';
+    notes.push(`its readings so far belong to ${was.key}, and ${now.modelKey} does not learn from them${advice}`);
+  }
+  if (changed && now.expected) notes.push('its model has changed, so check that "expected" still fits');
+  if (changed && baseline.pinned) notes.push('its model has changed, so its pinned interval is dropped');
+  return { kept: { programmed, baseline: changed ? { ...baseline, pinned: null } : baseline }, notes };
+}
+
+/** Fits a machine's stored state to its settings, which may have been edited since. */
+export function carryOver(stored: StoredMachine, machine: MachineSettings, digests: ModelDigests): CarriedOver {
+  const notes: string[] = [];
+  const saved = machine.operations.reduce((state, operation) => renamed(state, operation, notes), stored);
+  const operations = (saved.operations ?? []).map(([id, operation]): [string, StoredOperation] => {
+    // Release 1.0.0 did not store its models.
+    const model = operation.left?.model ?? {
+      key: valueFor(saved.models, id),
+      digest: valueFor(saved.modelDigests, id),
+    };
+    const now = machine.operations.find((one) => one.id === id);
+    if (!now) {
+      notes.push(...leftBehind(id, operation, model));
+      return [id, { left: { model, selected: saved.selected === id }, ...operation }];
+    }
+    const fit = fitted(operation, model, now, valueFor(digests, id));
+    notes.push(...fit.notes.map((note) => `operation ${id}: ${note}`));
+    return [id, fit.kept];
+  });
   const [first] = machine.operations;
   if (first && !machine.parts && saved.selected && !machine.operations.some(({ id }) => id === saved.selected))
     notes.push(`the chosen operation ${saved.selected} is gone, so ${first.id} is chosen`);
