@@ -49,6 +49,16 @@ export function influxOutput(config: InfluxConfig): Output {
     return status === 200 && !body.includes('"error"');
   }
 
+  /** No database takes a write at a path that it does not know. */
+  async function confirmsAnything(): Promise<boolean> {
+    const url = new URL(config.url);
+    url.pathname = `${url.pathname.replace(/\/$/, '')}/no-such-path`;
+    const elsewhere = influxClient({ ...config, url: url.href });
+    const answer = await elsewhere.ask((library) => library.writePoints([]), PREPARE_MS).catch(() => null);
+    elsewhere.close();
+    return !!answer && isConfirmation(answer);
+  }
+
   return {
     id: 'influx',
     label: `InfluxDB at ${publicUrl(config.url)}`,
@@ -81,6 +91,11 @@ export function influxOutput(config: InfluxConfig): Output {
         return { sure: true, detail: `the database "${database}" does not exist yet, and will be created` };
       }
       demandReady(answer);
+      if (isConfirmation(answer) && !('x-influxdb-version' in answer.headers) && (await confirmsAnything()))
+        return {
+          sure: false,
+          detail: 'it confirms a write to any path, so it may store nothing: is this the right url?',
+        };
       return isConfirmation(answer)
         ? { sure: true, detail: `it takes writes to "${database}"` }
         : {

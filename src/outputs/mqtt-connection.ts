@@ -13,6 +13,8 @@ const NO_ENTRY = [4, 5, 134, 135];
 const NOT_AUTHORISED = 135;
 /** Topic name invalid, packet too large, payload format invalid. */
 const BAD_MESSAGE = [144, 149, 153];
+/** How the library words an answer that it cannot read. */
+const NOT_MQTT = /malformed packet|cannot parse|invalid header flag/i;
 /** An upper bound of what a packet holds besides its topic and payload. */
 const HEADER_BYTES = 64;
 
@@ -88,6 +90,11 @@ export async function connectToBroker(config: MqttConfig, will?: IClientOptions[
       return newer ?? older;
     });
   } catch (error) {
+    if (NOT_MQTT.test(describeError(error)))
+      throw new DeliveryError(
+        'passing',
+        'what answers there does not speak MQTT: check the port, and mqtt:// against mqtts://',
+      );
     throw hasCode(error, NO_ENTRY)
       ? new DeliveryError('blocked', `${describeError(error)}: check the username and password`)
       : error;

@@ -120,7 +120,10 @@ export function mqttOutput(config: MqttConfig, daemon: MqttDaemon): Output {
       try {
         if (connection.version !== 5) return { sure: false, detail: `it lets this user in, but ${BLIND}` };
         for (const machine of [null, ...daemon.machineIds()]) await connection.publish(topicOf(machine, 'check'), '{}');
-        return { sure: true, detail: `it lets this user publish under ${config.topic}/` };
+        return {
+          sure: true,
+          detail: `it lets this user publish to the check topics; the access list must allow all of ${config.topic}/#`,
+        };
       } finally {
         connection.client.end();
       }

@@ -60,7 +60,8 @@ export function webhook(address: string, { secret, timeoutSeconds }: HookConfig)
       // A made-up alarm could stop a line, so it is only asked what it accepts.
       const { status, ok } = await request('OPTIONS', {});
       if (status >= 300 && status < 400) throw new Error(`it answered ${status}, a redirect, which is not followed`);
-      const reached = ok || status === 405 || status === 501;
+      // A 405 is about this path. A 501 is about the whole server, so the path may still be wrong.
+      const reached = ok || status === 405;
       return {
         sure: reached,
         detail: `it answers${reached ? '' : `, but with ${status} to an OPTIONS request`}; no message was sent`,

@@ -4,6 +4,7 @@ import { hookOutput } from '../../src/outputs/hooks.js';
 import { noAnswer } from '../../src/outputs/http-failures.js';
 import { encodePoint } from '../../src/outputs/influx-points.js';
 import { influxOutput } from '../../src/outputs/influx.js';
+import { connectToBroker } from '../../src/outputs/mqtt-connection.js';
 import { startReceiver } from '../support/services.js';
 
 const ALARM = {
@@ -174,4 +175,43 @@ test('a command is not run for a stale alarm', async () => {
   await expect(hook.send([item])).rejects.toThrow('it ended with 3');
   vi.setSystemTime(Date.now() + 61_000);
   await expect(hook.send([item]).finally(vi.useRealTimers)).rejects.toThrow('the alarm is over 60 s old');
+});
+
+test('a trial is unsure of a server that confirms any path, and sure of one that knows only /write', async () => {
+  const server = await startReceiver();
+  const output = influxOutput({ url: server.url, database: 'x' });
+  expect(await output.tryOut()).toMatchObject({ sure: false, detail: expect.stringContaining('any path') });
+  server.respond = (response, { url }) => response.writeHead(url.startsWith('/write') ? 204 : 400).end();
+  expect(await output.tryOut()).toMatchObject({ sure: true });
+  await output.close!();
+});
+
+test.for([
+  [405, true],
+  [501, false],
+] as const)('a webhook that answers %i to OPTIONS is known to be there: %s', async ([status, sure]) => {
+  const { url } = await startReceiver((response) => response.writeHead(status).end());
+  expect(await hookOutput(hookSchema.parse({ url }), '.').tryOut()).toMatchObject({ sure });
+});
+
+test('a web server at the address of the broker is named as such', async () => {
+  const { url } = await startReceiver();
+  await expect(connectToBroker({ url: url.replace('http', 'mqtt'), topic: 't' })).rejects.toThrow(
+    'does not speak MQTT',
+  );
+});
+
+test("a part's forecast reaches InfluxDB, without the bound that is unknown", () => {
+  const part = {
+    ...(ALARM as object),
+    type: 'part',
+    machine: 'm',
+    start: '2026-01-01T00:00:00Z',
+    end: '2026-01-01T00:00:00Z',
+  };
+  const partsLeft = { value: 9, lower: 4, upper: null };
+  const [{ fields }] = JSON.parse(
+    encodePoint({ ...part, reasons: [], alarms: [], surfaces: [], partsLeft } as never, 1)!,
+  );
+  expect([fields.partsLeft, fields.partsLeftLower, 'partsLeftUpper' in fields]).toEqual([9, 4, false]);
 });
