@@ -61,7 +61,7 @@ export class DaemonAlarms {
       return this.set(
         id,
         news.reason &&
-          `${label} is failing: ${news.reason}. Monitoring goes on. Check that it runs and can be reached.`,
+          `${label} is failing: ${news.reason.replace(/[^.?]$/, '$&.')} Monitoring goes on. Check that it runs and can be reached.`,
       );
     this.set(
       id + DROPPED,
@@ -83,15 +83,16 @@ export class DaemonAlarms {
     }
   }
 
-  /** Returns whether a damaged database has just been replaced by an empty one. */
-  onStore({ problem, setAside, overflowed, unsavedLost, unsavedDropped }: StoreHealth): boolean {
+  /** Returns whether a damaged database has just been replaced by an empty one. A `passing` problem changes no alarm. */
+  onStore({ problem, setAside, overflowed, unsavedLost, unsavedDropped }: StoreHealth, passing = false): boolean {
     const { seen } = this;
     this.seen = { setAside: setAside.length, overflowed, unsaved: unsavedLost + unsavedDropped };
     this.board.endDueShelving();
     this.board.clearWhere((alarm) => tellsOfLoss(alarm) && alarm.acknowledged);
 
     const advice = problem?.includes('no permission') ? '' : ' Check the disk that holds dataDir.';
-    this.set(STORE, problem && `Nothing is being saved: ${problem}. Monitoring and alarms go on.${advice}`);
+    if (!passing)
+      this.set(STORE, problem && `Nothing is being saved: ${problem}. Monitoring and alarms go on.${advice}`);
     if (overflowed > seen.overflowed) this.overflowedAt = performance.now();
     this.set(
       OVERFLOW,

@@ -6,6 +6,7 @@ import type { Backend } from '../server/backend.js';
 import { Server } from '../server/server.js';
 import { Store } from '../store/store.js';
 import { DAEMON_KEY, type Loaded, type StoreHealth } from '../store/types.js';
+import { LOADING } from '../store/write-batcher.js';
 import type { Message } from '../vocabulary/messages.js';
 import { backendOf, helloOf } from './backend.js';
 import { messageLogger } from './message-log.js';
@@ -25,6 +26,7 @@ class Daemon {
   private readonly server: Server;
   private busy: Promise<unknown> = Promise.resolve();
   private loading = false;
+  private loadFailed = false;
   private stopped = false;
 
   constructor(
@@ -54,11 +56,6 @@ class Daemon {
       this.clearRemovedMachines();
       for (const runner of runners) runner.start();
     });
-  }
-
-  /** Stores, announces and delivers a message, as if a machine had sent it. */
-  publish(message: Message): void {
-    this.parts.announcer.publish(message);
   }
 
   /** Throws, and changes nothing, when the plan needs a restart. */
@@ -140,10 +137,16 @@ class Daemon {
     if (writes.outdated && !this.loading && !this.stopped) {
       this.loading = true;
       void this.inTurn(() => this.loadStoredPast())
-        .catch((error) => this.log.error(`the stored state cannot be loaded: ${describeError(error)}`))
+        .then(() => (this.loadFailed = false))
+        .catch((error) => {
+          this.loadFailed = true;
+          this.log.error(`the stored state cannot be loaded: ${describeError(error)}`);
+        })
         .finally(() => (this.loading = false));
     }
-    if (!daemonAlarms.onStore(health)) return;
+    // Taking up a backup is no fault, and an alarm for it could stop a line.
+    const passing = health.problem === LOADING && !this.loadFailed;
+    if (!daemonAlarms.onStore(health, passing)) return;
     // What is still in memory goes into the database that replaces a damaged one.
     fleet.saveAllAgain();
     writes.batch.messages.push(...desk.stored());

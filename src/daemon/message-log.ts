@@ -41,7 +41,7 @@ export function messageLogger(log: Log): (message: Message) => void {
     if (message.type === 'alarm') {
       const head = `${message.machine ?? 'daemon'}: ${message.kind} ${message.change}`;
       if (message.change === 'raised') log.warn(`${head}: ${message.message}`);
-      else log.info(head);
+      else log.info(message.machine === null ? `${head} (${message.subject})` : head);
     }
     if (message.type !== 'status') return;
     const now = newsOf(message);

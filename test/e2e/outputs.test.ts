@@ -2,7 +2,19 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { eventually, scratch } from '../support/basics.js';
-import { isAlarm, isType, machine, OPERATION, scriptedLathe, startDaemon, takeCut, WORN } from '../support/daemon.js';
+import {
+  controlRunning,
+  EACH_CUT_A_PART,
+  isAlarm,
+  isType,
+  machine,
+  OPERATION,
+  scriptedLathe,
+  startDaemon,
+  takeCut,
+  untilProgramIsKnown,
+  WORN,
+} from '../support/daemon.js';
 import { has } from '../support/programs.js';
 import { startBroker, startInflux, startReceiver } from '../support/services.js';
 
@@ -12,16 +24,15 @@ const NOTE = 'line one\nevil,host=x value=1 "q" \\';
 describe.skipIf(!has('influxd'))('InfluxDB', () => {
   test('odd names stay text, and each query of the Grafana dashboard returns data', async () => {
     const [influx, lathe] = [await startInflux(), await scriptedLathe()];
-    const daemon = await startDaemon(
-      {
-        influx: { url: influx.url },
-        machines: [machine(lathe.source, { id: ODD.machine, operations: [{ ...OPERATION, id: ODD.operation }] })],
-      },
-      scratch(),
-      [process.execPath, 'test/support/daemon-with-parts.js'],
-    );
-    await takeCut(lathe, daemon);
-    await takeCut(lathe, daemon, WORN);
+    const operations = [{ ...OPERATION, id: ODD.operation }];
+    const cnc = await controlRunning('O12');
+    const daemon = await startDaemon({
+      influx: { url: influx.url },
+      machines: [machine(lathe.source, { id: ODD.machine, operations, cnc, ...EACH_CUT_A_PART })],
+    });
+    await untilProgramIsKnown(daemon);
+    for (const plan of [{}, {}, {}, WORN]) await takeCut(lathe, daemon, plan);
+    await daemon.messages.find(({ verdict }) => verdict === 'suspect');
     await daemon.api('POST', '/api/readings', { ra: 2, note: NOTE });
     expect(await daemon.get('/metrics')).toContain('lathewatch_link_up{machine="a,b=c \\"d\\"/+#"} 1');
     await daemon.stop();

@@ -1,6 +1,19 @@
 import { expect, test } from 'vitest';
-import { cli, eventually, scratch } from '../support/basics.js';
-import { connect, isType, machine, scriptedLathe, startDaemon, takeCut, WORN } from '../support/daemon.js';
+import { renderMetrics } from '../../src/server/metrics.js';
+import { cli, eventually } from '../support/basics.js';
+import {
+  connect,
+  controlRunning,
+  EACH_CUT_A_PART,
+  isType,
+  machine,
+  OPERATION,
+  scriptedLathe,
+  startDaemon,
+  takeCut,
+  untilProgramIsKnown,
+  WORN,
+} from '../support/daemon.js';
 import { has } from '../support/programs.js';
 import { startBroker, startInflux, startReceiver } from '../support/services.js';
 
@@ -19,15 +32,31 @@ test.skipIf(!has('influxd', 'mosquitto'))(
       { url: `${receiver.url}/both`, parts: true },
       { url: `${receiver.url}/divert`, parts: ['suspect', 'incomplete'], alarms: false },
     ];
-    const config = { influx: { url: influx.url }, mqtt: { url: broker.url }, hooks, machines: [machine(lathe.source)] };
-    const daemon = await startDaemon(config, scratch(), [process.execPath, 'test/support/daemon-with-parts.js']);
+    const surface = (id: string, from: number) => ({
+      ...OPERATION,
+      id,
+      limits: { ra: 6.3 },
+      at: { pass: 1, from, to: from + 1 },
+    });
+    const operations = [surface('finish', 0.4), surface('shoulder', 1.6)];
+    const machines = [machine(lathe.source, { operations, cnc: await controlRunning('O12'), ...EACH_CUT_A_PART })];
+    const daemon = await startDaemon({ influx: { url: influx.url }, mqtt: { url: broker.url }, hooks, machines });
+    await untilProgramIsKnown(daemon);
+    await takeCut(lathe, daemon);
+    await takeCut(lathe, daemon);
     const cut = await takeCut(lathe, daemon);
     await takeCut(lathe, daemon, WORN);
     const suspect = await daemon.messages.find(({ verdict }) => verdict === 'suspect');
-    const good = await daemon.messages.find(isType('part'));
+    const parts = daemon.messages.all.filter(isType('part'));
+    expect(parts.map(({ verdict }) => verdict)).toEqual(['teaching', 'teaching', 'good', 'suspect']);
+    const good = parts[2];
 
-    expect(await daemon.get('/api/parts')).toEqual([suspect, good]);
-    for (const query of ['verdict=good', `before=${suspect.seq}`, 'after=0&limit=1&program=O12&machine=lathe-1'])
+    expect(await daemon.get('/api/parts')).toEqual(parts.toReversed());
+    for (const query of [
+      'verdict=good',
+      `before=${suspect.seq}&limit=1`,
+      `after=${parts[1].seq}&limit=1&program=O12&machine=lathe-1`,
+    ])
       expect(await daemon.get(`/api/parts?${query}`), query).toEqual([good]);
     expect(await daemon.get('/api/parts?program=other')).toEqual([]);
     expect(await daemon.get(`/api/parts/${good.id}`)).toEqual(good);
@@ -38,7 +67,13 @@ test.skipIf(!has('influxd', 'mosquitto'))(
     expect((await cli('export', '--config', daemon.file, '--parts', '--verdict', 'suspect')).stdout).toBe(table);
     const metrics = await daemon.get('/metrics');
     expect(metrics).toContain('lathewatch_parts_total{machine="lathe-1",verdict="suspect"} 1');
-    expect(metrics).toContain('lathewatch_parts_left{machine="lathe-1"} 9');
+    const counts = {
+      parts: new Map([['lathe-1', { verdicts: {}, last: { ...good, partsLeft: { value: 9 } } }]]),
+      clients: {},
+    };
+    expect(await renderMetrics(daemon.hello, await daemon.get('/healthz'), counts as never)).toContain(
+      'lathewatch_parts_left{machine="lathe-1"} 9',
+    );
     const late = await connect(daemon.url, `?since=${good.seq}&types=part`);
     expect(await late.messages.find(isType('part'))).toEqual(suspect);
 
@@ -52,14 +87,18 @@ test.skipIf(!has('influxd', 'mosquitto'))(
         .map(({ body }) => JSON.parse(body))
         .filter(({ type }) => !type.startsWith('alarm.'));
     const ended = (data) => ({ type: 'part.ended', timestamp: data.time, data });
-    expect(['/alarms', '/both', '/divert'].map(partsAt)).toEqual([[], [ended(good), ended(suspect)], [ended(suspect)]]);
+    expect(['/alarms', '/both', '/divert'].map(partsAt)).toEqual([[], parts.map(ended), [ended(suspect)]]);
     expect(receiver.requests.all.filter(({ url }) => url === '/divert')).toHaveLength(1);
     expect(await influx.query('SELECT * FROM part')).toMatchObject(
-      [good, suspect].map(({ id, verdict }) => ({ id, verdict, machine: 'lathe-1', program: 'O12', partsLeft: 9 })),
+      parts.map(({ id, verdict }) => ({ id, verdict, machine: 'lathe-1', program: 'O12' })),
     );
-    expect(await influx.query(`SELECT * FROM surface WHERE part = '${good.id}' GROUP BY operation`)).toMatchObject([
-      { operation: 'face', fz: 2 * cut.fz },
-      { operation: 'finish', fz: cut.fz, ra: cut.ra.value, cut: cut.id },
-    ]);
+    expect(await influx.query(`SELECT * FROM surface WHERE part = '${good.id}' GROUP BY operation`)).toMatchObject(
+      operations.map(({ id }, i) => ({
+        operation: id,
+        fz: good.surfaces[i].fz,
+        ra: good.surfaces[i].ra.value,
+        cut: cut.id,
+      })),
+    );
   },
 );

@@ -4,7 +4,7 @@ import { expect } from 'vitest';
 import { textDevice } from '../../simulators/stream-devices.js';
 import { seededRandom } from '../../src/common/random.js';
 import { eventually, scratch } from './basics.js';
-import { connect, isType, launchDaemon, liveLathe, machine, WORN } from './daemon.js';
+import { connect, EACH_CUT_A_PART, isType, launchDaemon, liveLathe, machine, WORN } from './daemon.js';
 import { BROKER_STATES, faultyOutputs, INFLUX_STATES, isPoisoned, markOf, RECEIVER_STATES } from './faulty-outputs.js';
 import { boundByPermissions, overTcp, setDiskFull } from './services.js';
 
@@ -39,10 +39,10 @@ export async function crashTrial(kills: number, seed: number) {
         influx: { url: urls.influx },
         mqtt: { url: urls.broker },
         hooks: [{ url: urls.receiver + path, timeoutSeconds: 1, parts: true }],
-        machines: [machine({ type: 'tcp', ...address, sampleRate: 200 })],
+        machines: [machine({ type: 'tcp', ...address, sampleRate: 200 }, EACH_CUT_A_PART)],
       },
       folder,
-      boundByPermissions('test/support/daemon-with-parts.js'),
+      boundByPermissions(),
     );
 
   const announced = [];

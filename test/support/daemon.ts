@@ -21,6 +21,8 @@ export const OPERATION = {
   limits: { ra: 3.2 },
 };
 export const WORN: CutPlan = { wear: 1 };
+/** For a machine: its first two cuts teach, and from then on each cut is a part. */
+export const EACH_CUT_A_PART = { parts: { teach: 2, passes: 1 } };
 export const machine = (source: object, extra: object = {}) => ({
   id: 'lathe-1',
   source,
@@ -72,6 +74,20 @@ export async function scriptedLathe(settings: Partial<LatheSettings> = {}) {
     stop: server.stop,
   };
 }
+
+/** A control that names its program, and nothing else. */
+export async function controlRunning(program: string) {
+  const { address } = await overTcp((stream) => {
+    stream.write(`|program|${program}\n`);
+    return () => {};
+  });
+  return { type: 'shdr', ...address };
+}
+
+export const untilProgramIsKnown = (daemon: { get: (path: string) => Promise<unknown> }) =>
+  eventually(async () =>
+    expect(await daemon.get('/api/machines')).toMatchObject([{ status: { cnc: { program: expect.any(String) } } }]),
+  );
 
 export async function connect(url: string, query = '', options = {}) {
   const socket = new WebSocket(`${url.replace('http', 'ws')}/ws${query}`, options);

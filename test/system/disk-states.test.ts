@@ -171,6 +171,7 @@ describe('backup and restore', () => {
       await second.api('POST', '/api/machines/lathe-1/new-insert');
       const cut = await takeCut(lathe, second);
       await eventually(() => expect(heard).toEqual(['alarm.raised', 'alarm.cleared']));
+      expect(second.messages.all.filter(({ subject }) => subject === 'store')).toEqual([]);
       expect((await cli('export', '--config', first.file)).stdout).toContain(cut.id);
     },
   );
