@@ -1,4 +1,5 @@
-import type { CncReport, CncValues } from '../vocabulary/cnc-report.js';
+import type { ReportWithBareFeed } from '../vocabulary/bare-feed.js';
+import type { CncValues } from '../vocabulary/cnc-report.js';
 import { isExecution, isSwitchedOn, stateOf, wordOf } from './control-state.js';
 import {
   labelOf,
@@ -100,15 +101,15 @@ export class ItemTable {
     return { chosen, problems };
   }
 
-  report(): CncReport {
+  report(): ReportWithBareFeed {
     const { chosen, problems } = this.choose();
+    const unitless = this.candidates('feedRate').at(0)?.scale === null;
+    const bareFeed = unitless && !chosen.feedPerRev && !chosen.feedOverride ? this.bareFeed(chosen.rpm) : undefined;
     // What was not asked for by hand matters only when nothing else stands in for it.
     const covered: Partial<Record<Role, unknown>> = {
       spindleOverride: chosen.rpm ?? chosen.cuttingSpeed,
       feedOverride: chosen.feedPerRev ?? (chosen.rpm && chosen.feedRate),
-      feedRate:
-        chosen.feedPerRev ??
-        (this.candidates('feedRate').at(0)?.scale === null && (chosen.feedOverride ?? !chosen.rpm)),
+      feedRate: chosen.feedPerRev ?? (unitless && (chosen.feedOverride ?? (!chosen.rpm || bareFeed !== undefined))),
       rpm: chosen.feedPerRev && chosen.cuttingSpeed,
     };
     const spare = (role: Role): boolean =>
@@ -119,7 +120,20 @@ export class ItemTable {
       this.whyOffline() ??
       problem ??
       (saysSomething ? null : 'the control reports no speed, feed or tool, or all are UNAVAILABLE');
-    return { type: 'cnc', lost, values: lost ? {} : valuesOf(chosen) };
+    return {
+      type: 'cnc',
+      lost,
+      values: lost ? {} : valuesOf(chosen),
+      ...(!lost && bareFeed !== undefined && { bareFeed }),
+    };
+  }
+
+  /** From the one feed rate that moves; undefined when there is no telling. */
+  private bareFeed(rpm: Item | undefined): number | undefined {
+    const rates = this.candidates('feedRate').map((item) => numberOf(item));
+    const moving = new Set(rates.filter((rate) => rate > 0));
+    if (!rpm || moving.size > 1 || !rates.some(Number.isFinite)) return undefined;
+    return numberOf(rpm) > 0 ? (60 * ([...moving].at(0) ?? 0)) / numberOf(rpm) : 0;
   }
 
   /** An adapter that has lost its control may say only that, and leave the last values standing. */
@@ -174,7 +188,8 @@ function valuesOf(chosen: ChosenItems): CncValues {
     feed,
     feedOverride: number('feedOverride'),
     spindleOverride: number('spindleOverride'),
-    tool: text('tool'),
+    // A tool id is 0 on a control that keeps none.
+    tool: chosen.tool?.secondBest && number('tool') === 0 ? undefined : text('tool'),
     ...stateOf(chosen, feed !== undefined),
     program: text('program'),
     part: text('partCount'),

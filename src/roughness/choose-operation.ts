@@ -30,9 +30,12 @@ function forTool(
   return matching.find(({ id }) => id === selected) ?? matching.at(0) ?? null;
 }
 
-/** Fanuc reports the whole T word: T0101, station 1 with offset 1, arrives as 101. */
-const stationOf = (tool: string, named: readonly string[]): string =>
-  /^\d{3,4}$/.test(tool) && named.every((name) => /^\d\d?$/.test(name)) ? tool.slice(0, -2) : tool;
+/** Fanuc reports the whole T word: T0101, station 1 with offset 1, arrives as 101. Some adapters keep the letter. */
+function stationOf(tool: string, named: readonly string[]): string {
+  if (named.includes(tool)) return tool;
+  const number = toolName(tool.replace(/^T(?=\d+$)/i, ''));
+  return /^\d{3,4}$/.test(number) && named.every((name) => /^\d\d?$/.test(name)) ? number.slice(0, -2) : number;
+}
 
 /** The latest window must lie within the surface. */
 function atPlace(

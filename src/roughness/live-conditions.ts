@@ -1,10 +1,18 @@
 import { short } from '../common/numbers.js';
 import type { OperationSettings } from '../stream/settings.js';
 import type { Applied } from '../stream/track-lathe.js';
-import type { CncReport, CncValues } from '../vocabulary/cnc-report.js';
+import type { ReportWithBareFeed } from '../vocabulary/bare-feed.js';
+import type { CncValues } from '../vocabulary/cnc-report.js';
 import type { Flag } from '../vocabulary/flags.js';
 import type { Conditions } from '../vocabulary/quantities.js';
-import { feedObjection, feedUnitHint, speedObjection, stateObjection } from './objections.js';
+import {
+  FEED_UNIT_NEEDED,
+  USUAL_FEED_UNITS,
+  feedObjection,
+  feedUnitHint,
+  speedObjection,
+  stateObjection,
+} from './objections.js';
 
 /** Against the programmed value. Overrides end at 200%; rapids are tens of times the feed. */
 const PLAUSIBLE_FEED: [number, number] = [0.1, 3];
@@ -44,12 +52,30 @@ function speedOf(
   return limited ? null : programmed * (spindleOverride / 100);
 }
 
+/** A feed rate of unknown unit can confirm the programmed feed, and say no more. */
+function bareFeedObjection(
+  bareFeed: number | undefined,
+  programmed: number,
+  { lowest, highest }: Applied,
+): string | null {
+  if (bareFeed === undefined) return null;
+  if (bareFeed === 0) return feedObjection(0, programmed);
+  const confirms = USUAL_FEED_UNITS.map((unit) => (100 * bareFeed * unit) / programmed).some(
+    (percent) => percent >= lowest * (1 - SAME_WITHIN) && percent <= highest * (1 + SAME_WITHIN),
+  );
+  return confirms ? null : FEED_UNIT_NEEDED;
+}
+
 export function programmedConditions({ speed, feed, depth, noseRadius, rake }: OperationSettings): Partial<Conditions> {
   return { speed, feed, depth, noseRadius, ...(rake !== undefined && { rake }) };
 }
 
 /** What the lathe is really doing. Whatever the control does not give stays as programmed. */
-export function liveConditions(operation: OperationSettings, cnc: CncReport | null, applied: Applied): LiveConditions {
+export function liveConditions(
+  operation: OperationSettings,
+  cnc: ReportWithBareFeed | null,
+  applied: Applied,
+): LiveConditions {
   const programmed = programmedConditions(operation);
   if (programmed.feed === undefined || programmed.speed === undefined)
     return { conditions: programmed, flags: [], departure: null };
@@ -79,6 +105,7 @@ export function liveConditions(operation: OperationSettings, cnc: CncReport | nu
     (value >= low || controlled) && value > 0 && value <= high;
   const objection =
     stateObjection(values) ??
+    bareFeedObjection(cnc?.bareFeed, programmed.feed, applied) ??
     (within(feedShare, PLAUSIBLE_FEED) ? null : feedObjection(feed, programmed.feed)) ??
     (within(speedShare, PLAUSIBLE_SPEED) ? null : speedObjection(speed, programmed.speed));
   if (objection) return implausible(objection);

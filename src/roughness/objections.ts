@@ -11,6 +11,12 @@ const FEED_MISTAKES: [factor: number, hint: string][] = [
   [25.4 / 60, 'the control likely sends mm/s that are read as in/min'],
 ];
 
+/** In mm/s: itself, mm/min and in/min. No usual setting of the knob turns one of them into another. */
+export const USUAL_FEED_UNITS = [1, 1 / 60, 25.4 / 60];
+
+export const FEED_UNIT_NEEDED =
+  'the adapter does not say what unit its feed rate is in, and in no usual one is it the programmed feed: set cnc.feedRateUnit';
+
 /** `share` is the reported feed over the programmed one, with the knob taken out. */
 export function feedUnitHint(share: number): string {
   const mistake = FEED_MISTAKES.find(

@@ -32,7 +32,7 @@ describe('SHDR as adapters write it', () => {
   test.for([
     ['Srpm|900|execution|3', /execution is "3", which is no execution state/],
     ['Srpm|900|Fovr|half', /Fovr is "half", which is no number/],
-    ['S1speed|900|path_feedrate|135', /what unit path_feedrate is in: set cnc.feedRateUnit/],
+    ['S1speed|900|Fact|135|Fact2|70', /what unit Fact is in: set cnc.feedRateUnit/],
     ['avail|AVAILABLE|mode|AUTOMATIC', /reports no speed, feed or tool/],
   ] as const)('%s gives no values, and the cause', ([pairs, cause]) => {
     expect(read(pairs)).toMatchObject({ lost: expect.stringMatching(cause), values: {} });

@@ -1,5 +1,6 @@
-import { from, toArray, firstValueFrom } from 'rxjs';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import type { Duplex } from 'node:stream';
+import { from, tap, toArray, firstValueFrom } from 'rxjs';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import {
   latheUnit,
   modbusRtuDevice,
@@ -12,7 +13,7 @@ import { checkSource } from '../../src/sources/checks.js';
 import { ModbusBus, ModbusBuses } from '../../src/sources/modbus/bus.js';
 import { sourceSchema } from '../../src/sources/schema.js';
 import { noteStarvation } from '../../src/sources/starvation.js';
-import { Inbox } from '../support/basics.js';
+import { eventually, Inbox } from '../support/basics.js';
 import { overTcp } from '../support/services.js';
 import { FLOATS, open } from './open.js';
 
@@ -97,20 +98,72 @@ test.for([
   },
 );
 
+describe('two sources that hold each other up at one TCP address', () => {
+  /** `admit` sees each client after the first, and says whether it is served. */
+  async function twoAt(admit: (client: Duplex, all: Duplex[]) => boolean) {
+    const clients: Duplex[] = [];
+    const asked = new Inbox<{ client: number; unit: number }>();
+    const address = await overMbap((stream) => {
+      const client = clients.push(stream);
+      if (client > 1 && !admit(stream, clients)) return () => {};
+      return modbusTcpDevice([unit(1), unit(2)], (reply, send, request) => {
+        asked.push({ client, unit: request[6] });
+        setTimeout(send, 4, reply);
+      })(stream);
+    });
+    const buses = new ModbusBuses();
+    const keys = { ...address, ...FLOATS, sampleRate: 200, timeoutMs: 200, silenceSeconds: 60 };
+    return { clients, asked, sources: [1, 2].map((id) => open({ ...keys, unit: id }, buses)) };
+  }
+
+  test('part ways where the device serves several clients, and close all that they opened', async () => {
+    const { clients, asked, sources } = await twoAt(() => true);
+    const clientsOf = (id: number) => asked.all.slice(-20).flatMap(({ client, unit }) => (unit === id ? client : []));
+    await asked.find(
+      () =>
+        asked.all.length > 20 &&
+        clientsOf(1).length > 0 &&
+        clientsOf(2).length > 0 &&
+        !clientsOf(1).some((one) => clientsOf(2).includes(one)),
+    );
+    await Promise.all(sources.map(({ close }) => close()));
+    await eventually(() => expect(clients.filter(({ destroyed }) => !destroyed)).toEqual([]));
+  });
+
+  test.for<[string, (client: Duplex, all: Duplex[]) => boolean]>([
+    ['hangs up on', (client) => !client.destroy()],
+    ['ignores', () => false],
+    ['drops the first for', (_, all) => (all.slice(0, -1).forEach((old) => old.destroy()), true)],
+  ])('stay together where it %s a second client', async ([, admit]) => {
+    const { clients, asked, sources } = await twoAt(admit);
+    const isShared = (last: typeof asked.all) =>
+      new Set(last.map(({ client }) => client)).size === 1 &&
+      last.filter(({ unit }) => unit === 1).length > 15 &&
+      last.filter(({ unit }) => unit === 2).length > 15;
+    await asked.find(() => clients.length > 2 && asked.all.length > 60 && isShared(asked.all.slice(-44)));
+    for (const [i, source] of sources.entries()) expect(await source.sample()).toEqual([i + 1, 20, 300]);
+  });
+});
+
 describe('a starved source', () => {
-  const starvedAt = async (takenEachSecond: number[]) => {
+  const starvedAt = async (takenEachSecond: number[], lossShows = true) => {
+    let nowMs = 0;
+    const clock = vi.spyOn(performance, 'now').mockImplementation(() => nowMs);
     let [samples, lostSamples] = [0, 0];
     const health = takenEachSecond.map((taken) => ({
       type: 'health',
       link: 'up',
       samples: (samples += taken),
-      lostSamples: (lostSamples += 100 - taken),
+      lostSamples: (lostSamples += lossShows ? 100 - taken : 0),
     }));
     const events = from(health as never[]).pipe(
+      tap(() => (nowMs += 1000)),
       noteStarvation(100, () => 'the cause'),
       toArray(),
     );
-    return (await firstValueFrom(events)).map((event) => event.type === 'health' && event.starved);
+    return (await firstValueFrom(events).finally(() => clock.mockRestore())).map(
+      (event) => event.type === 'health' && event.starved,
+    );
   };
 
   test('is said with its rate and cause while the shortage lasts', async () => {
@@ -122,6 +175,11 @@ describe('a starved source', () => {
       ...Array(5).fill(said),
       null,
     ]);
+  });
+
+  test('may be a device that has slowed down, but not one that sends in bursts', async () => {
+    expect((await starvedAt([100, 12, 12, 12, 12, 12, 12], false)).at(-1)).toMatch(/^only 12 of 100 .* check its rate/);
+    expect(await starvedAt([0, 0, 300, 0, 0, 300, 0, 0, 300], false)).toEqual(Array(9).fill(null));
   });
 
   test('is not one that stalled once, or loses a few', async () => {

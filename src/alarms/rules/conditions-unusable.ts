@@ -1,3 +1,4 @@
+import { FEED_UNIT_NEEDED } from '../../roughness/objections.js';
 import type { Rule } from '../rule.js';
 
 /** One cut may be too short for the control to report it. */
@@ -21,6 +22,8 @@ export const conditionsUnusable: Rule = {
         if (toolUnknown || !estimate?.operation) return;
         const describe = (): string => `Cut after cut has had no Ra, because ${estimate.objection}.`;
         if (estimate.conditions) alarm.judge(UNUSABLE, 'good', 1, String);
+        else if (estimate.objection === FEED_UNIT_NEEDED)
+          alarm.raise(UNUSABLE, () => `A cut has had no Ra, because ${FEED_UNIT_NEEDED}.`);
         else if (estimate.objection) alarm.judge(UNUSABLE, 'bad', 1, describe);
       },
     };

@@ -12,9 +12,25 @@ const LONGEST_WAIT_MS = 1000;
 
 /** One serial line or TCP connection, shared by its units, with one request in flight. */
 export class ModbusBus {
-  private readonly line = new Exchanger();
+  private queued = 0;
   private queue: Promise<unknown> = Promise.resolve();
   private closing = new AbortController();
+
+  constructor(private readonly line = new Exchanger()) {}
+
+  /** A request would have to wait for others. */
+  get isBusy(): boolean {
+    return this.queued > 0;
+  }
+
+  get connections(): number {
+    return this.line.connections;
+  }
+
+  /** Another connection to the same units, which leaves a dead one alone as this one does. */
+  branch(): ModbusBus {
+    return new ModbusBus(new Exchanger(this.line.units));
+  }
 
   read(device: ModbusDevice, table: Table, address: number, count: number): Promise<Buffer> {
     return this.enqueue(device, (connection) => this.readNow(device, connection, table, address, count));
@@ -92,7 +108,8 @@ export class ModbusBus {
 
   private async enqueue<T>(device: ModbusDevice, work: (connection: Connection) => Promise<T>): Promise<T> {
     if (this.line.units.restMs(device.unit)) await this.awaitRest(device);
-    const result = this.queue.then(() => this.attempt(device, work));
+    this.queued++;
+    const result = this.queue.then(() => this.attempt(device, work)).finally(() => this.queued--);
     this.queue = result.catch(() => {});
     return result;
   }

@@ -56,12 +56,15 @@ function causeOf(
 
 /** One request and its answer at a time, over a connection that is opened on demand. */
 export class Exchanger {
-  readonly units = new UnitRecords();
+  /** How many have been opened. */
+  connections = 0;
   private connection: Connection | null = null;
   private abortRequest: ((error: Error) => void) | null = null;
   /** By unit, when a request was sent whose answer may still come. RTU answers carry no id to tell it by. */
   private readonly owed = new Map<number, number>();
   private readonly lateAnswers = new Map<number, number>();
+
+  constructor(readonly units = new UnitRecords()) {}
 
   async open(device: ModbusDevice): Promise<Connection> {
     if (this.connection && this.connection.settings !== lineSettings(device)) await this.close();
@@ -72,6 +75,7 @@ export class Exchanger {
       void this.close();
       this.abortRequest?.(new HangUp(`${endpointName(device)} was unplugged or closed`));
     });
+    this.connections++;
     return (this.connection = opened);
   }
 

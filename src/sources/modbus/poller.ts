@@ -1,4 +1,5 @@
-import { defer, type Observable } from 'rxjs';
+import { defer, finalize, type Observable } from 'rxjs';
+import { hasRtuFraming } from '../../common/config-fields.js';
 import { CHANNEL_NAMES } from '../columns.js';
 import { failWhenSilent, fromLoop } from '../link/reconnect.js';
 import { onSchedule } from '../link/schedule.js';
@@ -6,6 +7,7 @@ import type { ModbusSource } from '../schema.js';
 import type { FrameSink } from '../types.js';
 import type { ModbusBus } from './bus.js';
 import { RequestError } from './exchange.js';
+import { Lane } from './lane.js';
 import { registerReader } from './register-reader.js';
 import { FORMATS, type Register } from './registers.js';
 
@@ -32,15 +34,19 @@ export function pollForces(bus: ModbusBus, source: ModbusSource, sink: FrameSink
   const isOverloaded = (values: Float64Array): boolean =>
     rails.some((ends, i) => ends.includes(values[i])) ||
     (!!overloadBit && ((values[channels.length] >> overloadBit.bit) & 1) === 1);
-  const read = registerReader(bus, source, registers);
+  // RTU frames from two connections would collide on the line behind them.
+  const lane = new Lane(bus, !hasRtuFraming(source));
+  const read = registerReader(lane, source, registers);
   const periodMs = 1000 / source.sampleRate;
   let complaint = { text: 'the device does not answer', at: -Infinity };
   const whyMissed = (): string => (performance.now() - complaint.at < BLAME_MS ? complaint.text : bus.hindrance(units));
 
   async function poll(emit: () => void, signal: AbortSignal): Promise<void> {
     try {
+      const startedAt = performance.now();
       const values = await read();
       if (signal.aborted) return;
+      lane.polled(performance.now() - startedAt > periodMs);
       if (!sink.frame(values, isOverloaded(values)))
         throw new RequestError(`the registers hold no plausible forces as ${source.format} in order ${order}`);
       emit();
@@ -63,5 +69,8 @@ export function pollForces(bus: ModbusBus, source: ModbusSource, sink: FrameSink
         (missed) => sink.skip(missed, whyMissed()),
       ),
     );
-  }).pipe(failWhenSilent(Math.max(1000 * source.silenceSeconds, 3 * periodMs), () => complaint.text));
+  }).pipe(
+    failWhenSilent(Math.max(1000 * source.silenceSeconds, 3 * periodMs), () => complaint.text),
+    finalize(() => lane.close()),
+  );
 }

@@ -3,6 +3,7 @@ import type { ModbusBus } from './bus.js';
 import { RequestError, Resting } from './exchange.js';
 import { decodeRegister, readPlans, type ReadRequest, type Register } from './registers.js';
 
+type Reads = Pick<ModbusBus, 'read'>;
 type PolledDevice = ModbusDevice & { registers: 'holding' | 'input'; order: ByteOrder };
 
 const ILLEGAL_ADDRESS = 2;
@@ -14,7 +15,7 @@ const FAILURES_TO_REPLAN = 3;
  * are also what an outage looks like. So any failure moves on to the next plan, round and round, and a plan of more
  * requests is kept only when those of fewer have failed once more after it has worked.
  */
-function unitReader(bus: ModbusBus, device: PolledDevice, registers: Register[]): () => Promise<number[]> {
+function unitReader(bus: Reads, device: PolledDevice, registers: Register[]): () => Promise<number[]> {
   const plans = readPlans(registers);
   let level = 0;
   let failuresLeft = 1;
@@ -56,11 +57,7 @@ function unitReader(bus: ModbusBus, device: PolledDevice, registers: Register[])
 }
 
 /** Returns a function that reads all the registers once. Those without a unit of their own are the device's. */
-export function registerReader(
-  bus: ModbusBus,
-  device: PolledDevice,
-  registers: Register[],
-): () => Promise<Float64Array> {
+export function registerReader(bus: Reads, device: PolledDevice, registers: Register[]): () => Promise<Float64Array> {
   const unitOf = (i: number): number => registers[i].unit ?? device.unit;
   const readers = [...new Set([...registers.keys()].map(unitOf))].map((unit) => {
     const members = [...registers.keys()].filter((i) => unitOf(i) === unit);
