@@ -29,7 +29,9 @@ machines:
         fy: { index: 1, scale: 1 } # feed
         fz: { index: 2, scale: 1 } # main (tangential)
     # cnc: { type: mtconnect, url: 'http://127.0.0.1:5000' }
-    parts: {} # learns the passes of a part from the first five good ones
+    # Learns the passes of a part from the first five good ones, and gives no Ra until then.
+    # For trial cuts, take it out: each cut then gets its Ra at once.
+    parts: {}
     operations: # one for each surface whose Ra matters
       - id: finish-od
         # at: { pass: 4, from: 0.5, to: 3.3 } # from "lathewatch parts passes"; a part of one pass needs none

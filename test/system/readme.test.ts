@@ -2,6 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { polledDevice } from '../../simulators/boards.js';
+import type { Sample } from '../../simulators/lathe.js';
 import { textDevice } from '../../simulators/stream-devices.js';
 import { LiveSignal } from '../../simulators/transport.js';
 import { seededRandom } from '../../src/common/random.js';
@@ -15,7 +16,13 @@ test.skipIf(!has('socat'))("the README's steps, as written, lead from a port to 
   // The main force comes first and reads negative, behind a counter, and the probe starts in the middle of a cut.
   let [cutting, count] = [true, 0];
   const noisy = (force: number) => (cutting ? force * (1 + 0.02 * random.normal()) : 0) + 900 + 0.4 * random.normal();
-  const live = new LiveSignal({ sampleRate: 200, next: () => [noisy(-400), noisy(120), noisy(200), 0] }).start();
+  let produced: number | null = null;
+  const next = (): Sample => {
+    // In production, each part is five seconds of loading and a pass of two.
+    if (produced !== null) cutting = produced++ % 1400 >= 1000;
+    return [noisy(-400), noisy(120), noisy(200), 0];
+  };
+  const live = new LiveSignal({ sampleRate: 200, next }).start();
   onTestFinished(() => live.stop());
   const device = textDevice(
     live,
@@ -53,7 +60,10 @@ test.skipIf(!has('socat'))("the README's steps, as written, lead from a port to 
   const { output } = launch(process.execPath, commands.at(-1)!, { cwd: folder });
   const { messages } = await connect(await eventually(() => /listening on ([^"\s]+)/.exec(output.stderr)![1]));
   await messages.find(({ state }) => state === 'air');
-  cutting = true;
+  // An Ra comes once five parts have taught the cycle. The daemon counts time in samples, so they can come quickly.
+  produced = 0;
+  await live.stop();
+  live.start(50);
   const estimate = await messages.find((message) => isType('estimate')(message) && message.ra);
   expect(estimate).toMatchObject({
     fx: expect.closeTo(120, -1.3),
