@@ -19,7 +19,12 @@ export interface CutPlan {
   forces?: [fx: number, fy: number, fz: number];
   depthStep?: { at: number; factor: number };
   breakage?: { at: number; kind: BreakageKind };
-  chatter?: { from: number; hz: number };
+  /** `share` of the force is its amplitude at once; without it, it grows to a quarter. */
+  chatter?: { from: number; hz: number; share?: number };
+  /** The cut ends at a shoulder, which multiplies the main force by this. */
+  shoulder?: number;
+  /** Keyways or bolt holes from this second of the cut on: how many in a turn, and their share of it. */
+  holes?: { from: number; count: number; share: number };
 }
 
 export const LATHE_DEFAULTS = {
@@ -41,6 +46,8 @@ export const LATHE_DEFAULTS = {
   cutScatter: 0.02,
   offsets: [3, -5, 4] as [number, number, number],
   driftPerMinute: 0.4,
+  /** The amplitude on Fz, in N; the other channels have half of it. */
+  hum: null as { hz: number; newtons: number } | null,
   driveLagSeconds: 0.13,
   cuttingLagSeconds: 0.02,
   plan: ((): CutPlan => ({})) as (cut: number) => CutPlan,
@@ -111,15 +118,19 @@ export class Lathe implements Signal {
     );
     const forces = engagement ? this.meanForces(inCut).map((force) => force * engagement) : [0, 0, 0];
     this.trueForce = Math.hypot(...forces);
-    const { chatter } = this.current.plan;
-    const growth = chatter ? Math.max(0, Math.min(0.25, 0.15 * (inCut - chatter.from))) : 0;
+    const { chatter, holes } = this.current.plan;
+    const growth =
+      chatter && inCut > chatter.from ? (chatter.share ?? Math.min(0.25, 0.15 * (inCut - chatter.from))) : 0;
+    const inHole = holes && inCut > holes.from && ((holes.count * settings.rpm * seconds) / 60) % 1 < holes.share;
+    const hum = settings.hum ? settings.hum.newtons * Math.sin(2 * Math.PI * settings.hum.hz * seconds) : 0;
     const wobble =
       settings.runout * Math.sin((2 * Math.PI * settings.rpm * seconds) / 60) +
       growth * Math.sin(2 * Math.PI * (chatter?.hz ?? 0) * seconds) +
       settings.forceNoise * random.normal();
     const [fx, fy, fz] = forces.map(
       (force, axis) =>
-        force * (1 + wobble) +
+        force * (inHole ? 0 : 1 + wobble) +
+        (axis === 2 ? hum : hum / 2) +
         settings.offsets[axis] +
         (settings.driftPerMinute * seconds) / 60 +
         settings.sensorNoise * random.normal(),
@@ -128,9 +139,9 @@ export class Lathe implements Signal {
   }
 
   private meanForces(inCut: number): number[] {
-    const { material, rpm } = this.settings;
+    const { material, rpm, cutSeconds, rampSeconds } = this.settings;
     const { plan, scatter } = this.current;
-    const { wear = 0, depthStep, breakage } = plan;
+    const { wear = 0, depthStep, breakage, shoulder } = plan;
     // A shoulder comes into the cut over one revolution.
     const stepped = depthStep ? Math.max(0, Math.min(1, ((inCut - depthStep.at) * rpm) / 60)) : 0;
     const depth = this.settings.depth * (1 + stepped * ((depthStep?.factor ?? 1) - 1));
@@ -139,11 +150,15 @@ export class Lathe implements Signal {
         ? (2800 * depth * this.chipFeed) / Math.hypot(0.4, 0.5, 1)
         : 50 + 1400 * depth * this.chipFeed ** 0.75;
     const [passive, feed] = material === 'ck45' ? [0.4, 0.5] : [0.56 * (0.5 / depth) ** 0.6, 0.53];
-    const forces = plan.forces ?? [
+    const plain = plan.forces ?? [
       main * passive * scatter[0] * (1 + 0.9 * wear),
       main * feed * scatter[1] * (1 + 0.7 * wear ** 2),
       main * (1 + 0.06 * wear),
     ];
+    // The straight edge meets the shoulder in the last turns, and adds nothing to the passive force.
+    const turnsLeft = ((cutSeconds - rampSeconds - inCut) * rpm) / 60;
+    const load = shoulder ? 1 + (shoulder - 1) * Math.max(0, Math.min(1, (1.5 - turnsLeft) / 0.75)) : 1;
+    const forces = load === 1 ? plain : [plain[0], plain[1] * load ** 1.2, plain[2] * load];
     if (!breakage || inCut < breakage.at) return forces;
     const { spike, after } = BREAKAGES[breakage.kind];
     return forces.map(

@@ -1,4 +1,4 @@
-import { meanForces, resultant } from '../common/forces.js';
+import { meanForces } from '../common/forces.js';
 import { extent, linspace, mean, sum } from '../common/numbers.js';
 import { forceFactors, type Model, type ModelInput } from '../models/model.js';
 import { t95 } from '../models/student.js';
@@ -10,6 +10,10 @@ const PRIOR_CUTS = 20;
 const NARROWEST = 0.05;
 /** A force under this share of Fz is too small for its growth to mean anything. */
 const SMALLEST_SHARE = 0.1;
+
+/** What a dynamometer cannot vouch for in a side force: crosstalk, as a share of Fz, and the zero's shift in a cut. */
+const CROSSTALK = 0.02;
+const ZERO_SHIFT_N = 2;
 
 /** What is normal for an operation: the mean forces of its good cuts. Stored, so plain data. */
 export interface Baseline {
@@ -40,7 +44,7 @@ function nextCutRange(values: number[]): [number, number] {
   return [Math.exp(centre - half), Math.exp(centre + half)];
 }
 
-/** The usual range of the forces, passed through the model. `fixed` holds the conditions, and overrides the forces. */
+/** The usual range of the forces, or the sensor's uncertainty where that is more, passed through the model. `fixed` holds the conditions, and overrides the forces. */
 export function expectedInterval(baseline: Baseline, model: Model, fixed: ModelInput): Band | null {
   const usual = usualForces(baseline);
   const centre = { ...(usual && forceFactors(usual)), ...fixed };
@@ -48,19 +52,21 @@ export function expectedInterval(baseline: Baseline, model: Model, fixed: ModelI
   if (!middle || (!usual && model.uses.includes('ratio'))) return null;
   const examples = examplesOf(baseline);
   const inputs: ModelInput[] = [];
-  const vary = (factor: 'ratio' | 'passiveRatio' | 'force', values: number[]): void => {
-    if (!usual || factor in fixed || !model.uses.includes(factor) || values.some((value) => value <= 0)) return;
-    inputs.push(...linspace(...nextCutRange(values), 5).map((value) => ({ ...centre, [factor]: value })));
+  const vary = (factor: 'ratio' | 'passiveRatio' | 'force', uncertainty: number): void => {
+    const usualValue = centre[factor];
+    if (!usual || factor in fixed || !model.uses.includes(factor) || !usualValue || usualValue < 0) return;
+    const [low, high] = nextCutRange(
+      examples.map((forces) => forceFactors(forces)[factor] ?? 0).filter((value) => value > 0),
+    );
+    // Models take logarithms, so the range stops short of 0.
+    const from = Math.min(low, Math.max(usualValue - uncertainty, usualValue / 100));
+    const range = linspace(from, Math.max(high, usualValue + uncertainty), 5);
+    inputs.push(...range.map((value) => ({ ...centre, [factor]: value })));
   };
-  vary(
-    'ratio',
-    examples.map(({ fy, fz }) => fy / fz),
-  );
-  vary(
-    'passiveRatio',
-    examples.map(({ fx, fz }) => fx / fz),
-  );
-  vary('force', examples.map(resultant));
+  const ofShares = Math.max(CROSSTALK, ZERO_SHIFT_N / (usual?.fz ?? Infinity));
+  vary('ratio', ofShares);
+  vary('passiveRatio', ofShares);
+  vary('force', ZERO_SHIFT_N);
   const values = inputs.flatMap((input) => model.predict(input).ra?.value ?? []);
   const [lower, upper] = extent([...values, middle * (1 - NARROWEST), middle * (1 + NARROWEST)]);
   return { lower, upper };

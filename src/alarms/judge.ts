@@ -44,6 +44,9 @@ export interface SavedJudge {
   cutCauses?: CutCauses;
 }
 
+/** Not even a provisional baseline may rest on these. */
+const misleads = ({ flags }: Estimate): boolean => flags.includes('chatter') || flags.includes('channel-faulty');
+
 class Judge {
   private readonly baselines: Baselines;
   private readonly rules: RuleSet;
@@ -75,7 +78,8 @@ class Judge {
     if (parts && cut && event.type === 'cut-end') this.cutCauses = withCauses(this.cutCauses, cut.id, rules.causes);
     let comparison: Comparison | null = null;
     if (operation) {
-      if (!parts && smoothed?.live.conditions) baselines.learnWindow(operation, estimate.forces, smoothed.seconds);
+      if (!parts && smoothed?.live.conditions && !misleads(estimate))
+        baselines.learnWindow(operation, estimate.forces, smoothed.seconds);
       const baseline = baselines.of(operation.id);
       const wear = wearOf(usualForces(baseline), estimate.forces)?.factor ?? null;
       comparison = { expected: taught?.expected ?? null, wear, teaching: isTeaching(operation, baseline) };
@@ -119,9 +123,12 @@ class Judge {
     return { peak, usualShare: this.baselines.of(operation.id).vibration ?? this.vibration.lowest };
   }
 
-  private learnFrom(operation: Operation, { conditions, flags, forces }: Estimate): void {
-    if (flags.includes('zero-unconfirmed')) this.baselines.dropProvisional(operation.id);
-    if (conditions && !this.rules.causes.size && !hasEffect(flags, 'no-teaching'))
+  private learnFrom(operation: Operation, estimate: Estimate): void {
+    const { conditions, flags, forces } = estimate;
+    // An Ra over its limit is a fault of the plan: the forces are still those of a good edge.
+    const causes = [...this.rules.causes].filter((kind) => kind !== 'ra-over-limit');
+    if (flags.includes('zero-unconfirmed') || misleads(estimate)) this.baselines.dropProvisional(operation.id);
+    if (conditions && !causes.length && !hasEffect(flags, 'no-teaching'))
       this.baselines.learnCut(operation, forces, this.vibration?.highest ?? null);
   }
 }

@@ -5,7 +5,12 @@ import type { MachinePlan } from '../daemon/machine-runner.js';
 import { programmedConditions } from '../roughness/live-conditions.js';
 import { LOWEST_CHATTER_SAMPLE_RATE } from '../signal/vibration.js';
 import { endpointName } from '../sources/link/endpoint.js';
-import { chatterWatching } from '../stream/settings.js';
+import {
+  breakageWatching,
+  chatterWatching,
+  LOWEST_BREAKAGE_SAMPLE_RATE,
+  LOWEST_SPIKE_SAMPLE_RATE,
+} from '../stream/settings.js';
 import { explainFlags } from '../vocabulary/flags.js';
 
 export function deviceText(device: MachineConfig['source'] | NonNullable<MachineConfig['cnc']>): string {
@@ -21,8 +26,16 @@ export function describeMachine({ config, settings, warnings: own }: MachinePlan
     off: 'off',
     'rate-too-low': `off, since it needs ${LOWEST_CHATTER_SAMPLE_RATE} samples a second`,
   }[chatterWatching(settings)];
+  const breakage = {
+    on: 'on',
+    off: 'off',
+    'no-spikes': `on, but spikes need about ${LOWEST_SPIKE_SAMPLE_RATE} samples a second`,
+    'rate-too-low': `off, since it needs ${LOWEST_BREAKAGE_SAMPLE_RATE} samples a second`,
+    'axes-apart': 'off, since the axes are read at different moments',
+  }[breakageWatching(settings)];
   const lines = [
     `machine ${config.id}: ${deviceText(config.source)}, ${settings.signal.sampleRate} samples a second; chatter watching ${chatter}`,
+    `  breakage watching ${breakage}`,
   ];
   if (config.cnc) lines.push(`  conditions from ${deviceText(config.cnc)}`);
   if (config.parts) lines.push(`  whole parts, taught by ${config.parts.teach} good ones`);

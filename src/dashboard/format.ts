@@ -39,6 +39,7 @@ export const ALARM_TITLES: Record<AlarmKind, string> = {
   'force-out-of-envelope': 'Force unlike the taught part',
   'other-job': 'Unknown job',
   'sensor-lost': 'Sensor lost',
+  'sensor-faulty': 'Sensor faulty',
   'sensor-saturated': 'Sensor saturated',
   'sensor-starved': 'Sensor read too seldom',
   'sensor-drift': 'Sensor drifting',

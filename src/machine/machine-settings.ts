@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { InputError } from '../common/errors.js';
+import { AXES } from '../common/forces.js';
 import { plausibilityWarnings } from '../common/plausibility.js';
 import type { Path } from '../common/schema-problems.js';
 import type { OperationCheck } from '../config/cross-checks.js';
@@ -9,6 +10,7 @@ import { feedWarnings } from '../control/wiring-warnings.js';
 import { loadModel } from '../files/load-model.js';
 import { isAdaptive } from '../models/adaptive/adaptive-model.js';
 import { FORCE_FACTORS, type Model, type ModelInput } from '../models/model.js';
+import { planReads } from '../sources/modbus/registers.js';
 import type { MachineSettings, OperationSettings } from '../stream/settings.js';
 
 export type ModelLoader = (nameOrFile: string) => Model;
@@ -93,12 +95,26 @@ export const checkAgainstModels =
     }
   };
 
+/** Whether the forces take more than one request, and so are not of one moment. */
+function readsAxesApart(source: MachineConfig['source']): boolean {
+  if (source.type !== 'modbus-tcp' && source.type !== 'modbus-rtu') return false;
+  const channels = AXES.flatMap((axis) => source.channels[axis] ?? []);
+  const registers = channels.map(({ address, format = source.format }) => ({ address, format }));
+  return new Set(channels.map(({ unit = source.unit }) => unit)).size > 1 || planReads(registers, true).length > 1;
+}
+
 export function machineSettings(machine: MachineConfig, sampleRate: number, load: ModelLoader): MachineSettings {
   const operations = machine.operations.map((operation) =>
     operationSettings(machine.formerly ?? machine.id, operation, load),
   );
   const sourceKey = createHash('sha256').update(JSON.stringify(machine.source)).digest('hex').slice(0, 16);
-  return { ...machine, sourceKey, signal: { ...machine.signal, sampleRate, wholeParts: !!machine.parts }, operations };
+  const signal = {
+    ...machine.signal,
+    sampleRate,
+    wholeParts: !!machine.parts,
+    axesApart: readsAxesApart(machine.source),
+  };
+  return { ...machine, sourceKey, signal, operations };
 }
 
 /** About settings that are valid, and likely not what was meant. */

@@ -5,7 +5,7 @@ import { isoTime } from '../common/numbers.js';
 import type { SteeredStep } from '../control/steer-feed.js';
 import { edgeOf, newEdge } from '../roughness/count-edges.js';
 import { modelInput, type Operation } from '../roughness/operation.js';
-import { chatterWatching, type MachineSettings } from '../stream/settings.js';
+import { breakageWatching, chatterWatching, type MachineSettings } from '../stream/settings.js';
 import type {
   PartMessage,
   ControlStatus,
@@ -52,6 +52,8 @@ export function statusOf(machine: MachineSettings, snapshot: Snapshot): StatusMe
     samples: health?.samples ?? 0,
     dropped: { badFrames: health?.badFrames ?? 0, lostSamples: health?.lostSamples ?? 0 },
     chatter: chatterWatching(machine),
+    breakage: breakageWatching(machine, health),
+    ...(window?.hum && { hum: { hz: window.hum.hz, newtons: Math.round(window.hum.newtons) } }),
     cnc: cnc && { ...cnc.values, lost: cnc.lost },
     control: controlStatus(machine, snapshot),
     ...(parts && { parts: parts.status }),

@@ -2,6 +2,7 @@ import { mergeMap, defer, filter, map, type Observable } from 'rxjs';
 import { InputError } from '../common/errors.js';
 import { alarmsSchema, signalSchema } from '../config/machine-schema.js';
 import type { Model, ModelInput } from '../models/model.js';
+import { needsAxis } from '../roughness/estimate.js';
 import type { SampleBlock } from '../signal/types.js';
 import type { MachineSettings, OperationSettings } from '../stream/settings.js';
 import type { Message } from '../vocabulary/messages.js';
@@ -20,6 +21,8 @@ export interface MonitorOptions {
   limits?: { ra?: number; force?: number };
   /** The resultant force that is a cut; by default from the noise. */
   threshold?: number;
+  /** For a rig with only Fy and Fz. Fill the blocks' `fx` with 0. */
+  withoutFx?: boolean;
   /** The name in the messages. */
   machine?: string;
 }
@@ -29,12 +32,13 @@ export function singleOperation(options: MonitorOptions, control?: OperationSett
   const { sampleRate, model = null, conditions = {}, limits = {}, threshold, machine = 'replay' } = options;
   const missing = model ? missingFactors(model, conditions) : [];
   if (missing.length) throw new InputError(`the model ${model?.name} needs ${missing.join(', ')}`);
+  if (options.withoutFx && needsAxis(model, 'fx')) throw new InputError(`the model ${model?.name} needs Fx`);
   if (!(sampleRate > 0)) throw new InputError('sampleRate must be above 0');
   return {
     id: machine,
     simulated: false,
     sourceKey: '',
-    signal: { ...signalSchema.parse({ threshold }), sampleRate },
+    signal: { ...signalSchema.parse({ threshold }), sampleRate, absent: options.withoutFx ? ['fx'] : [] },
     alarms: alarmsSchema.parse({}),
     limits: {},
     feedOverride: { apply: !!control, min: 50, max: 150 },

@@ -5,12 +5,12 @@ import type { CutSummary, Window } from '../signal/types.js';
 import type { MachineSettings } from '../stream/settings.js';
 import { stage, type Stage } from '../stream/stage.js';
 import { NEUTRAL, type LatheState } from '../stream/track-lathe.js';
-import { hasEffect, type Flag } from '../vocabulary/flags.js';
+import type { Flag } from '../vocabulary/flags.js';
 import type { Forces } from '../vocabulary/quantities.js';
 import type { OperationStep } from './choose-operation.js';
 import { CutConditions } from './cut-conditions.js';
 import { estimateSurfaces, surfaceConditions, worstOf, type SurfaceEstimate } from './estimate-surface.js';
-import { noConditions, estimateOf, type Observed, type Estimate } from './estimate.js';
+import { noConditions, estimateOf, rulesOutRa, type Observed, type Estimate } from './estimate.js';
 import { liveConditions, type LiveConditions } from './live-conditions.js';
 import { predict, type Operation } from './operation.js';
 
@@ -67,7 +67,7 @@ class Stretch {
       percent,
       offProgram: !!live.departure,
     });
-    if (hasEffect(estimate.flags, 'no-estimate')) return only(estimate);
+    if (rulesOutRa(estimate.flags, operation)) return only(estimate);
     pushRecent(this.recent, window.forces, Math.max(1, Math.round(SMOOTHING_SECONDS / seconds)));
     const forces = meanForces(this.recent);
     const ra = settling ? null : (predict(operation, forces, live.conditions).ra?.value ?? null);

@@ -1,4 +1,5 @@
-import type { Prediction } from '../models/model.js';
+import { AXES, resultant, type Axis } from '../common/forces.js';
+import type { Factor, Model, Prediction } from '../models/model.js';
 import { hasEffect, type Flag } from '../vocabulary/flags.js';
 import type { Forces } from '../vocabulary/quantities.js';
 import type { ConditionsSummary } from './cut-conditions.js';
@@ -27,6 +28,39 @@ export const noConditions = (...flags: Flag[]): ConditionsSummary => ({
   offProgram: false,
 });
 
+/** Of the resultant: all that a channel with no force on it shows. */
+const NOTHING = 0.005;
+
+const FACTORS_OF: Record<Axis, Factor[]> = {
+  fx: ['passiveRatio', 'force'],
+  fy: ['ratio', 'force'],
+  fz: ['ratio', 'passiveRatio', 'force'],
+};
+
+export const needsAxis = (model: Model | null | undefined, axis: Axis): boolean =>
+  FACTORS_OF[axis].some((factor) => model?.uses.includes(factor));
+
+/** Whether the forces allow no Ra from this operation's model. */
+export function rulesOutRa(flags: readonly Flag[], operation: Operation): boolean {
+  // In facing the side channels change their roles.
+  const roleOf = (axis: Axis): Axis =>
+    operation.direction !== 'facing' || axis === 'fz' ? axis : axis === 'fx' ? 'fy' : 'fx';
+  const faulty = (axis: Axis): boolean =>
+    flags.includes(`channel-faulty:${axis}`) && needsAxis(operation.model, roleOf(axis));
+  return hasEffect(flags, 'no-estimate') || flags.includes('force-too-small') || AXES.some(faulty);
+}
+
+/** A ratio to or of a force that is only noise is any number at all. */
+function hasTooSmall(forces: Forces, model: Model | null | undefined): boolean {
+  const isNothing = (axis: Axis): boolean => forces[axis] > 0 && forces[axis] < NOTHING * resultant(forces);
+  const uses = (factor: Factor): boolean => !!model?.uses.includes(factor);
+  return (
+    (isNothing('fz') && needsAxis(model, 'fz')) ||
+    (isNothing('fy') && uses('ratio')) ||
+    (isNothing('fx') && uses('passiveRatio'))
+  );
+}
+
 export function estimateOf(
   { forces, temperature, flags: signalFlags }: Observed,
   operation: Operation | null,
@@ -36,8 +70,9 @@ export function estimateOf(
   const flags = [...signalFlags, ...conditionFlags];
   if (fz <= 0) flags.push('negative-main-force');
   else if (fy <= 0) flags.push('negative-feed-force');
+  if (hasTooSmall(forces, operation?.model)) flags.push('force-too-small');
   const prediction =
-    operation && !hasEffect(flags, 'no-estimate') ? predict(operation, forces, conditions, operation.limits.ra) : null;
+    operation && !rulesOutRa(flags, operation) ? predict(operation, forces, conditions, operation.limits.ra) : null;
   const ratio = fz > 0 ? fy / fz : null;
   return { operation, forces, temperature, ratio, conditions, flags, percent, offProgram, objection, prediction };
 }

@@ -1,18 +1,19 @@
 import { pushRecent } from '../common/collections.js';
-import { AXES, distance, meanForces, perAxis, resultant, type Axis } from '../common/forces.js';
+import { distance, meanForces, perAxis, resultant } from '../common/forces.js';
 import { median } from '../common/numbers.js';
 import type { Forces } from '../vocabulary/quantities.js';
 import type { RawWindow, SignalSettings } from './types.js';
 
 /** Long enough that a slow entry into the work is not mistaken for drift. */
 const MEMORY_SECONDS = 5;
-/** A knock on a real turret reached 10 N; the lightest real cut seen was 60 N. */
+/** A knock on a real turret reached 10 N; the lightest real cut seen was 25 N. */
 const LOWEST_THRESHOLD_N = 15;
 /** A turret that indexes, or a chip that settles, can shift the reading by this much. */
 const SMALL_STEP_N = 40;
 /** On a production lathe the coolant and the inertia of rapids come on top of that. */
 const SMALL_STEP_OF_PARTS_N = 60;
 const AGREEING_N = 3;
+const CLEARLY_QUIETER = 0.8;
 const THRESHOLD_IN_NOISE_UNITS = 6;
 
 /** Whether a stream's first windows are level enough to zero on: they agree, or at least they are no ramp. */
@@ -22,6 +23,11 @@ export function canZeroOn(windows: readonly RawWindow[], fewest: number): boolea
     return true;
   return windows.length >= 2.5 * fewest && steps.some((step) => step >= 0) && steps.some((step) => step <= 0);
 }
+
+/** Whether two windows are past the tail of a cut of `force`, so that they can give its zero. */
+export const areLevel = ([a, b]: readonly RawWindow[], force: number): boolean =>
+  distance(a.mean, b.mean) <
+  Math.max(Math.min(AGREEING_N, 0.06 * force), 0.01 * force, (2 * b.scatter) / Math.sqrt(b.count));
 
 /** What the sensor reads when nothing is being cut: its zero and its noise. */
 export class Air {
@@ -52,17 +58,19 @@ export class Air {
     return this.windows.slice(-5);
   }
 
-  /** A channel that is never still in air and is still in a cut has hit the end of its range. */
-  isFlatTopped({ count, low, high }: RawWindow): boolean {
-    const isStuck = (axis: Axis): boolean =>
-      low[axis] === high[axis] &&
-      Math.abs(low[axis] - this.zero[axis]) > this.threshold &&
-      this.windows.every((window) => window.low[axis] < window.high[axis]);
-    return count >= 20 && AXES.some(isStuck);
+  /** Hum has been found, so the scatter that was seen with it says nothing of the air. */
+  forgetScatter(scatter: number): void {
+    this.windows.forEach((window, i) => (this.windows[i] = { ...window, scatter }));
+    this.scatter = scatter;
   }
 
   isLively({ scatter }: { scatter: number }): boolean {
     return scatter > 1.5 * this.scatter + 1e-9;
+  }
+
+  /** Whether this, which was taken for air, was a light cut: seen from it, the force has fallen and grown quieter. */
+  wasCutBefore({ mean, scatter }: Pick<RawWindow, 'mean' | 'scatter'>): boolean {
+    return this.zero.fz - mean.fz > distance(mean, this.zero) / 2 && scatter < CLEARLY_QUIETER * this.scatter;
   }
 
   /** Whether what was taken for air after a break is, seen from this zero, a cut. */

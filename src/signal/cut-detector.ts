@@ -2,7 +2,7 @@ import { pushRecent } from '../common/collections.js';
 import { distance, minus, NO_FORCE, resultant } from '../common/forces.js';
 import type { Flag } from '../vocabulary/flags.js';
 import type { Forces } from '../vocabulary/quantities.js';
-import { Air, canZeroOn } from './air.js';
+import { Air, areLevel, canZeroOn } from './air.js';
 import { CutTrace } from './cut-trace.js';
 import { Settling } from './settling.js';
 import { Steadiness } from './steadiness.js';
@@ -20,6 +20,8 @@ const RETURNS_TO_BELIEVE = 5;
 /** A rise that never settles is a knock, unless it lasts this long. */
 const UNSTEADY_CUT_SECONDS = 1.5;
 const SHORT_PASS_SECONDS = 0.3;
+/** How long the air after a joined cut may take to become level. */
+const LONGEST_TAIL_SECONDS = 3;
 
 interface Rise {
   start: number;
@@ -44,6 +46,8 @@ export class CutDetector {
   private settling: Settling | null = null;
   /** While the zero may have been learned in a cut: the course of that cut. */
   private doubt: CutTrace | null = null;
+  /** The same for a first zero that looks like air, until a cut has come and gone: a light cut looks so too. */
+  private opening: CutTrace | null = null;
   private beforeBreak: { air: Air; end: number; cutting: Forces | null } | null = null;
   private trustedAir: Air | null = null;
   private returns = 0;
@@ -57,6 +61,16 @@ export class CutDetector {
 
   get zero(): Forces | null {
     return this.air?.zero ?? null;
+  }
+
+  /** Since when the force has been away from the zero; null while it is not. */
+  get risenAt(): number | null {
+    return this.rise?.start ?? null;
+  }
+
+  /** Whether what is taken for air may be a cut that was under way when the signal began. */
+  get mayHaveJoinedCut(): boolean {
+    return !this.air || !!this.doubt || !!this.opening;
   }
 
   /** The last zero that was known to be air, for as long as the present one is not. */
@@ -84,6 +98,20 @@ export class CutDetector {
     return window;
   }
 
+  /** For a window whose samples say nothing of the tool. A cut in progress ends, and the zero is learned anew. */
+  addBlind(raw: RawWindow): Window {
+    this.rise?.trace.add(raw, false);
+    this.interrupt();
+    return this.describe(raw, 'zeroing');
+  }
+
+  /** From this window on, hum is taken out of the samples. */
+  humRemoved({ scatter }: RawWindow): void {
+    if (this.rise) return;
+    this.air?.forgetScatter(scatter);
+    for (const window of [...this.first, ...this.recent]) window.scatter = scatter;
+  }
+
   private classify(raw: RawWindow, closing: number): Window {
     pushRecent(this.recent, raw, this.windowsIn(ZEROING_SECONDS + 0.1, 3));
     const air = this.air ?? this.learnZero(raw);
@@ -100,6 +128,7 @@ export class CutDetector {
       this.doubt.add(raw, true);
       air.add(raw);
     } else {
+      this.opening?.add(raw, true);
       air.add(raw);
       this.emit({ type: 'zero', at: raw.end, zero: air.zero });
     }
@@ -117,7 +146,7 @@ export class CutDetector {
       }
       this.beforeBreak = this.doubt ? null : { air, end: last.end, cutting: rise ? last.mean : null };
     }
-    this.air = this.rise = this.settling = this.doubt = null;
+    this.air = this.rise = this.settling = this.doubt = this.opening = null;
     this.first = [];
     this.recent = [];
   }
@@ -147,8 +176,8 @@ export class CutDetector {
     if (resultant(fresh.zero) > DOUBTFUL_ZERO_N || trusted?.seesCutIn(fresh)) {
       this.returns = 0;
       this.doubt = new CutTrace();
-      for (const window of first.slice(0, -1)) this.doubt.add(window, true);
-    }
+    } else if (!this.settings.wholeParts) this.opening = new CutTrace();
+    for (const window of first.slice(0, -1)) (this.doubt ?? this.opening)?.add(window, true);
     return fresh;
   }
 
@@ -187,9 +216,8 @@ export class CutDetector {
     // A light stretch after a heavy one is livelier than a zero that has moved.
     const exitLevel = air.isLively(raw) ? lowestExit : Math.max(lowestExit, 0.06 * height);
     const steady = level > exitLevel && rise.steadiness.judge(level, closing);
-    raw.saturated ||= air.isFlatTopped(raw);
     rise.trace.add(raw, steady);
-    this.doubt?.add(raw, false);
+    (this.doubt ?? this.opening)?.add(raw, false);
     if (raw.saturated) rise.flags.add('saturated');
 
     if (level > exitLevel) rise.low = [];
@@ -200,6 +228,7 @@ export class CutDetector {
         const doubtful = this.doubt && this.trustedAir?.seesCutIn(air) && ++this.returns < RETURNS_TO_BELIEVE;
         this.endCut(rise, air.zero, raw.end, doubtful ? 'zero-unconfirmed' : undefined);
         if (!doubtful) this.doubt = null;
+        this.opening = null;
         this.settle(1.3 * exitLevel, air);
       }
       return this.describe(raw, 'air');
@@ -208,9 +237,16 @@ export class CutDetector {
     // Anything that may turn out to be air must be seen for a few windows before it is called a cut.
     const mayBeAir = air.mayBeOwnShift(raw.mean);
     // Runout can make one window on a ramp look steady. Only the end of a cut that was joined half way cannot wait.
-    const run = this.doubt && !rise.announced && level > DOUBTFUL_ZERO_N && raw.mean.fz < air.zero.fz ? 1 : 3;
+    const joined = this.doubt ?? this.opening;
+    const fell = (this.doubt && level > DOUBTFUL_ZERO_N && raw.mean.fz < air.zero.fz) || air.wasCutBefore(raw);
+    const run = joined && !rise.announced && fell ? 1 : 3;
     if (mayBeAir && steady && rise.steadiness.run >= run && this.recent[0].start > rise.start) {
-      if (air.isOwnShift(this.recent, this.doubt !== null)) return this.mendZero(rise, raw);
+      if (air.isOwnShift(this.recent, this.doubt !== null)) {
+        // The forces of a joined cut are measured from this zero, so a pause on its way out must not give it.
+        const inTail = joined && raw.end - rise.start < LONGEST_TAIL_SECONDS;
+        if (inTail && !areLevel(this.recent.slice(-2), level)) return this.describe(raw, 'transient');
+        return this.mendZero(rise, air, raw);
+      }
       if (this.settings.wholeParts && !rise.announced && rise.steadiness.run < 5)
         return this.describe(raw, 'transient');
     } else if (mayBeAir) return this.describe(raw, 'transient');
@@ -227,11 +263,14 @@ export class CutDetector {
     return this.describe(raw, steady && rise.announced ? 'steady' : 'transient');
   }
 
-  private mendZero(rise: Rise, raw: RawWindow): Window {
-    const moved = distance(raw.mean, this.zero ?? NO_FORCE);
+  private mendZero(rise: Rise, before: Air, raw: RawWindow): Window {
+    const moved = distance(raw.mean, before.zero);
     const air = (this.air = new Air(this.recent.slice(-2), this.settings));
-    if (this.doubt && moved > DOUBTFUL_ZERO_N) {
-      const cut = this.doubt.summarise(air.zero, ['started-mid-cut', 'zero-unconfirmed']);
+    const leftWork = before.wasCutBefore({ mean: air.zero, scatter: air.scatter });
+    const joined = (this.doubt && moved > DOUBTFUL_ZERO_N) || leftWork ? (this.doubt ?? this.opening) : null;
+    this.opening = null;
+    if (joined) {
+      const cut = joined.summarise(air.zero, ['started-mid-cut', 'zero-unconfirmed']);
       if (!rise.announced) this.emit({ type: 'cut-start', at: cut.start });
       this.emit({ type: 'cut-end', at: raw.end, cut });
     } else if (rise.announced) this.endCut(rise, air.zero, raw.end, 'zero-unconfirmed');

@@ -37,8 +37,10 @@ export class CutTrace {
   private waiting: Piece[] = [];
   private windowsPerPiece = 1;
   private readonly samples = { received: 0, lost: 0 };
+  private readonly flags = new Set<Flag>();
 
-  add({ start, end, count, lost, mean, temperature }: RawWindow, steady: boolean): void {
+  add({ start, end, count, lost, mean, temperature, cutFlags = [] }: RawWindow, steady: boolean): void {
+    for (const flag of cutFlags) this.flags.add(flag);
     this.samples.received += count;
     this.samples.lost += lost;
     if (this.waiting.push({ start, end, count, mean, temperature, steady }) < this.windowsPerPiece) return;
@@ -75,6 +77,6 @@ export class CutTrace {
     );
     const own: Flag[] = steady.length ? [] : ['no-steady-part'];
     if (this.samples.lost > 0.05 * this.samples.received) own.push('samples-lost');
-    return { start, end, forces: minus(mean, zero), temperature, flags: [...flags, ...own] };
+    return { start, end, forces: minus(mean, zero), temperature, flags: [...flags, ...this.flags, ...own] };
   }
 }

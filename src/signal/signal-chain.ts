@@ -2,6 +2,8 @@ import { meanForces, NO_FORCE, resultant } from '../common/forces.js';
 import { Accumulator } from './accumulator.js';
 import { CutDetector } from './cut-detector.js';
 import { OverloadFinder } from './overload-finder.js';
+import { HumCanceller } from './hum.js';
+import { WindowDoubts } from './window-doubts.js';
 import { SpectrumAnalyser } from './spectrum.js';
 import type { TrustedZero, SampleBlock, SignalEvent, SignalSettings, Spectrum, Tick } from './types.js';
 
@@ -14,6 +16,8 @@ const BREAK_SECONDS = 0.5;
 export class SignalChain {
   private readonly detector: CutDetector;
   private readonly analyser: SpectrumAnalyser | null;
+  private readonly canceller: HumCanceller;
+  private readonly doubts: WindowDoubts;
   private readonly tickLength: number;
   private readonly windowLength: number;
   private sums = new Accumulator();
@@ -42,6 +46,8 @@ export class SignalChain {
       this.events.push(event);
     });
     this.analyser = withSpectrum ? new SpectrumAnalyser(sampleRate) : null;
+    this.canceller = new HumCanceller(sampleRate);
+    this.doubts = new WindowDoubts(settings, this.detector, this.canceller, this.analyser);
   }
 
   get trustedZero(): TrustedZero | null {
@@ -57,19 +63,27 @@ export class SignalChain {
     const { first } = block;
     const longestHole = Math.max(3, BREAK_SECONDS * this.settings.sampleRate);
     if (this.next !== null && (first - this.next > longestHole || first < this.next)) this.breakOff();
-    if (this.next === null) this.openWindow(first);
-    else if (first > this.next) this.steadySamples = -this.windowLength;
+    const { canceller } = this;
+    if (this.next === null) {
+      this.openWindow(first);
+      canceller.begin(first);
+    } else if (first > this.next) this.steadySamples = -this.windowLength;
+    while (canceller.frameEnd <= first) canceller.closeFrame(false);
     while (this.tickEnd <= first) this.closeTick();
 
     const { length } = block.fz;
     for (let from = 0; from < length;) {
-      const to = Math.min(length, this.tickEnd - first);
-      this.sums.add(block, from, to);
-      this.analyser?.add(block, from, to);
-      this.overloads.scan(block, from, to, this.detector);
+      const to = Math.min(length, this.tickEnd - first, canceller.frameEnd - first);
+      this.doubts.sensor.add(block, from, to);
+      const cleaned = canceller.clean(block, from, to);
+      this.sums.add(cleaned, from, to);
+      this.analyser?.add(cleaned, from, to);
+      this.overloads.scan(cleaned, from, to, this.detector);
       if (first + to === this.tickEnd) this.closeTick();
+      if (first + to === canceller.frameEnd) canceller.closeFrame(this.detector.risenAt === null);
       from = to;
     }
+    canceller.release();
     this.next = first + length;
     return this.take();
   }
@@ -96,6 +110,7 @@ export class SignalChain {
 
   private breakOff(): void {
     this.detector.interrupt();
+    this.doubts.interrupt();
     this.next = null;
     this.steadySamples = 0;
   }
@@ -125,10 +140,10 @@ export class SignalChain {
     const { windowEnd, windowLength, windowTicks } = this;
     const raw = this.sums.window((windowEnd - windowLength) / sampleRate, windowEnd / sampleRate, windowLength);
     const closing = resultant(meanForces(windowTicks.slice(-Math.ceil(windowTicks.length / 4))));
-    const window = this.detector.add(raw, closing);
+    const window = this.doubts.classify(raw, closing);
     this.steadySamples = window.phase === 'steady' ? this.steadySamples + windowLength : 0;
     let spectrum: Spectrum | undefined;
-    if (this.analyser && this.steadySamples >= Math.max(this.analyser.size, SPECTRUM_EVERY_SECONDS * sampleRate)) {
+    if (this.analyser && this.steadySamples >= Math.max(this.analyser.span, SPECTRUM_EVERY_SECONDS * sampleRate)) {
       spectrum = this.analyser.analyse();
       this.steadySamples = 0;
     }

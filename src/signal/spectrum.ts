@@ -1,10 +1,16 @@
 import type { SampleBlock, Spectrum } from './types.js';
+import { isInterrupted } from './vibration.js';
 
-const LARGEST_SIZE = 1024;
+/** Faster samples are averaged down to this, which still shows any chatter of a lathe. */
+const HIGHEST_RATE = 23_000;
 
-/** The vibration of the main and passive forces together, over the latest quarter second or 1,024 samples. */
+/** The vibration of the main and passive forces together, over the latest quarter second at any rate. */
 export class SpectrumAnalyser {
-  readonly size: number;
+  /** How many samples a spectrum covers. */
+  readonly span: number;
+  private readonly size: number;
+  private readonly merged: number;
+  private readonly open = { count: 0, main: 0, passive: 0 };
   private readonly main: Float64Array;
   private readonly passive: Float64Array;
   private readonly real: Float64Array;
@@ -15,8 +21,10 @@ export class SpectrumAnalyser {
   private next = 0;
 
   constructor(private readonly sampleRate: number) {
-    const bits = Math.min(Math.log2(LARGEST_SIZE), Math.round(Math.log2(sampleRate / 4)));
+    this.merged = Math.ceil(sampleRate / HIGHEST_RATE);
+    const bits = Math.round(Math.log2(sampleRate / this.merged / 4));
     const size = (this.size = 2 ** bits);
+    this.span = size * this.merged;
     [this.main, this.passive, this.real, this.imaginary] = Array.from({ length: 4 }, () => new Float64Array(size));
     this.cosines = this.real.map((_, i) => Math.cos((2 * Math.PI * i) / size));
     this.sines = this.real.map((_, i) => Math.sin((2 * Math.PI * i) / size));
@@ -25,11 +33,15 @@ export class SpectrumAnalyser {
   }
 
   add({ fx, fz }: SampleBlock, from: number, to: number): void {
-    const { main, passive, size } = this;
+    const { main, passive, size, merged, open } = this;
     let { next } = this;
-    for (let i = Math.max(from, to - size); i < to; i++) {
-      main[next] = fz[i];
-      passive[next] = fx[i];
+    for (let i = from; i < to; i++) {
+      open.main += fz[i];
+      open.passive += fx[i];
+      if (++open.count < merged) continue;
+      main[next] = open.main / merged;
+      passive[next] = open.passive / merged;
+      open.count = open.main = open.passive = 0;
       next = (next + 1) & (size - 1);
     }
     this.next = next;
@@ -54,7 +66,8 @@ export class SpectrumAnalyser {
       const power = real[k] ** 2 + imaginary[k] ** 2 + real[size - k] ** 2 + imaginary[size - k] ** 2;
       amplitudes[k] = Math.sqrt(2 * power) / size;
     }
-    return { binHz: this.sampleRate / size, amplitudes };
+    const samples = main.slice();
+    return { binHz: this.sampleRate / this.span, amplitudes, interrupted: () => isInterrupted(samples) };
   }
 
   /** Radix-2 FFT in place, on input in bit-reversed order. */

@@ -1,5 +1,7 @@
+import type { Axis } from '../common/forces.js';
 import type { Flag } from '../vocabulary/flags.js';
 import type { Forces } from '../vocabulary/quantities.js';
+import type { Peak } from './vibration.js';
 
 /** Consecutive samples, in N, before zeroing. Lost samples show as a jump in `first` between blocks. */
 export interface SampleBlock {
@@ -25,6 +27,10 @@ export interface SignalSettings {
   minCutSeconds: number;
   /** Every pass counts, so a cut need not have a steady part. */
   wholeParts?: boolean;
+  /** The channels that the rig does not have. They read 0. */
+  absent?: readonly Axis[];
+  /** The axes of one sample are read at different moments. */
+  axesApart?: boolean;
 }
 
 /** Times in the signal are seconds of sample time: the sample's number over the nominal rate. */
@@ -52,6 +58,22 @@ export interface RawWindow extends Span {
   scatter: number;
   temperature: number | null;
   saturated: boolean;
+  /** What a cut that holds this window is flagged with. */
+  cutFlags?: Flag[];
+}
+
+/** The strongest line of mains hum, on the axis that has most of it. */
+export interface Hum {
+  hz: number;
+  newtons: number;
+}
+
+export interface ChannelFault {
+  axis: Axis;
+  /** `dead` has never moved, `frozen` has stopped, and `implausible` gives numbers that no force can be. */
+  kind: 'dead' | 'frozen' | 'implausible';
+  /** It has lasted too long to be a hiccup of the device. */
+  confirmed: boolean;
 }
 
 export interface Window extends Span {
@@ -65,6 +87,11 @@ export interface Window extends Span {
   phase: 'zeroing' | 'air' | 'transient' | 'steady';
   /** Reasons to doubt the forces. */
   flags: Flag[];
+  /** Strong hum, which has been taken out of these forces. */
+  hum?: Hum;
+  /** A vibration that is too large beside the force. */
+  chatter?: Peak;
+  faults?: ChannelFault[];
 }
 
 export interface CutSummary extends Span {
@@ -78,6 +105,8 @@ export interface Spectrum {
   binHz: number;
   /** In N, from 0 Hz up. */
   amplitudes: Float64Array;
+  /** Whether these samples have the shape of an interrupted cut. Few spectra are asked, so it is worked out then. */
+  interrupted: () => boolean;
 }
 
 /** The last zero that was known to be air. Stored, so plain data. */

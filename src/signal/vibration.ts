@@ -4,27 +4,45 @@ import type { Spectrum } from './types.js';
 /** Lathes chatter from about 100 Hz up; a slower stream shows too little of that. */
 export const LOWEST_CHATTER_SAMPLE_RATE = 1000;
 const LOWEST_HZ = 75;
-/** Hum, and the harmonics of it that rectifiers and transformers give. */
-const MAINS_HZ = [100, 120, 150, 180, 250, 300];
 const SPINDLE_HARMONICS = 12;
 const ABOVE_FLOOR = 8;
 /** Of the mean resultant. */
 export const SMALLEST_SHARE = 0.05;
+/** Beating chatter has side lines, within this share of its frequency. */
+const SIDE_LINES = 0.12;
+/** What is left of one line, as a share of the resultant, in a force that swings as only an interrupted cut's does. */
+const ROUGH = 0.2;
 
 export interface Peak {
   hz: number;
   amplitude: number;
   /** Of the mean resultant. */
   share: number;
+  /** Its share of the power of the whole spectrum. */
+  purity: number;
+  /** It stands out as chatter does, and is no line of an interrupted cut. */
   prominent: boolean;
 }
 
-/** The highest peak that is neither hum nor a harmonic of the spindle. */
-export function strongestPeak({ binHz, amplitudes }: Spectrum, force: number, rpm: number | undefined): Peak | null {
-  const isExplained = (hz: number): boolean => {
-    const near = (line: number): boolean => Math.abs(hz - line) < Math.max(1, 0.3 * binHz);
+/** A keyway or a bolt circle repeats exactly and is no sine, so its lines come in a family. */
+function hasFamily({ binHz, amplitudes }: Spectrum, hz: number, amplitude: number): boolean {
+  const rate = 2 * amplitudes.length * binHz;
+  const at = (line: number): number => {
+    const bin = Math.abs(line - rate * Math.round(line / rate)) / binHz;
+    const own = Math.abs(bin - hz / binHz) < 3;
+    return own ? 0 : Math.max(amplitudes[Math.floor(bin)] ?? 0, amplitudes[Math.ceil(bin)] ?? 0);
+  };
+  const floor = 3 * median(amplitudes);
+  if (at(2 * hz) > 0.2 * amplitude + floor || at(3 * hz) > 0.1 * amplitude + floor) return true;
+  return [2, 3, 4, 5, 6].some((order) => at(hz / order) > amplitude && at(hz - hz / order) > 0.2 * amplitude + floor);
+}
+
+/** The highest peak that is no harmonic of the spindle. Hum has been taken out of the samples before. */
+export function strongestPeak(spectrum: Spectrum, force: number, rpm: number | undefined): Peak | null {
+  const { binHz, amplitudes } = spectrum;
+  const isOfSpindle = (hz: number): boolean => {
     const harmonic = rpm ? Math.round(hz / (rpm / 60)) : Infinity;
-    return MAINS_HZ.some(near) || (harmonic <= SPINDLE_HARMONICS && near((harmonic * (rpm ?? 0)) / 60));
+    return harmonic <= SPINDLE_HARMONICS && Math.abs(hz - (harmonic * (rpm ?? 0)) / 60) < Math.max(1, 0.3 * binHz);
   };
   let best: { hz: number; amplitude: number } | null = null;
   for (let k = Math.max(2, Math.ceil(LOWEST_HZ / binHz)); k < amplitudes.length - 1; k++) {
@@ -34,9 +52,38 @@ export function strongestPeak({ binHz, amplitudes }: Spectrum, force: number, rp
     const offset =
       (2 * (amplitudes[k + 1] - amplitudes[k - 1])) / (amplitudes[k - 1] + 2 * amplitude + amplitudes[k + 1]);
     const hz = (k + offset) * binHz;
-    if (!isExplained(hz)) best = { hz, amplitude };
+    if (!isOfSpindle(hz)) best = { hz, amplitude };
   }
   if (!best) return null;
-  const share = best.amplitude / force;
-  return { ...best, share, prominent: share > SMALLEST_SHARE / 2 && best.amplitude > ABOVE_FLOOR * median(amplitudes) };
+  const { hz, amplitude } = best;
+  const reach = Math.max(2 * binHz, SIDE_LINES * hz);
+  let [own, rest] = [0, 0];
+  for (let k = 1; k < amplitudes.length; k++) {
+    if (Math.abs(k * binHz - hz) <= reach) own += amplitudes[k] ** 2;
+    else rest += amplitudes[k] ** 2;
+  }
+  const share = amplitude / force;
+  const prominent =
+    share > SMALLEST_SHARE / 2 &&
+    amplitude > ABOVE_FLOOR * median(amplitudes) &&
+    rest < Math.max(own, 3 * (ROUGH * force) ** 2) &&
+    !hasFamily(spectrum, hz, amplitude) &&
+    !spectrum.interrupted();
+  return { hz, amplitude, share, purity: own / (own + rest), prominent };
+}
+
+/** Whether the main force keeps to one level and drops out of it, as over a keyway. A sine keeps to no level. */
+export function isInterrupted(mainForce: Float64Array): boolean {
+  const sorted = mainForce.toSorted();
+  const floor = sorted[Math.floor(0.01 * sorted.length)];
+  const mean = sorted.reduce((total, value) => total + value, 0) / sorted.length;
+  const engaged = sorted.subarray(
+    Math.max(
+      0,
+      sorted.findIndex((value) => value > (floor + mean) / 2),
+    ),
+  );
+  const level = engaged[engaged.length >> 1];
+  const onLevel = engaged.filter((value) => Math.abs(value - level) < 0.12 * (level - floor));
+  return onLevel.length > 0.45 * engaged.length;
 }

@@ -1,12 +1,13 @@
 import { SuddenChangeFinder, type SuddenChange } from '../signal/sudden-changes.js';
 import type { Step } from './find-cuts.js';
-import type { MachineSettings } from './settings.js';
+import { breakageWatching, type MachineSettings } from './settings.js';
 import { stage, type Stage } from './stage.js';
 
 /** Before a rise is known to be a cut, Fz must be above this, in N: more than a turret's weight. */
 const SURELY_CUTTING_N = 45;
 /** The longest hole in the work that is still the same cut. */
 const GAP_SECONDS = 0.15;
+const WATCHING = ['on', 'no-spikes'];
 const NONE: readonly SuddenChange[] = [];
 
 export interface SignalStep<Event = Step['event']> extends Step<Event> {
@@ -15,15 +16,21 @@ export interface SignalStep<Event = Step['event']> extends Step<Event> {
 }
 
 /** Adds the spikes and steps in the force. It begins at the entry, before a cut is announced, since edges break there. */
-export const findSuddenChanges = ({ alarms }: MachineSettings): Stage<Step, SignalStep> =>
+export const findSuddenChanges = (machine: MachineSettings): Stage<Step, SignalStep> =>
   stage(() => {
     let finder: SuddenChangeFinder | null = null;
     let cuttingAt = -Infinity;
     let found: SuddenChange[] = [];
 
-    return ({ event, cut }: Step) => {
+    return ({ event, cut, window, health }: Step) => {
       if (event.type === 'cut-end') finder = null;
-      if (event.type !== 'ticks' || !alarms.breakage) return { sudden: NONE };
+      if (event.type !== 'ticks') return { sudden: NONE };
+      // A channel that stays where it is while the others move looks like a breakage.
+      const stuck = window?.faults?.some(({ kind }) => kind !== 'dead');
+      if (stuck || !WATCHING.includes(breakageWatching(machine, health))) {
+        finder = null;
+        return { sudden: NONE };
+      }
       for (const tick of event.ticks) {
         if (!cut && tick.end - cuttingAt > GAP_SECONDS) finder = null;
         if (cut || tick.fz > SURELY_CUTTING_N) {
@@ -35,6 +42,12 @@ export const findSuddenChanges = ({ alarms }: MachineSettings): Stage<Step, Sign
       if (!found.length) return { sudden: NONE };
       const sudden = found;
       found = [];
-      return { sudden };
+      // One sample that is lost unnoticed shifts the hum, and what is then left of it must be small beside the force.
+      return {
+        sudden:
+          window?.hum && window.hum.newtons > Math.max(...event.ticks.map(({ fz }) => fz), window.forces.fz)
+            ? NONE
+            : sudden,
+      };
     };
   });

@@ -38,6 +38,21 @@ export function chatterWatching({ alarms, signal }: MachineSettings): StatusMess
   return !alarms.chatter ? 'off' : signal.sampleRate < LOWEST_CHATTER_SAMPLE_RATE ? 'rate-too-low' : 'on';
 }
 
+/** Samples a second. Under the first, a breakage cannot be told from a wild sample; under the second, a spike is missed. */
+export const LOWEST_BREAKAGE_SAMPLE_RATE = 100;
+export const LOWEST_SPIKE_SAMPLE_RATE = 200;
+
+export function breakageWatching(
+  { alarms, signal }: MachineSettings,
+  health?: { link: string; axesApart?: boolean } | null,
+): NonNullable<StatusMessage['breakage']> {
+  if (!alarms.breakage) return 'off';
+  if (signal.sampleRate < LOWEST_BREAKAGE_SAMPLE_RATE) return 'rate-too-low';
+  // Any quick change then turns the shares of the axes, as a chipped edge does.
+  if (signal.axesApart || health?.axesApart) return 'axes-apart';
+  return signal.sampleRate < LOWEST_SPIKE_SAMPLE_RATE ? 'no-spikes' : 'on';
+}
+
 /** The resultant, in N, that is an overload while this operation runs. */
 export const forceLimitOf = (machine: MachineSettings, operation: OperationSettings | null): number =>
   Math.min(machine.limits.force ?? Infinity, operation?.limits.force ?? Infinity);

@@ -24,6 +24,7 @@ const KINDS = {
   'force-out-of-envelope': { severity: 'warning', about: 'force' },
   'other-job': { severity: 'warning', about: 'input' },
   'sensor-lost': { severity: 'critical', about: 'input' },
+  'sensor-faulty': { severity: 'warning', about: 'input' },
   'sensor-saturated': { severity: 'warning', about: 'input' },
   'sensor-starved': { severity: 'warning', about: 'input' },
   'sensor-drift': { severity: 'warning', about: 'input' },

@@ -20,6 +20,23 @@ const FLAGS = {
   'no-steady-part': ['The force never settled', 'no-estimate', 'no-teaching'],
   'samples-lost': ['Samples were lost', 'caps-feed', 'needs-measuring'],
   saturated: ['The sensor is at the end of its range', 'no-estimate', 'no-teaching', 'stops-control'],
+  'channel-faulty': [
+    'A channel does not follow its force',
+    'no-teaching',
+    'doubtful-ra',
+    'needs-measuring',
+    'stops-control',
+  ],
+  'mains-hum': [
+    "Strong mains hum, which is a wiring problem: check the shields, the earthing and the amplifier's supply",
+  ],
+  chatter: [
+    'The tool chatters, which no model of Ra knows of',
+    'no-teaching',
+    'doubtful-ra',
+    'needs-measuring',
+    'caps-feed',
+  ],
   'negative-main-force': [
     'The main force is not positive: check the axes and their signs',
     'no-estimate',
@@ -27,6 +44,7 @@ const FLAGS = {
     'stops-control',
   ],
   'negative-feed-force': ['The feed force is at or under zero, so Fy/Fz says nothing about the surface'],
+  'force-too-small': ['A force that the model needs is too small to be told from nothing'],
   'no-operation': ['No operation is set up for this tool'],
   'tool-unknown': ['The CNC reports no tool number, and nobody has chosen an operation'],
   'no-surface': ['No operation names this stretch of the part'],
@@ -52,7 +70,7 @@ const FLAGS = {
   'clock-ahead': ["Sample time is ahead of the computer's clock"],
 } as const satisfies Record<string, Meaning>;
 
-export type Flag = keyof typeof FLAGS;
+export type Flag = keyof typeof FLAGS | `channel-faulty:${'fx' | 'fy' | 'fz'}`;
 
 // Messages carry flags as plain text: models add details, as in `extrapolated:feed`, and a user's model may add its own.
 const MEANINGS = new Map<string, Meaning>(Object.entries(FLAGS));
@@ -60,7 +78,14 @@ const MEANINGS = new Map<string, Meaning>(Object.entries(FLAGS));
 export const hasEffect = (flags: readonly string[], effect: Effect): boolean =>
   flags.some((flag) => MEANINGS.get(flag)?.includes(effect));
 
-const FACTOR_WORDS: Record<string, string> = { ratio: 'Fy/Fz', passiveRatio: 'Fx/Fz', noseRadius: 'nose radius' };
+const FACTOR_WORDS: Record<string, string> = {
+  fx: 'Fx',
+  fy: 'Fy',
+  fz: 'Fz',
+  ratio: 'Fy/Fz',
+  passiveRatio: 'Fx/Fz',
+  noseRadius: 'nose radius',
+};
 
 /** Flags in plain words. `extrapolated:feed` and its like are folded into one sentence. */
 export function explainFlags(flags: readonly string[]): string[] {

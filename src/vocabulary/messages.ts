@@ -113,6 +113,10 @@ export interface StatusMessage extends About<'status'> {
   samples: number;
   dropped: { badFrames: number; lostSamples: number };
   chatter: 'on' | 'off' | 'rate-too-low';
+  /** `no-spikes`: on, but the samples are too slow to show a spike. `axes-apart`: off, as the axes are not read together. */
+  breakage?: 'on' | 'no-spikes' | 'off' | 'rate-too-low' | 'axes-apart';
+  /** While it is strong: the frequency of mains hum, and its amplitude on the channel that has most. */
+  hum?: { hz: number; newtons: number };
   cnc: (CncValues & { lost: string | null }) | null;
   control: ControlStatus | null;
   /** With `parts` only. */

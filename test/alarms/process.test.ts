@@ -40,14 +40,17 @@ test('the twelve tools of the KC9110 study, each played from new', () => {
   expect(others.length).toBeLessThanOrEqual(3);
 });
 
-test('1,000 healthy cuts that scatter by 4% raise at most 10 alarms', () => {
-  const rigs = Array.from({ length: 20 }, (_, seed) =>
-    playCuts(50, { seed, cutScatter: 0.04, cutSeconds: 3, airSeconds: 1 }),
-  );
+test('1,000 healthy cuts that scatter by 4%, with shoulders, keyways and hum, raise nothing', () => {
+  const rigs = Array.from({ length: 20 }, (_, seed) => {
+    const holes = { from: seed % 2, count: 1 + (seed % 5), share: 0.1 + 0.01 * seed };
+    const plan = (): CutPlan => [{}, { shoulder: 1.5 + seed / 10 }, { holes }][seed % 3];
+    const hum = [null, { hz: 50.03, newtons: 170 }, null, { hz: 59.95, newtons: 8 }][seed % 4];
+    return playCuts(50, { seed, cutScatter: 0.04, cutSeconds: 3, airSeconds: 1, rpm: 500 + 97 * seed, hum, plan });
+  });
   const alarms = rigs.flatMap((rig) => rig.raised());
   console.log('alarms in 1,000 healthy cuts:', alarms.length);
   expect(rigs.flatMap((rig) => rig.of('cut'))).toHaveLength(1000);
-  expect(alarms.length).toBeLessThanOrEqual(10);
+  expect(alarms).toEqual([]);
 });
 
 describe('the expected interval', () => {
@@ -91,6 +94,14 @@ describe('the expected interval', () => {
     expect(rig.machine.state.operations[0].baseline.cuts).toBe(2);
   });
 
+  test('holds a small feed force that moves by 3 N beside 220 N', () => {
+    const rig = bench();
+    const random = seededRandom(1);
+    rig.play(30, (t) => [68, 7 + 0.8 * (t % 6), 220].map((force) => (t % 6 > 1 ? force : 0) + 0.3 * random.normal()));
+    expect(rig.raised().filter(({ kind }) => kind === 'ra-out-of-interval')).toEqual([]);
+    expect(rig.of('estimate').at(-1).expected).not.toBeNull();
+  });
+
   test('hovering at its edge is one alarm', () => {
     const rig = bench();
     rig.run(new Lathe({ plan: () => withRatio(0.5) }), 26);
@@ -107,6 +118,11 @@ test('ra-over-limit, with the chance of exceeding the limit', () => {
   const rig = playCuts(2, {}, { operations: [{ ...OPERATION, limits: { ra: 2 } }] });
   expect(rig.raised()).toMatchObject([{ kind: 'ra-over-limit', severity: 'critical', cut: rig.of('cut')[0].id }]);
   expect(rig.of('cut')[1]).toMatchObject({ alarms: ['ra-over-limit'], chanceOverLimit: expect.closeTo(0.74, 1) });
+});
+
+test('an operation whose Ra is over its limit from the first cut is still taught', () => {
+  const { machine } = playCuts(3, { cutSeconds: 2 }, { operations: [{ ...OPERATION, limits: { ra: 2 } }] });
+  expect(machine.state.operations[0].baseline.state).toBe('taught');
 });
 
 test('cutting time and chip volume add up per edge; a new insert resets them and keeps the baseline', () => {
@@ -222,13 +238,13 @@ describe('chatter', () => {
   });
 
   test('mains hum and harmonics of the spindle are none', () => {
-    expect(growing(150).raised()).toEqual([]);
+    expect(playCuts(1, { hum: { hz: 150, newtons: 60 } }).raised()).toEqual([]);
     const rpm = (1000 * 250) / (Math.PI * 60);
     expect(growing((8 * rpm) / 60, {}, { operations: [{ ...OPERATION, diameter: 60 }] }).raised()).toEqual([]);
     expect(growing((8.5 * rpm) / 60, {}, { operations: [{ ...OPERATION, diameter: 60 }] }).raised()).toHaveLength(1);
   });
 
-  test('a peak that was always there is none', () => {
+  test('a moderate peak that was always there is none', () => {
     expect(playCuts(5, { plan: () => ({ chatter: { from: -9, hz: 340 } }) }).raised()).toEqual([]);
   });
 

@@ -9,6 +9,7 @@ import { field, hasFieldData } from './data.js';
 const RECORDINGS = [
   { name: 'f_0_1', start: 4.32, end: 10.36, fz: 63.0, fy: 34.6, fx: 31.5 },
   { name: 'f_0_2', start: 5.1, end: 11.04, fz: 97.7, fy: 30.0, fx: 35.7 },
+  { name: 'f_0_56', start: 2.68, end: 8.64, fz: 218.6, fy: 10.4, fx: 68.4 },
   { name: 'f_0_8', start: 3.86, end: 9.8, fz: 268.7, fy: -13.3, fx: 80.7 },
 ];
 
@@ -46,6 +47,30 @@ describe.skipIf(!hasFieldData)('real turning', () => {
     expect(cuts).toHaveLength(1);
     expect(messages.all.filter(isType('alarm'))).toEqual([]);
     expectCut(cuts[0], (Date.parse(cuts[0].start) - origin) / 1000, (Date.parse(cuts[0].end) - origin) / 1000, truth);
+  });
+});
+
+// Measured by Menon, Singh and Amit; model-labelled from their spectra. All begin in the cut, under 170 N of hum.
+describe.skipIf(!hasFieldData)('real chatter and hum', () => {
+  test.for([
+    { name: '5_550', hz: 97.7, cuts: [{ end: 2.5, fz: 89 }] },
+    { name: '5_420', hz: 97.1, cuts: [] },
+    { name: '4_550', hz: null, cuts: [{ end: 3.8, fz: 26 }] },
+    { name: '4_750', hz: null, cuts: [{ end: 0.75, fz: 21 }] },
+  ])('$name', async ({ name, hz, cuts }) => {
+    const file = field(`chatter/${name}.xlsx`);
+    const { stdout, stderr } = await cli('replay', file, '--rate', '10000', ...CONDITIONS, '--json');
+    const messages = stdout.split('\n').flatMap((line) => (line ? [JSON.parse(line)] : []));
+    expect(stderr).toMatch(/mains hum.* is a wiring problem/);
+    expect(messages.filter(isType('cut'))).toMatchObject(
+      cuts.map(({ end, fz }) => ({ endSeconds: expect.closeTo(end, 0.3), fz: expect.closeTo(fz, -0.5), ra: null })),
+    );
+    const alarms = messages.filter(isType('alarm'));
+    expect(alarms.map(({ kind }) => kind)).toEqual(hz ? ['chatter'] : []);
+    for (const { seconds, message } of alarms) {
+      expect(seconds).toBeLessThan(1.5);
+      expect(Math.abs(Number(/(\d+) Hz/.exec(message)![1]) - hz!)).toBeLessThan(2);
+    }
   });
 });
 

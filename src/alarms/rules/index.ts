@@ -12,6 +12,7 @@ import { raOutOfInterval } from './ra-out-of-interval.js';
 import { raOverLimit } from './ra-over-limit.js';
 import { readingOutOfInterval } from './reading-out-of-interval.js';
 import { sensorDrift } from './sensor-drift.js';
+import { sensorFaulty } from './sensor-faulty.js';
 import { sensorLost } from './sensor-lost.js';
 import { sensorSaturated } from './sensor-saturated.js';
 import { sensorStarved } from './sensor-starved.js';
@@ -23,6 +24,7 @@ export const RULES: readonly Rule[] = [
   sensorLost,
   overload,
   sensorSaturated,
+  sensorFaulty,
   sensorDrift,
   sensorStarved,
   conditionsLost,

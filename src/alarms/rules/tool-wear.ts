@@ -10,7 +10,8 @@ export const toolWear: Rule = {
   staleAfter: ['new-insert', 'teach', 'select'],
   stillJudges: (_, usual) => !!usual,
   watch: (alarm, { alarms: { wearFactor } }) => ({
-    window(_, { smoothed, taught, parts }) {
+    window({ window }, { smoothed, taught, parts }) {
+      if (window.faults?.some(({ axis }) => axis === 'fz')) return;
       const wear = !parts && smoothed?.live.conditions && wearOf(taught?.usual ?? null, smoothed.forces);
       if (!wear) return;
       const describe = (): string =>

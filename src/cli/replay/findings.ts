@@ -1,5 +1,7 @@
 import { resultant } from '../../common/forces.js';
 import { short } from '../../common/numbers.js';
+import { humAdvice } from '../../signal/hum.js';
+import type { Hum } from '../../signal/types.js';
 import type { Message, TraceMessage } from '../../vocabulary/messages.js';
 
 /** What the recording as a whole lacks. */
@@ -11,13 +13,21 @@ export class Findings {
   private lastWindow: TraceMessage | null = null;
   private liveliest = 0;
   private cutsRepeat = false;
+  private chatter = false;
+  private faulty = false;
+  private humming = false;
+  private hum: Hum | null = null;
 
   add(message: Message): void {
     if (message.type === 'trace') {
       this.lastWindow = message;
+      this.humming ||= message.flags.includes('mains-hum');
+      this.chatter ||= message.flags.includes('chatter');
       this.liveliest = Math.max(this.liveliest, resultant(message.high), resultant(message.low));
     }
     if (message.type === 'status') this.cutsRepeat ||= message.flags.includes('cuts-repeat');
+    if (message.type === 'status') this.hum = message.hum ?? this.hum;
+    if (message.type === 'alarm') this.faulty ||= message.kind === 'sensor-faulty';
     if (message.type !== 'cut') return;
     this.cuts++;
     if (message.flags.includes('zero-unconfirmed')) this.unzeroed++;
@@ -26,17 +36,21 @@ export class Findings {
   }
 
   private get whyNoCut(): string {
+    if (this.faulty) return 'a channel does not follow its force';
+    if (this.chatter) return 'the recording begins in a cut, and no level air follows to measure its forces from';
     if (!this.lastWindow)
       return 'the recording is too short, or never level enough, to zero on; that takes 0.2 s of air';
     if (this.lastWindow.flags.includes('zero-unconfirmed')) {
       return 'the force stays at one level, well away from 0. Either all of it is one cut, with no air to zero on, or that level is an offset and nothing was cut';
     }
+    if (this.humming) return 'under the hum, the mean force never leaves its zero for long';
     return `the mean force never leaves its zero for long (peaks reach ${short(this.liveliest)} N). If something was cut, the values are not in newtons: see --scale and --threshold`;
   }
 
   get remarks(): string[] {
     return [
       ...(this.cuts ? [] : [`no cut found: ${this.whyNoCut}`]),
+      ...(this.humming ? [humAdvice(this.hum)] : []),
       ...(this.cutsRepeat
         ? [
             'the cuts differ in a pattern that repeats, as the passes of a part do: try --parts, or "parts: {}" on the machine',

@@ -1,0 +1,70 @@
+import { AXES, resultant, type Axis } from '../../common/forces.js';
+import type { ChannelFault } from '../../signal/types.js';
+import type { Evidence, Rule } from '../rule.js';
+
+const NAMES = { fx: 'Fx', fy: 'Fy', fz: 'Fz' };
+/** A channel that reads under this share of what it should has only its noise left. */
+const NOTHING = 0.03;
+/** A smaller force, in N, may vanish for reasons of its own. */
+const SURELY_THERE_N = 20;
+const SILENT_SECONDS = 1;
+
+type Kind = ChannelFault['kind'] | 'silent';
+
+const WORDS: Record<Kind, (names: string, all: boolean) => string> = {
+  dead: (names) =>
+    `${names}: the value has never changed. Check the wiring of the load cell and the amplifier, any gateway, and the channel's column or address.${names === 'Fx' ? ' A rig without Fx leaves "fx" out of its channels.' : ''}`,
+  frozen: (names, all) =>
+    `${names}: the value has stopped changing. ${all ? 'A gateway or PLC is likely repeating the last values of a sensor that has died' : 'Check the cable and the amplifier of that channel'}.`,
+  implausible: (names) =>
+    `${names}: the values are no possible forces. Likely the word or byte order is wrong (for Modbus, try another "order", such as CDAB), or the format or the scale.`,
+  silent: (names) =>
+    `${names}: there is only noise while the other channels show a cut. Check that channel's load cell and cable.`,
+};
+
+/** The channels that read nothing in steady cutting, where the main force, or a taught one, must be. */
+function silentIn({ estimate, taught }: Evidence): Axis[] {
+  if (!estimate) return [];
+  const { forces } = estimate;
+  const usual = { fx: 0, fy: 0, ...taught?.usual, fz: resultant(forces) };
+  return AXES.filter(
+    (axis) => Math.abs(usual[axis]) > SURELY_THERE_N && Math.abs(forces[axis] / usual[axis]) < NOTHING,
+  );
+}
+
+function describe(faults: { axis: Axis; kind: Kind }[], channels: number): string {
+  const sentences = [...new Set(faults.map(({ kind }) => kind))].map((kind) => {
+    const names = faults.filter((fault) => fault.kind === kind).map(({ axis }) => NAMES[axis]);
+    return WORDS[kind](names.join(', '), names.length === channels);
+  });
+  return `${sentences.join(' ')} There is no Ra where the model needs that force.`;
+}
+
+export const sensorFaulty: Rule = {
+  kind: 'sensor-faulty',
+  marksCut: true,
+  watch(alarm, { signal: { absent = [] } }) {
+    alarm.delays = { onDelaySeconds: 0, offDelaySeconds: alarm.delays.offDelaySeconds };
+    let silent = { axes: [] as Axis[], seconds: 0 };
+    let named: Axis[] = [];
+    return {
+      window({ window: { start, end, faults = [] } }, step) {
+        // Only a cut can show a silent channel, or that it is back.
+        if (step.estimate) {
+          const axes = silentIn(step).filter((axis) => !faults.some((fault) => fault.axis === axis));
+          silent = { axes, seconds: axes.length ? silent.seconds + end - start : 0 };
+        }
+        const lasting = silent.seconds >= SILENT_SECONDS ? silent.axes : [];
+        const all = [...faults, ...lasting.map((axis) => ({ axis, kind: 'silent' as const }))];
+        const sure = lasting.length > 0 || faults.some(({ confirmed }) => confirmed);
+        // The message of an alarm is fixed, so one more channel is a new alarm.
+        if (sure && named.length && all.some(({ axis }) => !named.includes(axis))) alarm.clear(null);
+        if (sure) named = [...new Set([...named, ...all.map(({ axis }) => axis)])];
+        else if (!all.length) named = [];
+        alarm.judge(null, sure ? 'bad' : all.length ? 'near' : 'good', end - start, () =>
+          describe(all, AXES.length - absent.length),
+        );
+      },
+    };
+  },
+};

@@ -1,0 +1,143 @@
+import type { Axis } from '../common/forces.js';
+import type { ChannelFault } from './types.js';
+
+/** A channel is stuck when it has missed this many of its usual jitters, and has outlasted its longest healthy rest. */
+const MISSED_JITTERS = 15;
+const LONGEST_RESTS = 3;
+const CONFIRMED_SECONDS = 1;
+/** Long enough for a noise-free test signal to begin its first cut. */
+const NEVER_MOVED_SECONDS = 8;
+/** No lathe gives these, in N; a number whose bytes are in the wrong order does. */
+const [HUGE, HUGE_STEP, TINY] = [1e6, 5e4, 1e-20];
+const ODD_SHARE = { raises: 0.15, clears: 0.02 };
+
+/** How a healthy channel has moved. */
+class Habit {
+  jitters = 0;
+  samples = 0;
+  longestRest = 0;
+
+  rulesOut(rest: number): boolean {
+    return rest * this.jitters > MISSED_JITTERS * this.samples && rest > LONGEST_RESTS * this.longestRest;
+  }
+}
+
+/** What the other channels say of the window that has just ended. */
+export interface Situation {
+  /** For how many samples the force has been away from its zero; 0 in air. */
+  cuttingFor: number;
+  /** Steady, and too heavy to leave any channel unmoved. */
+  loaded: boolean;
+}
+
+/**
+ * Tells whether one channel still measures, from its own habits: a coarse or noise-free channel may rest for long,
+ * and one that has always jittered may not.
+ */
+export class ChannelWatch {
+  private last = NaN;
+  private lastStep = 0;
+  private smallestStep = Infinity;
+  private lowest = Infinity;
+  private highest = -Infinity;
+  private moved = false;
+  /** Samples since the value last changed. */
+  private rest = 0;
+  private stuck = false;
+  private garbled = false;
+  private readonly inAir = new Habit();
+  private inCut = new Habit();
+  /** Of the open window. `strange` are the samples that no sensor gives, and `odd` those that no decaying filter does. */
+  private window = { samples: 0, jitters: 0, longestRest: 0, odd: 0, strange: 0 };
+  private readonly recent = { samples: 0, odd: 0, strange: 0 };
+
+  constructor(
+    readonly axis: Axis,
+    private readonly sampleRate: number,
+  ) {}
+
+  /** It rests at the highest or the lowest value that it ever had, as at the end of its range. */
+  get atRail(): boolean {
+    return (this.last === this.highest && this.last > 30) || (this.last === this.lowest && this.last < -30);
+  }
+
+  add(samples: Float64Array, from: number, to: number): void {
+    const { window } = this;
+    let { last, lastStep, smallestStep, lowest, highest, rest } = this;
+    let jitters = 0;
+    for (let i = from; i < to; i++) {
+      const value = samples[i];
+      const step = value - last;
+      const size = Math.abs(value);
+      const stepSize = Math.abs(step);
+      if (size > HUGE || stepSize > HUGE_STEP || (size < TINY && size > 0)) {
+        window.strange++;
+        if (size >= TINY || size > Math.abs(last) || Math.abs(last) >= TINY) window.odd++;
+      }
+      if (step === 0) {
+        rest++;
+        continue;
+      }
+      if (rest > window.longestRest) window.longestRest = rest;
+      rest = 0;
+      if (stepSize < smallestStep) smallestStep = stepSize;
+      // A ramp does not turn back, and a flicker of the last digit may stop at any time.
+      jitters += Number(step * lastStep < 0) & Number(stepSize > 1.5 * smallestStep);
+      if (value < lowest) lowest = value;
+      if (value > highest) highest = value;
+      last = value;
+      lastStep = step;
+    }
+    window.jitters += jitters;
+    window.samples += to - from;
+    this.last = last;
+    this.lastStep = lastStep;
+    this.smallestStep = smallestStep;
+    this.lowest = lowest;
+    this.highest = highest;
+    this.rest = rest;
+    this.moved = lowest < highest;
+  }
+
+  /** Closes a window. */
+  judge({ cuttingFor, loaded }: Situation): ChannelFault | null {
+    const { axis, window, rest, sampleRate, moved } = this;
+    this.window = { samples: 0, jitters: 0, longestRest: 0, odd: 0, strange: 0 };
+    if (this.isGarbled(window)) return { axis, kind: 'implausible', confirmed: true };
+
+    if (!cuttingFor) this.inCut = new Habit();
+    const resting = rest >= window.samples;
+    if (!resting) {
+      const habit = cuttingFor ? this.inCut : this.inAir;
+      const healthyRest = this.stuck ? 0 : window.longestRest;
+      habit.jitters += window.jitters;
+      habit.samples += Math.max(window.samples, healthyRest);
+      habit.longestRest = Math.max(habit.longestRest, healthyRest);
+      this.stuck = false;
+      return null;
+    }
+    const missedEntry = cuttingFor > 0 && rest > cuttingFor + window.samples && (loaded || !moved);
+    const suspect = missedEntry || this.inAir.rulesOut(rest) || this.inCut.rulesOut(rest);
+    const seconds = rest / sampleRate;
+    this.stuck ||= (suspect && seconds >= CONFIRMED_SECONDS) || (!moved && seconds >= NEVER_MOVED_SECONDS);
+    return suspect || this.stuck ? { axis, kind: moved ? 'frozen' : 'dead', confirmed: this.stuck } : null;
+  }
+
+  /** Channels that stopped at the same sample have one cause, though the evidence for each comes at its own time. */
+  stoppedWith(other: ChannelWatch): ChannelFault | null {
+    if (!other.stuck || !other.moved || this.rest !== other.rest) return null;
+    this.stuck = true;
+    return { axis: this.axis, kind: 'frozen', confirmed: true };
+  }
+
+  private isGarbled(window: typeof this.window): boolean {
+    const { recent } = this;
+    const kept = Math.exp(-window.samples / Math.max(20, this.sampleRate / 2));
+    recent.samples = kept * recent.samples + window.samples;
+    recent.odd = kept * recent.odd + window.odd;
+    recent.strange = kept * recent.strange + window.strange;
+    return (this.garbled = this.garbled
+      ? recent.strange > ODD_SHARE.clears * recent.samples
+      : recent.odd >= Math.max(2.5, ODD_SHARE.raises * recent.samples));
+  }
+}

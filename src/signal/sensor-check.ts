@@ -1,0 +1,45 @@
+import { AXES, type Axis } from '../common/forces.js';
+import type { Flag } from '../vocabulary/flags.js';
+import { ChannelWatch, type Situation } from './channel-watch.js';
+import type { ChannelFault, SampleBlock } from './types.js';
+
+export interface SensorVerdict {
+  faults: ChannelFault[];
+  /** A channel has gone flat at the end of its range. */
+  railed: boolean;
+  /** The samples say nothing of the tool, not even whether it cuts. */
+  blind: boolean;
+}
+
+export const faultFlags = (faults: readonly ChannelFault[]): Flag[] =>
+  faults.length ? ['channel-faulty', ...faults.map(({ axis }) => `channel-faulty:${axis}` as const)] : [];
+
+/** Watches the raw samples of every channel that the rig has. */
+export class SensorCheck {
+  private readonly channels: ChannelWatch[];
+
+  constructor(sampleRate: number, absent: readonly Axis[] = []) {
+    this.channels = AXES.filter((axis) => !absent.includes(axis)).map((axis) => new ChannelWatch(axis, sampleRate));
+  }
+
+  add(block: SampleBlock, from: number, to: number): void {
+    for (const channel of this.channels) channel.add(block[channel.axis], from, to);
+  }
+
+  /** Closes a window. `saturated` is the source's own word that a channel is at the end of its range. */
+  judge(situation: Situation, saturated: boolean): SensorVerdict {
+    const { channels } = this;
+    const own = channels.map((channel) => channel.judge(situation));
+    const all = channels.flatMap(
+      (channel, i) => own[i] ?? channels.map((other) => channel.stoppedWith(other)).find(Boolean) ?? [],
+    );
+    const frozen = channels.filter((channel) =>
+      all.some(({ axis, kind }) => axis === channel.axis && kind === 'frozen'),
+    );
+    const railed =
+      frozen.length > 0 && (saturated || (situation.cuttingFor > 0 && frozen.every(({ atRail }) => atRail)));
+    const faults = railed ? all.filter(({ kind }) => kind !== 'frozen') : all;
+    const allStopped = faults.filter(({ confirmed }) => confirmed).length === channels.length && frozen.length > 0;
+    return { faults, railed, blind: allStopped || faults.some(({ kind }) => kind === 'implausible') };
+  }
+}

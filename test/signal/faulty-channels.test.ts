@@ -1,0 +1,112 @@
+import { of } from 'rxjs';
+import { describe, expect, test } from 'vitest';
+import { Lathe } from '../../simulators/lathe.js';
+import { seededRandom } from '../../src/common/random.js';
+import { loadModel, monitorForces } from '../../src/index.js';
+import { bench, secondsOf } from '../support/pipeline.js';
+
+/** Air for 3 s, then cuts of 6 s, as a device that spoils its samples gives them. */
+function through(sampleRate: number, seconds: number, spoil: (sample: number[], t: number) => number[], settings = {}) {
+  const lathe = new Lathe({ sampleRate, airSeconds: 3, runout: 0, ...settings });
+  const rig = bench(sampleRate);
+  rig.play(seconds, (t) => spoil(lathe.next().slice(0, 3), t));
+  return rig;
+}
+function frozenFrom(seconds: number, axes: number[]) {
+  let held: number[] = [];
+  return (sample: number[], t: number) =>
+    t < seconds ? (held = sample) : sample.map((value, axis) => (axes.includes(axis) ? held[axis] : value));
+}
+const faulty = (words: RegExp) => [{ kind: 'sensor-faulty', message: expect.stringMatching(words) }];
+const rasAfter = (rig, seconds: number) => rig.of('estimate').filter(({ time, ra }) => ra && secondsOf(time) > seconds);
+
+describe.for([10, 80, 1000])('at %d samples a second', (rate) => {
+  test('registers that freeze in a cut end it without an Ra', () => {
+    const rig = through(rate, 12, frozenFrom(5, [0, 1, 2]));
+    expect(rig.raised()).toMatchObject(faulty(/^Fx, Fy, Fz: .*stopped changing.*gateway/));
+    expect(rasAfter(rig, rate > 10 ? 5.6 : 8.5)).toEqual([]);
+    expect(rig.of('cut')).toMatchObject([{ ra: null, flags: expect.arrayContaining(['channel-faulty:fz']) }]);
+  });
+
+  test('a frozen Fy is named, gives no Ra, and is no breakage', () => {
+    const rig = through(rate, 10, frozenFrom(4.5, [1]));
+    expect(rig.raised()).toMatchObject(faulty(/^Fy: .*stopped changing/));
+    expect(rasAfter(rig, 8)).toEqual([]);
+  });
+
+  test.for([
+    [0, 'Fx', true],
+    [1, 'Fy', false],
+    [2, 'Fz', false],
+  ] as const)('channel %d, which is always 0, is named as %s', ([dead, name, hasRa]) => {
+    const rig = through(rate, 10, (sample) => sample.with(dead, 0));
+    expect(rig.raised()).toMatchObject(faulty(new RegExp(`^${name}: .*never changed`)));
+    expect(rig.of('cut').map(({ ra }) => !!ra)).toEqual([hasRa]);
+    expect(rig.machine.state.operations[0].baseline.state).toBe('none');
+  });
+});
+
+test('the alarm clears, and cuts are measured again, when the values move again', () => {
+  const freeze = frozenFrom(5, [0, 1, 2]);
+  const rig = through(100, 19, (sample, t) => (t < 10 ? freeze(sample, t) : sample));
+  expect(rig.of('alarm').map(({ change }) => change)).toEqual(['raised', 'cleared']);
+  expect(rig.of('cut').map(({ ra }) => !!ra)).toEqual([false, true]);
+});
+
+test('a rig that has never moved is no healthy machine', () => {
+  expect(through(80, 9, () => [0, 0, 0]).raised()).toMatchObject(faulty(/^Fx, Fy, Fz: .*never changed/));
+});
+
+test('a channel with nothing but its noise left is named', () => {
+  const random = seededRandom(1);
+  const rig = through(80, 19, (sample, t) => (t > 10 ? sample.with(1, -5 + 0.5 * random.normal()) : sample));
+  expect(rig.raised()).toMatchObject(faulty(/^Fy: .*only noise/));
+  expect(rig.of('cut').map(({ ra }) => !!ra)).toEqual([true, false]);
+});
+
+test.for([
+  ['floats', (view, value) => view.setFloat32(0, value), (view) => view.getFloat32(0)],
+  ['whole floats', (view, value) => view.setFloat32(0, Math.round(value)), (view) => view.getFloat32(0)],
+  ['integers', (view, value) => view.setInt32(0, 10 * value + 200), (view) => view.getInt32(0) / 10],
+] as const)('%s with their words swapped are no forces', ([, write, read]) => {
+  const view = new DataView(new ArrayBuffer(4));
+  function swapped(value: number) {
+    write(view, value);
+    view.setUint32(0, (view.getUint32(0) << 16) | (view.getUint32(0) >>> 16));
+    // Sources refuse what is beyond this.
+    return Math.abs(read(view)) < 1e9 ? read(view) : 1e8;
+  }
+  const rig = through(50, 10, (sample) => sample.map(swapped));
+  expect(rig.raised().at(-1)).toMatchObject(faulty(/^Fx, Fy, Fz: .*word or byte order/)[0]);
+  expect([...rig.of('cut'), ...rig.of('estimate')]).toEqual([]);
+});
+
+test.for([
+  ['whole newtons', (sample) => sample.map(Math.round), { sensorNoise: 0.15, driftPerMinute: 2 }],
+  ['steps of 10 N', (sample) => sample.map((value) => 10 * Math.round(value / 10)), {}],
+  ['a dead band', (sample) => sample.map((value) => (Math.abs(value) < 12 ? 0 : value)), {}],
+  ['no noise', (sample) => sample, { sensorNoise: 0, forceNoise: 0, driftPerMinute: 0 }],
+] as const)('a healthy sensor with %s raises nothing', ([, spoil, settings]) => {
+  const rig = through(100, 46, spoil, settings);
+  expect(rig.raised()).toEqual([]);
+  expect(rig.of('cut').map(({ ra }) => !!ra)).toEqual(Array(5).fill(true));
+});
+
+test('a register that is renewed more slowly than it is polled raises nothing', () => {
+  let [held, count] = [[0, 0, 0], 0];
+  expect(through(80, 28, (sample) => (count++ % 16 ? held : (held = sample))).raised()).toEqual([]);
+});
+
+test('a library user without Fx can say so', () => {
+  const channel = (newtons: number) => new Float64Array(5000).fill(newtons, 1000, 4000);
+  const block = { first: 0, startMs: 0, periodMs: 1, fx: channel(0), fy: channel(100), fz: channel(200) };
+  const conditions = { speed: 250, feed: 0.18, depth: 0.5, noseRadius: 0.4 };
+  const typesWith = (withoutFx: boolean) => {
+    const types: string[] = [];
+    monitorForces(of(block), { sampleRate: 1000, model: loadModel('s45c-5'), conditions, withoutFx }).subscribe(
+      ({ type }) => (type === 'alarm' || type === 'cut') && types.push(type),
+    );
+    return types;
+  };
+  expect([typesWith(false), typesWith(true)]).toEqual([['alarm', 'cut'], ['cut']]);
+});
