@@ -59,7 +59,7 @@ export default defineConfig(
   ...layers,
   forbidImports(['simulators/**'], '/src/(?!common/random)', 'A simulator shares no code with the drivers it tests.'),
   {
-    files: ['src/{models,signal,stream,parts,roughness,alarms,control,machine}/**'],
+    files: ['src/{models,signal,stream,parts,roughness,alarms,wear,control,machine}/**'],
     rules: {
       'no-restricted-properties': [
         'error',

@@ -28,6 +28,8 @@ export function machineBackend(
       return stored(machine.state);
     },
     passes: (id) => fleet.find(id).machine.passes,
+    trace: (id) => fleet.find(id).machine.trace,
+    recent: (id) => fleet.find(id).machine.recent.all,
     acknowledge: (alarm) => answer({ type: 'acknowledge', alarm }),
     shelve: (alarm, seconds) => answer({ type: 'shelve', alarm, seconds }),
     readings,

@@ -1,5 +1,5 @@
 import { InputError, NotFoundError } from '../common/errors.js';
-import type { ReadingTarget } from '../learning/readings.js';
+import type { OfPart, ReadingTarget } from '../learning/readings.js';
 import type { Store } from '../store/store.js';
 import type { CutMessage, PartMessage } from '../vocabulary/messages.js';
 import type { Surface } from '../vocabulary/parts.js';
@@ -47,7 +47,7 @@ export async function findTarget(
   target: ReadingTarget,
   runners: Runners,
   store: Store,
-): Promise<{ cut: CutMessage; of?: { part: string; surface: Surface } }> {
+): Promise<{ cut: CutMessage; of?: OfPart }> {
   const { machine, cut, part } = target;
   if (cut !== undefined && (part ?? target.surface) !== undefined)
     throw new InputError('name a cut, or a part and its surface, not both');
@@ -56,5 +56,8 @@ export async function findTarget(
     part === undefined ? latestOf(runners, target) : await findStored<PartMessage>(store, 'part', part, machine);
   if (found.type === 'cut') return { cut: found };
   const surface = surfaceOf(found, target.surface);
-  return { cut: await findStored<CutMessage>(store, 'cut', surface.cut), of: { part: found.id, surface } };
+  return {
+    cut: await findStored<CutMessage>(store, 'cut', surface.cut),
+    of: { part: found.id, verdict: found.verdict, surface },
+  };
 }

@@ -5,7 +5,7 @@ import type { Sliced } from '../models/adaptive/basis.js';
 import { forceFactors, isInside, type MeasuredCut } from '../models/model.js';
 import { scoreOf, type Score } from '../models/score.js';
 import type { CutMessage, ReadingMessage, MeasuredRecord } from '../vocabulary/messages.js';
-import type { Surface } from '../vocabulary/parts.js';
+import type { Surface, Verdict } from '../vocabulary/parts.js';
 
 export interface Measurement {
   ra: number;
@@ -19,6 +19,12 @@ export interface ReadingTarget {
   cut?: string;
   part?: string;
   surface?: string;
+}
+
+export interface OfPart {
+  part: string;
+  verdict: Verdict;
+  surface: Surface;
 }
 
 export interface ModelScore extends Score {
@@ -80,12 +86,7 @@ export class Readings {
     return cuts;
   }
 
-  add(
-    cut: CutMessage,
-    { ra, rz = null, note = null }: Measurement,
-    time: string,
-    of?: { part: string; surface: Surface },
-  ): ReadingMessage {
+  add(cut: CutMessage, { ra, rz = null, note = null }: Measurement, time: string, of?: OfPart): ReadingMessage {
     const { operation, model, ra: predicted } = of?.surface ?? cut;
     const inside = predicted && isInside(predicted, ra);
     const id = `reading-${randomUUID().slice(-12)}`;

@@ -3,18 +3,33 @@ import { expectedOf } from '../alarms/expected-interval.js';
 import { isoTime } from '../common/numbers.js';
 import type { SteeredStep } from '../control/steer-feed.js';
 import { wearOfEdges, type EndedPart } from '../parts/part-record.js';
+import { toolEdge } from '../roughness/count-edges.js';
 import type { SurfaceEstimate } from '../roughness/estimate-surface.js';
-import type { AlarmKind } from '../vocabulary/alarm-kinds.js';
+import { meaningOfAlarm, type AlarmKind } from '../vocabulary/alarm-kinds.js';
 import type { PartMessage } from '../vocabulary/messages.js';
 import type { Surface } from '../vocabulary/parts.js';
+import { insertOf } from '../wear/edge-history.js';
+import { allowForWear } from '../wear/wear-allowance.js';
+import { fewestPartsLeft, type WearView, type WithWear } from '../wear/wear-view.js';
 import { assessmentOf, processChanged } from './assessment.js';
+import type { WithTrace } from './trace-part.js';
 import { verdictOn } from './verdict.js';
+
+type Step = SteeredStep & WithWear & WithTrace;
+
+/** The edge that cut a surface. Where its passes could not be judged, the last that was known of it stands. */
+function edgeOfCut(cut: string, part: EndedPart, view: WearView | undefined): Pick<Surface, 'wear' | 'insert'> {
+  const edge = toolEdge(part.passes.find(({ cuts }) => cuts.includes(cut))?.tool);
+  const history = view?.saved.edges.find((one) => one.program === part.program && one.edge === edge);
+  const wear = wearOfEdges(part.passes).find(({ tool }) => toolEdge(tool) === edge)?.factor;
+  return { wear: wear ?? history?.points.at(-1)?.[1] ?? null, insert: history && insertOf(history) };
+}
 
 function surfaceOf(
   estimate: SurfaceEstimate,
   part: EndedPart,
   alarms: readonly AlarmKind[],
-  { baselines, cutCauses }: SteeredStep,
+  { baselines, cutCauses, wear }: Step,
 ): Surface {
   const { operation, cut, percent, forces } = estimate;
   const baseline = baselines.get(operation.id)?.baseline ?? emptyBaseline();
@@ -30,7 +45,7 @@ function surfaceOf(
     { expected, wear: null, teaching: part.passesDue === null },
     changed,
   );
-  return {
+  const surface = {
     operation: operation.id,
     cut,
     model: operation.modelKey,
@@ -44,30 +59,32 @@ function surfaceOf(
     expected,
     chanceOverLimit,
     flags,
+    limit: operation.limits.ra ?? null,
+    ...edgeOfCut(cut, part, wear),
   };
+  return allowForWear(surface, operation, wear?.saved.readings ?? []);
 }
 
-export function partMessage(machine: string, part: EndedPart, step: SteeredStep): PartMessage {
+export function partMessage(machine: string, part: EndedPart, step: Step): PartMessage {
   const alarms = [
     ...new Set([...step.partCauses(), ...step.findings.flatMap(({ kind, present }) => (present ? kind : []))]),
-  ];
-  const surfaces = step.surfaces.map((estimate) => ({
-    surface: surfaceOf(estimate, part, alarms, step),
-    limit: estimate.operation.limits.ra,
-  }));
+  ].filter((kind) => meaningOfAlarm(kind).about !== 'notice');
+  const surfaces = step.surfaces.map((estimate) => surfaceOf(estimate, part, alarms, step));
   const wear = wearOfEdges(part.passes).map(({ factor }) => factor);
   return {
     type: 'part',
     machine,
     time: isoTime(step.timeMs),
     id: part.id,
+    number: step.wear?.saved.parts,
     start: isoTime(part.startMs),
     end: isoTime(part.endMs),
     program: part.program,
     ...verdictOn(part, surfaces, part.spots, alarms),
-    surfaces: surfaces.map(({ surface }) => surface),
+    surfaces,
     alarms,
     wear: wear.length ? Math.max(...wear) : null,
-    partsLeft: null,
+    partsLeft: fewestPartsLeft(step.wear?.saved.edges.filter(({ program }) => program === part.program) ?? []),
+    trace: step.tracing?.trace() ?? null,
   };
 }

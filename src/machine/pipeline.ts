@@ -13,8 +13,10 @@ import { findSuddenChanges } from '../stream/find-sudden-changes.js';
 import type { MachineInput } from '../stream/inputs.js';
 import type { MachineSettings } from '../stream/settings.js';
 import { trackLathe } from '../stream/track-lathe.js';
+import { followWear } from '../wear/follow-wear.js';
 import type { SavedMachine } from './saved-machine.js';
 import { toMessages, type MachineOutput } from './to-messages.js';
+import { tracePart } from './trace-part.js';
 
 /** One machine. `inputs` is everything that can happen to it, in one order: samples, CNC reports, PLC answers, actions. */
 export const machinePipeline = (
@@ -35,6 +37,8 @@ export const machinePipeline = (
     )
     .pipe(
       judge(RULES, machine, saved), // findings against what was taught; teaching
+      followWear(machine, saved.wear), // parts left, and the notice ahead of tool-wear
+      tracePart(machine.signal.windowMs / 1000, saved.traces), // a part's forces, for its record
       trackAlarms(machine.id, saved.alarms), // ISA-18.2 states
       steerFeed(machine, saved), // the override
       toMessages(machine, saved),

@@ -7,17 +7,20 @@ import type { PartView } from '../parts/part-watch.js';
 import type { Action, MachineInput } from '../stream/inputs.js';
 import type { MachineSettings } from '../stream/settings.js';
 import type { AlarmMessage, MachineState, StatusMessage } from '../vocabulary/messages.js';
-import type { PartListing } from '../vocabulary/parts.js';
+import type { PartListing, PartTrace } from '../vocabulary/parts.js';
 import type { MachineRequest } from '../vocabulary/requests.js';
 import { stateOf, statusOf, type Snapshot } from './machine-state.js';
 import { machinePipeline } from './pipeline.js';
+import { RecentMessages } from './recent-messages.js';
 import { savedOf, type SavedMachine } from './saved-machine.js';
 import type { MachineOutput } from './to-messages.js';
+import type { WithTrace } from './trace-part.js';
 
 /** A subscribed pipeline: its one way in, and the last that came out. */
 export class RunningMachine {
   readonly inputs = new Subject<MachineInput>();
-  private latest: Snapshot | null = null;
+  readonly recent = new RecentMessages();
+  private latest: (Snapshot & WithTrace) | null = null;
   private alarmChange: AlarmMessage | undefined;
 
   constructor(
@@ -31,6 +34,7 @@ export class RunningMachine {
       const begun = this.latest !== null;
       this.latest = output.snapshot ?? this.latest;
       this.alarmChange = output.snapshot?.alarmChanges.at(-1);
+      for (const message of output.messages) this.recent.add(message);
       if (begun) onOutput(output);
       else firstFault = output.fault?.error;
     });
@@ -55,6 +59,11 @@ export class RunningMachine {
 
   get passes(): PartListing {
     return partListing(this.parts);
+  }
+
+  /** Of the part in progress; null while teaching. */
+  get trace(): PartTrace | null {
+    return this.parts.job.signature && (this.latest?.tracing?.trace() ?? null);
   }
 
   get time(): string {

@@ -4,7 +4,9 @@ import type { SavedFeed } from '../control/steer-feed.js';
 import type { SavedParts } from '../parts/part-watch.js';
 import type { SavedZero } from '../stream/find-cuts.js';
 import type { PartMessage, AlarmMessage, CutMessage, Edge } from '../vocabulary/messages.js';
+import type { SavedWear } from '../wear/wear-view.js';
 import type { Snapshot } from './machine-state.js';
+import type { CutTrace, WithTrace } from './trace-part.js';
 
 /** What outlives a restart. Lists of pairs, so that no name a user chooses can clash with a property of Object. */
 export interface SavedMachine extends SavedFeed {
@@ -20,9 +22,11 @@ export interface SavedMachine extends SavedFeed {
   parts?: SavedParts;
   cutCauses?: CutCauses;
   lastPart?: PartMessage | null;
+  wear?: SavedWear;
+  traces?: readonly CutTrace[];
 }
 
-export function savedOf(snapshot: Snapshot): SavedMachine {
+export function savedOf(snapshot: Snapshot & WithTrace): SavedMachine {
   const { selected, baselines, edges, alarms, feed, lastCut, zero, timeMs, parts, cutCauses, lastPart } = snapshot;
   return {
     selected,
@@ -35,7 +39,13 @@ export function savedOf(snapshot: Snapshot): SavedMachine {
     overloadedAtMs: feed.limitedBy === 'overload' ? timeMs : undefined,
     lastCut,
     zero,
-    ...(parts && { parts: parts.saved, cutCauses, lastPart }),
+    ...(parts && {
+      parts: parts.saved,
+      cutCauses,
+      lastPart,
+      wear: snapshot.wear?.saved,
+      traces: snapshot.tracing?.saved,
+    }),
   };
 }
 
@@ -49,6 +59,7 @@ export const needsSaving = (before: Snapshot, now: Snapshot): boolean =>
   before.parts?.saved !== now.parts?.saved ||
   before.parts?.job !== now.parts?.job ||
   before.lastPart !== now.lastPart ||
+  before.wear?.saved !== now.wear?.saved ||
   now.event.type === 'started' ||
   before.chosen !== now.chosen ||
   before.selected !== now.selected ||

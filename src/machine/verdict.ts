@@ -7,7 +7,7 @@ import { VERDICTS, type Part, type Surface, type Verdict } from '../vocabulary/p
 
 type Reason = [Verdict, string];
 
-function reasonsOfSurface({ operation, ra, flags }: Surface, limit: number | undefined): Reason[] {
+function reasonsOfSurface({ operation, ra, flags, limit }: Surface): Reason[] {
   const about = (verdict: Verdict, words: string): Reason => [verdict, `${operation}: ${words}`];
   const doubts = flags.filter((flag) => hasEffect([flag.split(':')[0]], 'needs-measuring'));
   const reasons = explainFlags(ra ? doubts : flags).map((words) => about('measure', words));
@@ -21,7 +21,7 @@ function reasonsOfSurface({ operation, ra, flags }: Surface, limit: number | und
 
 export function verdictOn(
   part: EndedPart,
-  surfaces: readonly { surface: Surface; limit: number | undefined }[],
+  surfaces: readonly Surface[],
   spots: readonly SurfaceSpot[],
   alarms: readonly AlarmKind[],
 ): Pick<Part, 'verdict' | 'reasons'> {
@@ -39,16 +39,15 @@ export function verdictOn(
   for (const words of explainFlags(signalFlags)) reasons.push(['incomplete', words]);
   for (const kind of alarms) {
     const { about } = meaningOfAlarm(kind);
-    if (about === 'notice') continue;
     if (about !== 'surface' || kind === 'ra-over-limit')
       reasons.push([about === 'input' ? 'incomplete' : 'suspect', `Alarm: ${kind}`]);
   }
-  for (const { surface, limit } of surfaces) reasons.push(...reasonsOfSurface(surface, limit));
+  for (const surface of surfaces) reasons.push(...reasonsOfSurface(surface));
   for (const { operation, pass } of spots) {
     if (
       part.passesDue !== null &&
       !lacking.includes(pass) &&
-      !surfaces.some(({ surface }) => surface.operation === operation)
+      !surfaces.some((surface) => surface.operation === operation)
     )
       reasons.push(['measure', `${operation}: the part has no such place; check its "at"`]);
   }

@@ -4,6 +4,7 @@ import { id as programName } from '../common/config-fields.js';
 import { InputError, NotFoundError } from '../common/errors.js';
 import { parseDecimal } from '../common/numbers.js';
 import { parseInput } from '../common/schema-problems.js';
+import { verdictRecord } from '../learning/verdict-record.js';
 import type { MachineState } from '../vocabulary/messages.js';
 import type { Backend } from './backend.js';
 
@@ -91,6 +92,8 @@ export function apiRoutes(backend: Backend): Hono {
     ),
   );
   api.get('/machines/:id/passes', (c) => c.json(backend.passes(c.req.param('id'))));
+  api.get('/machines/:id/trace', (c) => c.json(backend.trace(c.req.param('id'))));
+  api.get('/machines/:id/recent', (c) => c.json(backend.recent(c.req.param('id'))));
   api.put('/machines/:id/program', async (c) =>
     c.json(
       await backend.act(c.req.param('id'), {
@@ -144,6 +147,10 @@ export function apiRoutes(backend: Backend): Hono {
   );
   api.delete('/readings/:id', async (c) => c.json(await backend.readings.delete(c.req.param('id'))));
   api.get('/scores', (c) => c.json(backend.readings.scores()));
+  api.get('/verdicts', (c) => {
+    const { machine } = parseInput(scope, c.req.query());
+    return c.json(verdictRecord(backend.readings.all().filter((one) => !machine || one.machine === machine)));
+  });
 
   api.get('/alarms', async (c) => c.json(await backend.greet((hello) => hello.alarms)));
   api.get('/alarms/history', async (c) =>

@@ -1,12 +1,15 @@
 import type { Measurement, ModelScore, ReadingTarget } from '../learning/readings.js';
+import type { ChartMessage } from '../machine/recent-messages.js';
 import type { AlarmMessage, MachineState, ReadingMessage } from '../vocabulary/messages.js';
-import type { PartListing } from '../vocabulary/parts.js';
+import type { PartListing, PartTrace } from '../vocabulary/parts.js';
 import type { MachineRequest } from '../vocabulary/requests.js';
 
 /** What people can do to the machines. Actions resolve once they are stored and announced. */
 export interface MachineBackend {
   act(machine: string, request: MachineRequest): Promise<MachineState>;
   passes(machine: string): PartListing;
+  trace(machine: string): PartTrace | null;
+  recent(machine: string): ChartMessage[];
   acknowledge(id: string): Promise<AlarmMessage>;
   shelve(id: string, seconds: number): Promise<AlarmMessage>;
   readings: {

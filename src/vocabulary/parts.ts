@@ -17,11 +17,42 @@ export interface Surface extends Forces {
   expected: Band | null;
   chanceOverLimit: number | null;
   flags: string[];
+  /** Of Ra, on the drawing. */
+  limit?: number | null;
+  /** Of the edge that cut it: its wear over this part, and which of its tool's inserts it was, from 1. */
+  wear?: number | null;
+  insert?: number;
+}
+
+export type ForceCourse<Value> = Record<keyof Forces, Value[]>;
+
+/** Where an alarm had its cause: in seconds from the start of the pass, as taught. */
+export interface AlarmMark {
+  kind: AlarmKind;
+  pass: number;
+  position: number;
+}
+
+/** A part's forces beside the taught ones, in N, at even steps along each pass. */
+export interface PartTrace {
+  /** `scatter` is the standard deviation of ln Fz among good parts. `seen` is null where nothing was. */
+  passes: { seconds: number; scatter: number; taught: ForceCourse<number>; seen: ForceCourse<number | null> }[];
+  surfaces: { operation: string; pass: number; from: number; to: number }[];
+  alarms: AlarmMark[];
+}
+
+/** Of the parts that had a verdict and were then measured: how many, and how many of them were over a limit. */
+export interface VerdictRecord {
+  verdict: Verdict;
+  measured: number;
+  overLimit: number;
 }
 
 /** One run of a program. */
 export interface Part {
   id: string;
+  /** Counts the machine's parts, from 1. */
+  number?: number;
   start: string;
   end: string;
   /** As the CNC names it, or else the operator. */
@@ -36,9 +67,11 @@ export interface Part {
   wear: number | null;
   /** Until `tool-wear`; null without a trend. */
   partsLeft: PartsLeft | null;
+  /** Null while teaching. */
+  trace?: PartTrace | null;
 }
 
-/** How many more parts will end before the one that raises `tool-wear`, with a 95% interval. */
+/** In how many parts `tool-wear` will come, with a 95% interval: 1 is the next part, and 0 that it has come. */
 export interface PartsLeft {
   value: number;
   lower: number;
@@ -50,9 +83,11 @@ export interface PastEdge {
   until: string;
   parts: number;
   /** Of its last part. */
-  wear: number;
-  /** How many parts it made before `tool-wear`; null if it was changed earlier. */
+  wear: number | null;
+  /** Which of its parts raised `tool-wear`; null if it was changed earlier. */
   life: number | null;
+  /** Nobody said that it was changed, but the forces fell back and stayed there. */
+  assumed: boolean;
 }
 
 /** One tool's insert, on the program that is running. */

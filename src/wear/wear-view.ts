@@ -1,7 +1,20 @@
-import type { EdgeLife } from '../vocabulary/parts.js';
+import type { EdgeLife, PartsLeft } from '../vocabulary/parts.js';
+import type { EdgeHistory } from './edge-history.js';
+import type { WearReading } from './wear-allowance.js';
+
+/** Replaced at each change, and stored. */
+export interface SavedWear {
+  /** How many parts the machine has made. */
+  parts: number;
+  /** The latest to cut is last. */
+  edges: readonly (EdgeHistory & { program: string | null; edge: string })[];
+  readings: readonly WearReading[];
+}
 
 /** What is known of the inserts, at one step. */
 export interface WearView {
+  saved: SavedWear;
+  /** Of the program that is running. */
   toolLife: EdgeLife[];
 }
 
@@ -9,3 +22,10 @@ export interface WithWear {
   /** With whole parts only. */
   wear?: WearView;
 }
+
+/** That of the edge which will be worn first. */
+export const fewestPartsLeft = (edges: readonly { partsLeft: PartsLeft | null }[]): PartsLeft | null =>
+  edges
+    .flatMap(({ partsLeft }) => partsLeft ?? [])
+    .sort((a, b) => a.value - b.value)
+    .at(0) ?? null;

@@ -1,0 +1,28 @@
+import type { EstimateMessage, Message, TraceMessage } from '../vocabulary/messages.js';
+
+/** What the live charts show, and the most that very short windows may make of it. */
+const KEPT_MS = 60_000;
+const MOST_MESSAGES = 7000;
+
+export type ChartMessage = TraceMessage | EstimateMessage;
+
+/** A machine's last minute, for a page that has just opened. */
+export class RecentMessages {
+  private messages: ChartMessage[] = [];
+  private tidyAt = 100;
+
+  add(message: Message): void {
+    if (message.type !== 'trace' && message.type !== 'estimate') return;
+    if (this.messages.push(message) < this.tidyAt) return;
+    this.messages = this.all;
+    this.tidyAt = this.messages.length + 100;
+  }
+
+  /** Oldest first. */
+  get all(): ChartMessage[] {
+    const { messages } = this;
+    const from = Date.parse(messages.at(-1)?.time ?? '') - KEPT_MS;
+    const first = messages.findIndex(({ time }) => Date.parse(time) >= from);
+    return messages.slice(Math.max(first, messages.length - MOST_MESSAGES, 0));
+  }
+}

@@ -1,0 +1,154 @@
+import type { JudgedStep } from '../alarms/judge.js';
+import { clamp, mean, sum } from '../common/numbers.js';
+import type { OpenPart } from '../parts/part-record.js';
+import type { PartView } from '../parts/part-watch.js';
+import { valuesIn, type Signature } from '../parts/signature.js';
+import { stage, type Stage } from '../stream/stage.js';
+import { meaningOfAlarm } from '../vocabulary/alarm-kinds.js';
+import type { AlarmMark, ForceCourse, PartTrace } from '../vocabulary/parts.js';
+import type { Forces } from '../vocabulary/quantities.js';
+
+/** For a whole part, and the fewest for a pass. */
+const POINTS = 160;
+const FEWEST_POINTS = 3;
+/** A window must fall into each point. */
+const WINDOWS_PER_POINT = 1.5;
+/** Five parts are few to go by, so the band is never narrower than this, in ln Fz. */
+const LEAST_SCATTER = 0.04;
+const MOST_CUTS = 500;
+
+/** What one cut adds to its part's trace. Stored with the part in progress, so plain data. */
+export interface CutTrace {
+  cut: string;
+  pass: number;
+  forces: ForceCourse<number | null>;
+  alarms: AlarmMark[];
+}
+
+export interface TraceView {
+  /** Replaced at each change, and stored. */
+  saved: readonly CutTrace[];
+  /** Of the part that is ending or in progress, or else the signature alone. Null while teaching. */
+  trace: () => PartTrace | null;
+}
+
+export interface WithTrace {
+  /** With whole parts only. */
+  tracing?: TraceView;
+}
+
+const byAxis = <T>(of: (axis: keyof Forces) => T[]): ForceCourse<T> => ({ fx: of('fx'), fy: of('fy'), fz: of('fz') });
+const tenths = (seconds: number): number => Math.round(10 * seconds) / 10;
+
+function pointsOf({ passes }: Signature, pass: number, windowSeconds: number): number {
+  const each = Math.max(sum(passes.map(({ seconds }) => seconds)) / POINTS, WINDOWS_PER_POINT * windowSeconds);
+  return Math.max(FEWEST_POINTS, Math.floor(passes[pass - 1].seconds / each));
+}
+
+class Tracer {
+  /** Of the cut in progress. Each window stands at its middle; the pass may be known only at the end. */
+  private windows: (Forces & { position: number })[] = [];
+  private alarms: AlarmMark[] = [];
+  private view: TraceView | undefined;
+
+  constructor(
+    private readonly windowSeconds: number,
+    private saved: readonly CutTrace[],
+  ) {}
+
+  step(step: JudgedStep): WithTrace {
+    const { event, parts, cut } = step;
+    if (!parts) return {};
+    if (event.type === 'ticks' && !step.findings.length && this.view) return { tracing: this.view };
+    const { signature } = parts.job;
+    if (event.type === 'cut-start') [this.windows, this.alarms] = [[], []];
+    if (event.type === 'window' && cut && parts.place?.taught) {
+      const { forces, start, end } = event.window;
+      this.windows.push({ ...forces, position: parts.place.position - (end - start) / 2 });
+    }
+    this.mark(step, parts);
+    const placed = event.type === 'cut-end' ? parts.ended?.placed : null;
+    if (signature && cut && placed)
+      this.saved = [...this.saved.slice(1 - MOST_CUTS), this.cutTrace(cut.id, placed.record.pass, signature)];
+
+    const { saved } = this;
+    const part = event.type === 'part-end' ? event.part : parts.part;
+    const pass = event.type === 'part-end' || event.type === 'cut-end' ? undefined : parts.place?.pass;
+    const trace = (): PartTrace | null => {
+      if (!signature || (event.type === 'part-end' && event.part.passesDue === null)) return null;
+      const cuts = saved.filter((one) => isOf(part, one));
+      if (cut && pass) cuts.push(this.cutTrace(cut.id, pass, signature));
+      const missed = event.type === 'part-end' ? event.part.missed : null;
+      const whole = this.traceOf(signature, event.type === 'part-end' ? event.part : parts, cuts);
+      if (missed)
+        whole.alarms.push({ kind: 'cut-missing', pass: missed.pass, position: tenths(missed.stoppedAt ?? 0) });
+      return whole;
+    };
+    if (event.type === 'part-end') this.saved = [];
+    return { tracing: (this.view = { saved: this.saved, trace }) };
+  }
+
+  /** Where each kind of alarm first had its cause in this cut. */
+  private mark({ event, findings }: JudgedStep, { place, ended }: PartView): void {
+    const atEnd = ended?.placed && { pass: ended.placed.record.pass, position: this.windows.at(-1)?.position ?? 0 };
+    const at =
+      event.type === 'out-of-envelope' ? { pass: event.pass, position: event.excursion.position } : (place ?? atEnd);
+    if (!at || event.type === 'part-end') return;
+    for (const { kind, present } of findings) {
+      const inCut = ['tool', 'force'].includes(meaningOfAlarm(kind).about) || kind.startsWith('ra-');
+      if (present && inCut && kind !== 'cut-missing' && !this.alarms.some((mark) => mark.kind === kind))
+        this.alarms.push({ kind, pass: at.pass, position: tenths(Math.max(0, at.position)) });
+    }
+  }
+
+  private cutTrace(cut: string, pass: number, signature: Signature): CutTrace {
+    const count = pointsOf(signature, pass, this.windowSeconds);
+    const points = Array.from({ length: count }, (): Forces[] => []);
+    for (const window of this.windows) {
+      const share = window.position / signature.passes[pass - 1].seconds;
+      points[clamp(Math.floor(share * count), 0, count - 1)].push(window);
+    }
+    const forces = byAxis((axis) =>
+      points.map((within) => (within.length ? Math.round(mean(within.map((one) => one[axis]))) : null)),
+    );
+    return { cut, pass, forces, alarms: this.alarms.map((mark) => ({ ...mark, pass })) };
+  }
+
+  private traceOf(signature: Signature, { spots }: Pick<PartView, 'spots'>, cuts: readonly CutTrace[]): PartTrace {
+    const passes = signature.passes.map((taught, i) => {
+      const count = pointsOf(signature, i + 1, this.windowSeconds);
+      const points = Array.from({ length: count }, (_, k) => k);
+      const each = taught.seconds / count;
+      const own = cuts.filter(({ pass }) => pass === i + 1);
+      return {
+        seconds: tenths(taught.seconds),
+        scatter: Number(Math.max(LEAST_SCATTER, taught.forceScatter).toFixed(2)),
+        taught: byAxis((axis) =>
+          points.map((k) => Math.round(mean(valuesIn(taught, taught[axis], [(k + 0.2) * each, (k + 0.8) * each])))),
+        ),
+        seen: byAxis((axis) =>
+          points.map((k) => own.map(({ forces }) => forces[axis][k]).find((one) => one != null) ?? null),
+        ),
+      };
+    });
+    const surfaces = spots.flatMap(({ operation, pass, from, to }) =>
+      pass <= passes.length
+        ? { operation, pass, from: tenths(from), to: tenths(Math.min(to, passes[pass - 1].seconds)) }
+        : [],
+    );
+    return { passes, surfaces, alarms: cuts.flatMap(({ alarms }) => alarms) };
+  }
+}
+
+const isOf = (part: OpenPart | null, { cut }: CutTrace): boolean =>
+  !!part?.passes.some(({ cuts }) => cuts.includes(cut));
+
+/** Adds a light trace of the part's forces beside the taught ones, and where its alarms had their cause. */
+export const tracePart = (
+  windowSeconds: number,
+  saved: readonly CutTrace[] = [],
+): Stage<JudgedStep, JudgedStep & WithTrace> =>
+  stage(() => {
+    const tracer = new Tracer(windowSeconds, saved);
+    return (step: JudgedStep) => tracer.step(step);
+  });

@@ -1,0 +1,130 @@
+import { median } from '../common/numbers.js';
+import type { EdgeLife, PartsLeft, PastEdge } from '../vocabulary/parts.js';
+import { forecast } from './forecast.js';
+import type { WearPoint } from './wear-curves.js';
+
+const MOST_POINTS = 80;
+const MOST_PAST = 20;
+/** The chance of `tool-wear` within the next few parts at which notice is given. */
+const NOTICE_CHANCE = 0.2;
+/** For so many parts a notice outlasts its forecast, and the question about a new insert waits for an answer. */
+const PATIENCE = 10;
+
+/** One tool's inserts on one program. Stored, so plain data. */
+export interface EdgeHistory {
+  /** Counts the inserts, from 1. */
+  insert: number;
+  parts: number;
+  points: readonly WearPoint[];
+  /** Ages: of the part that raised `tool-wear`, and of the last that called for a notice. */
+  wornAt: number | null;
+  noticeAt: number | null;
+  /** The forces fell back after this age. */
+  fall: { age: number; from: number; time: string } | null;
+  partsLeft: PartsLeft | null;
+  past: readonly PastEdge[];
+}
+
+export const FIRST_INSERT: EdgeHistory = {
+  insert: 1,
+  parts: 0,
+  points: [],
+  wornAt: null,
+  noticeAt: null,
+  fall: null,
+  partsLeft: null,
+  past: [],
+};
+
+/** What one part showed of the edge. `wear` is null where it could not be judged; `worn` is that it raised `tool-wear`. */
+export interface WearOfPart {
+  wear: number | null;
+  worn: boolean;
+  time: string;
+}
+
+/** If the forces have fallen back, the insert was changed then, and the parts since are the new one's. */
+export function withNewInsert(history: EdgeHistory, time: string, assumed = false): EdgeHistory {
+  const { insert, parts, points, wornAt, fall, past } = history;
+  if (!parts) return history;
+  const age = fall?.age ?? parts;
+  const wear = points.findLast(([at]) => at <= age)?.[1] ?? null;
+  const life = wornAt !== null && wornAt <= age ? wornAt : null;
+  return {
+    ...FIRST_INSERT,
+    insert: insert + 1,
+    parts: parts - age,
+    points: points.filter(([at]) => at > age).map(([at, value]) => [at - age, value]),
+    past: [...past.slice(1 - MOST_PAST), { until: fall?.time ?? time, parts: age, wear, life, assumed }],
+  };
+}
+
+/** Wear is measured against the signature, so with another one the figures so far mean nothing. */
+export const withNewSignature = ({ insert, parts, past }: EdgeHistory): EdgeHistory => ({
+  ...FIRST_INSERT,
+  insert,
+  parts,
+  past,
+});
+
+function fallAfter({ fall, points, parts, wornAt }: EdgeHistory, part: WearOfPart, limit: number): EdgeHistory['fall'] {
+  const { wear, worn, time } = part;
+  if (worn) return null;
+  if (wear === null || !points.length) return fall;
+  if (fall) return wear - 1 > 0.7 * (fall.from - 1) ? null : fall;
+  const recent = points.slice(wornAt === null ? -3 : -1).map(([, value]) => value);
+  const from = median(recent);
+  return from - 1 > 0.5 * (limit - 1) && wear - 1 < 0.3 * (from - 1) ? { age: parts, from, time } : null;
+}
+
+/** Of the older half, every second point goes. */
+const thinned = (points: readonly WearPoint[]): readonly WearPoint[] =>
+  points.length > MOST_POINTS ? points.filter((_, i) => i % 2 === 0 || i > MOST_POINTS / 2) : points;
+
+/** An insert that was changed on notice did not reach the limit, but its wear says about when it would have. */
+const livesOf = (past: readonly PastEdge[], limit: number): number[] =>
+  past.slice(-8).flatMap(({ life, parts, wear }) => {
+    const used = ((wear ?? 1) - 1) / (limit - 1);
+    return life ?? (used > 0.5 ? parts / Math.min(1, used) ** 0.7 : []);
+  });
+
+export function withPart(before: EdgeHistory, part: WearOfPart, limit: number): EdgeHistory {
+  const { wear, worn, time } = part;
+  const parts = before.parts + 1;
+  const points = wear === null ? before.points : thinned([...before.points, [parts, Number(wear.toFixed(3))]]);
+  const fall = fallAfter(before, part, limit);
+  // An alarm that has gone again by itself was not the end of the edge.
+  const recovered = !fall && wear !== null && wear - 1 < 0.6 * (limit - 1);
+  const wornAt = (recovered ? null : before.wornAt) ?? (worn ? parts : null);
+  const history = { ...before, parts, points, fall, wornAt };
+  if (history.fall)
+    return parts - history.fall.age > PATIENCE
+      ? withNewInsert(history, time, true)
+      : { ...history, partsLeft: null, noticeAt: null };
+  if (wornAt !== null) return { ...history, noticeAt: null, partsLeft: { value: 0, lower: 0, upper: 0 } };
+
+  const found = forecast(points, limit, livesOf(before.past, limit));
+  const lapsed = before.noticeAt !== null && parts - before.noticeAt > PATIENCE;
+  const noticeAt = found && found.chanceSoon >= NOTICE_CHANCE ? parts : lapsed ? null : before.noticeAt;
+  if (!found) return { ...history, noticeAt, partsLeft: null };
+  // The forecast counts from the last part that could be judged.
+  const since = (count: number): number => Math.max(1, count - (parts - points[points.length - 1][0]));
+  const { value, lower, upper } = found;
+  return {
+    ...history,
+    noticeAt,
+    partsLeft: { value: since(value), lower: since(lower), upper: upper && since(upper) },
+  };
+}
+
+/** Which insert made the latest part. One that has made none yet came too late for it. */
+export const insertOf = ({ insert, parts, fall }: EdgeHistory): number => insert + (fall ? 1 : parts ? 0 : -1);
+
+export const lifeOf = (edge: string, { parts, points, partsLeft, fall, past }: EdgeHistory): EdgeLife => ({
+  edge,
+  parts,
+  wear: points.at(-1)?.[1] ?? null,
+  partsLeft,
+  looksNew: !!fall,
+  past: [...past],
+});

@@ -1,0 +1,124 @@
+import type { JudgedStep } from '../alarms/judge.js';
+import type { Finding } from '../alarms/reporter.js';
+import { isoTime } from '../common/numbers.js';
+import { passesLacking, wearOfEdges, type EndedPart } from '../parts/part-record.js';
+import { edgesChanged, toolEdge } from '../roughness/count-edges.js';
+import type { MachineSettings } from '../stream/settings.js';
+import { stage, type Stage } from '../stream/stage.js';
+import { FIRST_INSERT, lifeOf, withNewInsert, withNewSignature, withPart } from './edge-history.js';
+import { withReading } from './wear-allowance.js';
+import type { SavedWear, WearView, WithWear } from './wear-view.js';
+
+type Edges = SavedWear['edges'];
+
+/** Of all programs together. */
+const MOST_EDGES = 60;
+const kind = 'tool-wear-soon';
+const NOTHING_YET: SavedWear = { parts: 0, edges: [], readings: [] };
+
+function describe({ edge, partsLeft }: Edges[number]): string {
+  const { value = 0, lower = 0, upper = null } = partsLeft ?? {};
+  const range = upper === null ? `at least ${lower}` : `${lower} to ${upper}`;
+  return `The insert${edge === toolEdge(null) ? '' : ` of ${edge}`} will be worn in about ${value} ${value === 1 ? 'part' : 'parts'} (${range}). Change it between two parts, and press "New insert".`;
+}
+
+/** A notice stands while its program runs and its edge calls for one. */
+function notices(edges: Edges, program: string | null | undefined): Finding[] {
+  const due = edges.filter((one) => one.program === program && one.noticeAt !== null);
+  return [
+    { kind, present: false, matches: ({ subject }) => !due.some(({ edge }) => edge === subject) },
+    ...due
+      .filter(({ partsLeft }) => partsLeft)
+      .map((one): Finding => ({
+        kind,
+        present: true,
+        subject: one.edge,
+        describe: () => describe(one),
+        about: { operation: null },
+      })),
+  ];
+}
+
+class WearFollower {
+  /** The edges for which this part has raised `tool-wear`. */
+  private readonly worn = new Set<string | null>();
+  private view: WearView | undefined;
+  private program: string | null | undefined;
+
+  constructor(
+    private readonly limit: number,
+    private saved: SavedWear,
+  ) {}
+
+  step(step: JudgedStep): WithWear & Pick<JudgedStep, 'findings'> {
+    const { event, parts, findings } = step;
+    if (!parts) return { findings: event.type === 'started' ? [...findings, ...notices([], null)] : findings };
+    for (const finding of findings) if (finding.present && finding.kind === 'tool-wear') this.worn.add(finding.subject);
+    const { program } = parts.status;
+    const saved = (this.saved = this.after(step, program));
+    if (saved === this.view?.saved && program === this.program && event.type !== 'started')
+      return { wear: this.view, findings };
+    const timeKnown = !!this.view;
+    const toolLife = saved.edges.filter((one) => one.program === program).map((one) => lifeOf(one.edge, one));
+    [this.view, this.program] = [{ saved, toolLife }, program];
+    return { wear: this.view, findings: timeKnown ? [...findings, ...notices(saved.edges, program)] : findings };
+  }
+
+  private after(step: JudgedStep, program: string | null): SavedWear {
+    const { event, timeMs } = step;
+    const { saved } = this;
+    switch (event.type) {
+      case 'part-end':
+        return { ...saved, parts: saved.parts + 1, edges: this.afterPart(event.part, step) };
+      case 'reading':
+        return { ...saved, readings: withReading(saved.readings, event.reading) };
+      case 'teach':
+        return {
+          ...saved,
+          edges: saved.edges.map((one) => (one.program === program ? { ...one, ...withNewSignature(one) } : one)),
+        };
+      case 'new-insert': {
+        const changed = edgesChanged(event.operation, step);
+        for (const edge of changed) this.worn.delete(edge);
+        const edges = saved.edges.map((one) =>
+          changed.includes(one.edge) ? { ...one, ...withNewInsert(one, isoTime(timeMs)) } : one,
+        );
+        return { ...saved, edges };
+      }
+      default:
+        return saved;
+    }
+  }
+
+  private afterPart(part: EndedPart, { partCauses, findings, edges: counts }: JudgedStep): Edges {
+    const { program, passes } = part;
+    const { edges } = this.saved;
+    // Some passes alone, or those of a chipped edge, do not compare with whole parts.
+    const comparable = !passesLacking(part).length && !partCauses().includes('tool-breakage');
+    const wears = new Map(wearOfEdges(passes).map(({ tool, factor }) => [toolEdge(tool), factor]));
+    const atEnd = findings.flatMap((one) => (one.present && one.kind === 'tool-wear' ? [one.subject] : []));
+    const used = [...new Set(passes.map(({ tool }) => toolEdge(tool)))].flatMap((edge) => {
+      const before = edges.find((one) => one.program === program && one.edge === edge);
+      // "New insert" came during this part, or before its end was known: it is not the new edge's.
+      if (before && !before.parts && Date.parse(counts.get(edge)?.since ?? '') > part.startMs) return before;
+      const wear = wears.get(edge) ?? null;
+      // One pass can raise the alarm for a moment in a part that is far from worn.
+      const worn = atEnd.includes(edge) || (this.worn.has(edge) && (wear ?? 1) - 1 > 0.8 * (this.limit - 1));
+      const shown = { wear: comparable ? wear : null, worn, time: isoTime(part.startMs) };
+      return { ...withPart(before ?? FIRST_INSERT, shown, this.limit), program, edge };
+    });
+    this.worn.clear();
+    const others = edges.filter((one) => one.program !== program || !used.some(({ edge }) => edge === one.edge));
+    return [...others, ...used].slice(-MOST_EDGES);
+  }
+}
+
+/** Adds how long each insert will last, and gives notice ahead of `tool-wear`. */
+export const followWear = (
+  machine: MachineSettings,
+  saved: SavedWear = NOTHING_YET,
+): Stage<JudgedStep, JudgedStep & WithWear> =>
+  stage(() => {
+    const follower = new WearFollower(machine.alarms.wearFactor, saved);
+    return (step: JudgedStep) => follower.step(step);
+  });

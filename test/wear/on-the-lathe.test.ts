@@ -1,0 +1,56 @@
+import { beforeAll, describe, expect, test } from 'vitest';
+import { capsFeed } from '../../src/control/feed-guards.js';
+import { shop } from '../support/parts.js';
+
+describe('an insert that wears out over whole parts', () => {
+  const WORN_FROM = 6;
+  const plans = Object.fromEntries(Array.from({ length: 30 }, (_, i) => [WORN_FROM + i, { wear: 0.035 * i }]));
+  const lathe = shop({ plans, cnc: true, sampleRate: 200 });
+  const raised = (kind: string) => lathe.alarms().filter((alarm) => alarm.kind === kind);
+  beforeAll(() => {
+    lathe.make(12);
+    lathe.runUntil(() => lathe.rig.machine.state.status.parts?.pass === 3);
+    lathe.restart('reload', 0);
+    lathe.runUntil(() => raised('tool-wear').length > 0 || lathe.lathe.truth.length > 35);
+    lathe.make(lathe.lathe.truth.length);
+  });
+
+  test('gets one notice, five parts ahead, across a restart; it makes no part suspect and caps no feed', () => {
+    const [[notice, ...more], [worn]] = [raised('tool-wear-soon'), raised('tool-wear')];
+    expect(more).toEqual([]);
+    expect(worn.part - notice.part).toBeGreaterThanOrEqual(5);
+    expect(capsFeed(notice)).toBe(false);
+    const { verdict, alarms, partsLeft } = lathe.part(notice.part);
+    expect(verdict).toBe('measure');
+    expect(alarms).not.toContain('tool-wear-soon');
+    expect(partsLeft.lower).toBeLessThanOrEqual(worn.part - notice.part);
+    expect(partsLeft.upper).toBeGreaterThanOrEqual(worn.part - notice.part);
+    expect(lathe.part(notice.part).reasons.join()).toContain('more worn than on any part that was measured');
+  });
+
+  test('numbers its parts without a gap', () => {
+    const numbers = lathe.of('part').map(({ number }) => number);
+    expect(numbers).toEqual(numbers.map((_, i) => i + 1));
+  });
+
+  test('a part keeps its forces beside the taught ones, and where its alarm was', () => {
+    const growth = (number: number, axis: string) => {
+      const { seen, taught } = lathe.part(number).trace.passes[3];
+      return seen[axis][12] / taught[axis][12];
+    };
+    const { part } = raised('tool-wear')[0];
+    expect(lathe.part(2).trace).toBeNull();
+    expect(growth(WORN_FROM, 'fx')).toBeCloseTo(1, 0.7);
+    expect(growth(part, 'fx')).toBeGreaterThan(1.4);
+    expect(lathe.part(part).trace.alarms.length).toBeGreaterThan(0);
+    expect(lathe.part(WORN_FROM).trace).toMatchObject({ alarms: [], surfaces: [{ operation: 'seat', pass: 4 }, {}] });
+    expect(JSON.stringify(lathe.part(part).trace).length).toBeLessThan(4000);
+  });
+
+  test('"New insert" files its life, and leaves no alarm about it', () => {
+    const { machine } = lathe.rig;
+    machine.request({ type: 'new-insert' });
+    expect(machine.state.toolLife).toMatchObject([{ parts: 0, partsLeft: null, past: [{ life: expect.any(Number) }] }]);
+    expect(machine.snapshot.alarms.filter(({ active, kind }) => active && kind.startsWith('tool-wear'))).toEqual([]);
+  });
+});
