@@ -123,8 +123,9 @@ export class ChannelWatch {
     return suspect || this.stuck ? { axis, kind: moved ? 'frozen' : 'dead', confirmed: this.stuck } : null;
   }
 
-  /** Channels that stopped at the same sample have one cause, though the evidence for each comes at its own time. */
-  stoppedWith(other: ChannelWatch): ChannelFault | null {
+  /** Channels that went wrong together have one cause, though the evidence for each comes at its own time. */
+  failedWith(other: ChannelWatch): ChannelFault | null {
+    if (other.garbled && this.recent.strange >= 0.5) return { axis: this.axis, kind: 'implausible', confirmed: true };
     if (!other.stuck || !other.moved || this.rest !== other.rest) return null;
     this.stuck = true;
     return { axis: this.axis, kind: 'frozen', confirmed: true };

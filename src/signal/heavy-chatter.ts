@@ -1,6 +1,7 @@
 import type { SpectrumAnalyser } from './spectrum.js';
 import { isMains } from './hum.js';
-import { strongestPeak, type Peak } from './vibration.js';
+import type { Spectrum } from './types.js';
+import { folded, strongestPeak, type Peak } from './vibration.js';
 
 /** Of the mean resultant. A stable light cut on a real lathe vibrated by a quarter of it, and chatter by all of it. */
 const HEAVY_SHARE = 0.4;
@@ -12,6 +13,17 @@ const PURE = 0.75;
 const LOOK_EVERY_SECONDS = 0.2;
 /** Looks in a row that begin it, and that end it. One may be a knock that rings, or the trough of a beat. */
 const LOOKS = 2;
+
+/** One mode, or two that have nothing to do with each other: all the lines of a bolt circle are multiples of one. */
+function isPure(spectrum: Spectrum, { hz, purity }: Peak): boolean {
+  if (purity >= PURE) return true;
+  const { binHz, amplitudes } = spectrum;
+  const rest = amplitudes.map((amplitude, k) => (Math.abs(k * binHz - hz) > 4 * binHz ? amplitude : 0));
+  const second = strongestPeak({ ...spectrum, amplitudes: rest }, 1, undefined);
+  if (!second || second.purity < PURE) return false;
+  const [low, high] = [Math.min(hz, second.hz), Math.max(hz, second.hz)];
+  return ![2, 3, 4, 5].some((order) => Math.abs(folded(order * low, spectrum) - high) < binHz);
+}
 
 /** Finds a vibration that is too large beside the force itself, whatever was taught. */
 export class HeavyChatter {
@@ -50,7 +62,7 @@ export class HeavyChatter {
   private look(force: number, least: number, zeroKnown: boolean): Peak | null {
     const spectrum = this.analyser.analyse();
     const peak = strongestPeak(spectrum, force, undefined);
-    if (!peak || peak.amplitude < least || peak.purity < PURE || spectrum.interrupted()) return null;
+    if (!peak || peak.amplitude < least || !isPure(spectrum, peak) || spectrum.interrupted()) return null;
     return zeroKnown || !isMains(peak.hz) ? peak : null;
   }
 }

@@ -8,7 +8,7 @@ const FRAME_SECONDS = 0.1;
 /** Both mains, and the harmonics that rectifiers and transformers give. */
 const MAINS_HZ = [50, 60, 100, 120, 150, 180, 250, 300, 350, 360, 420];
 /** How far from its nominal frequency a line may be, as a share of it. */
-const TOLERANCE = 0.006;
+const TOLERANCE = 0.01;
 const SMALLEST_N = 3;
 const STRONG_N = 25;
 /** Of the variance of a frame. */
@@ -16,7 +16,7 @@ const SMALLEST_SHARE = 0.2;
 /** A search costs more than the rest of the signal's work, so it is made in short bursts. */
 const SEARCH = { frames: 6, every: 30 };
 
-export const isMains = (hz: number): boolean => MAINS_HZ.some((line) => Math.abs(hz - line) < 1 + TOLERANCE * line);
+export const isMains = (hz: number): boolean => MAINS_HZ.some((line) => Math.abs(hz - line) < TOLERANCE * line);
 
 export const isStrong = (hum: Hum | null | undefined): hum is Hum => !!hum && hum.newtons >= STRONG_N;
 
@@ -53,8 +53,9 @@ export class HumCanceller {
 
   /** The strongest line. */
   get hum(): Hum | null {
-    const line = this.lines.toSorted((a, b) => b.newtons - a.newtons).at(0);
-    return line ? { hz: line.hz, newtons: line.newtons } : null;
+    if (!this.lines.length) return null;
+    const [{ hz, newtons }] = this.lines.toSorted((a, b) => b.newtons - a.newtons);
+    return { hz, newtons };
   }
 
   /** At the first sample, and after a break, over which the phase is lost. */

@@ -11,6 +11,8 @@ export interface SensorVerdict {
   blind: boolean;
 }
 
+const HEALTHY: SensorVerdict = { faults: [], railed: false, blind: false };
+
 export const faultFlags = (faults: readonly ChannelFault[]): Flag[] =>
   faults.length ? ['channel-faulty', ...faults.map(({ axis }) => `channel-faulty:${axis}` as const)] : [];
 
@@ -30,8 +32,9 @@ export class SensorCheck {
   judge(situation: Situation, saturated: boolean): SensorVerdict {
     const { channels } = this;
     const own = channels.map((channel) => channel.judge(situation));
+    if (!own.some(Boolean)) return HEALTHY;
     const all = channels.flatMap(
-      (channel, i) => own[i] ?? channels.map((other) => channel.stoppedWith(other)).find(Boolean) ?? [],
+      (channel, i) => own[i] ?? channels.map((other) => channel.failedWith(other)).find(Boolean) ?? [],
     );
     const frozen = channels.filter((channel) =>
       all.some(({ axis, kind }) => axis === channel.axis && kind === 'frozen'),

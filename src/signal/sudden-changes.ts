@@ -143,7 +143,8 @@ export class SuddenChangeFinder {
     this.say(tick, 'step', passive, stepped('passive', 'fx', this.passiveShare));
     // Less depth takes Fy down with Fz; an edge that has lost its tip goes on rubbing.
     const feedStays = Math.abs(level.fy) > 0.2 * level.fz && pair.every(({ fy }) => fy / level.fy > 0.9);
-    const fell = feedStays ? Math.min(level.fz, before.fz) - high.fz : 0;
+    // No edge rubs without any main force: that is a channel that has dropped out.
+    const fell = feedStays && low.fz > 0.1 * level.fz ? Math.min(level.fz, before.fz) - high.fz : 0;
     const words = (): string =>
       `the main force fell to ${times(tick.fz / level.fz)} of its level, and the feed force did not`;
     this.say(tick, 'step', fell / Math.max(MAIN_FALL * level.fz, main.noise), words);

@@ -10,7 +10,7 @@ const ABOVE_FLOOR = 8;
 export const SMALLEST_SHARE = 0.05;
 /** Beating chatter has side lines, within this share of its frequency. */
 const SIDE_LINES = 0.12;
-/** What is left of one line, as a share of the resultant, in a force that swings as only an interrupted cut's does. */
+/** Without its strongest line, only an interrupted cut's force still scatters by this share of the resultant. */
 const ROUGH = 0.2;
 
 export interface Peak {
@@ -24,11 +24,17 @@ export interface Peak {
   prominent: boolean;
 }
 
-/** A keyway or a bolt circle repeats exactly and is no sine, so its lines come in a family. */
-function hasFamily({ binHz, amplitudes }: Spectrum, hz: number, amplitude: number): boolean {
+/** Where a line shows, since one above half the sample rate folds back. */
+export function folded(hz: number, { binHz, amplitudes }: Spectrum): number {
   const rate = 2 * amplitudes.length * binHz;
+  return Math.abs(hz - rate * Math.round(hz / rate));
+}
+
+/** A keyway or a bolt circle repeats exactly and is no sine, so its lines come in a family. */
+function hasFamily(spectrum: Spectrum, hz: number, amplitude: number): boolean {
+  const { binHz, amplitudes } = spectrum;
   const at = (line: number): number => {
-    const bin = Math.abs(line - rate * Math.round(line / rate)) / binHz;
+    const bin = folded(line, spectrum) / binHz;
     const own = Math.abs(bin - hz / binHz) < 3;
     return own ? 0 : Math.max(amplitudes[Math.floor(bin)] ?? 0, amplitudes[Math.ceil(bin)] ?? 0);
   };

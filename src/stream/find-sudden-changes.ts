@@ -1,3 +1,4 @@
+import { HumSlips } from '../signal/hum-slips.js';
 import { SuddenChangeFinder, type SuddenChange } from '../signal/sudden-changes.js';
 import type { Step } from './find-cuts.js';
 import { breakageWatching, type MachineSettings } from './settings.js';
@@ -11,7 +12,7 @@ const WATCHING = ['on', 'no-spikes'];
 const NONE: readonly SuddenChange[] = [];
 
 export interface SignalStep<Event = Step['event']> extends Step<Event> {
-  /** In this step's ticks. */
+  /** In this step's ticks; under strong hum, 60 ms before them. */
   sudden: readonly SuddenChange[];
 }
 
@@ -19,6 +20,7 @@ export interface SignalStep<Event = Step['event']> extends Step<Event> {
 export const findSuddenChanges = (machine: MachineSettings): Stage<Step, SignalStep> =>
   stage(() => {
     let finder: SuddenChangeFinder | null = null;
+    const slips = new HumSlips();
     let cuttingAt = -Infinity;
     let found: SuddenChange[] = [];
 
@@ -39,15 +41,8 @@ export const findSuddenChanges = (machine: MachineSettings): Stage<Step, SignalS
         }
         finder?.add(tick);
       }
-      if (!found.length) return { sudden: NONE };
-      const sudden = found;
-      found = [];
-      // One sample that is lost unnoticed shifts the hum, and what is then left of it must be small beside the force.
-      return {
-        sudden:
-          window?.hum && window.hum.newtons > Math.max(...event.ticks.map(({ fz }) => fz), window.forces.fz)
-            ? NONE
-            : sudden,
-      };
+      const changes = found.length ? found : NONE;
+      if (found.length) found = [];
+      return { sudden: slips.sift(changes, event.ticks, !!window?.hum) };
     };
   });

@@ -60,6 +60,15 @@ test.for([
   }
 });
 
+test('chatter of two modes is raised', () => {
+  const rig = bench(2000);
+  const sine = (hz: number, t: number) => Math.sin(2 * Math.PI * hz * t);
+  rig.play(2.5, (t) =>
+    [110, 100, 220].map((force) => (t > 1 ? force * (1 + 0.7 * sine(143, t) + 0.5 * sine(411, t)) : 0)),
+  );
+  expect(rig.raised().map(hzOf)).toEqual([143]);
+});
+
 test('the spectrum has lines 3 to 6 Hz apart at any rate', () => {
   for (const rate of [1000, 1400, 1500, 10_000, 25_600, 100_000]) {
     const { binHz } = new SpectrumAnalyser(rate).analyse();

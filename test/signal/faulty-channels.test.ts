@@ -53,6 +53,11 @@ test('the alarm clears, and cuts are measured again, when the values move again'
   expect(rig.of('cut').map(({ ra }) => !!ra)).toEqual([false, true]);
 });
 
+test('a main force that drops out to 0 is a faulty channel, and no breakage', () => {
+  const rig = through(1000, 7, (sample, t) => (t > 5 ? sample.with(2, 0) : sample));
+  expect(rig.raised()).toMatchObject(faulty(/^Fz: /));
+});
+
 test('a rig that has never moved is no healthy machine', () => {
   expect(through(80, 9, () => [0, 0, 0]).raised()).toMatchObject(faulty(/^Fx, Fy, Fz: .*never changed/));
 });

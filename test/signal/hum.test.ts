@@ -65,6 +65,15 @@ test('hum neither counts towards an overload nor stays behind when it stops', ()
   expect(rig.of('cut')[1].flags).toEqual(['teaching']);
 });
 
+test.for([1, 5, 10])('%d samples that are lost unnoticed under hum are no breakage', (lost) => {
+  const lathe = new Lathe({ hum: { hz: 50, newtons: 170 } });
+  const rig = bench();
+  rig.run(lathe, 3.03);
+  for (let i = 0; i < lost; i++) lathe.next();
+  rig.run(lathe, 1.5);
+  expect(rig.raised()).toEqual([]);
+});
+
 test('the runout of a spindle at 3,000 rpm is no hum', () => {
   const { of } = playCuts(2, { rpm: 3000, depth: 2, runout: 0.08, cutSeconds: 2 });
   expect(of('cut').map(({ flags }) => flags.includes('mains-hum'))).toEqual([false, false]);
