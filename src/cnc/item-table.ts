@@ -1,5 +1,4 @@
-import type { ReportWithBareFeed } from '../vocabulary/bare-feed.js';
-import type { CncValues } from '../vocabulary/cnc-report.js';
+import type { CncReport, CncValues } from '../vocabulary/cnc-report.js';
 import { isExecution, isSwitchedOn, stateOf, wordOf } from './control-state.js';
 import {
   labelOf,
@@ -101,7 +100,7 @@ export class ItemTable {
     return { chosen, problems };
   }
 
-  report(): ReportWithBareFeed {
+  report(): CncReport {
     const { chosen, problems } = this.choose();
     const unitless = this.candidates('feedRate').at(0)?.scale === null;
     const bareFeed = unitless && !chosen.feedPerRev && !chosen.feedOverride ? this.bareFeed(chosen.rpm) : undefined;

@@ -57,11 +57,11 @@ export class Aligner {
   private reckoned = 0;
   private readonly shape: [number, number, number][];
 
-  /** `rate` is that of the pass before. Where the knob is reported, a change of rate is less likely. */
+  /** `rateBefore` is that of the pass before. Where the knob is reported, a change of rate is less likely. */
   constructor(
     readonly pass: TaughtPass,
-    rate: number,
-    private readonly knobKnown: boolean,
+    readonly rateBefore: number,
+    readonly knobKnown: boolean,
     position = 0,
   ) {
     this.shape = shapes.get(pass) ?? pass.fz.map((fz, i) => shapeOf(pass.fx[i], pass.fy[i], fz));
@@ -69,7 +69,7 @@ export class Aligner {
     const knot = { reckoned: 0, position, before: null };
     this.guesses = Array.from(RATES, (own) => {
       // A knob is most often turned back to 100%.
-      const cost = Math.min(this.changeCost(own, rate), 1.5 + this.changeCost(own, 1));
+      const cost = Math.min(this.changeCost(own, rateBefore), 1.5 + this.changeCost(own, 1));
       return { rate: own, position, cost, levelCost: 0, main: 0, feed: 0, passive: 0, knot };
     });
     this.best = this.cheapest(totalCost);
@@ -77,7 +77,7 @@ export class Aligner {
 
   /** To go on after a hold, with the cost so far written off. */
   resumed(): Aligner {
-    const copy = new Aligner(this.pass, 1, this.knobKnown);
+    const copy = new Aligner(this.pass, this.rateBefore, this.knobKnown);
     const { cost } = this.best;
     copy.guesses = this.guesses.map((guess) => ({ ...guess, cost: guess.cost - cost, levelCost: 0 }));
     copy.reckoned = this.reckoned;

@@ -72,6 +72,9 @@ function passOf(examples: Example[]): TaughtPass {
 /** From parts that have the same passes. */
 export const buildSignature = (parts: readonly Example[][], firstPassInDoubt: boolean): Signature => ({
   passes: parts[0].map((_, pass) => passOf(parts.map((part) => part[pass]))),
+  lead: parts.every(([first]) => first.lead !== undefined)
+    ? rounded(Math.max(...parts.map(([first]) => first.lead ?? 0)), 1)
+    : null,
   parts: parts.length,
   firstPassInDoubt,
 });

@@ -15,6 +15,9 @@ export interface LastPass {
   completionCost: number;
 }
 
+/** The first pass is due, and has not begun. */
+export const NOTHING_CUT: LastPass = { index: 0, endMs: 0, position: 0, complete: false, completionCost: Infinity };
+
 /** What a new cut may be. Its `cost` is how unlikely that is before any force is seen; see `Aligner`. */
 export interface Candidate {
   /** `clock` is the pass that is due by the time alone, after passes that were not seen. */
@@ -57,15 +60,15 @@ export function patience(
   last: LastPass,
   rate: number,
   lathe: LatheState,
-  { latencySeconds, holdSeconds }: { latencySeconds: number; holdSeconds: number },
+  holdSeconds: number,
 ): number {
   const run = runStateOf(lathe);
   // Where the knob is unknown, a pass that ended early may only have run faster.
   const next = last.complete || !knowsKnob(lathe) ? passes.at(last.index + 1) : undefined;
   // The program has ended by itself, and not by a reset, if it was still running when the cut was due.
-  if (run === 'ended') return (next ? next.gap[1] / Math.min(1, rate) : 0) + latencySeconds + 0.3;
+  if (run === 'ended') return (next ? next.gap[1] / Math.min(1, rate) : 0) + lathe.lateness + 0.3;
   // A hold is reported late, and without a control it is not reported at all.
-  return (next ? longestGap(next, rate) : 0) + (run === 'unknown' ? holdSeconds : latencySeconds + 1);
+  return (next ? longestGap(next, rate) : 0) + (run === 'unknown' ? holdSeconds : lathe.lateness + 1);
 }
 
 /** Whether no other pass takes as long as the first, so that one cut at this rate is enough to find the place by. */
@@ -106,6 +109,11 @@ export function candidatesFor(signature: Signature, situation: Situation): Candi
       : interlude.air;
   const loaded = interlude.restarted || run === 'ended' || run === 'stopped' || gap >= 0.4 * passes[0].gap[0];
   const first = (cost: number): Candidate => ({ kind: 'first', index: 0, position: 0, cost });
+  if (!partOpen && interlude.restarted && signature.lead !== null) {
+    // The first passes of this run may have cut nothing.
+    const later = byTheClock(signature, NOTHING_CUT, interlude.ran - signature.lead, situation);
+    if (later && interlude.ran > signature.lead + 1) return [first(3), later];
+  }
   if (!last) return joinedLate ? [] : [first(0)];
   const clock = partOpen ? byTheClock(signature, last, gap, situation) : null;
   if (joinedLate) return clock ? [clock] : [];

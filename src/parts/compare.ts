@@ -1,4 +1,4 @@
-import { clamp, extent, sum } from '../common/numbers.js';
+import { clamp, extent, median, sum } from '../common/numbers.js';
 import { SLICE_SECONDS } from './cut-recorder.js';
 import { isLevel, slackOf, sliceAt, valuesIn, widened, type Range, type TaughtPass } from './signature.js';
 import type { PlacedSlice } from './surfaces.js';
@@ -62,10 +62,15 @@ export const possibleFeed = (reported: number, rate: number): Range => [
   reported * Math.max(1, rate),
 ];
 
-export function findExcursion(pass: TaughtPass, slices: readonly PlacedSlice[], factor: number): Excursion | null {
+export function findExcursion(
+  pass: TaughtPass,
+  slices: readonly PlacedSlice[],
+  factor: number,
+  leastRate = 0,
+): Excursion | null {
   const watch = new EnvelopeWatch(pass, factor);
   for (const { fz, position, feed, rate, ramp } of slices) {
-    const excursion = ramp ? null : watch.add(fz, [position, position], possibleFeed(feed, rate));
+    const excursion = ramp ? null : watch.add(fz, [position, position], possibleFeed(feed, Math.max(rate, leastRate)));
     if (excursion) return excursion;
   }
   return null;
@@ -77,10 +82,10 @@ export interface PassWear {
   seconds: number;
 }
 
-/** How far Fx/Fz or Fy/Fz, whichever more, has grown over the level stretches of a pass. */
-export function wearAlong(pass: TaughtPass, slices: readonly PlacedSlice[]): PassWear | null {
+/** The slices on level stretches, at about the taught feed, each with the taught slice at its place. */
+function comparable(pass: TaughtPass, slices: readonly PlacedSlice[]): { slice: PlacedSlice; i: number }[] {
   const slack = slackOf(pass);
-  const pairs = slices
+  return slices
     .map((slice) => ({ slice, i: sliceAt(pass, slice.position) }))
     .filter(
       ({ slice: { ramp, saturated, fz, feed, rate, position }, i }) =>
@@ -91,6 +96,32 @@ export function wearAlong(pass: TaughtPass, slices: readonly PlacedSlice[]): Pas
         Math.abs(Math.log((feed * rate) / pass.feed[i])) < SAME_FEED &&
         isLevel(pass, [position - slack, position + slack], 0.25),
     );
+}
+
+/** From where on both side forces were this many times as taught, in a pass that had begun as taught. */
+export interface Rubbing {
+  position: number;
+  times: number;
+}
+
+/** Shows a chipped edge whose moment could not be seen: at a corner, in a hole, or by a slow source. */
+export function findRubbing(pass: TaughtPass, slices: readonly PlacedSlice[]): Rubbing | null {
+  const course = comparable(pass, slices).flatMap(({ slice, i }) => {
+    const [fx, fy] = [pass.fx[i] / pass.fz[i], pass.fy[i] / pass.fz[i]];
+    if (Math.min(Math.abs(fx), Math.abs(fy)) < SMALLEST_SHARE) return [];
+    return { position: slice.position, times: Math.min(slice.fx / fx, slice.fy / fy) / slice.fz };
+  });
+  const usual = median(course.slice(0, 3).map(({ times }) => times));
+  const after = course.slice(course.findLastIndex(({ times }) => times < 1.2 * usual) + 1);
+  const times = median(after.map((one) => one.times)) / usual;
+  return usual > 0.85 && usual < 1.2 && after.length >= 6 && times > 1.28
+    ? { position: after[0].position, times }
+    : null;
+}
+
+/** How far Fx/Fz or Fy/Fz, whichever more, has grown over the level stretches of a pass. */
+export function wearAlong(pass: TaughtPass, slices: readonly PlacedSlice[]): PassWear | null {
+  const pairs = comparable(pass, slices);
   const growths = (['fx', 'fy'] as const).flatMap((axis) => {
     const large = pairs.filter(({ i }) => Math.abs(pass[axis][i]) >= SMALLEST_SHARE * pass.fz[i]);
     if (large.length < Math.max(3, pairs.length / 3)) return [];

@@ -3,7 +3,7 @@ import { EnvelopeWatch, possibleFeed, type Excursion } from './compare.js';
 import type { Slice } from './cut-recorder.js';
 import { levelOf, type RecordedCut } from './example.js';
 import { runStateOf } from './lathe-run.js';
-import { paceTolerance, type PassAttempt } from './pass-attempt.js';
+import { FASTEST_KNOB, paceTolerance, type PassAttempt } from './pass-attempt.js';
 import { slackOf } from './signature.js';
 import type { Place } from './tracker.js';
 
@@ -55,7 +55,10 @@ export class CutMatch {
       this.envelope = { of: leader, watch: new EnvelopeWatch(aligner.pass, this.envelopeFactor) };
     // Until the pass ends, a knob that is unreported, or reported late, can explain a good deal.
     const [slowest, fastest] = possibleFeed(slice.feed, aligner.best.rate);
-    return this.envelope.watch.add(slice.fz, aligner.range(0), [0.45 * slowest, 1.2 * fastest]);
+    return this.envelope.watch.add(slice.fz, aligner.range(0), [
+      0.45 * slowest,
+      (aligner.knobKnown ? 1.2 : FASTEST_KNOB) * fastest,
+    ]);
   }
 
   place(ahead: number): Place | null {
@@ -76,8 +79,8 @@ export class CutMatch {
     return force < STRAY_N && this.attempts.every(({ aligner }) => force < 0.4 * resultant(levelOf(aligner.pass)));
   }
 
-  /** What the whole cut most likely was; null when nothing fits. `rateBefore` is that of the pass before. */
-  decide({ flags, lathe }: RecordedCut, rateBefore: number): Decision | null {
+  /** What the whole cut most likely was; null when nothing fits. */
+  decide({ flags, lathe }: RecordedCut): Decision | null {
     if (flags.includes('zero-unconfirmed')) return null;
     const broken = flags.includes('incomplete');
     const [best, second] = this.attempts
@@ -91,7 +94,7 @@ export class CutMatch {
     const [lead, rate] = [second ? second.cost - best.cost : Infinity, attempt.rate(complete)];
     const off = (from: number): boolean =>
       Math.abs(Math.log(rate / from)) > 0.12 + slackOf(aligner.pass) / aligner.pass.seconds;
-    const strained = (off(1) && off(rateBefore)) || (!complete && !broken) || candidate.cost >= 5;
+    const strained = (off(1) && off(aligner.rateBefore)) || (!complete && !broken) || candidate.cost >= 5;
     const plain = !strained && lead >= CLEAR_LEAD && aligner.best.levelCost < 4;
     return { attempt, complete, completionCost, lead, rate, strained, plain };
   }

@@ -26,6 +26,8 @@ export interface Example extends Omit<RecordedCut, 'slices'> {
   level: Forces;
   /** The air before it, in seconds; null when that was not seen. */
   gap: number | null;
+  /** For the first cut of a run: the seconds since the control started that. */
+  lead?: number;
 }
 
 export const rounded = (value: number, digits: number): number => Number(value.toFixed(digits));

@@ -1,7 +1,15 @@
 import { pushRecent } from '../common/collections.js';
 import type { PartsSettings } from '../config/machine-schema.js';
 import type { LatheState } from '../stream/track-lathe.js';
-import { firstIsUnique, patience, candidatesFor, longestGap, timetable, type Candidate } from './candidates.js';
+import {
+  NOTHING_CUT,
+  firstIsUnique,
+  patience,
+  candidatesFor,
+  longestGap,
+  timetable,
+  type Candidate,
+} from './candidates.js';
 import { CLEAR_LEAD, CutMatch } from './cut-match.js';
 import type { Slice } from './cut-recorder.js';
 import type { RecordedCut } from './example.js';
@@ -21,6 +29,8 @@ const TIMED_SECONDS = 1.5;
 export class Follower implements Tracker {
   readonly ledger: PartLedger;
   private match: CutMatch | null = null;
+  /** The cut in progress follows a loading. */
+  private loaded = false;
   private opening: Progress | null = null;
   /** The last pass, in case the next cut goes on with it or shows that it was whole after all. */
   private attempt: PassAttempt | null = null;
@@ -54,6 +64,10 @@ export class Follower implements Tracker {
     const longAir = signature.passes.slice(1).every((pass) => interlude.air > longestGap(pass, 1));
     const loaded = runBegins || (longAir && !joinedLate && !interlude.held);
     if (interlude.blind) this.afterBreak(startMs, loaded);
+    if (loaded && !ledger.progress.sure) ledger.closePart();
+    // A first pass that is late is still the same run's.
+    if (loaded && !ledger.progress.missed) ledger.closeUnplaced();
+    this.loaded = loaded;
     const { sure, astray } = ledger.progress;
     if (loaded && !sure && !ledger.otherJob && (runBegins || !astray))
       ledger.change({ part: null, last: null, sure: true });
@@ -63,14 +77,17 @@ export class Follower implements Tracker {
     const candidates = candidatesFor(signature, situation);
     // A cut right after the last pass is more likely an extra one than a new part.
     if (!part && candidates.every(({ cost }) => cost > 0)) ledger.change({ sure: false });
+    // If the next pass comes now, the one before has run faster.
+    const rateFor = ({ kind }: Candidate): number =>
+      kind === 'next' && !last?.complete && this.attempt ? this.attempt.rate(true) : rate;
     const attempts = candidates.map((candidate) =>
       candidate.kind === 'resumed' && this.attempt
         ? this.attempt.resumed(candidate)
-        : PassAttempt.begin(candidate, signature.passes[candidate.index], rate, knowsKnob(lathe)),
+        : PassAttempt.begin(candidate, signature.passes[candidate.index], rateFor(candidate), knowsKnob(lathe)),
     );
     this.match = new CutMatch(attempts, this.settings.envelopeFactor);
     if (part || !ledger.progress.sure) return;
-    const begun = { index: 0, endMs: startMs, position: 0, complete: false, completionCost: Infinity };
+    const begun = { ...NOTHING_CUT, endMs: startMs };
     this.opening = { ...ledger.progress, part: ledger.newPart(startMs), last: begun };
   }
 
@@ -95,8 +112,14 @@ export class Follower implements Tracker {
     const { match, ledger } = this;
     this.dropCut();
     if (!match || match.isStray(cut)) return null;
+    ledger.noteUnplaced(cut, !ledger.progress.part && (this.loaded || interlude.blind));
+    return this.placeCut(match, cut, interlude);
+  }
+
+  private placeCut(match: CutMatch, cut: RecordedCut, interlude: Interlude): PlacedCut | null {
+    const { ledger } = this;
     const before = ledger.progress;
-    const found = match.decide(cut, before.rate);
+    const found = match.decide(cut);
     if (!found) return interlude.blind && before.part ? null : this.lose();
     const { attempt, complete, completionCost, lead, rate, strained, plain } = found;
     const { candidate, aligner } = attempt;
@@ -127,10 +150,11 @@ export class Follower implements Tracker {
     this.match = this.opening = null;
   }
 
-  inAir(timeMs: number, seconds: number, lathe: LatheState, { blind, restarted }: Interlude): void {
+  inAir(timeMs: number, seconds: number, lathe: LatheState, interlude: Interlude): void {
     const { ledger, signature } = this;
     const { part, last, rate } = ledger.progress;
-    if (!part || !last) return;
+    if (!part || !last) return this.betweenParts(timeMs, lathe, interlude);
+    const { blind, restarted } = interlude;
     const run = runStateOf(lathe);
     const pass = signature.passes[last.index];
     const finished = last.complete && last.index === signature.passes.length - 1;
@@ -140,8 +164,10 @@ export class Follower implements Tracker {
     const running = run === 'running';
     this.waited += seconds * (running ? Math.min(1, paceOf(lathe)) : 1);
 
-    const overdue = this.waited > patience(signature, last, rate, lathe, { ...this.context, ...this.settings });
-    if (overdue && !finished && !blind && !restarted && run !== 'stopped') ledger.reportMissing();
+    const overdue = this.waited > patience(signature, last, rate, lathe, this.settings.holdSeconds);
+    // Some controls end a run by falling silent.
+    const mayBeReset = restarted || run === 'stopped' || !!lathe.cnc?.lost;
+    if (overdue && !finished && !blind && !mayBeReset) ledger.reportMissing();
     const since = blind ? (timeMs - last.endMs) / 1000 : this.waited;
     const givenUp = since > 1.2 * timetable(signature, last, rate).end + (running ? 10 : LONGEST_HOLD);
     if (run === 'ended' || (overdue && finished) || givenUp) ledger.closePart();
@@ -149,6 +175,18 @@ export class Follower implements Tracker {
 
   closePart(): void {
     this.ledger.closePart();
+    this.ledger.closeUnplaced();
+  }
+
+  private betweenParts(timeMs: number, lathe: LatheState, { restarted, ran }: Interlude): void {
+    const { ledger } = this;
+    const { lead } = this.signature;
+    const run = runStateOf(lathe);
+    if (run === 'ended' || run === 'stopped') return ledger.closeUnplaced();
+    if (run !== 'running' || !restarted || lead === null) return;
+    if (ran * Math.min(1, paceOf(lathe)) < 1.25 * lead + lathe.lateness + 1) return;
+    ledger.reportMissing();
+    ledger.noteUnplaced({ startMs: timeMs - 1000 * (ran - lead), endMs: timeMs }, true);
   }
 
   /** Beyond the end of the part that was open, the time alone no longer says where the lathe is. */
@@ -163,8 +201,8 @@ export class Follower implements Tracker {
   private makeWayFor({ kind, index }: Candidate, { blind }: Interlude): void {
     const { ledger, attempt } = this;
     const { part, last } = ledger.progress;
-    if (kind === 'first') return ledger.closePart();
-    if (!part || !last) return;
+    if (kind === 'first' && part) return ledger.closePart();
+    if (!part || !last) return kind === 'first' ? ledger.reportFound() : ledger.reportMissing();
     if (kind !== 'clock') ledger.reportFound();
     else if (!blind && index > last.index) ledger.reportMissing();
     // The next pass has come on time, so the one before did not stop early: it ran faster.
@@ -173,7 +211,7 @@ export class Follower implements Tracker {
   }
 
   private lose(): null {
-    this.ledger.losePlace();
+    this.ledger.losePlace(this.loaded && !this.ledger.progress.part);
     this.strained.length = 0;
     return (this.attempt = null);
   }

@@ -102,7 +102,7 @@ export class Job {
   }
 
   private trackerFor(progress: Progress): Teacher | Follower {
-    const { id, operations, parts, cnc } = this.machine;
+    const { id, operations, parts } = this.machine;
     const { program, signature, lessons = { runs: [], cuts: [] } } = this.saved;
     const spotsFor = (known: Signature | null): SurfaceSpot[] => spotsOf(operations, program, this.isDefault, known);
     this.spots = spotsFor(signature);
@@ -110,7 +110,6 @@ export class Job {
       machine: id,
       program,
       spots: this.spots,
-      latencySeconds: cnc?.latencySeconds ?? 0,
       emit: this.emit,
     };
     return signature

@@ -36,6 +36,8 @@ export interface Interlude {
   blind: boolean;
   /** The air before this cut, in seconds, as far as it was seen. */
   air: number;
+  /** How much of it the program has been running, since it last started. */
+  ran: number;
 }
 
-export const quietInterlude = (): Interlude => ({ held: false, restarted: false, blind: false, air: 0 });
+export const quietInterlude = (): Interlude => ({ held: false, restarted: false, blind: false, air: 0, ran: 0 });

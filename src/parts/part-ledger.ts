@@ -31,6 +31,7 @@ function merged(earlier: PassRecord | undefined, record: PassRecord): PassRecord
 export class PartLedger {
   /** The passes of this part whose excursion has been reported. */
   private reported = new Set<number>();
+  private unplaced: OpenPart | null = null;
 
   constructor(
     private readonly context: TrackerContext,
@@ -73,13 +74,16 @@ export class PartLedger {
     this.context.emit({ type: 'out-of-envelope', pass, excursion });
   }
 
-  /** What should have followed the last cut has not. */
+  /** What should have followed the last cut has not; with no part open, the first pass. */
   reportMissing(): void {
-    const { last, sure, missed: said } = this.progress;
-    if (!last || !sure || said) return;
-    const missed = last.complete
-      ? { pass: last.index + 2, stoppedAt: null }
-      : { pass: last.index + 1, stoppedAt: last.position };
+    const { part, last, sure, missed: said } = this.progress;
+    if ((part && !sure) || said || this.otherJob) return;
+    const missed =
+      !part || !last
+        ? { pass: 1, stoppedAt: null }
+        : last.complete
+          ? { pass: last.index + 2, stoppedAt: null }
+          : { pass: last.index + 1, stoppedAt: last.position };
     this.change({ missed });
     this.context.emit({ type: 'pass-missing', ...missed });
   }
@@ -106,13 +110,34 @@ export class PartLedger {
       astray: whole && known ? 0 : astray,
     });
     this.reported = new Set();
-    const { program, spots, emit } = this.context;
-    if (known || (!astray && part.passes.length > 1))
-      emit({ type: 'part-end', part: { ...part, program, spots, passesDue, missed, placeLost: placeLost || !known } });
+    if (known || (!astray && part.passes.length > 1)) this.announce(part, missed, placeLost || !known);
   }
 
-  losePlace(): void {
+  /** Notes a part, or a stretch of one, that has no place. It is announced by `closeUnplaced`, unless it gets one after all. */
+  noteUnplaced({ startMs, endMs }: { startMs: number; endMs: number }, beginsPart: boolean): void {
+    if (beginsPart || this.unplaced) this.unplaced = { ...(this.unplaced ?? this.newPart(startMs)), endMs };
+  }
+
+  closeUnplaced(): void {
+    const { unplaced, progress } = this;
+    this.unplaced = null;
+    if (!unplaced || this.otherJob || progress.part) return;
+    this.change({ missed: null });
+    this.announce(unplaced, progress.missed, !progress.missed);
+  }
+
+  private announce(part: OpenPart, missed: MissingPass | null, placeLost: boolean): void {
+    const { program, spots, emit } = this.context;
+    this.unplaced = null;
+    emit({ type: 'part-end', part: { ...part, program, spots, passesDue: this.passesDue, missed, placeLost } });
+  }
+
+  /** A part whose very first cut does not fit speaks more for another job than one more cut of a lost part. */
+  losePlace(atItsStart: boolean): void {
     this.closePart(true);
-    this.change({ ...NO_PROGRESS, astray: this.progress.astray + 1 });
+    this.change({
+      ...NO_PROGRESS,
+      astray: this.progress.astray + (atItsStart ? Math.min(5, Math.ceil(this.passesDue / 2)) : 1),
+    });
   }
 }

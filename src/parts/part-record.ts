@@ -1,7 +1,7 @@
 import { groupBy } from '../common/collections.js';
 import { sum } from '../common/numbers.js';
 import type { Flag } from '../vocabulary/flags.js';
-import type { Excursion, PassWear } from './compare.js';
+import type { Excursion, PassWear, Rubbing } from './compare.js';
 import type { MeasuredSurface, SurfaceSpot } from './surfaces.js';
 
 /** One pass of one part. Stored with the part in progress, so plain data. */
@@ -17,6 +17,7 @@ export interface PassRecord {
   surfaces: MeasuredSurface[];
   wear: PassWear | null;
   excursion: Excursion | null;
+  rubbing?: Rubbing | null;
 }
 
 export interface OpenPart {

@@ -56,7 +56,7 @@ export class PartWatch {
   private saved: SavedParts;
   /** Jobs that were left, as they then were. */
   private readonly left = new Map<string | null, SavedJob>();
-  private readonly runs: RunWatch;
+  private readonly runs = new RunWatch();
   private readonly leadIn: LeadIn;
   private cut: { recorder: CutRecorder; before: Interlude } | null = null;
   private ended: PartView['ended'] = null;
@@ -67,7 +67,6 @@ export class PartWatch {
     saved: SavedParts | undefined,
     private readonly stored: StoredJobs,
   ) {
-    this.runs = new RunWatch(machine.cnc?.latencySeconds ?? 0);
     this.leadIn = new LeadIn(machine.signal.minCutSeconds);
     this.saved = saved ?? { program: null, progress: NO_PROGRESS };
     this.job = this.load(this.saved.program, this.saved.progress);
@@ -155,8 +154,9 @@ export class PartWatch {
     this.job = this.load(program, NO_PROGRESS);
   }
 
-  private onWindow({ forces, high, low, phase, end }: Window, spectrum?: Spectrum): void {
+  private onWindow({ forces, high, low, phase, start, end }: Window, spectrum?: Spectrum): void {
     if (phase === 'zeroing') this.runs.onBreak(end);
+    if (!this.cut) this.runs.onAir(end - start);
     if (spectrum) this.peak = strongestPeak(spectrum, resultant(forces), undefined);
     // A spectrum needs steady windows, which an interrupted stretch may not give in every part.
     const swing = (high.fz - low.fz) / 2 / Math.max(1, forces.fz);

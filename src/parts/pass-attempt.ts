@@ -1,6 +1,6 @@
 import { Aligner, totalCost } from './aligner.js';
 import type { Candidate } from './candidates.js';
-import { findExcursion, wearAlong } from './compare.js';
+import { findExcursion, findRubbing, wearAlong } from './compare.js';
 import type { Slice } from './cut-recorder.js';
 import type { RecordedCut } from './example.js';
 import type { PassRecord } from './part-record.js';
@@ -10,6 +10,8 @@ import type { TrackerContext } from './tracker.js';
 
 /** What it costs to believe that a pass stopped before its end, for no reason that the control has given. */
 const STOPPING_EARLY = 8.5;
+
+export const FASTEST_KNOB = 1.5;
 
 /** The change of rate that the timing of a pass can show. */
 export const paceTolerance = (pass: TaughtPass): number => Math.max(0.03, slackOf(pass) / pass.seconds);
@@ -71,7 +73,7 @@ export class PassAttempt {
     return complete ? this.aligner.completion().guess.rate : this.aligner.best.rate;
   }
 
-  record(complete: boolean, { spots, latencySeconds }: TrackerContext, envelopeFactor: number): PassRecord {
+  record(complete: boolean, { spots }: TrackerContext, envelopeFactor: number): PassRecord {
     const { aligner, cuts } = this;
     const { pass: taught } = aligner;
     const reached = complete ? taught.seconds : aligner.best.position;
@@ -93,11 +95,16 @@ export class PassAttempt {
       whole: complete && this.fromStart,
       flags,
       tool: taught.tool,
-      surfaces: spots
-        .filter((spot) => spot.pass === pass)
-        .flatMap((spot) => measureSurface(spot, run, latencySeconds) ?? []),
+      surfaces: spots.filter((spot) => spot.pass === pass).flatMap((spot) => measureSurface(spot, run) ?? []),
       wear: wearAlong(taught, slices),
-      excursion: findExcursion(taught, slices, envelopeFactor),
+      // A pass that ended early may have run faster, at a feed that no control reported.
+      excursion: findExcursion(
+        taught,
+        slices,
+        envelopeFactor,
+        complete || aligner.knobKnown ? 0 : Math.min(FASTEST_KNOB, this.rate(true)),
+      ),
+      rubbing: findRubbing(taught, slices),
     };
   }
 }

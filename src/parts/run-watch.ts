@@ -8,21 +8,25 @@ export class RunWatch {
   idle = false;
   /** Since the last pass began. */
   interlude: Interlude = { ...quietInterlude(), blind: true };
+  private lateness = 0;
   /** In sample time: the end of the last pass, or the start of the signal. */
   private airSince: number | null = null;
   /** `byHand`: the control has said all through this cut that no program runs. */
   private cut: { start: number; before: Interlude; byHand: boolean } | null = null;
 
-  constructor(private readonly latencySeconds: number) {}
-
   onReport(lathe: LatheState): void {
     const run = (this.run = runStateOf(lathe));
+    this.lateness = lathe.lateness;
     if (run === 'paused') this.interlude.held = true;
     // The start of a run may be reported only after its first cut has begun.
-    if (run === 'running' && this.idle) this.interlude.restarted = !this.cut?.byHand;
+    if (run === 'running' && this.idle) Object.assign(this.interlude, { restarted: !this.cut?.byHand, ran: 0 });
     if (this.cut && (run === 'running' || run === 'paused')) this.cut.byHand = false;
     // A link that drops out says nothing of the program, and a pause neither ends a run nor starts one.
     if (run !== 'unknown' && run !== 'paused') this.idle = run !== 'running';
+  }
+
+  onAir(seconds: number): void {
+    if (this.run === 'running') this.interlude.ran += seconds;
   }
 
   onBreak(seconds: number): void {
@@ -39,7 +43,7 @@ export class RunWatch {
 
   /** Whether the cut in progress has outlasted any doubt that it is made by hand, as in touching off. */
   isByHand(seconds: number): boolean {
-    return !!this.cut?.byHand && seconds - this.cut.start > this.latencySeconds;
+    return !!this.cut?.byHand && seconds - this.cut.start > this.lateness;
   }
 
   /** What came before a cut that was `ignored` still holds for the next. */

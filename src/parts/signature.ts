@@ -28,6 +28,8 @@ export interface TaughtPass extends Course {
 /** What the good parts of one program taught. Stored, so plain data. */
 export interface Signature {
   passes: TaughtPass[];
+  /** The longest time from the control's start of a run to its first pass, in seconds; null where none marked the runs. */
+  lead: number | null;
   /** How many parts taught it. */
   parts: number;
   /** It was found from the forces alone, and another pass could as well be the first. */
@@ -69,6 +71,7 @@ export function isLevel(course: Course, [from, to]: Range, within: number): bool
 /** The same cycle, with another of its passes as the first. */
 export const startingAt = ({ passes, parts }: Signature, pass: number): Signature => ({
   passes: [...passes.slice(pass - 1), ...passes.slice(0, pass - 1)],
+  lead: null,
   parts,
   firstPassInDoubt: false,
 });

@@ -10,6 +10,7 @@ const TRIM = 0.1;
 const LONGEST_TRIM = 1;
 /** How many of the control's reports are kept for a surface's conditions. */
 const REPORTS = 9;
+const SAME_FEED = 0.95;
 
 /** Where an operation's surface is. `to` is Infinity for the rest of the pass. */
 export interface SurfaceSpot {
@@ -43,7 +44,7 @@ export interface MeasuredSurface {
   offPace: boolean;
   /** From where the control has had time to report this surface; empty for one that is too short. */
   reports: LatheState[];
-  /** At its end. */
+  /** For the knobs alone. */
   lathe: LatheState;
 }
 
@@ -107,7 +108,7 @@ export interface PassRun {
 }
 
 /** Null when the run has not covered it. */
-export function measureSurface(spot: SurfaceSpot, run: PassRun, latencySeconds: number): MeasuredSurface | null {
+export function measureSurface(spot: SurfaceSpot, run: PassRun): MeasuredSurface | null {
   const [from, to] = middleOf(spot, run.seconds);
   const within = run.slices.filter(({ position }) => position >= from - 0.05 && position <= to + 0.05);
   const steady = within.filter(({ ramp }) => !ramp);
@@ -119,7 +120,11 @@ export function measureSurface(spot: SurfaceSpot, run: PassRun, latencySeconds: 
   if (!steady.length) flags.push('no-steady-part');
   const touching = run.slices.filter(({ position }) => position > spot.from && position < spot.to);
   if (touching.some(({ cut }) => cut !== last.cut)) flags.push('held');
-  const late = steady.filter(({ position }) => position > spot.from + latencySeconds);
+  const isReported = ({ position, lathe }: PlacedSlice): boolean => position > spot.from + lathe.lateness;
+  // A surface is as rough as its stretch with the highest feed.
+  const fastest = Math.max(...new Set(within.map(({ feed }) => feed)));
+  const roughest = within.filter(({ feed }) => feed > SAME_FEED * fastest);
+  const late = roughest.filter((slice) => !slice.ramp && isReported(slice));
   const count = Math.min(REPORTS, late.length);
   return {
     operation: spot.operation,
@@ -128,6 +133,6 @@ export function measureSurface(spot: SurfaceSpot, run: PassRun, latencySeconds: 
     flags,
     offPace: within.filter(({ rate }) => Math.abs(Math.log(rate)) > run.paceTolerance).length > within.length / 5,
     reports: Array.from({ length: count }, (_, i) => late[Math.floor(((i + 0.5) * late.length) / count)].lathe),
-    lathe: last.lathe,
+    lathe: roughest[roughest.length >> 1].lathe,
   };
 }

@@ -115,7 +115,7 @@ export class Teacher implements Tracker {
     return { pass: this.run.examples.length + 1, position, range: [position, position], offPace: false, taught: null };
   }
 
-  endCut(cut: RecordedCut, { blind, air }: Interlude): PlacedCut | null {
+  endCut(cut: RecordedCut, { blind, air, ran }: Interlude): PlacedCut | null {
     const gap = this.sawCut && !blind ? air : null;
     const example = exampleOf(cut, gap);
     const { run, context } = this;
@@ -132,6 +132,7 @@ export class Teacher implements Tracker {
     };
     run.part = { id, startMs, endMs: cut.endMs, passes };
     if (!run.counted) return null;
+    if (!run.examples.length) example.lead = ran;
 
     const ends = reckon(cut.slices);
     const slices = cut.slices.map((slice, i) => ({

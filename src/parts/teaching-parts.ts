@@ -33,13 +33,11 @@ export function recordOf(
   { id, flags, lathe }: Example,
   pass: number,
   slices: PlacedSlice[],
-  { spots, latencySeconds }: TrackerContext,
+  { spots }: TrackerContext,
   seconds: number,
 ): PassRecord {
   const run = { slices, seconds, reached: seconds, paceTolerance: Math.max(0.03, 0.15 / seconds), flags };
-  const surfaces = spots
-    .filter((spot) => spot.pass === pass)
-    .flatMap((spot) => measureSurface(spot, run, latencySeconds) ?? []);
+  const surfaces = spots.filter((spot) => spot.pass === pass).flatMap((spot) => measureSurface(spot, run) ?? []);
   return {
     pass,
     cuts: [id],

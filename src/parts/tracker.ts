@@ -29,8 +29,6 @@ export interface TrackerContext {
   machine: string;
   program: string | null;
   spots: readonly SurfaceSpot[];
-  /** How late the control may report; 0 without one. */
-  latencySeconds: number;
   emit: (event: PartEvent) => void;
 }
 

@@ -11,9 +11,10 @@ export interface SurfaceEstimate extends Estimate {
 }
 
 /** The control reports late, so at first its feed and speed are still those of the move before. Its knobs are not. */
-function knobsOnly({ cnc, applied }: LatheState): LatheState {
+function knobsOnly(lathe: LatheState): LatheState {
+  const { cnc } = lathe;
   const { feedOverride, spindleOverride } = cnc?.values ?? {};
-  return { applied, cnc: cnc && { ...cnc, values: { feedOverride, spindleOverride } } };
+  return { ...lathe, cnc: cnc && { ...cnc, values: { feedOverride, spindleOverride } } };
 }
 
 /** On a surface. `reported` says that the control has had time to report it. */

@@ -1,8 +1,7 @@
 import { short } from '../common/numbers.js';
 import type { OperationSettings } from '../stream/settings.js';
 import type { Applied } from '../stream/track-lathe.js';
-import type { ReportWithBareFeed } from '../vocabulary/bare-feed.js';
-import type { CncValues } from '../vocabulary/cnc-report.js';
+import type { CncReport, CncValues } from '../vocabulary/cnc-report.js';
 import type { Flag } from '../vocabulary/flags.js';
 import type { Conditions } from '../vocabulary/quantities.js';
 import {
@@ -71,11 +70,7 @@ export function programmedConditions({ speed, feed, depth, noseRadius, rake }: O
 }
 
 /** What the lathe is really doing. Whatever the control does not give stays as programmed. */
-export function liveConditions(
-  operation: OperationSettings,
-  cnc: ReportWithBareFeed | null,
-  applied: Applied,
-): LiveConditions {
+export function liveConditions(operation: OperationSettings, cnc: CncReport | null, applied: Applied): LiveConditions {
   const programmed = programmedConditions(operation);
   if (programmed.feed === undefined || programmed.speed === undefined)
     return { conditions: programmed, flags: [], departure: null };

@@ -1,3 +1,4 @@
+import { pushRecent } from '../common/collections.js';
 import { extent } from '../common/numbers.js';
 import type { CncReport } from '../vocabulary/cnc-report.js';
 import type { Step } from './find-cuts.js';
@@ -7,6 +8,10 @@ import { stage, type Stage } from './stage.js';
 
 /** The override that leaves the feed alone, in percent. */
 export const NEUTRAL = 100;
+
+/** One report may come as several lines. */
+const SAME_REPORT_SECONDS = 0.25;
+const SLOWEST_CONTROL_SECONDS = 5;
 
 /** What our own feed control has applied: now, and at its lowest and highest since the CNC may last have reported. */
 export interface Applied {
@@ -21,6 +26,8 @@ export interface LatheState {
   /** Null without a CNC link. */
   cnc: CncReport | null;
   applied: Applied;
+  /** How late the control may report, in seconds: as configured, or more if it has never reported more often. */
+  lateness: number;
 }
 
 export interface LatheStep<Event = Step['event']> extends SignalStep<Event> {
@@ -35,7 +42,17 @@ export const trackLathe = ({ cnc }: MachineSettings): Stage<SignalStep, LatheSte
     let lathe: LatheState = {
       cnc: cnc ? { type: 'cnc', lost: 'not connected yet', values: {} } : null,
       applied: { percent: NEUTRAL, lowest: NEUTRAL, highest: NEUTRAL },
+      lateness: cnc?.latencySeconds ?? 0,
     };
+    const intervals: number[] = [];
+    let reportedAt = -Infinity;
+
+    function latenessAt(seconds: number): number {
+      if (seconds - reportedAt > SAME_REPORT_SECONDS) pushRecent(intervals, seconds - reportedAt, 100);
+      reportedAt = seconds;
+      const period = intervals.length < 4 ? 0 : Math.min(SLOWEST_CONTROL_SECONDS, ...intervals);
+      return Math.max(cnc?.latencySeconds ?? 0, period + SAME_REPORT_SECONDS);
+    }
 
     function apply(percent: number | null, seconds: number): void {
       for (const [value, until] of earlier) if (until <= seconds - (cnc?.latencySeconds ?? 0)) earlier.delete(value);
@@ -45,7 +62,7 @@ export const trackLathe = ({ cnc }: MachineSettings): Stage<SignalStep, LatheSte
 
     return ({ event, seconds }: SignalStep) => {
       const { percent } = lathe.applied;
-      if (event.type === 'cnc') lathe = { ...lathe, cnc: event };
+      if (event.type === 'cnc') lathe = { ...lathe, cnc: event, lateness: latenessAt(seconds) };
       else if (event.type === 'window' && earlier.size) apply(percent, seconds);
       else if (event.type === 'override') {
         if (percent !== null) earlier.set(percent, seconds);

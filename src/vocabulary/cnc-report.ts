@@ -29,4 +29,6 @@ export interface CncReport {
   /** Why the conditions are unknown; null while they are known. */
   lost: string | null;
   values: CncValues;
+  /** The feed per revolution, were the adapter's feed rate in mm/s. Present only when nothing else gives the feed. */
+  bareFeed?: number;
 }

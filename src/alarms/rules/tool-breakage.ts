@@ -22,23 +22,30 @@ function isUnusual({ symptom, strength }: SuddenChange, place: Place | null): bo
   );
 }
 
+const describe = (words: string): string =>
+  `The tool may have broken: ${words}. Stop and inspect the insert and the part.`;
+
 export const toolBreakage: Rule = {
   kind: 'tool-breakage',
   marksCut: true,
   staleAfter: ['new-insert'],
-  watch(alarm, { signal }) {
+  watch(alarm, { signal, alarms }) {
     let raisedInCut = false;
     return {
       window: ({ window }, { cut }) => (raisedInCut &&= !!cut || window.phase === 'transient'),
+      'cut-end'(_, { parts, edge, partCauses }) {
+        const { pass, rubbing, excursion } = parts?.ended?.placed?.record ?? {};
+        if (!alarms.breakage || !rubbing || excursion || raisedInCut || partCauses().includes('tool-breakage')) return;
+        const words = `from ${rubbing.position.toFixed(1)} s on, both side forces were ${rubbing.times.toFixed(1)} times as before`;
+        alarm.raise(edge, () => `Pass ${pass}: ${describe(words)}`);
+      },
       ticks(_, { sudden, parts, operation, edge, anchor }) {
         if (!sudden.length || raisedInCut) return;
         const change = sudden.find((one) => one.strength >= 1 && (!parts || isUnusual(one, parts.place)));
         if (!change) return;
         raisedInCut = true;
-        const describe = (): string =>
-          `The tool may have broken: ${change.words}. Stop and inspect the insert and the part.`;
         const timeMs = epochMsAt(change.at, anchor, signal.sampleRate);
-        alarm.raise(parts ? edge : (operation?.id ?? null), describe, { timeMs });
+        alarm.raise(parts ? edge : (operation?.id ?? null), () => describe(change.words), { timeMs });
       },
     };
   },

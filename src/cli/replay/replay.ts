@@ -91,7 +91,14 @@ export async function replay(file: string, options: Options): Promise<void> {
   if (fault) throw fault.error;
   if (settings.parts) (options.json ? remark : print)('', ...listingLines(machine.passes));
 
-  const warnings = [...recording.warnings, ...findings.remarks];
+  const { surfaces, program } = machine.snapshot.parts?.status ?? {};
+  const unused = settings.operations
+    .filter(({ id, at }) => at && !surfaces?.includes(id))
+    .map(
+      ({ id }) =>
+        `operation ${id} is no surface of ${program ? `program ${program}` : 'the unnamed program'}, which ran last`,
+    );
+  const warnings = [...recording.warnings, ...findings.remarks, ...unused];
   remark(...warnings.map((warning) => `warning: ${warning}`));
   if (report)
     await writeOutput(options.report, report.render(`Replay of ${basename(file)}`, [columns, summary, ...warnings]));

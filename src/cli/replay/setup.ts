@@ -5,7 +5,13 @@ import { loadConfig } from '../../config/load.js';
 import { partsSchema, type MachineConfig } from '../../config/machine-schema.js';
 import { loadModel } from '../../files/load-model.js';
 import { openRecording, type Recording, type RecordingOptions } from '../../files/recordings/recording.js';
-import { checkAgainstModels, machineSettings, missingFactors, modelLoader } from '../../machine/machine-settings.js';
+import {
+  checkAgainstModels,
+  machineSettings,
+  machineWarnings,
+  missingFactors,
+  modelLoader,
+} from '../../machine/machine-settings.js';
 import { singleOperation } from '../../machine/offline.js';
 import { isAdaptive } from '../../models/adaptive/adaptive-model.js';
 import type { ModelInput } from '../../models/model.js';
@@ -102,8 +108,8 @@ async function fromConfig(file: string, config: string, options: SetupOptions): 
 
   const load = modelLoader(dirname(resolve(config)));
   const machine = pickMachine(loadConfig(config, checkAgainstModels(load)).machines, options.machine);
-  const remarks = machine.operations.flatMap((operation) =>
-    plausibilityWarnings(operation).map((warning) => `warning: operation ${operation.id}: ${warning}`),
+  const remarks = machineWarnings({ ...machine, feedOverride: { apply: false, min: 50, max: 150 } }).map(
+    (warning) => `warning: ${warning}`,
   );
   const recording = await openFor(machine, file, options, remarks);
   const log = cncLog ? await readCncLog(cncLog, machine.cnc) : [];
