@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { cli, cliJsonLines, CONDITIONS } from '../support/basics.js';
-import { isLink, isType, machine, startDaemon } from '../support/daemon.js';
+import { isLink, isType, machine, OPERATION, startDaemon } from '../support/daemon.js';
 import { overSerial } from '../support/services.js';
 import { field, hasFieldData } from './data.js';
 
@@ -36,7 +36,11 @@ describe.skipIf(!hasFieldData)('real turning', () => {
     const channels = { fz: { index: 1 }, fy: { index: 2 }, fx: { index: 3 } };
     const { messages } = await startDaemon({
       machines: [
-        machine({ type: 'serial', ...address, sampleRate: 1000, silenceSeconds: 60, time: { index: 0 }, channels }),
+        machine(
+          { type: 'serial', ...address, sampleRate: 1000, silenceSeconds: 60, time: { index: 0 }, channels },
+          // The conditions of these cuts are unknown, so no limit of Ra applies.
+          { operations: [{ ...OPERATION, limits: {} }] },
+        ),
       ],
     });
     await messages.next(isType('status'));
