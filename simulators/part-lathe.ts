@@ -179,7 +179,7 @@ export class PartLathe implements Signal {
         const now = stretch.depthEnd ? done : load + state.feed + Number(state.chipped);
         if (now !== before)
           [forces, before] = [stretchForces(stretch, (done - from) / stretch.seconds, state, load), now];
-        const mean = reached(broken) ? NONE : forces;
+        const mean = reached(broken) || truth.plan.skip === pass ? NONE : forces;
         [sums[0], sums[1]] = [sums[0] + mean[stretch.facing ? 0 : 1], sums[1] + mean[2]];
         const shaking =
           chatter?.pass === pass ? Math.min(0.3, 0.3 * done) * Math.sin(2 * Math.PI * chatter.hz * this.seconds) : 0;

@@ -14,6 +14,8 @@ export interface PartPlan {
   chip?: { pass: number; share: number };
   /** Nothing cuts from here on. */
   broken?: { pass: number; share: number };
+  /** This pass cuts nothing. */
+  skip?: number;
   chatter?: { pass: number; hz: number };
   program?: PartProgram;
 }

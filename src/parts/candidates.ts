@@ -107,7 +107,7 @@ export function candidatesFor(signature: Signature, situation: Situation): Candi
     : interlude.blind
       ? Math.max(interlude.air, (startMs - last.endMs) / 1000)
       : interlude.air;
-  const loaded = interlude.restarted || run === 'ended' || run === 'stopped' || gap >= 0.4 * passes[0].gap[0];
+  const loaded = interlude.restarted || gap >= 0.4 * passes[0].gap[0];
   const first = (cost: number): Candidate => ({ kind: 'first', index: 0, position: 0, cost });
   if (!partOpen && interlude.restarted && signature.lead !== null) {
     // The first passes of this run may have cut nothing.

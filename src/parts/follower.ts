@@ -60,7 +60,7 @@ export class Follower implements Tracker {
   beginCut(startMs: number, lathe: LatheState, interlude: Interlude, joinedLate: boolean): void {
     const { ledger, signature } = this;
     const run = runStateOf(lathe);
-    const runBegins = interlude.restarted || run === 'ended';
+    const runBegins = interlude.restarted;
     const longAir = signature.passes.slice(1).every((pass) => interlude.air > longestGap(pass, 1));
     const loaded = runBegins || (longAir && !joinedLate && !interlude.held);
     if (interlude.blind) this.afterBreak(startMs, loaded);
@@ -138,7 +138,7 @@ export class Follower implements Tracker {
       last: { index: candidate.index, endMs: cut.endMs, position: aligner.best.position, complete, completionCost },
       sure,
       rate: complete && aligner.pass.seconds >= TIMED_SECONDS ? rate : before.rate,
-      astray: astray && !(plain && sure) ? astray + 1 : astray,
+      astray: astray + (strained && !interlude.held ? 1.5 : astray && !(plain && sure) ? 1 : 0),
     });
     [this.attempt, this.waited] = [attempt, 0];
     if (!sure) return null;
@@ -176,6 +176,10 @@ export class Follower implements Tracker {
   closePart(): void {
     this.ledger.closePart();
     this.ledger.closeUnplaced();
+  }
+
+  forgetPart(): void {
+    this.ledger.forgetPart();
   }
 
   private betweenParts(timeMs: number, lathe: LatheState, { restarted, ran }: Interlude): void {

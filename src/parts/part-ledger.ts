@@ -31,6 +31,7 @@ function merged(earlier: PassRecord | undefined, record: PassRecord): PassRecord
 export class PartLedger {
   /** The passes of this part whose excursion has been reported. */
   private reported = new Set<number>();
+  private astrayAtWhole = 0;
   private unplaced: OpenPart | null = null;
 
   constructor(
@@ -102,12 +103,15 @@ export class PartLedger {
     const finished = last?.index === passesDue - 1 && last.complete;
     // Every pass in its turn is proof enough of a place that was only guessed.
     const known = sure || (whole && passesDue > 1);
+    // One cut of another job can pass for the whole of a short part, so that takes two with nothing astray between them.
+    const settled = whole && known && (!this.otherJob || passesDue > 2 || astray === this.astrayAtWhole);
+    if (whole) this.astrayAtWhole = astray;
     this.change({
       part: null,
       last: finished ? last : null,
       missed: null,
       sure: known,
-      astray: whole && known ? 0 : astray,
+      astray: settled ? 0 : astray,
     });
     this.reported = new Set();
     if (known || (!astray && part.passes.length > 1)) this.announce(part, missed, placeLost || !known);
@@ -130,6 +134,11 @@ export class PartLedger {
     const { program, spots, emit } = this.context;
     this.unplaced = null;
     emit({ type: 'part-end', part: { ...part, program, spots, passesDue: this.passesDue, missed, placeLost } });
+  }
+
+  forgetPart(): void {
+    this.unplaced = null;
+    this.change({ part: null, last: null, missed: null });
   }
 
   /** A part whose very first cut does not fit speaks more for another job than one more cut of a lost part. */

@@ -93,12 +93,15 @@ export class PartWatch {
   }
 
   /** Events that this emits belong after the step. */
-  after({ event, timeMs, lathe }: LatheStep): void {
+  after({ event, seconds, timeMs, lathe }: LatheStep): void {
     const { job } = this;
     this.ended = this.peak = null;
     if (event.type === 'end' && !this.machine.resumes) job.tracker.closePart();
     const air = event.type === 'window' && event.window.phase === 'air' ? event.window : null;
-    if (!this.cut && (air || event.type === 'cut-end' || event.type === 'cnc'))
+    if (!this.cut && this.runs.startPresumed && this.runs.isByHand(seconds)) {
+      this.runs.forgetPresumedStart();
+      job.tracker.forgetPart();
+    } else if (!this.cut && !this.runs.startPresumed && (air || event.type === 'cut-end' || event.type === 'cnc'))
       job.tracker.inAir(timeMs, air ? air.end - air.start : 0, lathe, this.runs.interlude);
     if (event.type === 'cut-end' || event.type === 'end' || this.events.length)
       job.takeLessons(timeMs, event.type === 'end');

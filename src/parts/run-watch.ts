@@ -1,4 +1,4 @@
-import type { LatheState } from '../stream/track-lathe.js';
+import { SLOWEST_CONTROL_SECONDS, type LatheState } from '../stream/track-lathe.js';
 import { quietInterlude, runStateOf, type Interlude, type RunState } from './lathe-run.js';
 
 /** Gathers what happens between passes: the control's holds and restarts, the air, and breaks in the signal. */
@@ -8,21 +8,38 @@ export class RunWatch {
   idle = false;
   /** Since the last pass began. */
   interlude: Interlude = { ...quietInterlude(), blind: true };
-  private lateness = 0;
   /** In sample time: the end of the last pass, or the start of the signal. */
   private airSince: number | null = null;
-  /** `byHand`: the control has said all through this cut that no program runs. */
-  private cut: { start: number; before: Interlude; byHand: boolean } | null = null;
+  private before: Interlude | null = null;
+  /** When a cut began while the control said that no program runs. The start of a run may yet be reported. */
+  private presumedSince: number | null = null;
+  /** The control says that it does not run as programmed, as in a manual mode. */
+  private halted = false;
 
   onReport(lathe: LatheState): void {
     const run = (this.run = runStateOf(lathe));
-    this.lateness = lathe.lateness;
+    this.halted = !!lathe.cnc?.values.mode && lathe.cnc.values.mode !== 'AUTOMATIC' && run !== 'running';
     if (run === 'paused') this.interlude.held = true;
-    // The start of a run may be reported only after its first cut has begun.
-    if (run === 'running' && this.idle) Object.assign(this.interlude, { restarted: !this.cut?.byHand, ran: 0 });
-    if (this.cut && (run === 'running' || run === 'paused')) this.cut.byHand = false;
-    // A link that drops out says nothing of the program, and a pause neither ends a run nor starts one.
+    if (run === 'running' && this.idle && this.presumedSince === null)
+      Object.assign(this.interlude, { restarted: true, ran: 0 });
+    if (run === 'running' || run === 'paused') this.presumedSince = null;
+    // A link that drops out says nothing of the program, but some controls end a run with UNAVAILABLE. A pause does not.
     if (run !== 'unknown' && run !== 'paused') this.idle = run !== 'running';
+    else if (!this.before && lathe.cnc?.lost?.includes('UNAVAILABLE')) this.idle = true;
+  }
+
+  /** Cuts have begun, and the control's word that nothing runs may only be late. */
+  get startPresumed(): boolean {
+    return this.presumedSince !== null;
+  }
+
+  /** The latest cuts were made by hand, as in touching off. */
+  isByHand(seconds: number): boolean {
+    return this.halted || seconds - (this.presumedSince ?? seconds) > SLOWEST_CONTROL_SECONDS;
+  }
+
+  forgetPresumedStart(): void {
+    this.presumedSince = null;
   }
 
   onAir(seconds: number): void {
@@ -36,22 +53,19 @@ export class RunWatch {
   /** Returns the interlude before this cut. */
   beginCut(start: number): Interlude {
     const before = { ...this.interlude, air: start - (this.airSince ?? start) };
-    this.cut = { start, before, byHand: this.run === 'ended' };
+    if ((this.run === 'ended' || this.run === 'stopped') && this.presumedSince === null) {
+      this.presumedSince = start;
+      Object.assign(before, { restarted: true, ran: 0 });
+    }
     this.interlude = quietInterlude();
-    return before;
-  }
-
-  /** Whether the cut in progress has outlasted any doubt that it is made by hand, as in touching off. */
-  isByHand(seconds: number): boolean {
-    return !!this.cut?.byHand && seconds - this.cut.start > this.lateness;
+    return (this.before = before);
   }
 
   /** What came before a cut that was `ignored` still holds for the next. */
   endCut(end: number, ignored: boolean, broken: boolean): void {
-    const { interlude, cut } = this;
-    this.cut = null;
-    if (ignored && cut) {
-      const { before } = cut;
+    const { interlude, before } = this;
+    this.before = null;
+    if (ignored && before) {
       this.interlude = {
         ...before,
         held: before.held || interlude.held,

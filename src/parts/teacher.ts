@@ -96,9 +96,8 @@ export class Teacher implements Tracker {
     return draft;
   }
 
-  beginCut(_startMs: number, lathe: LatheState, { held, restarted, blind }: Interlude): void {
-    // The control may report the start of a run only after its first cut has begun.
-    if (restarted || ['ended', 'stopped'].includes(runStateOf(lathe))) {
+  beginCut(_startMs: number, _lathe: LatheState, { held, restarted, blind }: Interlude): void {
+    if (restarted) {
       this.closePart();
       this.run = { part: null, examples: [], counted: true };
     } else if (this.run && (blind || (held && this.mayHaveBeenCutShort(this.run)))) this.run.counted = false;
@@ -170,6 +169,11 @@ export class Teacher implements Tracker {
     const group = this.agreeing();
     this.taught = group.length;
     if (group.length >= teach) this.signature = buildSignature(group, false);
+  }
+
+  forgetPart(): void {
+    this.run = null;
+    this.cycles = this.newCycles();
   }
 
   private newCycles(): CycleFinder {

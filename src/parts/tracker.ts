@@ -46,5 +46,7 @@ export interface Tracker {
   inAir(timeMs: number, seconds: number, lathe: LatheState, interlude: Interlude): void;
   /** Ends the part in progress, as it is. */
   closePart(): void;
+  /** The cuts of the part in progress turned out to be none of the program's. */
+  forgetPart(): void;
   readonly part: OpenPart | null;
 }

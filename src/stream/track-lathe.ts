@@ -11,7 +11,7 @@ export const NEUTRAL = 100;
 
 /** One report may come as several lines. */
 const SAME_REPORT_SECONDS = 0.25;
-const SLOWEST_CONTROL_SECONDS = 5;
+export const SLOWEST_CONTROL_SECONDS = 5;
 
 /** What our own feed control has applied: now, and at its lowest and highest since the CNC may last have reported. */
 export interface Applied {

@@ -224,6 +224,50 @@ test('a PLC that has one bit for running keeps the place through a hold, and kno
   expect([afterTeaching(made), made.raised()]).toEqual([['4 good', '5 incomplete', '6 good'], []]);
 });
 
+test('a control that ends its runs with UNAVAILABLE raises nothing, after a reset either', () => {
+  const cnc = (values) => (values.execution === 'READY' ? 'execution is UNAVAILABLE' : values);
+  const made = quick({ cnc, plans: { 4: { resetBefore: 3 } } }).make(6);
+  expect([afterTeaching(made), made.raised()]).toEqual([['4 incomplete', '5 good', '6 good'], []]);
+});
+
+test('a control that reports only every 4 s lends no surface the feed of the move before', () => {
+  const made = quick({
+    cnc: true,
+    reportSeconds: 4,
+    loadSeconds: [6, 9],
+    plans: { 6: { hold: { pass: 2, share: 0.5, seconds: 6 } } },
+  }).make(10);
+  const feeds = made
+    .of('part')
+    .slice(3)
+    .flatMap(({ surfaces }) => surfaces.map(({ conditions }) => conditions?.feed));
+  expect([new Set(feeds), made.raised()]).toEqual([new Set([0.15, 0.18]), []]);
+});
+
+test('a surface on which the knob is turned down has the Ra of its rougher half', () => {
+  const made = quick({ cnc: true, plans: { 4: { knob: 60, knobsFrom: { pass: 4, share: 0.25 } } } }).make(4);
+  expect(made.part(4).surfaces[0].conditions.feed).toBe(0.15);
+});
+
+test.for([
+  ['nothing at all', { broken: { pass: 1, share: 0 } }, 0],
+  ['nothing in its first pass', { skip: 1 }, 2],
+] as const)('a run that cuts %s is cut-missing, and an incomplete part', ([, plan, surfaces]) => {
+  const made = quick({ cnc: true, plans: { 4: plan } }).make(5);
+  expect([afterTeaching(made), made.raised()]).toEqual([['4 incomplete', '5 good'], ['4 cut-missing']]);
+  expect(made.part(4).surfaces).toHaveLength(surfaces);
+});
+
+test('a knob at 150% that no control reports raises nothing', () => {
+  const made = quick({ plans: { 4: { knob: 150 } } }).make(5);
+  expect([afterTeaching(made), made.raised()]).toEqual([['4 measure', '5 good'], []]);
+});
+
+test('a source too slow to show a chip still shows what it leaves', () => {
+  const made = quick({ sampleRate: 30, plans: { 4: { chip: { pass: 4, share: 0.3 } } } }).make(4);
+  expect(made.part(4)).toMatchObject({ verdict: 'suspect', alarms: expect.arrayContaining(['tool-breakage']) });
+});
+
 test('a bar feeder whose program never ends is taught from the forces', () => {
   const made = quick({ cnc: (values) => ({ ...values, execution: 'ACTIVE' }), loadSeconds: [4, 4] }).make(5);
   expect([afterTeaching(made), made.raised()]).toEqual([['4 good', '5 good'], []]);

@@ -20,13 +20,20 @@ export function surfacesOf(program: PartProgram, extra: object = {}) {
 export interface ShopOptions extends Partial<typeof PART_LATHE_DEFAULTS> {
   /** By the part's number, from 1. */
   plans?: Record<number, PartPlan>;
-  /** The control reports every 1.1 s. A function may change what it says. */
-  cnc?: boolean | ((values) => object);
+  /** The control reports every 1.1 s. A function may change what it says, or give why it is lost. */
+  cnc?: boolean | ((values) => object | string);
+  reportSeconds?: number;
   machine?: object;
 }
 
 /** A simulated lathe that makes parts for the real pipeline, in sample time. */
-export function shop({ plans = {}, cnc = false, machine = {}, ...settings }: ShopOptions = {}) {
+export function shop({
+  plans = {},
+  cnc = false,
+  reportSeconds = PART_REPORT_SECONDS,
+  machine = {},
+  ...settings
+}: ShopOptions = {}) {
   const lathe = new PartLathe({ plan: (part) => plans[part + 1] ?? {}, ...settings });
   const { sampleRate, program = PIN } = lathe.settings;
   const config = {
@@ -58,8 +65,12 @@ export function shop({ plans = {}, cnc = false, machine = {}, ...settings }: Sho
       spindleOverride: spindle,
     };
     const values = typeof cnc === 'function' ? cnc(all) : all;
-    if (JSON.stringify(values) !== reported) rig.report({ type: 'cnc', lost: null, values });
-    [reportAt, reported] = [lathe.seconds + PART_REPORT_SECONDS, JSON.stringify(values)];
+    if (JSON.stringify(values) !== reported)
+      rig.report({
+        type: 'cnc',
+        ...(typeof values === 'string' ? { lost: values, values: {} } : { lost: null, values }),
+      });
+    [reportAt, reported] = [lathe.seconds + reportSeconds, JSON.stringify(values)];
   }
 
   function runUntil(done: () => boolean) {
