@@ -10,6 +10,7 @@ import { feedWarnings } from '../control/wiring-warnings.js';
 import { loadModel } from '../files/load-model.js';
 import { isAdaptive } from '../models/adaptive/adaptive-model.js';
 import { FORCE_FACTORS, type Model, type ModelInput } from '../models/model.js';
+import { needsAxis } from '../roughness/estimate.js';
 import { planReads } from '../sources/modbus/registers.js';
 import type { MachineSettings, OperationSettings } from '../stream/settings.js';
 
@@ -107,12 +108,20 @@ export function machineSettings(machine: MachineConfig, sampleRate: number, load
   const operations = machine.operations.map((operation) =>
     operationSettings(machine.formerly ?? machine.id, operation, load),
   );
+  const absent = 'channels' in machine.source && !machine.source.channels.fx ? (['fx'] as const) : [];
+  // In facing, Fx is the feed force.
+  const needy = operations.find(({ model, direction }) => needsAxis(model, direction === 'facing' ? 'fy' : 'fx'));
+  if (absent.length && needy)
+    throw new InputError(
+      `${machine.id}, operation ${needy.id}: the model ${needy.model?.name} needs Fx, and the source's channels have no fx`,
+    );
   const sourceKey = createHash('sha256').update(JSON.stringify(machine.source)).digest('hex').slice(0, 16);
   const signal = {
     ...machine.signal,
     sampleRate,
     wholeParts: !!machine.parts,
     axesApart: readsAxesApart(machine.source),
+    absent,
   };
   return { ...machine, sourceKey, signal, operations };
 }

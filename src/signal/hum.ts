@@ -4,9 +4,9 @@ import { added, advanced, HumLine, leadOf, project, sizeOf, type Phasors } from 
 import type { Hum, SampleBlock } from './types.js';
 
 /** Whole cycles of every line below, so that none leaks into another. */
-const FRAME_SECONDS = 0.1;
+export const FRAME_SECONDS = 0.1;
 /** Both mains, and the harmonics that rectifiers and transformers give. */
-const MAINS_HZ = [50, 60, 100, 120, 150, 180, 250, 300, 350, 360, 420];
+export const MAINS_HZ = [50, 60, 100, 120, 150, 180, 250, 300, 350, 360, 420];
 /** How far from its nominal frequency a line may be, as a share of it. */
 const TOLERANCE = 0.01;
 const SMALLEST_N = 3;
@@ -20,11 +20,13 @@ export const isMains = (hz: number): boolean => MAINS_HZ.some((line) => Math.abs
 
 export const isStrong = (hum: Hum | null | undefined): hum is Hum => !!hum && hum.newtons >= STRONG_N;
 
+export const HUM_ADVICE = "is a wiring problem: check the shields, the earthing and the amplifier's supply";
+
 export const humAdvice = (hum: Hum | null): string =>
-  `${hum ? `${short(hum.newtons, 2)} N of mains hum at ${hum.hz} Hz` : 'strong mains hum'} is a wiring problem: check the shields, the earthing and the amplifier's supply`;
+  `${hum ? `${short(hum.newtons, 2)} N of mains hum at ${hum.hz} Hz` : 'strong mains hum'} ${HUM_ADVICE}`;
 
 /** A slow source shows the mains itself at a lower frequency, unless that is next to 0 or to half its rate. */
-function shows(hz: number, sampleRate: number): boolean {
+export function showsHum(hz: number, sampleRate: number): boolean {
   const seen = Math.abs(hz - sampleRate * Math.round(hz / sampleRate));
   return sampleRate >= 80 && (seen === hz || hz <= 60) && seen >= 10 && seen <= sampleRate / 2 - 10;
 }
@@ -46,7 +48,7 @@ export class HumCanceller {
   private copy: { of: SampleBlock; block: SampleBlock } | null = null;
 
   constructor(private readonly sampleRate: number) {
-    this.frequencies = MAINS_HZ.filter((hz) => shows(hz, sampleRate));
+    this.frequencies = MAINS_HZ.filter((hz) => showsHum(hz, sampleRate));
     this.length = Math.max(1, Math.round(FRAME_SECONDS * sampleRate));
     [this.frame, this.waves] = [0, 1].map(() => AXES.map(() => new Float64Array(this.length)));
   }

@@ -1,5 +1,5 @@
 import type { SampleBlock } from '../signal/types.js';
-import { CHANNEL_NAMES, newtonsPer, pickColumns, type Channels, type Columns } from './columns.js';
+import { CHANNEL_NAMES, forceCount, newtonsPer, pickColumns, type Channels, type Columns } from './columns.js';
 import type { ChannelConfig } from './fields.js';
 import type { FrameSink } from './types.js';
 
@@ -7,6 +7,7 @@ export type UnstampedBlock = Omit<SampleBlock, 'startMs' | 'periodMs'>;
 
 /** Blocks are views into arrays of this length, since making an array for each would cost more than filling it. */
 const SLAB = 2048;
+const ABSENT = new Float64Array(SLAB);
 /** No dynamometer reads a giganewton. A float read in the wrong byte order often does. */
 const IMPOSSIBLE = 1e9;
 
@@ -36,7 +37,9 @@ export class BlockBuilder implements FrameSink {
   badFrames = 0;
   lostSamples = 0;
   causeOfLoss = '';
+  axesApart = false;
   private readonly channels: Channel[];
+  private readonly forces: number;
   private saturated: Uint8Array | null = null;
   private from = 0;
   private to = 0;
@@ -45,13 +48,15 @@ export class BlockBuilder implements FrameSink {
 
   constructor(private readonly configs: Channels) {
     this.channels = CHANNEL_NAMES.flatMap((name) => (configs[name] ? [new Channel(name, configs[name])] : []));
+    this.forces = forceCount(configs);
   }
 
   layout(columns: Columns): string | null {
     const picked = pickColumns(this.configs, columns);
     if (typeof picked === 'string') return picked;
     this.channels.forEach((channel, i) => (channel.column = picked[i]));
-    const forces = this.channels.slice(0, 3);
+    const forces = this.channels.slice(0, this.forces);
+    this.axesApart = forces.some(({ column }) => columns[column]?.ownLine);
     const unscaled = forces.filter(({ config }) => config.scale === 1).map(({ column }) => columns[column]?.unit);
     const odd = unscaled.find(newtonsPer);
     if (odd && unscaled.some((unit) => !unit))
@@ -68,8 +73,8 @@ export class BlockBuilder implements FrameSink {
   }
 
   frame(values: Float64Array, overloaded: boolean): boolean {
-    const { channels, to } = this;
-    for (let i = 0; i < 3; i++) {
+    const { channels, forces, to } = this;
+    for (let i = 0; i < forces; i++) {
       const channel = channels[i];
       const raw = values[channel.column];
       const force = raw * channel.gain + channel.shift;
@@ -77,9 +82,9 @@ export class BlockBuilder implements FrameSink {
       if (raw <= channel.low || raw >= channel.high) overloaded = true;
       channel.samples[to] = force;
     }
-    if (channels.length > 3) {
+    if (channels.length > forces) {
       // A pyrometer out of its range says nothing of the forces: only its own value is unknown.
-      const { column, gain, shift, low, high, samples } = channels[3];
+      const { column, gain, shift, low, high, samples } = channels[forces];
       samples[to] = values[column] > low && values[column] < high ? values[column] * gain + shift : NaN;
     }
     if (overloaded) (this.saturated ??= new Uint8Array(SLAB))[to] = 1;
@@ -90,6 +95,10 @@ export class BlockBuilder implements FrameSink {
       this.from = this.to = 0;
     }
     return true;
+  }
+
+  readsApart(apart: boolean): void {
+    this.axesApart = apart;
   }
 
   reject(): void {
@@ -116,14 +125,14 @@ export class BlockBuilder implements FrameSink {
   }
 
   private closeBlock(): void {
-    const { channels, from, to } = this;
+    const { channels, forces, from, to } = this;
     if (to === from) return;
     this.ready.push({
       first: this.nextIndex,
-      fx: channels[0].samples.subarray(from, to),
-      fy: channels[1].samples.subarray(from, to),
-      fz: channels[2].samples.subarray(from, to),
-      temperature: channels.at(3)?.samples.subarray(from, to),
+      fx: (forces > 2 ? channels[0].samples : ABSENT).subarray(from, to),
+      fy: channels[forces - 2].samples.subarray(from, to),
+      fz: channels[forces - 1].samples.subarray(from, to),
+      temperature: channels.at(forces)?.samples.subarray(from, to),
       saturated: this.saturated?.subarray(from, to),
     });
     this.nextIndex += to - from;

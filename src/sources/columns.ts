@@ -1,7 +1,10 @@
 import type { ChannelConfig } from './fields.js';
 
 export const CHANNEL_NAMES = ['fx', 'fy', 'fz', 'temperature'] as const;
-export type Channels = Record<'fx' | 'fy' | 'fz', ChannelConfig> & { temperature?: ChannelConfig };
+export type Channels = Record<'fy' | 'fz', ChannelConfig> & { fx?: ChannelConfig; temperature?: ChannelConfig };
+
+/** The forces come first among the channels. */
+export const forceCount = ({ fx }: { fx?: object }): number => (fx ? 3 : 2);
 
 /** What a device says of one of its columns. Null, in a list of them, is a plain number. */
 export interface Column {
@@ -80,19 +83,27 @@ export function pickColumns(channels: Channels, columns: Columns): number[] | st
 
   const picked: number[] = [];
   const unnamed: string[] = [];
-  for (const [position, { name, index, label = names?.[position] }] of wanted.entries()) {
+  for (const [position, { name, index, label = names?.[CHANNEL_NAMES.indexOf(name)] }] of wanted.entries()) {
     if (index === undefined && label !== undefined) {
       picked.push(findLabel(columns, label));
       if (picked[position] < 0) return `no value is labelled "${label}" for the channel ${name}, or several are`;
       continue;
     }
+    if (index === undefined && !channels.fx && numbers.length > wanted.length)
+      return `it has ${numbers.length} values a sample, and the channels have no fx: give each its index or label`;
     const column = index === undefined ? inOrder.at(position) : byIndex.at(index);
     if (column === undefined)
       return `it has ${values.length} values a sample, and the channel ${name} wants index ${index ?? position}`;
     const { label: found, ownLine } = columns[column] ?? {};
-    if (index === undefined && position < 3 && numbers.length > wanted.length && found && NO_FORCE.test(plain(found)))
+    if (
+      index === undefined &&
+      name !== 'temperature' &&
+      numbers.length > wanted.length &&
+      found &&
+      NO_FORCE.test(plain(found))
+    )
       return `the channel ${name} would read "${found}": give each channel its label`;
-    if (ownLine && found && position < 3) unnamed.push(found);
+    if (ownLine && found && name !== 'temperature') unnamed.push(found);
     picked.push(column);
   }
   if (!formSeries(unnamed)) return `${unnamed.join(', ')} come on lines of their own: give each channel its label`;

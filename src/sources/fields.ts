@@ -22,7 +22,12 @@ const streamChannel = z.strictObject({ index: columnIndex.optional(), label: tex
 export const streamFields = {
   sampleRate,
   channels: z
-    .strictObject({ fx: streamChannel, fy: streamChannel, fz: streamChannel, temperature: streamChannel.optional() })
+    .strictObject({
+      fx: streamChannel.optional().describe('Left out for a rig with only Fy and Fz'),
+      fy: streamChannel,
+      fz: streamChannel,
+      temperature: streamChannel.optional(),
+    })
     .prefault({ fx: {}, fy: {}, fz: {} }),
 };
 

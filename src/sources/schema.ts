@@ -40,7 +40,7 @@ const polled = {
   ...registerMap,
   format: registerFormat.default('float32'),
   channels: z.strictObject({
-    fx: registerChannel,
+    fx: registerChannel.optional().describe('Left out for a rig with only Fy and Fz'),
     fy: registerChannel,
     fz: registerChannel,
     temperature: registerChannel.optional(),

@@ -55,6 +55,7 @@ export function sampleStream(
         badFrames,
         lostSamples,
         flags,
+        ...(builder.axesApart && { axesApart: true }),
       });
     };
     const change = (to: LinkState, why: string | null): void => {

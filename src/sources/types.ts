@@ -18,6 +18,8 @@ export interface SourceHealth {
   flags: string[];
   /** Set while the link is up but too few of the samples arrive: how many do, and why. */
   starved?: string | null;
+  /** The forces of one sample come in several lines or answers, and so are not of one moment. */
+  axesApart?: boolean;
 }
 
 export type SourceEvent = { type: 'block'; block: SampleBlock } | SourceHealth;
@@ -28,6 +30,8 @@ export interface FrameSink {
   layout(columns: Columns): string | null;
   /** False when a needed column holds no number; the frame is then not taken. */
   frame(values: Float64Array, overloaded: boolean): boolean;
+  /** Says whether the forces take more than one request. */
+  readsApart?(apart: boolean): void;
   /** Something arrived that cannot be trusted. */
   reject(): void;
   /** This many samples were due and never arrived. */

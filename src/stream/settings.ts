@@ -2,6 +2,7 @@ import type { AlarmSettings, ControlConfig, OperationConfig, PartsSettings } fro
 import type { Model } from '../models/model.js';
 import type { SignalSettings } from '../signal/types.js';
 import { LOWEST_CHATTER_SAMPLE_RATE } from '../signal/vibration.js';
+import type { SourceHealth } from '../sources/types.js';
 import type { StatusMessage } from '../vocabulary/messages.js';
 import type { Conditions } from '../vocabulary/quantities.js';
 
@@ -44,7 +45,7 @@ export const LOWEST_SPIKE_SAMPLE_RATE = 200;
 
 export function breakageWatching(
   { alarms, signal }: MachineSettings,
-  health?: { link: string; axesApart?: boolean } | null,
+  health?: SourceHealth | null,
 ): NonNullable<StatusMessage['breakage']> {
   if (!alarms.breakage) return 'off';
   if (signal.sampleRate < LOWEST_BREAKAGE_SAMPLE_RATE) return 'rate-too-low';

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { Lathe } from '../../simulators/lathe.js';
+import { humOf, humRemarks } from '../../src/cli/probe/hum.js';
 import { Findings } from '../../src/cli/replay/findings.js';
 import { seededRandom } from '../../src/common/random.js';
 import { bench, playCuts, secondsOf } from '../support/pipeline.js';
@@ -55,6 +56,13 @@ test('a replay of hum alone blames the wiring, and not the units', () => {
   findings.add({ type: 'trace', low: forces, high: forces, flags: ['mains-hum'] } as never);
   expect(findings.remarks.join()).toMatch(/no cut found.*wiring problem/);
   expect(findings.remarks.join()).not.toMatch(/newtons/);
+});
+
+test('probe finds hum in any unit, at a rate that it knows only roughly, and none in a cut', () => {
+  const volts = (lathe: Lathe) => Array.from({ length: 5000 }, () => lathe.next()[2] / 100);
+  const found = humOf('Fz', volts(new Lathe({ hum: { hz: 60, newtons: 170 } })), 1010);
+  expect(humRemarks(found)).toEqual([expect.stringMatching(/60 Hz.*1\.7 on Fz.*wiring problem/)]);
+  expect(humOf('Fz', volts(new Lathe({ rpm: 3000 })), 1000)).toEqual([]);
 });
 
 test('hum neither counts towards an overload nor stays behind when it stops', () => {

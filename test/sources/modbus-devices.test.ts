@@ -34,6 +34,7 @@ describe('a device that refuses a combined read is read piece by piece', () => {
     const picky: Mischief = (reply, send, request) => send(request.readUInt16BE(4) > 2 ? refusal() : reply);
     const source = open({ ...(await overRtu(modbusRtuDevice([unit()], picky))), ...FLOATS, timeoutMs: 80 });
     for (let i = 0; i < 3; i++) expect(await source.sample()).toEqual([1, 20, 300]);
+    expect(await source.events.find(({ link }) => link === 'up')).toMatchObject({ axesApart: true });
   });
 
   test('by hanging up', async () => {
@@ -43,6 +44,13 @@ describe('a device that refuses a combined read is read piece by piece', () => {
       )(stream);
     expect(await open({ ...(await overMbap(device)), ...FLOATS }).sample()).toEqual([1, 20, 300]);
   });
+});
+
+test('a rig without Fx is read in one piece, with 0 for Fx', async () => {
+  const channels = { fy: FLOATS.channels.fy, fz: FLOATS.channels.fz };
+  const source = open({ ...(await overMbap(modbusTcpDevice([unit()]))), ...FLOATS, channels });
+  expect(await source.sample()).toEqual([0, 20, 300]);
+  expect(await source.events.find(({ link }) => link === 'up')).not.toHaveProperty('axesApart');
 });
 
 test('a device that is deaf after connecting keeps its connection, and is then read in one piece', async () => {

@@ -2,6 +2,7 @@ import { median, short } from '../../common/numbers.js';
 import { restingSlices, type Slice } from './rest.js';
 
 const SLICE_MS = 200;
+const SAMPLES_KEPT = 200_000;
 const MOVES_IN_NOISES = 5;
 
 export interface ColumnReport {
@@ -20,6 +21,8 @@ export interface ColumnReport {
 export class ColumnWatch {
   now = NaN;
   readonly slices: Slice[] = [];
+  /** The first ones, to look for hum in. */
+  readonly samples: number[] = [];
   private readonly steps = { all: 0, rising: 0, falling: 0 };
 
   constructor(readonly name: string) {}
@@ -30,6 +33,7 @@ export class ColumnWatch {
     if (step > 0) this.steps.rising++;
     if (step < 0) this.steps.falling++;
     this.now = value;
+    if (this.samples.length < SAMPLES_KEPT) this.samples.push(value);
     const slice = (this.slices[Math.floor(elapsedMs / SLICE_MS)] ??= { count: 0, mean: 0, variance: 0 });
     slice.mean += (value - slice.mean) / ++slice.count;
     // From one sample to the next, so that a slow push is no noise.

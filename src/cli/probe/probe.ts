@@ -77,7 +77,7 @@ function fromConfig(file: string, options: Options): Subject {
   if (options.cnc || source.type === 'recording')
     throw new InputError(`${file}: ${machine.id} has no ${options.cnc ? 'cnc block' : 'device'} to probe`);
   if ('protocol' in source) return { source, range: options };
-  const channels = [source.channels.fx, source.channels.fy, source.channels.fz];
+  const channels = [source.channels.fx ?? [], source.channels.fy, source.channels.fz].flat();
   if (channels.some(({ unit = source.unit }) => unit !== source.unit))
     throw new InputError(
       `${file}: the channels of ${machine.id} are on several units; probe each by its address and --unit`,

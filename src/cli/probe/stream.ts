@@ -7,6 +7,7 @@ import type { StreamSource } from '../../sources/schema.js';
 import { connectStream } from '../../sources/source.js';
 import type { FrameSink } from '../../sources/types.js';
 import { columnRows, ColumnWatch, guessChannels, liveLine, reportsOf, type ColumnReport } from './columns.js';
+import { humOf, humRemarks } from './hum.js';
 import { watch, type Findings } from './watch.js';
 
 /** What a port had buffered before it was opened arrives in a burst, and says nothing about the rate. */
@@ -15,7 +16,7 @@ const BURST_MS = 300;
 class ProbeSink implements FrameSink {
   badFrames = 0;
   described: Columns = [];
-  private columns: ColumnWatch[] = [];
+  columns: ColumnWatch[] = [];
   private firstAt: number | null = null;
   private timed = { frames: 0, fromMs: 0, toMs: 0 };
 
@@ -29,12 +30,16 @@ class ProbeSink implements FrameSink {
   }
 
   /** A polled device is asked as fast as it answers, so a poll that found no time is no lost sample. */
-  constructor(private readonly polled: boolean) {}
+  constructor(
+    private readonly polled: boolean,
+    private readonly forces: number,
+  ) {}
 
   layout(columns: Columns): string | null {
     // A banner's lines can hold a number or two.
     const count = columns.filter((column) => (column?.kind ?? 'number') === 'number').length;
-    if (count < 3) return `it has ${count} values a sample, and three forces are needed`;
+    if (count < this.forces)
+      return `it has ${count} values a sample, and ${this.forces > 2 ? 'three' : 'two'} forces are needed`;
     this.described = columns;
     this.columns = columns.map((column, i) => new ColumnWatch(column?.label ?? `index ${i}`));
     this.firstAt = null;
@@ -62,7 +67,7 @@ class ProbeSink implements FrameSink {
 /** `address` is the part of the block that says where the device is. */
 export async function probeStream(source: StreamSource, address: object, seconds: number): Promise<Findings> {
   const polled = valueAt(source, ['poll']) !== undefined;
-  const sink = new ProbeSink(polled);
+  const sink = new ProbeSink(polled, source.channels.fx ? 3 : 2);
   await watch(connectStream(source, sink), seconds, () => liveLine(sink.reports));
   const { reports: columns, rate, badFrames, described } = sink;
   const labels = described.map((column) => column?.label);
@@ -78,19 +83,25 @@ export async function probeStream(source: StreamSource, address: object, seconds
   );
   const unit = described.find((column) => newtonsPer(column?.unit))?.unit;
   const sampleRate = (rate && (polled ? pollRate(rate, source.sampleRate) : roundRate(rate))) ?? source.sampleRate;
+  // The rate at which a device is polled is too uneven to show hum.
+  const hum = polled ? [] : sink.columns.flatMap(({ name, samples }) => humOf(name, samples, sampleRate));
   const ownKeys = Object.keys(PROTOCOLS[source.protocol].keys).map((key) => [key, valueAt(source, [key])] as const);
   return {
     tables: [columnRows(columns)],
     remarks: [
       `${short(rate, 4)} samples a second arrive; ${badFrames} bad frames.`,
-      advice,
+      ...humRemarks(hum),
+      ...(source.channels.fx ? [advice] : []),
       ...(unit ? [`It prints ${unit}, which a scale of 1 turns into newtons.`] : []),
     ],
-    data: { sampleRate: rate, badFrames, columns },
+    data: { sampleRate: rate, badFrames, columns, hum },
     sawCut: cut,
-    block: channels && {
-      source: { ...address, protocol: source.protocol, sampleRate, ...Object.fromEntries(ownKeys), channels },
-    },
+    // A rig without Fx is described by hand.
+    block: !source.channels.fx
+      ? null
+      : channels && {
+          source: { ...address, protocol: source.protocol, sampleRate, ...Object.fromEntries(ownKeys), channels },
+        },
   };
 }
 

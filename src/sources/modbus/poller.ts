@@ -1,6 +1,6 @@
 import { defer, finalize, type Observable } from 'rxjs';
 import { hasRtuFraming } from '../../common/config-fields.js';
-import { CHANNEL_NAMES } from '../columns.js';
+import { CHANNEL_NAMES, forceCount } from '../columns.js';
 import { failWhenSilent, fromLoop } from '../link/reconnect.js';
 import { onSchedule } from '../link/schedule.js';
 import type { ModbusSource } from '../schema.js';
@@ -30,13 +30,17 @@ export function pollForces(bus: ModbusBus, source: ModbusSource, sink: FrameSink
   }));
   if (overloadBit) registers.push({ address: overloadBit.address, format: 'uint16', unit: overloadBit.unit });
   const units = unitsOf(source);
-  const rails = registers.slice(0, 3).map(({ format }) => FORMATS[format].rails ?? []);
+  const forces = forceCount(source.channels);
+  const rails = registers.slice(0, forces).map(({ format }) => FORMATS[format].rails ?? []);
   const isOverloaded = (values: Float64Array): boolean =>
     rails.some((ends, i) => ends.includes(values[i])) ||
     (!!overloadBit && ((values[channels.length] >> overloadBit.bit) & 1) === 1);
   // RTU frames from two connections would collide on the line behind them.
   const lane = new Lane(bus, !hasRtuFraming(source));
-  const read = registerReader(lane, source, registers);
+  const read = registerReader(lane, source, registers, (requests) => {
+    const withForces = requests.filter((members) => members.some((i) => i < forces)).length;
+    if (withForces) sink.readsApart?.(withForces > 1);
+  });
   const periodMs = 1000 / source.sampleRate;
   let complaint = { text: 'the device does not answer', at: -Infinity };
   const whyMissed = (): string => (performance.now() - complaint.at < BLAME_MS ? complaint.text : bus.hindrance(units));

@@ -6,6 +6,9 @@ import { decodeRegister, readPlans, type ReadRequest, type Register } from './re
 type Reads = Pick<ModbusBus, 'read'>;
 type PolledDevice = ModbusDevice & { registers: 'holding' | 'input'; order: ByteOrder };
 
+/** Told, after each read of one unit, which of the registers each request covered. */
+type OnRequests = (requests: number[][]) => void;
+
 const ILLEGAL_ADDRESS = 2;
 /** A plan that has worked is not given up for a passing fault. */
 const FAILURES_TO_REPLAN = 3;
@@ -15,7 +18,12 @@ const FAILURES_TO_REPLAN = 3;
  * are also what an outage looks like. So any failure moves on to the next plan, round and round, and a plan of more
  * requests is kept only when those of fewer have failed once more after it has worked.
  */
-function unitReader(bus: Reads, device: PolledDevice, registers: Register[]): () => Promise<number[]> {
+function unitReader(
+  bus: Reads,
+  device: PolledDevice,
+  registers: Register[],
+  onRequests: OnRequests,
+): () => Promise<number[]> {
   const plans = readPlans(registers);
   let level = 0;
   let failuresLeft = 1;
@@ -33,6 +41,7 @@ function unitReader(bus: Reads, device: PolledDevice, registers: Register[]): ()
       for (const i of members)
         values[i] = decodeRegister(bytes, registers[i].address - address, registers[i].format, device.order);
     }
+    onRequests(plan.map(({ members }) => members));
     return values;
   }
 
@@ -57,7 +66,12 @@ function unitReader(bus: Reads, device: PolledDevice, registers: Register[]): ()
 }
 
 /** Returns a function that reads all the registers once. Those without a unit of their own are the device's. */
-export function registerReader(bus: Reads, device: PolledDevice, registers: Register[]): () => Promise<Float64Array> {
+export function registerReader(
+  bus: Reads,
+  device: PolledDevice,
+  registers: Register[],
+  onRequests?: OnRequests,
+): () => Promise<Float64Array> {
   const unitOf = (i: number): number => registers[i].unit ?? device.unit;
   const readers = [...new Set([...registers.keys()].map(unitOf))].map((unit) => {
     const members = [...registers.keys()].filter((i) => unitOf(i) === unit);
@@ -67,6 +81,7 @@ export function registerReader(bus: Reads, device: PolledDevice, registers: Regi
         bus,
         unit === device.unit ? device : { ...device, unit },
         members.map((i) => registers[i]),
+        (requests) => onRequests?.(requests.map((request) => request.map((i) => members[i]))),
       ),
     };
   });

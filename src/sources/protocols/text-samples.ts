@@ -1,5 +1,5 @@
 import { MAX_COLUMNS, NumberLineScanner } from '../../common/number-lines.js';
-import { pickColumns } from '../columns.js';
+import { forceCount, pickColumns } from '../columns.js';
 import { readableText } from '../link/readable.js';
 import type { FrameSink } from '../types.js';
 import { FixedDecimals } from './fixed-decimals.js';
@@ -56,7 +56,8 @@ export class TextSamples {
     const numbers = line.fields.filter(({ kind }) => kind === 'number');
     // A message between the samples stands for none.
     if (!numbers.length) return this.sink.reject();
-    if (numbers.length >= 3 || !numbers.some(({ label }) => label)) return this.readSample(line);
+    if (numbers.length >= forceCount(this.settings.channels) || !numbers.some(({ label }) => label))
+      return this.readSample(line);
     if (this.layout && !this.layout.first.fields[0].ownLine) this.drop();
     const gathered = this.gatherer.add(line);
     if (gathered) this.readSample(gathered);
@@ -124,7 +125,7 @@ export class TextSamples {
     return (this.layout = {
       first: line,
       shape,
-      used: typeof picked === 'string' ? [] : picked.slice(0, 3),
+      used: typeof picked === 'string' ? [] : picked.slice(0, forceCount(this.settings.channels)),
       scanner: plain ? new NumberLineScanner(separator.charCodeAt(0), decimalMark.charCodeAt(0)) : null,
       decimals: new FixedDecimals(fields.length),
     });
