@@ -5,8 +5,10 @@ import { InputError, NotFoundError } from '../common/errors.js';
 import { parseDecimal } from '../common/numbers.js';
 import { parseInput } from '../common/schema-problems.js';
 import { verdictRecord } from '../learning/verdict-record.js';
+import { ALARM_CHANGES, ALARM_KINDS } from '../vocabulary/alarm-kinds.js';
 import type { MachineState } from '../vocabulary/messages.js';
 import type { Backend } from './backend.js';
+import { inMs, timeFilter } from './time-filter.js';
 
 const LONGEST_SHELVING_SECONDS = 7 * 86_400;
 
@@ -30,6 +32,11 @@ const pin = whichOperation
 const scope = z.object({ machine: name.optional(), operation: name.optional() });
 const seq = z.coerce.number().int().min(0).optional();
 const page = scope.extend({ before: seq, after: seq, limit: z.coerce.number().int().min(1).max(1000).default(100) });
+const alarmSearch = page.extend({
+  ...timeFilter,
+  kind: z.enum(ALARM_KINDS).optional(),
+  change: z.enum(ALARM_CHANGES).optional(),
+});
 
 async function bodyOf<Schema extends z.ZodType>(context: Context, schema: Schema): Promise<z.output<Schema>> {
   const text = await context.req.text();
@@ -154,7 +161,7 @@ export function apiRoutes(backend: Backend): Hono {
 
   api.get('/alarms', async (c) => c.json(await backend.greet((hello) => hello.alarms)));
   api.get('/alarms/history', async (c) =>
-    c.json(await backend.messages({ type: 'alarm', ...parseInput(page, c.req.query()) })),
+    c.json(await backend.messages({ type: 'alarm', ...inMs(parseInput(alarmSearch, c.req.query())) })),
   );
   api.post('/alarms/:id/acknowledge', async (c) => c.json(await backend.acknowledge(c.req.param('id'))));
   api.post('/alarms/:id/shelve', async (c) => {

@@ -4,17 +4,21 @@ import { NotFoundError } from '../common/errors.js';
 import { parseInput } from '../common/schema-problems.js';
 import { VERDICTS } from '../vocabulary/parts.js';
 import type { Backend } from './backend.js';
+import { inMs, timeFilter } from './time-filter.js';
 
 const name = z.string().min(1).max(300).optional();
 const seq = z.coerce.number().int().min(0).optional();
 const scope = z.object({ machine: name, program: name, verdict: z.enum(VERDICTS).optional() });
 const page = scope.extend({ before: seq, after: seq, limit: z.coerce.number().int().min(1).max(1000).default(100) });
+const search = page.extend({ ...timeFilter, number: z.coerce.number().int().min(1).optional() });
 const table = scope.extend({ operation: name, measured: z.enum(['true', 'false']).optional() });
 
 /** The stored parts. */
 export function partRoutes(backend: Backend): Hono {
   const api = new Hono();
-  api.get('/parts', async (c) => c.json(await backend.messages({ type: 'part', ...parseInput(page, c.req.query()) })));
+  api.get('/parts', async (c) =>
+    c.json(await backend.messages({ type: 'part', ...inMs(parseInput(search, c.req.query())) })),
+  );
   api.get('/parts.csv', (c) => {
     const { measured, ...filter } = parseInput(table, c.req.query());
     const rows = ReadableStream.from(backend.partsCsv({ ...filter, measuredOnly: measured === 'true' }));

@@ -29,8 +29,12 @@ const MIGRATIONS = [
   // Each index of parts holds the other filters too, so that no search reads a part that it does not return.
   `ALTER TABLE messages ADD COLUMN verdict AS (iif(type = 'part', json_extract(body, '$.verdict'), NULL));
    ALTER TABLE messages ADD COLUMN program AS (iif(type = 'part', json_extract(body, '$.program'), NULL));
-   CREATE INDEX parts_by_verdict ON messages (verdict, seq, machine, program) WHERE type = 'part';
-   CREATE INDEX parts_by_program ON messages (program, seq, machine) WHERE type = 'part';
+   CREATE INDEX parts_by_verdict ON messages (verdict, seq, machine, program, time_ms) WHERE type = 'part';
+   CREATE INDEX parts_by_program ON messages (program, seq, machine, time_ms) WHERE type = 'part';
+   CREATE INDEX parts_by_number ON messages (json_extract(body, '$.number'), seq) WHERE type = 'part';
+   CREATE INDEX parts_in_order ON messages (seq, machine, time_ms) WHERE type = 'part';
+   CREATE INDEX alarms_in_order ON messages (
+     seq, machine, time_ms, json_extract(body, '$.kind'), json_extract(body, '$.change')) WHERE type = 'alarm';
    CREATE INDEX readings_by_part ON messages (json_extract(body, '$.part')) WHERE type = 'reading';
    CREATE TABLE refused (
      n INTEGER PRIMARY KEY, output TEXT NOT NULL, lane TEXT NOT NULL, id INTEGER NOT NULL, time_ms INTEGER NOT NULL,

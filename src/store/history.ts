@@ -28,23 +28,39 @@ export function saveStates(db: Database, states: Batch['states']): void {
   for (const state of states) db.prepare('INSERT OR REPLACE INTO state VALUES (?, ?)').run(state);
 }
 
+/** The index that holds a search's filters, where SQLite would take one that reads every row on the way. */
+function indexFor({ type, verdict, program, number, kind, change, fromMs, toMs }: MessageQuery): string | null {
+  const timed = (fromMs ?? toMs) !== undefined;
+  const ofParts = (index: string): string => `${index} WHERE type = 'part'`;
+  if (number !== undefined) return ofParts('parts_by_number');
+  if (verdict !== undefined) return ofParts('parts_by_verdict');
+  if (program !== undefined) return ofParts('parts_by_program');
+  if (type === 'part' && timed) return ofParts('parts_in_order');
+  return (kind ?? change ?? (type === 'alarm' && timed)) ? "alarms_in_order WHERE type = 'alarm'" : null;
+}
+
 /** The SQL of a search, and its values. */
 export function searchSql(query: MessageQuery): [sql: string, ...values: unknown[]] {
   const { type, machine, operation, id, verdict, program, after, before, limit } = query;
-  const partIndex = verdict !== undefined ? 'parts_by_verdict' : program !== undefined ? 'parts_by_program' : null;
+  const index = indexFor(query);
   // With an id, the plus keeps SQLite from preferring the index on type, which would walk every cut.
   const tests = {
-    [id ? '+type =' : 'type =']: partIndex ? undefined : type,
+    [id ? '+type =' : 'type =']: index ? undefined : type,
     'machine =': machine,
     'operation =': operation,
     'id =': id,
     'verdict =': verdict,
     'program =': program,
+    "json_extract(body, '$.number') =": query.number,
+    "json_extract(body, '$.kind') =": query.kind,
+    "json_extract(body, '$.change') =": query.change,
+    'time_ms >=': query.fromMs,
+    'time_ms <=': query.toMs,
     'seq >': after,
     'seq <': before,
   };
   const given = Object.entries(tests).filter(([, value]) => value !== undefined);
-  const from = partIndex ? `messages INDEXED BY ${partIndex} WHERE type = 'part'` : 'messages WHERE true';
+  const from = index ? `messages INDEXED BY ${index}` : 'messages WHERE true';
   const where = given.map(([test]) => ` AND ${test} ?`).join('');
   const sql = `SELECT body FROM ${from}${where} ORDER BY seq ${after === undefined ? 'DESC' : ''} LIMIT ?`;
   return [sql, ...given.map(([, value]) => value), limit];

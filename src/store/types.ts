@@ -1,3 +1,4 @@
+import type { AlarmChange, AlarmKind } from '../vocabulary/alarm-kinds.js';
 import type { MeasuredRecord, StoredMessage } from '../vocabulary/messages.js';
 import type { Verdict } from '../vocabulary/parts.js';
 
@@ -105,9 +106,16 @@ export interface MessageQuery {
   machine?: string;
   operation?: string;
   id?: string;
-  /** These two find parts only. */
+  /** These three find parts only. */
   verdict?: Verdict;
   program?: string;
+  number?: number;
+  /** These two find alarms only. */
+  kind?: AlarmKind;
+  change?: AlarmChange;
+  /** The earliest and the latest `time`. */
+  fromMs?: number;
+  toMs?: number;
   /** With `after`, oldest first; otherwise newest first. */
   after?: number;
   before?: number;
