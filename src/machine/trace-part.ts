@@ -62,7 +62,8 @@ class Tracer {
     if (event.type === 'ticks' && !step.findings.length && this.view) return { tracing: this.view };
     const { signature } = parts.job;
     if (event.type === 'cut-start') [this.windows, this.alarms] = [[], []];
-    if (event.type === 'window' && cut && parts.place?.taught) {
+    // A cut is known to have ended only some air later.
+    if (event.type === 'window' && cut && parts.place?.taught && parts.place.position < parts.place.taught.seconds) {
       const { forces, start, end } = event.window;
       this.windows.push({ ...forces, position: parts.place.position - (end - start) / 2 });
     }
@@ -119,12 +120,14 @@ class Tracer {
       const count = pointsOf(signature, i + 1, this.windowSeconds);
       const points = Array.from({ length: count }, (_, k) => k);
       const each = taught.seconds / count;
+      // The last slice holds the ramp out, which the windows leave off.
+      const inside = (point: number): number => Math.min(point * each, taught.seconds * (1 - 1.5 / taught.fz.length));
       const own = cuts.filter(({ pass }) => pass === i + 1);
       return {
         seconds: tenths(taught.seconds),
         scatter: Number(Math.max(LEAST_SCATTER, taught.forceScatter).toFixed(2)),
         taught: byAxis((axis) =>
-          points.map((k) => Math.round(mean(valuesIn(taught, taught[axis], [(k + 0.2) * each, (k + 0.8) * each])))),
+          points.map((k) => Math.round(mean(valuesIn(taught, taught[axis], [inside(k + 0.2), inside(k + 0.8)])))),
         ),
         seen: byAxis((axis) =>
           points.map((k) => own.map(({ forces }) => forces[axis][k]).find((one) => one != null) ?? null),

@@ -94,6 +94,8 @@ export interface PastEdge {
 export interface EdgeLife {
   /** As in the subject of its alarms: `tool 3`, or `tool` without a CNC. */
   edge: string;
+  /** An operation whose surface it cuts: a new insert for that one replaces this edge alone. */
+  operation: string | null;
   parts: number;
   wear: number | null;
   partsLeft: PartsLeft | null;

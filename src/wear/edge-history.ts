@@ -4,6 +4,7 @@ import { forecast } from './forecast.js';
 import type { WearPoint } from './wear-curves.js';
 
 const MOST_POINTS = 80;
+const LATEST_POINTS = 25;
 const MOST_PAST = 20;
 /** The chance of `tool-wear` within the next few parts at which notice is given. */
 const NOTICE_CHANCE = 0.2;
@@ -77,9 +78,12 @@ function fallAfter({ fall, points, parts, wornAt }: EdgeHistory, part: WearOfPar
   return from - 1 > 0.5 * (limit - 1) && wear - 1 < 0.3 * (from - 1) ? { age: parts, from, time } : null;
 }
 
-/** Of the older half, every second point goes. */
-const thinned = (points: readonly WearPoint[]): readonly WearPoint[] =>
-  points.length > MOST_POINTS ? points.filter((_, i) => i % 2 === 0 || i > MOST_POINTS / 2) : points;
+/** The latest points stay, and the older ones are kept evenly spread over the edge's life. */
+function thinned(points: readonly WearPoint[]): readonly WearPoint[] {
+  if (points.length <= MOST_POINTS) return points;
+  const gaps = points.slice(1, -LATEST_POINTS).map((_, i) => points[i + 2][0] - points[i][0]);
+  return points.toSpliced(1 + gaps.indexOf(Math.min(...gaps)), 1);
+}
 
 /** An insert that was changed on notice did not reach the limit, but its wear says about when it would have. */
 const livesOf = (past: readonly PastEdge[], limit: number): number[] =>
@@ -120,7 +124,10 @@ export function withPart(before: EdgeHistory, part: WearOfPart, limit: number): 
 /** Which insert made the latest part. One that has made none yet came too late for it. */
 export const insertOf = ({ insert, parts, fall }: EdgeHistory): number => insert + (fall ? 1 : parts ? 0 : -1);
 
-export const lifeOf = (edge: string, { parts, points, partsLeft, fall, past }: EdgeHistory): EdgeLife => ({
+export const lifeOf = (
+  edge: string,
+  { parts, points, partsLeft, fall, past }: EdgeHistory,
+): Omit<EdgeLife, 'operation'> => ({
   edge,
   parts,
   wear: points.at(-1)?.[1] ?? null,

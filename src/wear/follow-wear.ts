@@ -2,7 +2,7 @@ import type { JudgedStep } from '../alarms/judge.js';
 import type { Finding } from '../alarms/reporter.js';
 import { isoTime } from '../common/numbers.js';
 import { passesLacking, wearOfEdges, type EndedPart } from '../parts/part-record.js';
-import { edgesChanged, toolEdge } from '../roughness/count-edges.js';
+import { edgeOf, edgesChanged, toolEdge } from '../roughness/count-edges.js';
 import type { MachineSettings } from '../stream/settings.js';
 import { stage, type Stage } from '../stream/stage.js';
 import { FIRST_INSERT, lifeOf, withNewInsert, withNewSignature, withPart } from './edge-history.js';
@@ -58,8 +58,14 @@ class WearFollower {
     const saved = (this.saved = this.after(step, program));
     if (saved === this.view?.saved && program === this.program && event.type !== 'started')
       return { wear: this.view, findings };
+    const surfaces = step.operations.filter(({ id }) => parts.status.surfaces.includes(id));
     const timeKnown = !!this.view;
-    const toolLife = saved.edges.filter((one) => one.program === program).map((one) => lifeOf(one.edge, one));
+    const toolLife = saved.edges
+      .filter((one) => one.program === program)
+      .map((one) => ({
+        ...lifeOf(one.edge, one),
+        operation: surfaces.find((cut) => edgeOf(cut, parts) === one.edge)?.id ?? null,
+      }));
     [this.view, this.program] = [{ saved, toolLife }, program];
     return { wear: this.view, findings: timeKnown ? [...findings, ...notices(saved.edges, program)] : findings };
   }
@@ -75,6 +81,8 @@ class WearFollower {
       case 'teach':
         return {
           ...saved,
+          // The material or the type of insert may be another now.
+          readings: saved.readings.filter(({ operation }) => !step.parts?.status.surfaces.includes(operation)),
           edges: saved.edges.map((one) => (one.program === program ? { ...one, ...withNewSignature(one) } : one)),
         };
       case 'new-insert': {

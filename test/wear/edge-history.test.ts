@@ -46,8 +46,10 @@ describe('parts left', () => {
     expect(edges.filter(({ notice }) => !notice)).toHaveLength(0);
   });
 
-  test('what is stored stays small over a long life', () => {
-    expect(after(level(300)).points.length).toBeLessThanOrEqual(80);
+  test('what is stored stays small over a long life, and covers all of it', () => {
+    const ages = after(level(500)).points.map(([age]) => age);
+    expect(ages).toHaveLength(80);
+    expect(Math.max(...ages.map((age, i) => age - (ages[i - 1] ?? 0)))).toBeLessThan(20);
   });
 });
 

@@ -40,6 +40,8 @@ describe('an insert that wears out over whole parts', () => {
     };
     const { part } = raised('tool-wear')[0];
     expect(lathe.part(2).trace).toBeNull();
+    const { seen, taught } = lathe.part(WORN_FROM).trace.passes[2];
+    expect(seen.fz.findLast((force) => force !== null)).toBeGreaterThan(0.8 * taught.fz.at(-1));
     expect(growth(WORN_FROM, 'fx')).toBeCloseTo(1, 0.7);
     expect(growth(part, 'fx')).toBeGreaterThan(1.4);
     expect(lathe.part(part).trace.alarms.length).toBeGreaterThan(0);
@@ -47,10 +49,26 @@ describe('an insert that wears out over whole parts', () => {
     expect(JSON.stringify(lathe.part(part).trace).length).toBeLessThan(4000);
   });
 
+  test('a reading of a worn part vouches for the next, on that surface alone', () => {
+    const { id, surfaces } = lathe.of('part').at(-1);
+    const surface = { ...surfaces[0], wear: 2 };
+    lathe.rig.report({ type: 'reading', reading: { id: 'r', part: id, surface, ra: surface.ra.value, inside: true } });
+    lathe.make(lathe.lathe.truth.length);
+    const next = lathe.of('part').at(-1);
+    expect(next.surfaces.map(({ flags }) => flags.includes('wear-unmeasured'))).toEqual([false, true]);
+  });
+
   test('"New insert" files its life, and leaves no alarm about it', () => {
     const { machine } = lathe.rig;
     machine.request({ type: 'new-insert' });
     expect(machine.state.toolLife).toMatchObject([{ parts: 0, partsLeft: null, past: [{ life: expect.any(Number) }] }]);
     expect(machine.snapshot.alarms.filter(({ active, kind }) => active && kind.startsWith('tool-wear'))).toEqual([]);
+  });
+
+  test('teaching again forgets what readings said of wear', () => {
+    const { machine } = lathe.rig;
+    expect(machine.saved.wear.readings).toHaveLength(1);
+    machine.request({ type: 'teach' });
+    expect(machine.saved.wear.readings).toEqual([]);
   });
 });
