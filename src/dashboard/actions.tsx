@@ -16,12 +16,30 @@ const CONFIRMED = {
   ],
 };
 
+export function ControlButton({
+  machine: {
+    id,
+    status: { control },
+  },
+}: {
+  machine: Machine;
+}): JSX.Element | null {
+  const { act } = usePage();
+  return (
+    control && (
+      <button onClick={() => void act('PUT', machinePath(id, 'control'), { enabled: !control.enabled })}>
+        Switch feed {control.apply ? 'control' : 'advice'} {control.enabled ? 'off' : 'on'}
+      </button>
+    )
+  );
+}
+
 export function Actions({ machine }: { machine: Machine }): JSX.Element {
   const { act, connected } = usePage();
   const { id, operation, operations, status } = machine;
   // The operation is fixed when the button is pressed: the CNC may change tools while the question is read.
   const [asking, setAsking] = useState<{ action: keyof typeof CONFIRMED; operation: string | null } | null>(null);
-  const { control, cnc } = status;
+  const { cnc } = status;
   const byTool = cnc?.tool !== undefined && operations.some(({ tool }) => tool !== null);
   return (
     <section class="card actions">
@@ -47,11 +65,7 @@ export function Actions({ machine }: { machine: Machine }): JSX.Element {
               {CONFIRMED[action][0]}
             </button>
           ))}
-          {control && (
-            <button onClick={() => void act('PUT', machinePath(id, 'control'), { enabled: !control.enabled })}>
-              Switch feed {control.apply ? 'control' : 'advice'} {control.enabled ? 'off' : 'on'}
-            </button>
-          )}
+          <ControlButton machine={machine} />
         </div>
       </fieldset>
       {asking && (

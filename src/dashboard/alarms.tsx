@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import type { AlarmMessage } from '../vocabulary/messages.js';
-import { ALARM_TITLES, clock, toneOf, worstFirst } from './format.js';
+import { ALARM_TITLES, clock, inUnit, toneOf, worstFirst } from './format.js';
 import { usePage } from './page-context.js';
 
 const SHELVE_SECONDS = 3600;
@@ -23,7 +23,7 @@ export function AlarmTitle({ alarm }: { alarm: AlarmMessage }): JSX.Element {
 }
 
 export function AlarmList({ alarms }: { alarms: AlarmMessage[] }): JSX.Element {
-  const { act, connected } = usePage();
+  const { act, connected, unit } = usePage();
   const button = ({ id }: AlarmMessage, label: string, action: string, body?: object): JSX.Element => (
     <button disabled={!connected} onClick={() => void act('POST', `alarms/${encodeURIComponent(id)}/${action}`, body)}>
       {label}
@@ -36,7 +36,7 @@ export function AlarmList({ alarms }: { alarms: AlarmMessage[] }): JSX.Element {
           <div>
             <AlarmTitle alarm={alarm} /> since {clock(alarm.raisedAt)}
             {alarm.operation && `, ${alarm.operation}`}
-            <p>{alarm.message}</p>
+            <p>{inUnit(alarm.message, unit)}</p>
           </div>
           <div class="buttons">
             {!alarm.acknowledged && button(alarm, 'Acknowledge', 'acknowledge')}

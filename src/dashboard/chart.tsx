@@ -5,10 +5,10 @@ import { usePage } from './page-context.js';
 
 export type Values = (number | null)[];
 
-/** One entry of the legend. A band has a lower and an upper list; the others draw each list the same way. */
+/** One entry of the legend. A band has a lower and an upper list; the others draw each list the same way. Marks are upright lines before each value that is not null. */
 export interface Curve {
   label?: string;
-  look: 'line' | 'dashed' | 'dotted' | 'heavy' | 'band' | 'dots';
+  look: 'line' | 'dashed' | 'dotted' | 'heavy' | 'band' | 'dots' | 'marks';
   /** The name of a CSS variable. */
   colour: string;
   values: Values[];
@@ -27,12 +27,28 @@ interface Props {
 
 const DASHES: Partial<Record<Curve['look'], number[]>> = { dashed: [8, 5], dotted: [2, 3] };
 
+const uprights: uPlot.Series.PathBuilder = (plot, index) => {
+  const stroke = new Path2D();
+  const { top, height } = plot.bbox;
+  for (const [i, value] of [...plot.data[index]].entries()) {
+    if (value == null) continue;
+    const x = plot.valToPos(plot.data[0][i] - 0.5, 'x', true);
+    stroke.moveTo(x, top);
+    stroke.lineTo(x, top + height);
+  }
+  return { stroke };
+};
+
 function optionsFor(element: HTMLElement, { xKind, curves }: Props, latest: () => Props): uPlot.Options {
   const style = getComputedStyle(element);
   const paint = (name: string): string => style.getPropertyValue(`--${name}`);
   const series: uPlot.Series[] = [{}];
   const bands: uPlot.Band[] = [];
   for (const { look, colour, values } of curves) {
+    if (look === 'marks') {
+      series.push({ auto: false, stroke: paint(colour), width: 2, points: { show: false }, paths: uprights });
+      continue;
+    }
     const points =
       look === 'dots'
         ? { show: true, size: 11, fill: paint(colour) }
@@ -58,7 +74,7 @@ function optionsFor(element: HTMLElement, { xKind, curves }: Props, latest: () =
     hz: (tick: number) => `${tick} Hz`,
     count: String,
   }[xKind];
-  const steps = xKind === 'hz' ? undefined : [1, 2, 5, 10, 15, 20, 30, 50, 100];
+  const steps = xKind === 'hz' ? undefined : [1, 2, 5, 10, 15, 20, 30, 50, 100, 200, 500, 1000, 5000];
   return {
     width: element.clientWidth,
     height: element.clientHeight,

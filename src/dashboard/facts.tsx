@@ -8,12 +8,16 @@ import { operationOf, shownOf } from './summary.js';
 
 export function Flags({ machine }: { machine: Machine }): JSX.Element {
   const { cuts, teachCuts, state } = operationOf(machine)?.baseline ?? {};
-  const flags = new Set([...(shownOf(machine).values?.flags ?? []), ...machine.status.flags]);
+  // A part's reasons are given with its verdict, and those of the moment would change with every pass.
+  const { parts } = machine.status;
+  const flags = new Set([...((!parts && shownOf(machine).values?.flags) || []), ...machine.status.flags]);
   // The summary says one of these already, and the other is told below with its count.
   flags.delete('process-changed');
   flags.delete('teaching');
   const teaching =
-    state && state !== 'taught' ? [`${explainFlags(['teaching'])[0]}: ${cuts} of ${teachCuts} good cuts`] : [];
+    !parts && state && state !== 'taught'
+      ? [`${explainFlags(['teaching'])[0]}: ${cuts} of ${teachCuts} good cuts`]
+      : [];
   return (
     <ul class="flags" aria-label="Notes on the estimate">
       {[...explainFlags([...flags]), ...teaching].map((words) => (
@@ -39,7 +43,9 @@ export function Facts({ machine }: { machine: Machine }): JSX.Element {
     ['Rz', rz && `${roughness(rz.value, unit)} (${range(rz, unit)}) ${unit.label}`],
     [
       'Chance of Ra over the limit',
-      chanceOverLimit != null &&
+      // That of the moment does not allow for wear, as a part's verdict does.
+      !machine.status.parts &&
+        chanceOverLimit != null &&
         (chanceOverLimit < 0.01
           ? 'under 1%'
           : chanceOverLimit > 0.99
@@ -55,7 +61,8 @@ export function Facts({ machine }: { machine: Machine }): JSX.Element {
     ],
     [
       'This edge',
-      edge &&
+      !machine.status.parts &&
+        edge &&
         `${edge.cuts} ${edge.cuts === 1 ? 'cut' : 'cuts'}, ${fixed(edge.cuttingSeconds / 60, 1)} min, ${fixed(edge.chipVolume, 0)} cm³`,
     ],
     ['Model', model],

@@ -1,3 +1,4 @@
+import { short } from '../common/numbers.js';
 import type { AlarmKind } from '../vocabulary/alarm-kinds.js';
 import type { AlarmMessage } from '../vocabulary/messages.js';
 import type { Interval, Band } from '../vocabulary/quantities.js';
@@ -18,6 +19,15 @@ export const roughness = (um: number | null | undefined, unit: Unit): string =>
 
 export const range = (band: Interval | Band | null | undefined, unit: Unit): string =>
   band?.lower == null ? UNKNOWN : `${roughness(band.lower, unit)} to ${roughness(band.upper, unit)}`;
+
+/** The daemon's own texts give Ra as "2.3 um" or "1.2 to 2.3 um". */
+export const inUnit = (text: string, unit: Unit): string =>
+  text.replace(/(?<![\w.-])(\d+(?:\.\d+)?(?: to \d+(?:\.\d+)?)?) um\b/g, (_, figures: string) => {
+    const converted = figures
+      .split(' to ')
+      .map((um) => (unit === UNITS.um ? um : short(Number(um) * unit.perMicrometre)));
+    return `${converted.join(' to ')} ${unit.label}`;
+  });
 
 /** With the day, unless it is today. */
 export function clock(time: string): string {

@@ -1,19 +1,20 @@
-import type { JSX } from 'preact';
+import type { ComponentChildren, JSX } from 'preact';
 import { useEffect, useMemo, useState } from 'preact/hooks';
 import { groupBy } from '../common/collections.js';
 import { mean } from '../common/numbers.js';
 import type { ModelScore } from '../learning/readings.js';
 import { explainFlags } from '../vocabulary/flags.js';
 import type { CutMessage, ReadingMessage } from '../vocabulary/messages.js';
-import { get, request } from './api.js';
+import { get } from './api.js';
 import { Chart, type Curve } from './chart.js';
-import { Dialog } from './dialog.js';
+import { DownloadButton } from './download.js';
 import { ALARM_TITLES, clock, fixed, range, roughness } from './format.js';
 import { usePage } from './page-context.js';
 import type { Machine } from './plant.js';
-import { inMicrometres, RoughnessField } from './reading-form.js';
+import { ReadingButton } from './reading-button.js';
 import { roughnessCurves } from './roughness-curves.js';
 import { operationOf } from './summary.js';
+import { Table } from './table.js';
 
 const CUTS_LOADED = '500';
 const TABLE_ROWS = 15;
@@ -65,7 +66,7 @@ function EdgeCharts({ machine, past }: { machine: Machine; past: Past }): JSX.El
     { label: 'Alarm', look: 'heavy', colour: 'limit', values: [cuts.map(() => machine.wearLimit)] },
   ];
   const curves: Curve[] = [
-    ...roughnessCurves(cuts, operation?.limits.ra, unit),
+    ...roughnessCurves(cuts, () => operation?.limits.ra, unit),
     { label: 'Measured', look: 'dots', colour: 'ink', values: [measured] },
   ];
   return (
@@ -82,34 +83,7 @@ function EdgeCharts({ machine, past }: { machine: Machine; past: Past }): JSX.El
   );
 }
 
-function Correction({ reading, done }: { reading: ReadingMessage; done: () => void }): JSX.Element {
-  const { act, unit } = usePage();
-  const [text, setText] = useState(roughness(reading.ra, unit));
-  const ra = inMicrometres(text, unit);
-  const send = (method: string, body?: object): void => {
-    done();
-    void act(method, `readings/${encodeURIComponent(reading.id)}`, body);
-  };
-  return (
-    <Dialog title="Correct the reading" confirm="Save" onConfirm={() => ra && send('PATCH', { ra })} onCancel={done}>
-      <RoughnessField name="Corrected Ra" value={text} onInput={setText} />
-      <p role="alert">{!ra && 'Enter a number above 0.'}</p>
-      <button type="button" onClick={() => send('DELETE')}>
-        Delete this reading
-      </button>
-    </Dialog>
-  );
-}
-
-function CutTable({
-  past,
-  rows,
-  onCorrect,
-}: {
-  past: Past;
-  rows: number;
-  onCorrect: (reading: ReadingMessage) => void;
-}): JSX.Element {
+function CutTable({ past, rows }: { past: Past; rows: number }): JSX.Element {
   const { unit } = usePage();
   const heads = [
     'Ended',
@@ -123,72 +97,39 @@ function CutTable({
     'Part',
     'Notes',
   ];
-  return (
-    <div class="scroller" tabIndex={0} role="region" aria-label="Table of cuts">
-      <table>
-        <thead>
-          <tr>
-            {heads.map((head) => (
-              <th scope="col">{head}</th>
-            ))}
-          </tr>
-        </thead>
-        <tbody>
-          {past.cuts.slice(0, rows).map((cut) => (
-            <tr key={cut.id}>
-              {[clock(cut.end), roughness(cut.ra?.value, unit), range(cut.ra, unit)].map((cell) => (
-                <td>{cell}</td>
-              ))}
-              <td>
-                {past.readings.get(cut.id)?.map((reading) => (
-                  <button
-                    aria-label={`Correct the reading ${roughness(reading.ra, unit)}`}
-                    onClick={() => onCorrect(reading)}
-                  >
-                    {roughness(reading.ra, unit) + (reading.inside === false ? ', outside' : '')}
-                  </button>
-                ))}
-              </td>
-              {[fixed(cut.wear, 2), fixed(cut.fz, 0), fixed(cut.ratio, 2), cut.operation, cut.part].map((cell) => (
-                <td>{cell}</td>
-              ))}
-              <td class="wrap">
-                <strong>{cut.alarms.map((kind) => `${ALARM_TITLES[kind]}. `)}</strong>
-                {[
-                  ...explainFlags(cut.flags.filter((flag) => flag !== 'process-changed')),
-                  ...(past.readings.get(cut.id) ?? []).flatMap(({ note }) => (note ? `Reading: ${note}` : [])),
-                ].join('. ')}
-              </td>
-            </tr>
-          ))}
-        </tbody>
-      </table>
-    </div>
-  );
-}
-
-/** Through fetch, since a plain link cannot carry the token. */
-async function download(machine: string): Promise<void> {
-  const href = URL.createObjectURL(
-    await (await request('GET', `cuts.csv?machine=${encodeURIComponent(machine)}`)).blob(),
-  );
-  Object.assign(document.createElement('a'), { href, download: `${machine}-cuts.csv` }).click();
-  URL.revokeObjectURL(href);
+  const cellsOf = (cut: CutMessage, readings = past.readings.get(cut.id) ?? []): ComponentChildren[] => [
+    clock(cut.end),
+    roughness(cut.ra?.value, unit),
+    range(cut.ra, unit),
+    readings.map((reading) => <ReadingButton key={reading.id} reading={reading} />),
+    fixed(cut.wear, 2),
+    fixed(cut.fz, 0),
+    fixed(cut.ratio, 2),
+    cut.operation,
+    cut.part,
+    <>
+      <strong>{cut.alarms.map((kind) => `${ALARM_TITLES[kind]}. `)}</strong>
+      {[
+        ...explainFlags(cut.flags.filter((flag) => flag !== 'process-changed')),
+        ...readings.flatMap(({ note }) => (note ? `Reading: ${note}` : [])),
+      ].join('. ')}
+    </>,
+  ];
+  const shown = past.cuts.slice(0, rows).map((cut) => ({ key: cut.id, cells: cellsOf(cut) }));
+  return <Table name="Table of cuts" heads={heads} rows={shown} />;
 }
 
 export function History({ machine, past }: { machine: Machine; past: Past }): JSX.Element {
-  const { unit, connected } = usePage();
-  const [correcting, setCorrecting] = useState<ReadingMessage | null>(null);
+  const { unit } = usePage();
   const [rows, setRows] = useState(TABLE_ROWS);
-  const [failure, setFailure] = useState<string | null>(null);
   const score = past.scores.find(({ model }) => model === operationOf(machine)?.model);
-  const problem = past.problem ?? failure;
+  const { problem } = past;
   // The page is drawn several times a second, and the past changes once a cut.
   const drawn = useMemo(
     () => (
       <>
         <EdgeCharts machine={machine} past={past} />
-        <CutTable past={past} rows={rows} onCorrect={setCorrecting} />
+        <CutTable past={past} rows={rows} />
       </>
     ),
     [past, unit, rows],
@@ -206,19 +147,8 @@ export function History({ machine, past }: { machine: Machine; past: Past }): JS
       {drawn}
       <div class="buttons">
         {past.cuts.length > rows && <button onClick={() => setRows(4 * rows)}>Show more</button>}
-        <button
-          disabled={!connected}
-          onClick={() =>
-            void download(machine.id).then(
-              () => setFailure(null),
-              (error: Error) => setFailure(error.message),
-            )
-          }
-        >
-          Download CSV
-        </button>
+        <DownloadButton machine={machine.id} table="cuts" />
       </div>
-      {correcting && <Correction reading={correcting} done={() => setCorrecting(null)} />}
     </section>
   );
 }

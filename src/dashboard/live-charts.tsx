@@ -37,7 +37,11 @@ export function LiveCharts({ machine }: { machine: Machine }): JSX.Element {
         {...time}
         size="large"
         yRange={[0, unit.perMicrometre]}
-        curves={roughnessCurves(estimates, operationOf(machine)?.limits.ra, unit)}
+        curves={roughnessCurves(
+          estimates,
+          (row) => operationOf(machine, status.parts ? (row?.operation ?? null) : undefined)?.limits.ra,
+          unit,
+        )}
       />
       <Chart title="Forces (N), with their peaks shaded" {...time} size="medium" yRange={[0, 100]} curves={forces} />
       <Chart

@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import { Actions } from './actions.js';
+import { AlarmLog } from './alarm-log.js';
 import { Facts, Flags } from './facts.js';
 import { History, usePast } from './history.js';
 import { LiveCharts, SpectrumChart } from './live-charts.js';
@@ -20,7 +21,7 @@ export function MachinePage({ machine }: { machine: Machine }): JSX.Element {
           <Summary machine={machine} />
           <Flags machine={machine} />
         </section>
-        <ReadingForm machine={machine} cuts={past.cuts} />
+        <ReadingForm machine={machine} made={past.cuts} />
         <Actions machine={machine} />
       </div>
       <section class="card live" aria-label="The last minute">
@@ -29,6 +30,7 @@ export function MachinePage({ machine }: { machine: Machine }): JSX.Element {
       </section>
       <Facts machine={machine} />
       <History machine={machine} past={past} />
+      <AlarmLog machine={machine} />
     </div>
   );
 }

@@ -1,29 +1,43 @@
 import 'uplot/dist/uPlot.min.css';
 import './style.css';
+import './parts/parts.css';
 import { render, type JSX } from 'preact';
 import { useEffect, useLayoutEffect, useMemo, useReducer, useState } from 'preact/hooks';
+import { inAddress, machineAddress } from './address.js';
 import { AlarmList } from './alarms.js';
-import { isGranted, request, type Need } from './api.js';
+import { get, isGranted, machinePath, request, type Need } from './api.js';
 import { Connection } from './connection.js';
 import { TokenDialog } from './dialog.js';
 import { UNITS } from './format.js';
 import { MachinePage } from './machine-page.js';
 import { Overview } from './overview.js';
 import { PageContext, type Page } from './page-context.js';
-import { Plant } from './plant.js';
+import { PartRecord } from './parts/part-record.js';
+import { PartsPage } from './parts/parts-page.js';
+import { Plant, type Machine } from './plant.js';
 import { SimulatedTag } from './summary.js';
 
 /** Often enough to look live, and seldom enough that the digits can be read. */
 const REDRAW_MS = 250;
 const systemDark = matchMedia('(prefers-color-scheme: dark)');
 
-function machineInAddress(): string | null {
-  try {
-    return decodeURIComponent(/^#\/machine\/(.+)/.exec(location.hash)?.[1] ?? '') || null;
-  } catch {
-    return null;
-  }
+function Content({ plant, machine, part }: { plant: Plant; machine: Machine | undefined; part: string }): JSX.Element {
+  if (!machine) return <Overview machines={[...plant.machines.values()]} alarms={plant.alarms} />;
+  if (part) return <PartRecord key={part} machine={machine} id={part} />;
+  const { parts } = machine.status;
+  return parts ? (
+    <PartsPage key={machine.id} machine={machine} status={parts} />
+  ) : (
+    <MachinePage key={machine.id} machine={machine} />
+  );
 }
+
+/** Where this fails, the charts fill as the minute goes by; a lost connection has its own banner. */
+const loadRecent = (plant: Plant, id: string): Promise<void> =>
+  get<Parameters<Plant['backfill']>[1]>(machinePath(id, 'recent'), {}).then(
+    (recent) => plant.backfill(id, recent),
+    () => undefined,
+  );
 
 function usePreference(name: string): [string | null, (value: string) => void] {
   const [value, setValue] = useState(() => localStorage.getItem(`lathewatch.${name}`));
@@ -56,6 +70,7 @@ function App(): JSX.Element {
       () => obtain('view'),
       (message) => {
         plant.receive(message);
+        if (message.type === 'hello') for (const { id } of message.machines) void loadRecent(plant, id);
         if (message.type === 'hello' || message.type === 'alarm') redraw();
       },
       onLost,
@@ -69,7 +84,8 @@ function App(): JSX.Element {
   }, []);
 
   const { connected, machines, alarms } = plant;
-  const machine = machines.get(machineInAddress() ?? '');
+  const address = inAddress();
+  const machine = machines.get(address.machine);
   const dark = theme ? theme === 'dark' : systemDark.matches;
   const unit = unitName === 'uin' ? UNITS.uin : UNITS.um;
   const urgent = alarms.filter((alarm) => alarm.active && !alarm.shelvedUntil);
@@ -99,8 +115,9 @@ function App(): JSX.Element {
     <PageContext.Provider value={page}>
       <header>
         {machine && (
-          <a class="button" href="#/">
-            ← All lathes{elsewhere > 0 && ` (▲ ${elsewhere})`}
+          <a class="button" href={address.part ? machineAddress(machine.id) : '#/'}>
+            ← {address.part ? 'The lathe' : 'All lathes'}
+            {elsewhere > 0 && ` (▲ ${elsewhere})`}
           </a>
         )}
         <h1>
@@ -122,12 +139,12 @@ function App(): JSX.Element {
         )}
       </div>
       <main class={connected ? '' : 'stale'}>
-        <AlarmList alarms={alarms.filter((alarm) => alarm.machine === null || alarm.machine === machine?.id)} />
-        {machine ? (
-          <MachinePage key={machine.id} machine={machine} />
-        ) : (
-          <Overview machines={[...machines.values()]} alarms={alarms} />
-        )}
+        <AlarmList
+          alarms={(address.part ? urgent : alarms).filter(
+            (alarm) => alarm.machine === null || alarm.machine === machine?.id,
+          )}
+        />
+        <Content plant={plant} machine={machine} part={address.part} />
       </main>
       {asking && <TokenDialog {...asking} />}
     </PageContext.Provider>

@@ -1,9 +1,12 @@
 import type { JSX } from 'preact';
 import { extent } from '../common/numbers.js';
 import type { AlarmMessage, EstimateMessage } from '../vocabulary/messages.js';
+import { machineAddress } from './address.js';
 import { AlarmTitle } from './alarms.js';
 import { toneOf, worstFirst } from './format.js';
 import { usePage } from './page-context.js';
+import { PartSummary } from './parts/part-summary.js';
+import { statusWords } from './parts/words.js';
 import { LIVE_SECONDS, type Machine } from './plant.js';
 import { SimulatedTag, StateLabel, Summary } from './summary.js';
 
@@ -40,18 +43,19 @@ function Trend({ machine: { moments } }: { machine: Machine }): JSX.Element {
 
 function Tile({ machine, alarms }: { machine: Machine; alarms: AlarmMessage[] }): JSX.Element {
   const { connected } = usePage();
+  const { parts } = machine.status;
   const [worst, ...others] = worstFirst(alarms) as (AlarmMessage | undefined)[];
   return (
-    <a class={`tile card edge-${toneOf(worst)}`} href={`#/machine/${encodeURIComponent(machine.id)}`}>
+    <a class={`tile card edge-${toneOf(worst)}`} href={machineAddress(machine.id)}>
       <h2>{machine.name}</h2>
       <p class="caption">
         <StateLabel machine={machine} />
         <span class="operation">
-          {machine.operation ?? 'no operation'} <SimulatedTag machine={machine} />
+          {parts ? statusWords(parts) : (machine.operation ?? 'no operation')} <SimulatedTag machine={machine} />
         </span>
       </p>
-      <Summary machine={machine} />
-      <Trend machine={machine} />
+      {parts ? <PartSummary machine={machine} /> : <Summary machine={machine} />}
+      {!parts && <Trend machine={machine} />}
       <p class={`strip ${toneOf(worst)}`}>
         {worst ? <AlarmTitle alarm={worst} /> : connected ? 'No alarms' : 'Alarms unknown'}
         {others.length > 0 && <span>+{others.length}</span>}

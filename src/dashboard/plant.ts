@@ -23,6 +23,7 @@ export interface Machine extends MachineState {
   spectrum: SpectrumMessage | null;
   /** Changes whenever its stored history does. */
   revision: number;
+  alarmRevision: number;
 }
 
 /** What the page knows of the daemon. Everything in it is bounded, so the page can stay open for days. */
@@ -31,6 +32,8 @@ export class Plant {
   machines = new Map<string, Machine>();
   alarms: AlarmMessage[] = [];
   private revision = 0;
+  /** By machine. The websocket may still bring what the daemon's memory has given already. */
+  private readonly backfilledTo = new Map<string, number>();
 
   receive(message: ServerMessage): void {
     if (message.type === 'hello') {
@@ -39,9 +42,11 @@ export class Plant {
         moments: this.machines.get(state.id)?.moments ?? [],
         spectrum: null,
         revision: ++this.revision,
+        alarmRevision: this.revision,
       }));
       this.machines = new Map(machines.map((machine) => [machine.id, machine]));
       this.alarms = message.alarms;
+      this.backfilledTo.clear();
       this.connected = true;
     }
     if (message.type === 'alarm') this.alarms = withAlarmChange(this.alarms, message);
@@ -50,6 +55,9 @@ export class Plant {
     switch (message.type) {
       case 'machine':
         Object.assign(machine, message.state, { revision: ++this.revision });
+        break;
+      case 'alarm':
+        machine.alarmRevision = ++this.revision;
         break;
       case 'status':
         machine.status = message;
@@ -62,14 +70,30 @@ export class Plant {
         machine.spectrum = message;
         break;
       case 'trace':
-        addMoment(machine, message);
+        if (Date.parse(message.time) / 1000 > (this.backfilledTo.get(machine.id) ?? -Infinity))
+          addMoment(machine, message);
         break;
       default:
     }
   }
+
+  /** Puts what the daemon remembers of a machine's last minute before what has arrived since. */
+  backfill(id: string, recent: readonly (TraceMessage | EstimateMessage)[]): void {
+    const machine = this.machines.get(id);
+    if (!machine) return;
+    const moments: Moment[] = [];
+    let estimate: EstimateMessage | null = null;
+    for (const message of recent) {
+      if (message.type === 'estimate') estimate = message;
+      else addMoment({ moments, estimate }, message);
+    }
+    const last = moments.at(-1)?.seconds ?? -Infinity;
+    this.backfilledTo.set(id, last);
+    machine.moments = [...moments, ...machine.moments.filter(({ seconds }) => seconds > last)];
+  }
 }
 
-function addMoment({ moments, estimate }: Machine, trace: TraceMessage): void {
+function addMoment({ moments, estimate }: Pick<Machine, 'moments' | 'estimate'>, trace: TraceMessage): void {
   const seconds = Date.parse(trace.time) / 1000;
   const previous = moments.at(-1)?.seconds ?? seconds;
   if (seconds < previous) moments.length = 0;

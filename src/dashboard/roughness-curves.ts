@@ -3,8 +3,12 @@ import type { Curve, Values } from './chart.js';
 import type { Unit } from './format.js';
 
 /** The same four things, drawn the same way, live and in the history. */
-export function roughnessCurves(rows: (Assessment | null)[], limit: number | undefined, unit: Unit): Curve[] {
-  const of = (pick: (row: Assessment | null) => number | null | undefined): Values =>
+export function roughnessCurves<Row extends Pick<Assessment, 'ra' | 'expected'>>(
+  rows: (Row | null)[],
+  limitOf: (row: Row | null) => number | null | undefined,
+  unit: Unit,
+): Curve[] {
+  const of = (pick: (row: Row | null) => number | null | undefined): Values =>
     rows.map((row) => {
       const um = pick(row);
       return um == null ? null : um * unit.perMicrometre;
@@ -23,6 +27,11 @@ export function roughnessCurves(rows: (Assessment | null)[], limit: number | und
       colour: 'ink',
       values: [of((row) => row?.expected?.lower), of((row) => row?.expected?.upper)],
     },
-    { label: limit ? 'Drawing limit' : undefined, look: 'heavy', colour: 'limit', values: [of(() => limit)] },
+    {
+      label: [null, ...rows].some(limitOf) ? 'Drawing limit' : undefined,
+      look: 'heavy',
+      colour: 'limit',
+      values: [of(limitOf)],
+    },
   ];
 }

@@ -54,6 +54,21 @@ function Gauge({
   );
 }
 
+export const WearGauge = ({ wear, limit }: { wear: number | null; limit: number }): JSX.Element => (
+  <>
+    <Gauge
+      top={1.5 * (limit - 1)}
+      band={wear === null ? undefined : [0, wear - 1]}
+      value={wear === null ? null : wear - 1}
+      limit={limit - 1}
+    />
+    <p class="caption figures">
+      <span>Wear {wear === null ? fixed(null, 0) : `×${fixed(wear, 2)}`}</span>
+      <span>alarm at ×{limit}</span>
+    </p>
+  </>
+);
+
 /** Ra with its interval against the limit, and wear against its own. */
 export function Summary({ machine }: { machine: Machine }): JSX.Element {
   const { unit, connected } = usePage();
@@ -81,16 +96,7 @@ export function Summary({ machine }: { machine: Machine }): JSX.Element {
         <span>{whyNone || `95%: ${range(ra, unit)}`}</span>
         <span>{limit ? `limit ${roughness(limit, unit)}` : 'no limit'}</span>
       </p>
-      <Gauge
-        top={1.5 * (machine.wearLimit - 1)}
-        band={wear === null ? undefined : [0, wear - 1]}
-        value={wear === null ? null : wear - 1}
-        limit={machine.wearLimit - 1}
-      />
-      <p class="caption figures">
-        <span>Wear {wear === null ? fixed(null, 0) : `×${fixed(wear, 2)}`}</span>
-        <span>alarm at ×{machine.wearLimit}</span>
-      </p>
+      <WearGauge wear={wear} limit={machine.wearLimit} />
     </div>
   );
 }

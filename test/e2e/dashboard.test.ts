@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import axe from 'axe-core';
 import { chromium, type Browser, type Page } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { inUnit, UNITS } from '../../src/dashboard/format.js';
 import { Plant } from '../../src/dashboard/plant.js';
 import { eventually, freePort } from '../support/basics.js';
 import { machine, OPERATION, scriptedLathe, startDaemon, launchDaemon, takeCut, WORN } from '../support/daemon.js';
@@ -60,6 +61,18 @@ describe.skipIf(!has('chromium'))('the dashboard, in Chromium', () => {
     await shows(page, '.now', /In air.*Ra, last cut.*95 µin/);
     const [download] = await Promise.all([page.waitForEvent('download'), press(page, 'Download CSV')]);
     expect(readFileSync(await download.path(), 'utf8')).toMatch(/^cut,machine.*\nlathe-1-/);
+  });
+
+  test('has the last minute at once on opening, and a long note does not stretch its row', async () => {
+    const lathe = await scriptedLathe();
+    const daemon = await startDaemon({ machines: [machine(lathe.source)] });
+    await takeCut(lathe, daemon);
+    await daemon.api('POST', '/api/readings', { ra: 2.4, note: 'x'.repeat(1000) });
+    const page = await open(daemon.url);
+    await page.locator('.trend path:not(.normal)[d*="L"]').waitFor({ state: 'attached' });
+    await page.locator('.tile').click();
+    await shows(page, '.history tr', 'xxx');
+    expect((await page.locator('.history tbody tr').boundingBox())!.height).toBeLessThan(100);
   });
 
   test('a reading typed with a decimal comma, by keyboard, tightens the interval, and can be corrected', async () => {
@@ -190,6 +203,23 @@ describe.skipIf(!has('chromium'))('the dashboard, in Chromium', () => {
       }
     }
   });
+});
+
+test('texts follow the unit, and names that look like figures do not', () => {
+  const text = 'bore-2 um: Ra 2.54 um is above its expected 1.27 to 2 um';
+  expect(inUnit(text, UNITS.uin)).toBe('bore-2 um: Ra 100 µin is above its expected 50 to 78.7 µin');
+  expect(inUnit(text, UNITS.um)).toBe('bore-2 um: Ra 2.54 µm is above its expected 1.27 to 2 µm');
+});
+
+test('the last minute survives a websocket that lags behind it', () => {
+  const plant = new Plant();
+  const trace = (second: number) =>
+    ({ type: 'trace', machine: 'm', time: new Date(1000 * second).toISOString() }) as never;
+  plant.receive({ type: 'hello', machines: [{ id: 'm' }], alarms: [] } as never);
+  plant.receive(trace(3));
+  plant.backfill('m', [1, 2, 3, 4, 5].map(trace));
+  for (const second of [4, 5, 6]) plant.receive(trace(second));
+  expect(plant.machines.get('m')!.moments.map(({ seconds }) => seconds)).toEqual([1, 2, 3, 4, 5, 6]);
 });
 
 test('what the page holds does not grow over a day of messages', () => {

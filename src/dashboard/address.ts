@@ -1,0 +1,14 @@
+export const machineAddress = (machine: string): string => `#/machine/${encodeURIComponent(machine)}`;
+
+export const partAddress = ({ machine, id }: { machine: string; id: string }): string =>
+  `${machineAddress(machine)}/part/${encodeURIComponent(id)}`;
+
+/** Empty where the address names none. */
+export function inAddress(): { machine: string; part: string } {
+  const [, machine = '', part = ''] = /^#\/machine\/(.+?)(?:\/part\/([^/]+))?$/.exec(location.hash) ?? [];
+  try {
+    return { machine: decodeURIComponent(machine), part: decodeURIComponent(part) };
+  } catch {
+    return { machine: '', part: '' };
+  }
+}

@@ -1,0 +1,40 @@
+import type { JSX } from 'preact';
+
+interface Field {
+  name: string;
+  value: string;
+  onChange: (value: string) => void;
+}
+
+export const Choice = ({ name, value, onChange, options }: Field & { options: [string, string][] }): JSX.Element => (
+  <label>
+    {name}
+    <select value={value} onChange={(event) => onChange(event.currentTarget.value)}>
+      {options.map(([id, words]) => (
+        <option key={id} value={id}>
+          {words}
+        </option>
+      ))}
+    </select>
+  </label>
+);
+
+export const TextField = ({ name, value, onChange }: Field): JSX.Element => (
+  <label>
+    {name}
+    <input autocomplete="off" value={value} onInput={(event) => onChange(event.currentTarget.value)} />
+  </label>
+);
+
+export const TimeField = ({ name, value, onChange }: Field): JSX.Element => (
+  <label>
+    {name}
+    <input type="datetime-local" value={value} onInput={(event) => onChange(event.currentTarget.value)} />
+  </label>
+);
+
+/** The end of the minute that a `TimeField` names, for the API; empty while it names none. */
+export function endOfMinute(local: string): string {
+  const date = new Date(Date.parse(local) + 59_999);
+  return date.getUTCFullYear() <= 9999 ? date.toISOString() : '';
+}
