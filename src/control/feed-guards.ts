@@ -1,11 +1,7 @@
 import type { AlarmedStep } from '../alarms/track-alarms.js';
-import { NEUTRAL } from '../stream/track-lathe.js';
 import { meaningOfAlarm, type AlarmKind } from '../vocabulary/alarm-kinds.js';
 import { hasEffect } from '../vocabulary/flags.js';
 import type { AlarmMessage } from '../vocabulary/messages.js';
-
-/** A reported feed this far under the one that we set has been turned down by someone else. */
-const TURNED_DOWN = 0.95;
 
 export const foundNow = ({ findings }: AlarmedStep, kind: AlarmKind): boolean =>
   findings.some((finding) => finding.present && finding.kind === kind);
@@ -42,27 +38,3 @@ export const isConfirmedAir = ({ event }: AlarmedStep): boolean =>
 
 export const capsFeed = ({ active, kind }: AlarmMessage): boolean =>
   active && kind !== 'overload' && ['tool', 'force', 'input'].includes(meaningOfAlarm(kind).about);
-
-/** Whether the operator has turned the feed down: under 100%, or under where the knob has been in this cut. */
-export class KnobWatch {
-  private highest = NEUTRAL;
-  private knob = NEUTRAL;
-  private feedFell = false;
-
-  get lowered(): boolean {
-    return this.feedFell || this.knob < this.highest;
-  }
-
-  add({ event, smoothed, estimate }: AlarmedStep): void {
-    if (event.type === 'cnc' && !event.lost) this.knob = event.values.feedOverride ?? NEUTRAL;
-    this.highest = Math.max(this.highest, this.knob);
-    const [feed, programmed] = [smoothed?.live.conditions?.feed, smoothed?.operation.feed];
-    // A control that does not report its knob may still report the feed.
-    if (feed && programmed && estimate) this.feedFell = feed < (TURNED_DOWN * programmed * estimate.percent) / 100;
-  }
-
-  onAir(): void {
-    this.highest = Math.max(NEUTRAL, this.knob);
-    this.feedFell = false;
-  }
-}

@@ -8,13 +8,12 @@ import { Fault } from '../stream/stage.js';
 import { NEUTRAL } from '../stream/track-lathe.js';
 import { hasEffect } from '../vocabulary/flags.js';
 import type { ControlStatus } from '../vocabulary/messages.js';
-import { capsFeed, foundNow, isConfirmedAir, isDistrusted, KnobWatch } from './feed-guards.js';
+import { capsFeed, foundNow, isConfirmedAir, isDistrusted } from './feed-guards.js';
 import { FeedLaw } from './feed-law.js';
 import { FIRST_STATE, nextState, type FeedEvent, type FeedState } from './feed-state.js';
 import { finishCeiling } from './finish-ceiling.js';
-
-/** A machine that is started again within this time may still be in the cut that was overloaded. */
-const SAME_CUT_MS = 30_000;
+import { HoldWatch } from './hold-watch.js';
+import { KnobWatch } from './knob-watch.js';
 
 export interface Feed {
   /** What the PLC's register should hold. */
@@ -22,6 +21,8 @@ export interface Feed {
   /** The operator's switch. */
   enabled: boolean;
   limitedBy: ControlStatus['limitedBy'];
+  /** To store: the override must not rise above this before air is seen. */
+  held?: number;
 }
 
 export interface SteeredStep extends AlarmedStep {
@@ -33,8 +34,8 @@ export type Steered = SteeredStep | { fault: Fault; feed: Feed };
 
 export interface SavedFeed {
   controlEnabled?: boolean;
-  /** When the machine was last seen in an overloaded cut. */
-  overloadedAtMs?: number;
+  /** What an overload or the knob held the override at, in a cut that may still be going on. */
+  heldPercent?: number;
 }
 
 class FeedSteering {
@@ -43,14 +44,20 @@ class FeedSteering {
   private law: FeedLaw | null = null;
   private operation: Operation | null = null;
   private readonly knob = new KnobWatch();
+  private readonly hold = new HoldWatch();
+  /** The highest override for the rest of a cut that began before a restart. */
+  private inherited: number;
+  /** The state in which the last cut ended. */
+  private lastCut: FeedState = 'ready';
   private overloadInWindow = false;
   private doubtfulInput = false;
   private lastTickEnd = -Infinity;
 
   constructor(
     private readonly bounds: MachineSettings['feedOverride'],
-    private saved: SavedFeed,
+    saved: SavedFeed,
   ) {
+    this.inherited = Math.max(bounds.min, saved.heldPercent ?? NEUTRAL);
     this.feed = { percent: NEUTRAL, enabled: saved.controlEnabled ?? true, limitedBy: null };
   }
 
@@ -63,10 +70,14 @@ class FeedSteering {
       this.move('let-go');
       this.startLaw();
     }
-    const air = isConfirmedAir(step) && !this.overloadInWindow;
+    if (event.type === 'cut-end') this.lastCut = this.state;
+    if (this.hold.add(step) && this.lastCut !== 'ready' && this.lastCut !== 'steering')
+      this.move(this.lastCut === 'overloaded' ? 'overload' : 'distrust');
+    const latchedOverHold = this.hold.holding && this.lastCut === this.state;
+    const air = isConfirmedAir(step) && !this.overloadInWindow && !latchedOverHold;
     if (air) this.onAir();
     if (event.type === 'window') this.overloadInWindow = false;
-    if (foundNow(step, 'overload') || this.resumesOverload(step)) {
+    if (foundNow(step, 'overload')) {
       this.overloadInWindow = true;
       this.move('overload');
     }
@@ -99,14 +110,8 @@ class FeedSteering {
     if (this.state !== 'ready') this.startLaw();
     this.move('air');
     this.knob.onAir();
+    this.inherited = NEUTRAL;
     this.feed = { ...this.feed, percent: NEUTRAL };
-  }
-
-  private resumesOverload({ timeMs }: AlarmedStep): boolean {
-    const { overloadedAtMs } = this.saved;
-    if (overloadedAtMs === undefined || !timeMs) return false;
-    this.saved = {};
-    return Math.abs(timeMs - overloadedAtMs) < SAME_CUT_MS;
   }
 
   private onTicks(ticks: readonly Tick[], applied: number): void {
@@ -147,11 +152,14 @@ class FeedSteering {
     };
     if (this.doubtfulInput) cap(NEUTRAL, 'input');
     if (alarmed) cap(NEUTRAL, 'alarm');
-    if (state === 'stood-down') cap(NEUTRAL, 'stood-down');
+    if (state === 'stood-down') cap(this.inherited, 'stood-down');
     if (this.knob.lowered) cap(Math.min(NEUTRAL, Math.max(this.bounds.min, knobCeiling)), 'knob');
     if (state === 'overloaded') cap(law ? this.bounds.min : feed.percent, 'overload');
     law?.holdUnder(percent);
-    if (percent !== feed.percent || limitedBy !== feed.limitedBy) this.feed = { ...feed, percent, limitedBy };
+    const held =
+      percent < NEUTRAL && state !== 'ready' && (state !== 'steering' || this.knob.lowered) ? percent : undefined;
+    if (percent !== feed.percent || limitedBy !== feed.limitedBy || held !== feed.held)
+      this.feed = { ...feed, percent, limitedBy, held };
   }
 }
 

@@ -27,7 +27,7 @@ export interface SavedMachine extends SavedFeed {
 }
 
 export function savedOf(snapshot: Snapshot & WithTrace): SavedMachine {
-  const { selected, baselines, edges, alarms, feed, lastCut, zero, timeMs, parts, cutCauses, lastPart } = snapshot;
+  const { selected, baselines, edges, alarms, feed, lastCut, zero, parts, cutCauses, lastPart } = snapshot;
   return {
     selected,
     chosen: snapshot.chosen,
@@ -36,7 +36,7 @@ export function savedOf(snapshot: Snapshot & WithTrace): SavedMachine {
     edges: [...edges],
     alarms,
     controlEnabled: feed.enabled,
-    overloadedAtMs: feed.limitedBy === 'overload' ? timeMs : undefined,
+    heldPercent: feed.held,
     lastCut,
     zero,
     ...(parts && {
@@ -64,4 +64,4 @@ export const needsSaving = (before: Snapshot, now: Snapshot): boolean =>
   before.chosen !== now.chosen ||
   before.selected !== now.selected ||
   before.feed.enabled !== now.feed.enabled ||
-  (before.feed.limitedBy === 'overload') !== (now.feed.limitedBy === 'overload');
+  before.feed.held !== now.feed.held;

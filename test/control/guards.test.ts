@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { Lathe, type CutPlan } from '../../simulators/lathe.js';
+import { seededRandom } from '../../src/common/random.js';
 import { CK45, closeLoop, forceOperation } from '../support/feed-loop.js';
 
 const CNC = { cnc: { type: 'shdr', host: 'h' } };
@@ -154,20 +155,42 @@ describe('an overload', () => {
     expect(only(rig.until(12))).toEqual([50]);
   });
 
-  test('is not forgotten by a reload in that cut', () => {
+  test('is not ended by a feed hold, though that is reported late', () => {
+    const rig = steering({ ...limited, ...CNC }, overloading);
+    rig.until(8);
+    rig.play(1, () => [3, -5, 4]);
+    rig.report(says({ execution: 'FEED_HOLD' }));
+    rig.play(3, () => [3, -5, 4]);
+    rig.report(says({}));
+    rig.play(0.5, () => [3, -5, 4]);
+    expect(rig.state.override).toBe(50);
+    expect(only(rig.until(12))).toEqual([50]);
+    expect(rig.until(20).at(-1)).toBeGreaterThan(120);
+  });
+
+  test('at the very entry is not lost in a window of noisy air', () => {
+    const random = seededRandom(3);
+    const rig = closeLoop(new Lathe({ ...CK45, sampleRate: 10_000 }), forceOperation({ force: 700 }), limited);
+    const noisy = (fz: number) => [0, 0, fz].map((force) => force + 40 * random.normal());
+    rig.play(2, (t) => noisy(t > 1.99985 ? 1000 : 0));
+    rig.play(0.2, () => noisy(400));
+    expect(rig.state.override).toBe(50);
+  });
+
+  test.for([true, false])('is not forgotten by a restart in that cut, however late; control on: %s', (enabled) => {
     const lathe = new Lathe({ ...CK45, plan: firstCut(overloading) });
     const before = closeLoop(lathe, forceOperation({ force: 700 }), limited);
     before.until(8);
-    before.end();
+    before.machine.request({ type: 'control', enabled });
     const after = closeLoop(
       lathe,
       forceOperation({ force: 700 }),
       limited,
       JSON.parse(JSON.stringify(before.machine.saved)),
     );
-    after.health('up');
+    after.state.next += 200 * 60;
     expect(only(after.until(12))).toEqual([50]);
-    expect(after.until(20).at(-1)).toBeGreaterThan(120);
+    expect(after.until(20).at(-1)! > 120).toBe(enabled);
   });
 
   test('moves nothing while control is switched off', () => {
@@ -209,15 +232,58 @@ describe("the operator's knob", () => {
     expect(Math.max(...rig.until(12))).toBeLessThanOrEqual(held);
   });
 
-  test('shows in the feed of a control that does not report it', () => {
-    const rig = steering(CNC);
-    rig.plc.knob = 70;
+  /** A control without the knob reports, each half second, the feed of `late` seconds before. */
+  function reportingFeed(
+    rig: Rig,
+    from: number,
+    late: number,
+    feedOf = () => (0.2 * rig.plc.knob * rig.plc.register) / 10_000,
+  ) {
+    const feeds = Array(2 * late).fill(feedOf());
     const overrides: number[] = [];
-    for (let second = 6; second < 12; second += 0.5) {
-      rig.report(says({ feedOverride: undefined, feed: (0.2 * 0.7 * rig.plc.register) / 100 }));
-      overrides.push(...rig.until(second + 0.5).slice(-1));
+    for (let second = from; second < 11.5; second += 0.5) {
+      if (second === 6) rig.plc.knob *= 0.7;
+      feeds.push(feedOf());
+      rig.report(says({ feedOverride: undefined, feed: feeds.shift() }));
+      overrides.push(rig.until(second + 0.5).at(-1)!);
     }
-    expect(Math.max(...overrides)).toBeLessThanOrEqual(100);
+    return overrides;
+  }
+
+  test.for([
+    [100, 0],
+    [100, 1.5],
+    [140, 1],
+  ])('turned down from %d%% shows in a feed that is reported %d s late, and is not fought again', ([knob, late]) => {
+    const rig = closeLoop(new Lathe(CK45), forceOperation({ force: 600 * (knob / 100) }), CNC);
+    rig.plc.knob = knob;
+    const lastSeconds = reportingFeed(rig, 0, late).slice(-4);
+    expect([Math.max(...lastSeconds) <= 100, neverRises(lastSeconds), rig.machine.status.control?.limitedBy]).toEqual([
+      true,
+      true,
+      'knob',
+    ]);
+  });
+
+  test.for([100, undefined])(
+    'is not read into a feed that is reported as programmed, with the knob at %s',
+    (feedOverride) => {
+      const rig = closeLoop(new Lathe(CK45), forceOperation({ force: 700 }), CNC);
+      rig.report(says({ feedOverride, feed: 0.2 }));
+      rig.until(5);
+      expect(Math.min(...rig.until(11))).toBeGreaterThan(120);
+    },
+  );
+
+  test('is not forgotten by a restart in that cut', () => {
+    const lathe = new Lathe(CK45);
+    const before = closeLoop(lathe, forceOperation({ force: 420 }), CNC);
+    before.report(says({}));
+    before.until(5);
+    turned(before, 70);
+    const held = before.until(6).at(-1);
+    const after = closeLoop(lathe, forceOperation({ force: 420 }), CNC, before.machine.saved);
+    expect(only(after.until(12))).toEqual([held]);
   });
 });
 

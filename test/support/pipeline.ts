@@ -33,6 +33,7 @@ export function bench(
   };
   const storedJob = (program: string | null) => JSON.parse(jobs.get(program) ?? 'null') ?? undefined;
   const machine = new RunningMachine({ ...settingsOf(sampleRate, extra), resumes: true }, saved, onOutput, storedJob);
+  state.override = machine.snapshot.feed.percent;
   const faults: unknown[] = [];
   function send(input: object) {
     machine.inputs.next(input as never);
