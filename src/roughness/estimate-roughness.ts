@@ -1,6 +1,7 @@
 import { pushRecent } from '../common/collections.js';
-import { meanForces } from '../common/forces.js';
+import { meanForces, type Axis } from '../common/forces.js';
 import { cuttingAxes } from '../parts/surfaces.js';
+import { faultFlags } from '../signal/sensor-check.js';
 import type { CutSummary, Window } from '../signal/types.js';
 import type { MachineSettings } from '../stream/settings.js';
 import { stage, type Stage } from '../stream/stage.js';
@@ -13,6 +14,7 @@ import { estimateSurfaces, surfaceConditions, worstOf, type SurfaceEstimate } fr
 import { noConditions, estimateOf, rulesOutRa, type Observed, type Estimate } from './estimate.js';
 import { liveConditions, type LiveConditions } from './live-conditions.js';
 import { predict, type Operation } from './operation.js';
+import { SilenceWatch } from './silent-channels.js';
 
 /** The alarms judge the mean of this much steady cutting, so that one odd window raises nothing. */
 const SMOOTHING_SECONDS = 0.5;
@@ -41,6 +43,11 @@ type Added = Pick<EstimatedStep, 'estimate' | 'smoothed' | 'surfaces'>;
 const NOTHING: Added = { estimate: null, smoothed: null, surfaces: [] };
 const only = (estimate: Estimate): Added => ({ ...NOTHING, estimate });
 
+function withFaults<Seen extends Observed>(seen: Seen, axes: Iterable<Axis>): Seen {
+  const flags = faultFlags([...axes].map((axis) => ({ axis })));
+  return flags.length ? { ...seen, flags: [...new Set([...seen.flags, ...flags])] } : seen;
+}
+
 /** One operation's share of one cut. */
 class Stretch {
   private readonly conditions: CutConditions;
@@ -48,16 +55,22 @@ class Stretch {
 
   private seconds = 0;
 
-  constructor(private readonly latencySeconds: number) {
+  constructor(
+    latencySeconds: number,
+    private readonly silence: SilenceWatch,
+  ) {
+    silence.nextCut();
     this.conditions = new CutConditions(latencySeconds);
   }
 
   onWindow(steady: Window, operation: Operation, { lathe, parts }: OperationStep): Added {
     const { cnc, applied } = lathe;
     const seconds = steady.end - steady.start;
-    const window = parts ? { ...steady, forces: cuttingAxes(steady.forces, operation.direction === 'facing') } : steady;
+    const window = parts
+      ? { ...steady, forces: cuttingAxes(steady.forces, operation.direction === 'facing') }
+      : withFaults(steady, steady.faults ? [] : this.silence.add(steady.forces, seconds));
     const live = parts
-      ? surfaceConditions(operation, lathe, (this.seconds += seconds) > this.latencySeconds, !!parts.place?.offPace)
+      ? surfaceConditions(operation, lathe, (this.seconds += seconds) > lathe.lateness, !!parts.place?.offPace)
       : liveConditions(operation, cnc, applied);
     const percent = applied.percent ?? NEUTRAL;
     const settling = this.conditions.add(live, percent, seconds);
@@ -75,7 +88,11 @@ class Stretch {
   }
 
   onCutEnd(cut: CutSummary, operation: Operation, { cnc, applied }: LatheState): Added {
-    const estimate = estimateOf(cut, operation, this.conditions.summary(liveConditions(operation, cnc, applied)));
+    const estimate = estimateOf(
+      withFaults(cut, this.silence.lasting),
+      operation,
+      this.conditions.summary(liveConditions(operation, cnc, applied)),
+    );
     return only(estimate);
   }
 }
@@ -98,15 +115,21 @@ function estimatePass(cut: CutSummary, step: OperationStep): Estimate {
 /** Adds Fy/Fz, and Ra with its prediction interval, to each steady window, each cut, and each surface of a part. */
 export const estimateRoughness = (machine: MachineSettings): Stage<OperationStep, EstimatedStep> =>
   stage(() => {
-    const newStretch = (): Stretch => new Stretch(machine.cnc?.latencySeconds ?? 0);
+    const silences = new Map<string | undefined, SilenceWatch>();
+    function newStretch(id?: string): Stretch {
+      const silence = silences.get(id) ?? new SilenceWatch();
+      silences.set(id, silence);
+      return new Stretch(machine.cnc?.latencySeconds ?? 0, silence);
+    }
     let stretch = newStretch();
     let stretchOf: string | undefined;
 
     return (step: OperationStep): Added => {
       const { event, cut, operation, operations, lathe, parts } = step;
+      if (event.type === 'teach') silences.clear();
       // The control may name another tool late, the operator another operation, or a pass reach another surface.
       if (event.type === 'cut-start' || operation?.id !== stretchOf)
-        [stretch, stretchOf] = [newStretch(), operation?.id];
+        [stretch, stretchOf] = [newStretch(operation?.id), operation?.id];
       if (event.type === 'part-end')
         return {
           ...NOTHING,

@@ -11,7 +11,7 @@ const LOWEST_THRESHOLD_N = 15;
 /** A turret that indexes, or a chip that settles, can shift the reading by this much. */
 const SMALL_STEP_N = 40;
 /** On a production lathe the coolant and the inertia of rapids come on top of that. */
-const SMALL_STEP_OF_PARTS_N = 60;
+export const SMALL_STEP_OF_PARTS_N = 60;
 const AGREEING_N = 3;
 const CLEARLY_QUIETER = 0.8;
 const THRESHOLD_IN_NOISE_UNITS = 6;
@@ -58,6 +58,15 @@ export class Air {
     return this.windows.slice(-5);
   }
 
+  /** The last few windows, if they agree on a level that the zero has not followed yet, as when the coolant has just come on. */
+  get afterStep(): RawWindow[] | null {
+    const { latest } = this;
+    const level = perAxis((axis) => median(latest.map(({ mean }) => mean[axis])));
+    const step = distance(level, this.zero);
+    const agreeing = latest.filter(({ mean }) => distance(mean, level) < step / 6);
+    return step > AGREEING_N && agreeing.length >= 3 ? agreeing : null;
+  }
+
   /** Hum has been found, so the scatter that was seen with it says nothing of the air. */
   forgetScatter(scatter: number): void {
     this.windows.forEach((window, i) => (this.windows[i] = { ...window, scatter }));
@@ -66,6 +75,10 @@ export class Air {
 
   isLively({ scatter }: { scatter: number }): boolean {
     return scatter > 1.5 * this.scatter + 1e-9;
+  }
+
+  isAsQuietAs(windows: readonly RawWindow[]): boolean {
+    return median(windows.map(({ scatter }) => scatter)) <= 1.15 * this.scatter + 1e-9;
   }
 
   /** Whether this, which was taken for air, was a light cut: seen from it, the force has fallen and grown quieter. */

@@ -5,17 +5,30 @@ import type { ChannelFault } from './types.js';
 const MISSED_JITTERS = 15;
 const LONGEST_RESTS = 3;
 const CONFIRMED_SECONDS = 1;
+const FOOT_WINDOWS = 3;
 /** Long enough for a noise-free test signal to begin its first cut. */
 const NEVER_MOVED_SECONDS = 8;
 /** No lathe gives these, in N; a number whose bytes are in the wrong order does. */
 const [HUGE, HUGE_STEP, TINY] = [1e6, 5e4, 1e-20];
 const ODD_SHARE = { raises: 0.15, clears: 0.02 };
 
+interface Movement {
+  jitters: number;
+  samples: number;
+  longestRest: number;
+}
+
 /** How a healthy channel has moved. */
 class Habit {
   jitters = 0;
   samples = 0;
   longestRest = 0;
+
+  add({ jitters, samples, longestRest }: Movement): void {
+    this.jitters += jitters;
+    this.samples += Math.max(samples, longestRest);
+    this.longestRest = Math.max(this.longestRest, longestRest);
+  }
 
   rulesOut(rest: number): boolean {
     return rest * this.jitters > MISSED_JITTERS * this.samples && rest > LONGEST_RESTS * this.longestRest;
@@ -44,9 +57,15 @@ export class ChannelWatch {
   /** Samples since the value last changed. */
   private rest = 0;
   private stuck = false;
+  /** Stuck after it had moved. */
+  private frozen = false;
   private garbled = false;
   private readonly inAir = new Habit();
   private inCut = new Habit();
+  /** The latest windows of air, which may yet turn out to be the foot of a cut. */
+  private unsure: Movement[] = [];
+  /** It has rested for long in air and moved again, as a coarse sensor or one with a dead band does. */
+  private restsInAir = false;
   /** Of the open window. `strange` are the samples that no sensor gives, and `odd` those that no decaying filter does. */
   private window = { samples: 0, jitters: 0, longestRest: 0, odd: 0, strange: 0 };
   private readonly recent = { samples: 0, odd: 0, strange: 0 };
@@ -108,18 +127,16 @@ export class ChannelWatch {
     if (!cuttingFor) this.inCut = new Habit();
     const resting = rest >= window.samples;
     if (!resting) {
-      const habit = cuttingFor ? this.inCut : this.inAir;
-      const healthyRest = this.stuck ? 0 : window.longestRest;
-      habit.jitters += window.jitters;
-      habit.samples += Math.max(window.samples, healthyRest);
-      habit.longestRest = Math.max(habit.longestRest, healthyRest);
-      this.stuck = false;
+      this.learn({ ...window, longestRest: this.stuck ? 0 : window.longestRest }, cuttingFor > 0);
+      this.restsInAir ||= !cuttingFor && !this.frozen && window.longestRest >= CONFIRMED_SECONDS * sampleRate;
+      this.stuck = this.frozen = false;
       return null;
     }
     const missedEntry = cuttingFor > 0 && rest > cuttingFor + window.samples && (loaded || !moved);
-    const suspect = missedEntry || this.inAir.rulesOut(rest) || this.inCut.rulesOut(rest);
+    const suspect = missedEntry || (!this.restsInAir && this.inAir.rulesOut(rest)) || this.inCut.rulesOut(rest);
     const seconds = rest / sampleRate;
     this.stuck ||= (suspect && seconds >= CONFIRMED_SECONDS) || (!moved && seconds >= NEVER_MOVED_SECONDS);
+    this.frozen = this.stuck && moved;
     return suspect || this.stuck ? { axis, kind: moved ? 'frozen' : 'dead', confirmed: this.stuck } : null;
   }
 
@@ -127,8 +144,16 @@ export class ChannelWatch {
   failedWith(other: ChannelWatch): ChannelFault | null {
     if (other.garbled && this.recent.strange >= 0.5) return { axis: this.axis, kind: 'implausible', confirmed: true };
     if (!other.stuck || !other.moved || this.rest !== other.rest) return null;
-    this.stuck = true;
+    this.stuck = this.frozen = true;
     return { axis: this.axis, kind: 'frozen', confirmed: true };
+  }
+
+  private learn(movement: Movement, cutting: boolean): void {
+    if (cutting) {
+      this.unsure = [];
+      return this.inCut.add(movement);
+    }
+    if (this.unsure.push(movement) > FOOT_WINDOWS) this.inAir.add(this.unsure.shift() as Movement);
   }
 
   private isGarbled(window: typeof this.window): boolean {

@@ -2,7 +2,7 @@ import { pushRecent } from '../common/collections.js';
 import { distance, minus, NO_FORCE, resultant } from '../common/forces.js';
 import type { Flag } from '../vocabulary/flags.js';
 import type { Forces } from '../vocabulary/quantities.js';
-import { Air, areLevel, canZeroOn } from './air.js';
+import { Air, areLevel, canZeroOn, SMALL_STEP_OF_PARTS_N } from './air.js';
 import { CutTrace } from './cut-trace.js';
 import { Settling } from './settling.js';
 import { Steadiness } from './steadiness.js';
@@ -33,6 +33,7 @@ interface Rise {
   /** For how long it has been at a level that air cannot have. */
   pushedSeconds: number;
   low: RawWindow[];
+  lively: boolean;
   flags: Set<Flag>;
 }
 
@@ -116,12 +117,15 @@ export class CutDetector {
     pushRecent(this.recent, raw, this.windowsIn(ZEROING_SECONDS + 0.1, 3));
     const air = this.air ?? this.learnZero(raw);
     if (!air) return this.describe(raw, 'zeroing');
+    const { wholeParts } = this.settings;
     const level = distance(raw.mean, air.zero);
     if (!this.rise && level > (this.settling?.trigger ?? air.threshold)) {
-      this.zeroOn(this.settling?.cutShort() ?? null);
+      if (this.settling) this.zeroOn(this.settling.cutShort());
+      else if (wholeParts) this.zeroOn(air.afterStep);
       this.beginRise(raw.start);
     }
-    if (this.rise && this.settings.wholeParts) this.dropFalseStart(this.rise, air, raw);
+    if (wholeParts && !this.rise) this.settling?.lowerTrigger(level + Math.max(air.threshold, SMALL_STEP_OF_PARTS_N));
+    if (this.rise && wholeParts) this.dropFalseStart(this.rise, air, raw);
     if (this.rise) return this.follow(this.rise, this.air ?? air, raw, closing);
     if (this.settling) this.zeroOn(this.settling.add(raw));
     else if (this.doubt) {
@@ -184,7 +188,7 @@ export class CutDetector {
   private beginRise(start: number): Rise {
     const trace = new CutTrace();
     const lead = this.recent.at(-2);
-    if (lead) trace.add(lead, false);
+    if (lead) trace.add({ ...lead, cutFlags: [] }, false);
     const steadiness = new Steadiness(this.settings.windowMs);
     return (this.rise = {
       start,
@@ -194,6 +198,7 @@ export class CutDetector {
       peak: 0,
       pushedSeconds: 0,
       low: [],
+      lively: false,
       flags: new Set(),
     });
   }
@@ -233,6 +238,11 @@ export class CutDetector {
       }
       return this.describe(raw, 'air');
     }
+
+    // An amplifier may come back from a break with another offset. The cut is then over when its liveliness is.
+    rise.lively ||= steady && air.isLively(raw);
+    if (rise.flags.has('started-mid-cut') && rise.lively && rise.steadiness.run >= 5 && air.isAsQuietAs(this.recent))
+      return this.mendZero(rise, air, raw);
 
     // Anything that may turn out to be air must be seen for a few windows before it is called a cut.
     const mayBeAir = air.mayBeOwnShift(raw.mean);

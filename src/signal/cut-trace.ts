@@ -8,6 +8,8 @@ import type { CutSummary, RawWindow, Span } from './types.js';
 const MOST_PIECES = 4096;
 /** The share left off at each end of a cut when its means are taken. */
 const TRIM = 0.1;
+/** A share of the force. */
+const WILD = 0.3;
 
 interface Piece extends Span {
   count: number;
@@ -29,6 +31,15 @@ function merged(pieces: Piece[]): Piece {
     temperature: Number.isNaN(temperature) ? null : temperature,
     steady: pieces.some((piece) => piece.steady),
   };
+}
+
+/** Whether one piece alone is far from two neighbours that agree, and it is no hole in the work: it holds a wild sample. */
+function isWild(pieces: readonly Piece[], i: number, zero: Forces): boolean {
+  if (i === 0 || i === pieces.length - 1) return false;
+  const [before, own, after] = [pieces[i - 1].mean, pieces[i].mean, pieces[i + 1].mean];
+  const [level, away] = [distance(before, zero), Math.min(distance(own, before), distance(own, after))];
+  const isHole = distance(own, zero) + away < 1.1 * level;
+  return away > WILD * level && distance(before, after) < Math.min(away, level) / 3 && !isHole;
 }
 
 /** The course of one cut, kept before zeroing so that it can be summed up against a zero that is learned later. */
@@ -54,7 +65,8 @@ export class CutTrace {
 
   /** Edges at half height. Means over the middle 80% between them, less any of it that is still a ramp. */
   summarise(zero: Forces, flags: Flag[]): CutSummary {
-    const pieces = [...this.pieces, ...this.waiting];
+    const all = [...this.pieces, ...this.waiting];
+    const pieces = all.filter((_, i) => !isWild(all, i, zero));
     const levels = pieces.map((piece) => distance(piece.mean, zero));
     const steady = pieces.filter((piece) => piece.steady);
     const half = median(steady.length ? levels.filter((_, i) => pieces[i].steady) : levels) / 2;
@@ -76,6 +88,7 @@ export class CutTrace {
       middle.length ? middle : steady.length ? steady : pieces.slice(first, last + 1),
     );
     const own: Flag[] = steady.length ? [] : ['no-steady-part'];
+    if (pieces.length < all.length) own.push('outliers-dropped');
     if (this.samples.lost > 0.05 * this.samples.received) own.push('samples-lost');
     return { start, end, forces: minus(mean, zero), temperature, flags: [...flags, ...this.flags, ...own] };
   }

@@ -11,6 +11,10 @@ export class DriftMeter {
   private from: { at: number; zero: Forces } | null = null;
   private lastAt = -Infinity;
   private readonly rates: Forces[] = [];
+  private readonly origins: Forces[] = [];
+
+  /** With `cycles`, the zero must also get somewhere: coolant that stops after each part moves it the same way each time. */
+  constructor(private readonly cycles: boolean) {}
 
   /** Takes the zero of each window in air. Every few seconds of it, returns the steady drift in N a minute. */
   add(at: number, zero: Forces, windowSeconds: number): number | null {
@@ -23,12 +27,16 @@ export class DriftMeter {
       perAxis((axis) => (60 * (zero[axis] - from.zero[axis])) / (at - from.at)),
       STEPS,
     );
+    pushRecent(this.origins, from.zero, STEPS);
     this.from = { at, zero };
     if (this.rates.length < STEPS) return null;
     // Noise and single steps go both ways or pass; leakage keeps on in one direction.
     const steady = AXES.map((axis) => {
       const rates = this.rates.map((rate) => rate[axis]);
       const typical = median(rates);
+      const course = this.origins.map((origin) => Math.sign(typical) * origin[axis]);
+      const third = STEPS / 3;
+      if (this.cycles && Math.min(...course.slice(-third)) <= Math.max(...course.slice(0, third))) return 0;
       return rates.filter((rate) => rate * typical > 0).length >= STEPS - 1 ? Math.abs(typical) : 0;
     });
     return Math.max(...steady);

@@ -9,22 +9,31 @@ export interface SensorVerdict {
   railed: boolean;
   /** The samples say nothing of the tool, not even whether it cuts. */
   blind: boolean;
+  /** No channel has ever moved, which is too little to call them faulty. */
+  flat?: boolean;
 }
 
+/** A coarse sensor, or one with a dead band, is as still as a dead one until the first cut. */
+const FLAT_SECONDS = 600;
 const HEALTHY: SensorVerdict = { faults: [], railed: false, blind: false };
 
-export const faultFlags = (faults: readonly ChannelFault[]): Flag[] =>
+export const faultFlags = (faults: readonly Pick<ChannelFault, 'axis'>[]): Flag[] =>
   faults.length ? ['channel-faulty', ...faults.map(({ axis }) => `channel-faulty:${axis}` as const)] : [];
 
 /** Watches the raw samples of every channel that the rig has. */
 export class SensorCheck {
   private readonly channels: ChannelWatch[];
+  private samples = 0;
 
-  constructor(sampleRate: number, absent: readonly Axis[] = []) {
+  constructor(
+    private readonly sampleRate: number,
+    absent: readonly Axis[] = [],
+  ) {
     this.channels = AXES.filter((axis) => !absent.includes(axis)).map((axis) => new ChannelWatch(axis, sampleRate));
   }
 
   add(block: SampleBlock, from: number, to: number): void {
+    this.samples += to - from;
     for (const channel of this.channels) channel.add(block[channel.axis], from, to);
   }
 
@@ -33,6 +42,8 @@ export class SensorCheck {
     const { channels } = this;
     const own = channels.map((channel) => channel.judge(situation));
     if (!own.some(Boolean)) return HEALTHY;
+    if (own.every((fault) => fault?.kind === 'dead') && this.samples < FLAT_SECONDS * this.sampleRate)
+      return { ...HEALTHY, flat: true };
     const all = channels.flatMap(
       (channel, i) => own[i] ?? channels.map((other) => channel.failedWith(other)).find(Boolean) ?? [],
     );

@@ -8,10 +8,15 @@ export class Settling {
 
   constructor(
     /** The level that is a new cut, and not the tail of the last. */
-    readonly trigger: number,
+    public trigger: number,
     private readonly needed: number,
     private readonly flatWithin: number,
   ) {}
+
+  /** A tail only dies away, so a light cut after a heavy one need only rise clear of what is left of it. */
+  lowerTrigger(level: number): void {
+    this.trigger = Math.min(this.trigger, level);
+  }
 
   /** Returns windows to zero on, once they are level. */
   add(window: RawWindow): RawWindow[] | null {

@@ -11,6 +11,8 @@ const YOUNG_RISE = 0.6;
 /** The ticks after a keyway in which the tool meets the work again, with a knock. */
 const REENTRY_TICKS = 5;
 const JITTERS = 7;
+/** In an interrupted cut, the ticks after a spike in which the force must stay down. */
+const HOLE_TICKS = 3;
 
 interface Spike {
   start: number;
@@ -22,6 +24,9 @@ interface Spike {
   solid: boolean;
   /** What a peak must pass to count. */
   threshold: number;
+  /** For how many ticks it has been down again, and for how many it must be. */
+  down: number;
+  patience: number;
 }
 
 /** Whether the side forces rose with the main one. A shoulder deepens the cut, and leaves the passive force alone. */
@@ -30,6 +35,12 @@ export function risesOnAllAxes(base: Forces, peak: Forces): boolean {
   const least = peak.fz < 1.6 * base.fz ? 0.93 : 0.83;
   const kept = (axis: 'fx' | 'fy'): number => peak[axis] / peak.fz / (base[axis] / base.fz);
   return (['fx', 'fy'] as const).every((axis) => Math.abs(base[axis]) < 0.06 * base.fz || kept(axis) > least);
+}
+
+/** Whether the force has kept dipping. An amplifier's filter can leave little of a keyway. */
+function isInterrupted(course: readonly number[]): boolean {
+  const dip = 0.8 * median(course);
+  return course.filter((fz, i) => i > 0 && fz < dip && course[i - 1] >= dip).length >= 2;
 }
 
 /**
@@ -79,6 +90,8 @@ export class SpikeFinder {
       course: [...history.slice(-3), tick].map(({ fz }) => fz),
       solid,
       threshold,
+      down: 0,
+      patience: isInterrupted(earlier) ? HOLE_TICKS : 0,
     };
   }
 
@@ -86,7 +99,11 @@ export class SpikeFinder {
     const { base, peak, threshold } = spike;
     const age = tick.end - spike.start;
     const rise = peak.fz - base.fz;
-    if (tick.fz >= base.fz + rise / 2) {
+    // A keyway chops the rise of a shoulder into pieces that look like spikes, but the force comes back.
+    if (spike.down && tick.fz > threshold) {
+      spike.solid = false;
+      spike.down = spike.patience;
+    } else if (!spike.down && tick.fz >= base.fz + rise / 2) {
       spike.solid ||= tick.fzLessHighest > (1 + RISE) * base.fz || Math.min(tick.fz, peak.fz) > (1 + RISE) * base.fz;
       spike.course.push(tick.fz);
       // What has grown to twice its height is a new spike, on top of noise or a ramp.
@@ -95,6 +112,7 @@ export class SpikeFinder {
       if (age > LONGEST_SECONDS || overtaken) this.spike = null;
       return null;
     }
+    if (spike.down++ < spike.patience) return null;
     this.spike = null;
     const top = spike.course.findIndex((fz) => fz > base.fz + 0.8 * rise);
     const abrupt = (spike.course[top - 2] ?? base.fz) < base.fz + 0.2 * rise;

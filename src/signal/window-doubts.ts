@@ -39,7 +39,7 @@ export class WindowDoubts {
     const { risenAt } = detector;
     const cuttingFor = risenAt === null ? 0 : (raw.end - risenAt) * this.settings.sampleRate;
     const loaded = last?.phase === 'steady' && resultant(last.forces) > MOVES_ALL_N;
-    const { faults, railed, blind } = this.sensor.judge({ cuttingFor, loaded }, raw.saturated);
+    const { faults, railed, blind, flat } = this.sensor.judge({ cuttingFor, loaded }, raw.saturated);
     raw.saturated ||= railed;
     this.noteNewHum(raw);
     const hum = blind ? null : this.humIn(raw);
@@ -52,6 +52,7 @@ export class WindowDoubts {
     if (cutFlags.length) raw.cutFlags = cutFlags;
     const window = blind ? detector.addBlind(raw) : detector.add(raw, closing);
     window.flags.push(...flags, ...faultFlags(faults));
+    if (flat) window.flags.push('signal-flat');
     if (hum) window.hum = hum;
     if (chatter) window.chatter = chatter;
     if (faults.length) window.faults = faults;

@@ -19,6 +19,7 @@ const FLAGS = {
   incomplete: ['The signal ended during this cut', 'no-teaching', 'stops-control'],
   'no-steady-part': ['The force never settled', 'no-estimate', 'no-teaching'],
   'samples-lost': ['Samples were lost', 'caps-feed', 'needs-measuring'],
+  'outliers-dropped': ['A lone window far from its neighbours, as a wild sample makes it, was left out of the means'],
   saturated: ['The sensor is at the end of its range', 'no-estimate', 'no-teaching', 'stops-control'],
   'channel-faulty': [
     'A channel does not follow its force',
@@ -27,6 +28,7 @@ const FLAGS = {
     'needs-measuring',
     'stops-control',
   ],
+  'signal-flat': ['No channel has changed yet: the sensor is dead, or too coarse to flicker in air'],
   'mains-hum': [
     "Strong mains hum, which is a wiring problem: check the shields, the earthing and the amplifier's supply",
   ],

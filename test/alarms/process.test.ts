@@ -257,5 +257,8 @@ test('sensor-drift is raised by leakage, and not by the drift of a healthy senso
   expect(playCuts(3, { airSeconds: 30, driftPerMinute: 30 }).raised()).toMatchObject([
     { kind: 'sensor-drift', message: expect.stringMatching(/\b(2[6-9]|3[0-3]) N a minute/) },
   ]);
+  expect(playCuts(3, { airSeconds: 30, driftPerMinute: 30 }, { parts: {} }).raised()).toMatchObject([
+    { kind: 'sensor-drift' },
+  ]);
   expect(playCuts(20, { sampleRate: 100, airSeconds: 30, driftPerMinute: 0.8, sensorNoise: 3 }).raised()).toEqual([]);
 });

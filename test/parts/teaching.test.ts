@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { PIN, type Move } from '../../simulators/part-program.js';
 import { OPERATION } from '../support/daemon.js';
@@ -83,4 +84,22 @@ test('without parts, cuts that differ in a pattern point to the setting, and oth
   const flagsOf = (program) =>
     quick({ program, machine: { parts: undefined, operations: [OPERATION] } }).make(4).rig.machine.status.flags;
   expect([flagsOf(PIN), flagsOf(programOf(straight(2), { rapid: 1 }, straight(2)))]).toEqual([['cuts-repeat'], []]);
+});
+
+test('the cycle is found from the forces, whichever of its passes are alike and wherever the recording starts', () => {
+  const pass = fc.record({
+    seconds: fc.constantFrom(1, 2),
+    depth: fc.constantFrom(0.5, 2),
+    air: fc.constantFrom(0.7, 0.7, 1.4),
+  });
+  fc.assert(
+    fc.property(fc.array(pass, { minLength: 1, maxLength: 7 }), fc.integer({ min: 0, max: 12 }), (passes, late) => {
+      const moves = passes.flatMap(({ seconds, depth, air }) => [straight(seconds, depth), { rapid: air }]);
+      const made = quick({ sampleRate: 100, program: programOf(...moves), loadSeconds: [4, 9] });
+      made.restart('kill', late);
+      made.make(9);
+      expect([made.passes(9), made.raised()]).toEqual([passes.map((_, i) => i + 1), []]);
+    }),
+    { numRuns: 25 },
+  );
 });

@@ -58,8 +58,38 @@ test('a main force that drops out to 0 is a faulty channel, and no breakage', ()
   expect(rig.raised()).toMatchObject(faulty(/^Fz: /));
 });
 
-test('a rig that has never moved is no healthy machine', () => {
-  expect(through(80, 9, () => [0, 0, 0]).raised()).toMatchObject(faulty(/^Fx, Fy, Fz: .*never changed/));
+test('a rig that has never moved is flagged soon, and raises an alarm after ten minutes', () => {
+  const rig = through(10, 9, () => [0, 0, 0]);
+  expect([rig.raised(), rig.machine.status.flags]).toEqual([[], expect.arrayContaining(['signal-flat'])]);
+  rig.play(600, () => [0, 0, 0]);
+  expect(rig.raised()).toMatchObject(faulty(/^Fx, Fy, Fz: .*never changed/));
+});
+
+test.for([0, 0.02])('a channel that falls to %d of its force in mid-cut costs that cut its Ra', (share) => {
+  const random = seededRandom(1);
+  const fallen = (fy: number) => -5 + share * (fy + 5) + 0.5 * random.normal();
+  const rig = through(200, 19, (sample, t) => (t > 15 ? sample.with(1, fallen(sample[1])) : sample));
+  expect(rig.of('cut')).toMatchObject([
+    { ra: expect.anything() },
+    { ra: null, flags: expect.arrayContaining(['channel-faulty:fy']) },
+  ]);
+  expect(rasAfter(rig, 15.2)).toEqual([]);
+});
+
+test('a stuck channel that shows a cut in air gets the blame alone', () => {
+  const rig = through(100, 12, frozenFrom(5, [1]));
+  expect(rig.raised()).toMatchObject(faulty(/^Fy: [^:]*$/));
+});
+
+test.for([
+  [10, 2, 8000],
+  [80, 1, 20_000],
+  [80, 1, -3000],
+])('at %d samples a second, one wild sample on channel %d is left out of its cut', ([rate, axis, wild]) => {
+  const [clean] = through(rate, 10, (sample) => sample).of('cut');
+  const [cut] = through(rate, 10, (sample, t) => (t === 6 ? sample.with(axis, wild) : sample)).of('cut');
+  expect(cut.ratio).toBeCloseTo(clean.ratio, 2);
+  expect([clean, cut].map(({ flags }) => flags.includes('outliers-dropped'))).toEqual([false, true]);
 });
 
 test('a channel with nothing but its noise left is named', () => {
@@ -95,6 +125,13 @@ test.for([
   const rig = through(100, 46, spoil, settings);
   expect(rig.raised()).toEqual([]);
   expect(rig.of('cut').map(({ ra }) => !!ra)).toEqual(Array(5).fill(true));
+  const seldom = through(100, 110, spoil, { ...settings, airSeconds: 30 });
+  expect(seldom.raised()).toEqual([]);
+  expect(seldom.of('cut').map(({ ra, flags }) => !!ra && !flags.includes('started-mid-cut'))).toEqual([
+    true,
+    true,
+    true,
+  ]);
 });
 
 test('a register that is renewed more slowly than it is polled raises nothing', () => {

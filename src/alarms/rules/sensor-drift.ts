@@ -5,9 +5,9 @@ import type { Rule } from '../rule.js';
 
 export const sensorDrift: Rule = {
   kind: 'sensor-drift',
-  watch(alarm, { alarms: { driftPerMinute: limit } }) {
+  watch(alarm, { alarms: { driftPerMinute: limit }, parts }) {
     alarm.delays = { onDelaySeconds: 0, offDelaySeconds: 15 };
-    const meter = new DriftMeter();
+    const meter = new DriftMeter(!!parts);
     return {
       zero({ at, zero }, { window }) {
         const rate = meter.add(at, zero, window ? window.end - window.start : 0);

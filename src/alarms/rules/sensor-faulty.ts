@@ -1,36 +1,22 @@
-import { AXES, resultant, type Axis } from '../../common/forces.js';
+import { AXES, type Axis } from '../../common/forces.js';
+import { SILENT_SECONDS, silentAxes } from '../../roughness/silent-channels.js';
 import type { ChannelFault } from '../../signal/types.js';
-import type { Evidence, Rule } from '../rule.js';
+import type { Rule } from '../rule.js';
 
 const NAMES = { fx: 'Fx', fy: 'Fy', fz: 'Fz' };
-/** A channel that reads under this share of what it should has only its noise left. */
-const NOTHING = 0.03;
-/** A smaller force, in N, may vanish for reasons of its own. */
-const SURELY_THERE_N = 20;
-const SILENT_SECONDS = 1;
 
 type Kind = ChannelFault['kind'] | 'silent';
 
 const WORDS: Record<Kind, (names: string, all: boolean) => string> = {
-  dead: (names) =>
-    `${names}: the value has never changed. Check the wiring of the load cell and the amplifier, any gateway, and the channel's column or address.${names === 'Fx' ? ' A rig without Fx leaves "fx" out of its channels.' : ''}`,
+  dead: (names, all) =>
+    `${names}: the value has never changed. Check the wiring of the load cell and the amplifier, any gateway, and the channel's column or address.${names === 'Fx' ? ' A rig without Fx leaves "fx" out of its channels.' : ''}${all ? ' A sensor too coarse to flicker in air looks the same, until its first cut clears this.' : ''}`,
   frozen: (names, all) =>
     `${names}: the value has stopped changing. ${all ? 'A gateway or PLC is likely repeating the last values of a sensor that has died' : 'Check the cable and the amplifier of that channel'}.`,
   implausible: (names) =>
     `${names}: the values are no possible forces. Likely the word or byte order is wrong (for Modbus, try another "order", such as CDAB), or the format or the scale.`,
   silent: (names) =>
-    `${names}: there is only noise while the other channels show a cut. Check that channel's load cell and cable.`,
+    `${names}: there is only noise while the other channels show a cut. Check that channel's load cell and cable.${names.includes('Fz') ? ' If the tool is not cutting, it is the channel with the force that is stuck or garbled.' : ''}`,
 };
-
-/** The channels that read nothing in steady cutting, where the main force, or a taught one, must be. */
-function silentIn({ estimate, taught }: Evidence): Axis[] {
-  if (!estimate) return [];
-  const { forces } = estimate;
-  const usual = { fx: 0, fy: 0, ...taught?.usual, fz: resultant(forces) };
-  return AXES.filter(
-    (axis) => Math.abs(usual[axis]) > SURELY_THERE_N && Math.abs(forces[axis] / usual[axis]) < NOTHING,
-  );
-}
 
 function describe(faults: { axis: Axis; kind: Kind }[], channels: number): string {
   const sentences = [...new Set(faults.map(({ kind }) => kind))].map((kind) => {
@@ -51,7 +37,12 @@ export const sensorFaulty: Rule = {
       window({ window: { start, end, faults = [] } }, step) {
         // Only a cut can show a silent channel, or that it is back.
         if (step.estimate) {
-          const axes = silentIn(step).filter((axis) => !faults.some((fault) => fault.axis === axis));
+          // A stuck channel shows a cut where there is none.
+          const axes = faults.some(({ kind }) => kind !== 'dead')
+            ? []
+            : silentAxes(step.estimate.forces, step.taught?.usual).filter(
+                (axis) => !faults.some((fault) => fault.axis === axis),
+              );
           silent = { axes, seconds: axes.length ? silent.seconds + end - start : 0 };
         }
         const lasting = silent.seconds >= SILENT_SECONDS ? silent.axes : [];

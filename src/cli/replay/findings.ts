@@ -44,7 +44,7 @@ export class Findings {
       return 'the force stays at one level, well away from 0. Either all of it is one cut, with no air to zero on, or that level is an offset and nothing was cut';
     }
     if (this.humming) return 'under the hum, the mean force never leaves its zero for long';
-    return `the mean force never leaves its zero for long (peaks reach ${short(this.liveliest)} N). If something was cut, the values are not in newtons: see --scale and --threshold`;
+    return `the mean force never leaves its zero for long (peaks reach ${short(this.liveliest)} N). If something was cut, it was too light or too smooth to tell from air (give --threshold), or the values are not in newtons (give --scale)`;
   }
 
   get remarks(): string[] {
