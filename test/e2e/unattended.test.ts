@@ -37,20 +37,38 @@ test('data from a newer version is refused untouched', async () => {
   expect(readFileSync(path)).toEqual(before);
 });
 
-test('what version 1 stored opens whole: configuration, model files, database and outbox', async () => {
-  const [folder, receiver] = [scratch(), await startReceiver()];
-  cpSync('test/fixtures/version-1', folder, { recursive: true });
-  const saved = JSON.parse(readFileSync(join(folder, 'expected.json'), 'utf8'));
-  saved.config.hooks[0].url = receiver.url;
-  saved.config.machines[0].source = (await scriptedLathe()).source;
-  const { get } = await startDaemon(saved.config, folder);
+/** Starts a daemon on a copy of what a version stored, and checks that each route answers as it did then. */
+async function openStored(version: number) {
+  const [folder, receiver, lathe] = [scratch(), await startReceiver(), await scriptedLathe()];
+  cpSync(`test/fixtures/version-${version}`, folder, { recursive: true });
+  const { config, routes } = JSON.parse(readFileSync(join(folder, 'expected.json'), 'utf8'));
+  config.hooks[0].url = receiver.url;
+  if (config.influx) config.influx.url = (await startReceiver()).url;
+  config.machines[0].source = lathe.source;
+  const daemon = await startDaemon(config, folder);
   const roughly = (value) =>
     JSON.parse(JSON.stringify(value), (_, one) =>
       typeof one === 'number' && !Number.isInteger(one) ? expect.closeTo(one, 6) : one,
     );
-  for (const [path, body] of Object.entries(saved.routes)) expect(await get(path), path).toMatchObject(roughly(body));
-  const worn = saved.routes['/api/alarms'].find(({ kind }) => kind === 'tool-wear');
-  await receiver.requests.find(({ body }) => JSON.parse(body).data.id === worn.id);
+  for (const [path, body] of Object.entries(routes)) expect(await daemon.get(path), path).toMatchObject(roughly(body));
+  const delivers = (alarms) => {
+    const worn = alarms.find(({ kind }) => kind === 'tool-wear');
+    return receiver.requests.find(({ body }) => JSON.parse(body).data.id === worn.id);
+  };
+  return { daemon, lathe, routes, delivers };
+}
+
+test('what version 1 stored opens whole: configuration, model files, database and outbox', async () => {
+  const { routes, delivers } = await openStored(1);
+  await delivers(routes['/api/alarms']);
+});
+
+test('what version 2 stored opens whole: parts, their signature, and what an output refused', async () => {
+  const { daemon, lathe, routes, delivers } = await openStored(2);
+  await delivers(routes['/api/alarms/history?machine=lathe-1']);
+  const part = daemon.messages.next(isType('part'));
+  await takeCut(lathe, daemon, WORN);
+  expect(await part).toMatchObject({ number: routes['/api/parts'][0].number + 1, verdict: 'suspect' });
 });
 
 test.for(['its header', 'its pages'])(
