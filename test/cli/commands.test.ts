@@ -228,7 +228,7 @@ test('the demo prints its address and a line per cut, shows a tool going bad, an
     /lathe-1 {2}Fx .* Fy\/Fz 0\.5\d+ {2}Ra 2\.\d+ \(1\.\d+ to 3\.\d+\) um[^]*lathe-3 {2}measured Ra .*simulated/,
   );
   const machines = await (await fetch(`${/Dashboard: (\S+)/.exec(output.stdout)![1]}/api/machines`)).json();
-  expect(machines.map(({ simulated }) => simulated)).toEqual([true, true, true]);
+  expect(machines.map(({ simulated }) => simulated)).toEqual([true, true, true, true]);
   expect([await end(child, 'SIGINT'), output.stderr]).toEqual([0, '']);
 });
 
