@@ -4,8 +4,8 @@ import type { Flag } from '../vocabulary/flags.js';
 import type { Forces } from '../vocabulary/quantities.js';
 import { Air, areLevel, canZeroOn, SMALL_STEP_OF_PARTS_N } from './air.js';
 import { CutTrace } from './cut-trace.js';
+import { Rise } from './rise.js';
 import { Settling } from './settling.js';
-import { Steadiness } from './steadiness.js';
 import type { RawWindow, SignalEvent, SignalSettings, TrustedZero, Window } from './types.js';
 
 const ZEROING_SECONDS = 0.2;
@@ -17,25 +17,8 @@ export const DOUBTFUL_ZERO_N = 30;
 const ZERO_KEEPS_SECONDS = 30;
 /** Air that has both moved and grown noisier looks like a cut, but it must not stay in doubt for ever. */
 const RETURNS_TO_BELIEVE = 5;
-/** A rise that never settles is a knock, unless it lasts this long. */
-const UNSTEADY_CUT_SECONDS = 1.5;
-const SHORT_PASS_SECONDS = 0.3;
 /** How long the air after a joined cut may take to become level. */
 const LONGEST_TAIL_SECONDS = 3;
-
-interface Rise {
-  start: number;
-  trace: CutTrace;
-  steadiness: Steadiness;
-  /** Whether it has lasted long enough to be announced as a cut. */
-  announced: boolean;
-  peak: number;
-  /** For how long it has been at a level that air cannot have. */
-  pushedSeconds: number;
-  low: RawWindow[];
-  lively: boolean;
-  flags: Set<Flag>;
-}
 
 /**
  * Learns the zero in air, freezes it in a cut, and finds where cuts start and end:
@@ -145,7 +128,7 @@ export class CutDetector {
     const last = this.recent.at(-1);
     if (air && last) {
       if (rise?.announced) {
-        if (!rise.low.length) rise.flags.add('incomplete');
+        if (!rise.lowWindows) rise.flags.add('incomplete');
         this.endCut(rise, air.zero, last.end);
       }
       this.beforeBreak = this.doubt ? null : { air, end: last.end, cutting: rise ? last.mean : null };
@@ -186,21 +169,7 @@ export class CutDetector {
   }
 
   private beginRise(start: number): Rise {
-    const trace = new CutTrace();
-    const lead = this.recent.at(-2);
-    if (lead) trace.add({ ...lead, cutFlags: [] }, false);
-    const steadiness = new Steadiness(this.settings.windowMs);
-    return (this.rise = {
-      start,
-      trace,
-      steadiness,
-      announced: false,
-      peak: 0,
-      pushedSeconds: 0,
-      low: [],
-      lively: false,
-      flags: new Set(),
-    });
+    return (this.rise = new Rise(start, this.recent.at(-2), this.settings));
   }
 
   /** A turret that turns back just before a pass begins a rise of its own. The pass starts from where that has left the zero. */
@@ -213,20 +182,9 @@ export class CutDetector {
   }
 
   private follow(rise: Rise, air: Air, raw: RawWindow, closing: number): Window {
-    const level = distance(raw.mean, air.zero);
-    rise.peak = Math.max(rise.peak, level);
-    // The zero can move by several percent of the force during a cut, so the way back is measured against the force.
-    const height = rise.steadiness.highest || rise.peak;
-    const lowestExit = Math.max(0.6 * air.threshold, Math.min(0.3 * height, 25), Math.min(0.2 * height, 45));
-    // A light stretch after a heavy one is livelier than a zero that has moved.
-    const exitLevel = air.isLively(raw) ? lowestExit : Math.max(lowestExit, 0.06 * height);
-    const steady = level > exitLevel && rise.steadiness.judge(level, closing);
-    rise.trace.add(raw, steady);
+    const { level, exitLevel, steady } = rise.add(raw, air, closing);
     (this.doubt ?? this.opening)?.add(raw, false);
-    if (raw.saturated) rise.flags.add('saturated');
-
-    if (level > exitLevel) rise.low = [];
-    else if (rise.low.push(raw) >= this.windowsIn(EXIT_SECONDS, 1)) {
+    if (rise.lowWindows >= this.windowsIn(EXIT_SECONDS, 1)) {
       this.rise = null;
       if (rise.announced) {
         // Coming back to a level shows that it is air, unless it looks like a lighter stretch of a cut.
@@ -239,10 +197,7 @@ export class CutDetector {
       return this.describe(raw, 'air');
     }
 
-    // An amplifier may come back from a break with another offset. The cut is then over when its liveliness is.
-    rise.lively ||= steady && air.isLively(raw);
-    if (rise.flags.has('started-mid-cut') && rise.lively && rise.steadiness.run >= 5 && air.isAsQuietAs(this.recent))
-      return this.mendZero(rise, air, raw);
+    if (rise.isLeftOverOffset(this.recent, air)) return this.mendZero(rise, air, raw);
 
     // Anything that may turn out to be air must be seen for a few windows before it is called a cut.
     const mayBeAir = air.mayBeOwnShift(raw.mean);
@@ -261,12 +216,7 @@ export class CutDetector {
         return this.describe(raw, 'transient');
     } else if (mayBeAir) return this.describe(raw, 'transient');
 
-    const age = raw.end - rise.start + 1e-9;
-    if (!rise.low.length) rise.pushedSeconds += raw.end - raw.start;
-    // A chamfer or a groove is over before its force has settled.
-    const shortPass = this.settings.wholeParts && rise.pushedSeconds + 1e-9 >= SHORT_PASS_SECONDS;
-    if (!rise.announced && age >= this.settings.minCutSeconds && (steady || shortPass || age >= UNSTEADY_CUT_SECONDS)) {
-      rise.announced = true;
+    if (rise.push(raw, steady)) {
       this.settling = null;
       this.emit({ type: 'cut-start', at: rise.start });
     }

@@ -40,7 +40,7 @@ export const sensorFaulty: Rule = {
           // A stuck channel shows a cut where there is none.
           const axes = faults.some(({ kind }) => kind !== 'dead')
             ? []
-            : silentAxes(step.estimate.forces, step.taught?.usual).filter(
+            : silentAxes(step.estimate.forces, step.taught?.usual ?? undefined).filter(
                 (axis) => !faults.some((fault) => fault.axis === axis),
               );
           silent = { axes, seconds: axes.length ? silent.seconds + end - start : 0 };
