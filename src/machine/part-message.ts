@@ -9,7 +9,7 @@ import { meaningOfAlarm, type AlarmKind } from '../vocabulary/alarm-kinds.js';
 import type { PartMessage } from '../vocabulary/messages.js';
 import type { Surface } from '../vocabulary/parts.js';
 import { insertOf } from '../wear/edge-history.js';
-import { allowForWear } from '../wear/wear-allowance.js';
+import { allowForWear, heedLastReading, wasMeasuredAt } from '../wear/wear-allowance.js';
 import { fewestPartsLeft, type WearView, type WithWear } from '../wear/wear-view.js';
 import { assessmentOf, processChanged } from './assessment.js';
 import type { WithTrace } from './trace-part.js';
@@ -36,15 +36,14 @@ function surfaceOf(
   const expected = expectedOf(operation, baseline, percent, percent === 100 ? undefined : forces);
   // An estimate that left its interval speaks against its own cut only; a tool's fault, against the whole part.
   const own = cutCauses.find(([id]) => id === cut)?.[1] ?? [];
+  const readings = wear?.saved.readings ?? [];
+  const comparison = { expected, wear: null, teaching: part.passesDue === null };
+  const known = wasMeasuredAt({ ...assessmentOf(estimate, comparison, false), operation: operation.id }, readings);
   const changed = processChanged(
-    alarms.filter((kind) => kind !== 'ra-out-of-interval' || own.includes(kind)),
+    alarms.filter((kind) => kind !== 'ra-out-of-interval' || (own.includes(kind) && !known)),
     estimate,
   );
-  const { fx, fy, fz, ratio, conditions, ra, rz, chanceOverLimit, flags } = assessmentOf(
-    estimate,
-    { expected, wear: null, teaching: part.passesDue === null },
-    changed,
-  );
+  const { fx, fy, fz, ratio, conditions, ra, rz, chanceOverLimit, flags } = assessmentOf(estimate, comparison, changed);
   const surface = {
     operation: operation.id,
     cut,
@@ -62,7 +61,7 @@ function surfaceOf(
     limit: operation.limits.ra ?? null,
     ...edgeOfCut(cut, part, wear),
   };
-  return allowForWear(surface, operation, wear?.saved.readings ?? []);
+  return heedLastReading(allowForWear(surface, operation, readings), readings);
 }
 
 export function partMessage(machine: string, part: EndedPart, step: Step): PartMessage {

@@ -62,6 +62,7 @@ const FLAGS = {
   teaching: ['Still learning what is normal for this operation'],
   'process-changed': ['The process has changed: do not trust this estimate', 'doubtful-ra', 'needs-measuring'],
   'wear-unmeasured': ['The edge is more worn than on any part that was measured', 'needs-measuring'],
+  'reading-unexplained': ['The last reading of this surface was above its interval: take another', 'needs-measuring'],
   'feed-controlled': ['The feed is under automatic control'],
   extrapolated: ["Outside the model's calibrated range", 'doubtful-ra', 'needs-measuring'],
   'out-of-model': ['The model gives no answer for these conditions'],

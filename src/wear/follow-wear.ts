@@ -19,7 +19,7 @@ const NOTHING_YET: SavedWear = { parts: 0, edges: [], readings: [] };
 function describe({ edge, partsLeft }: Edges[number]): string {
   const { value = 0, lower = 0, upper = null } = partsLeft ?? {};
   const range = upper === null ? `at least ${lower}` : `${lower} to ${upper}`;
-  return `The insert${edge === toolEdge(null) ? '' : ` of ${edge}`} will be worn in about ${value} ${value === 1 ? 'part' : 'parts'} (${range}). Change it between two parts, and press "New insert".`;
+  return `The insert${edge === toolEdge(null) ? '' : ` of ${edge}`} will be worn soon. When this was raised, it had about ${value} ${value === 1 ? 'part' : 'parts'} left (${range}); the latest part has the present figure. Change it between two parts, and press "New insert".`;
 }
 
 /** A notice stands while its program runs and its edge calls for one. */

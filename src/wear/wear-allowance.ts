@@ -16,6 +16,8 @@ export interface WearReading {
   ra: number;
   wear: number;
   insert: number;
+  /** How many times its estimate it was, if it was above the interval. */
+  overBy?: number;
 }
 
 /** For each surface. */
@@ -29,6 +31,8 @@ const READING_REACH = 0.1;
 const [SLOPE, BEND, INSERT, BIAS, NOISE] = [1.5, 0.25, 0.06, 0.1, 0.08];
 /** A reading this many times finer than the model says is more likely a typing slip, and vouches for nothing. */
 const SLIP = 3;
+/** Forces and feeds within this share of each other. */
+const SAME = 0.07;
 const DEGREES_OF_FREEDOM = 30;
 
 /** After a reading was added, corrected or deleted. */
@@ -38,9 +42,10 @@ export function withReading(known: readonly WearReading[], reading: ReadingMessa
   const others = known.filter((one) => one.id !== id);
   if (change === 'deleted') return others;
   const { operation, conditions, wear, insert = 0 } = surface;
+  const overBy = ra > (surface.ra.upper ?? Infinity) ? ra / surface.ra.value : undefined;
   const all = [
     ...others,
-    { id, part, operation, input: { ...conditions, ...forceFactors(surface) }, ra, wear, insert },
+    { id, part, operation, input: { ...conditions, ...forceFactors(surface) }, ra, wear, insert, overBy },
   ];
   const own = all.filter((one) => one.operation === operation);
   if (own.length <= MOST_READINGS) return all;
@@ -48,6 +53,29 @@ export function withReading(known: readonly WearReading[], reading: ReadingMessa
   const crowd = [...groupBy(own, (one) => Math.round(one.wear / READING_REACH)).values()];
   const [oldest] = crowd.reduce((a, b) => (b.length > a.length ? b : a));
   return all.filter((one) => one !== oldest);
+}
+
+/** Whether this surface has been measured at such forces and such a feed, so that they are no unknown change. */
+export function wasMeasuredAt(
+  { operation, ratio, conditions, ra }: Pick<Surface, 'operation' | 'ratio' | 'conditions' | 'ra'>,
+  readings: readonly WearReading[],
+): boolean {
+  const isNear = (a?: number | null, b?: number | null): boolean => !!a && !!b && Math.abs(Math.log(a / b)) < SAME;
+  return readings.some(
+    ({ input, ...reading }) =>
+      reading.operation === operation &&
+      isNear(input.ratio, ratio) &&
+      isNear(input.feed, conditions?.feed) &&
+      reading.ra > (ra?.value ?? Infinity) / SLIP,
+  );
+}
+
+/** A model takes one far reading for a typing slip. If it is none, these parts are bad: only another reading can tell. */
+export function heedLastReading(surface: Surface, readings: readonly WearReading[]): Surface {
+  const { ra, limit, flags } = surface;
+  const overBy = readings.findLast(({ operation }) => operation === surface.operation)?.overBy;
+  if (!overBy || !ra || !limit || overBy * (ra.upper ?? ra.value) <= limit) return surface;
+  return { ...surface, chanceOverLimit: null, flags: [...flags, 'reading-unexplained'] };
 }
 
 interface Place {

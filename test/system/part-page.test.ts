@@ -84,12 +84,13 @@ test.skipIf(!has('chromium'))(
 
     expect(await make(5)).toMatchObject({ verdict: 'good' });
     await page.goto(`${daemon.url}/#/machine/lathe-1`);
-    await shows('.now', /Part 5.*Good.*No trend of wear/);
+    await shows('.now', /Part 5.*Good.*No forecast of wear/);
     await page.locator('.reading').getByLabel('Surface').selectOption('collar');
     await page.getByLabel('Measured Ra').fill('6,5');
     await page.keyboard.press('Enter');
     await shows('.reading', /Saved Ra 6\.50 µm for collar.*over the limit/);
     await shows('.score', 'Of 1 part called good and then measured, 1 was over the limit');
+    await shows('.history tr', /Part 5.*Good.*collar was measured over its limit/);
     const [{ id }] = await daemon.get('/api/readings');
     await daemon.api('PATCH', `/api/readings/${id}`, { ra: 2, note: 'long '.repeat(200) });
     await shows('.score', '0 were over');

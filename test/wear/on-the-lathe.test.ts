@@ -1,6 +1,7 @@
 import { beforeAll, describe, expect, test } from 'vitest';
+import { PIN } from '../../simulators/part-program.js';
 import { capsFeed } from '../../src/control/feed-guards.js';
-import { shop } from '../support/parts.js';
+import { shop, surfacesOf } from '../support/parts.js';
 
 describe('an insert that wears out over whole parts', () => {
   const WORN_FROM = 6;
@@ -70,5 +71,34 @@ describe('an insert that wears out over whole parts', () => {
     expect(machine.saved.wear.readings).toHaveLength(1);
     machine.request({ type: 'teach' });
     expect(machine.saved.wear.readings).toEqual([]);
+  });
+});
+
+describe('a shop that measures when it is asked', () => {
+  const operations = surfacesOf(PIN, { model: 's45c-5', speed: 250, limits: { ra: 9 } }).slice(1);
+  function measure(lathe, times: number) {
+    const { id, surfaces } = lathe.of('part').at(-1);
+    const reading = { id, part: id, surface: surfaces[0], ra: times * surfaces[0].ra.value, inside: true };
+    lathe.rig.report({ type: 'reading', reading });
+  }
+  const next = (lathe) => lathe.make(lathe.lathe.truth.length).of('part').at(-1);
+  const started = (plans = {}) =>
+    shop({ sampleRate: 200, plans, machine: { parts: { teach: 3 }, alarms: { wearFactor: 3 }, operations } }).make(4);
+
+  test('distrusts forces that have left the expected interval only until they are measured', () => {
+    const lathe = started({ 5: { wear: 0.9 }, 6: { wear: 0.9 } });
+    const distrusted = ({ alarms, surfaces }) => [alarms, surfaces[0].flags.includes('process-changed')];
+    expect(distrusted(next(lathe))).toEqual([['ra-out-of-interval'], true]);
+    measure(lathe, 1);
+    expect(distrusted(next(lathe))).toEqual([['ra-out-of-interval'], false]);
+  });
+
+  test('gets no good part after a reading far over the estimate, until another speaks against it', () => {
+    const lathe = started();
+    expect(next(lathe).verdict).toBe('good');
+    measure(lathe, 2.5);
+    expect(next(lathe).surfaces[0].flags).toContain('reading-unexplained');
+    measure(lathe, 0.7);
+    expect(next(lathe).verdict).toBe('good');
   });
 });

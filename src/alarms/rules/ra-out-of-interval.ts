@@ -12,7 +12,8 @@ function describe(
   usual: Forces | null,
   misplacedPin: boolean,
 ): string {
-  const head = `Estimated Ra ${short(ra)} um is ${ra > upper ? 'above' : 'below'} its expected ${short(lower)} to ${short(upper)} um`;
+  const digits = [lower, upper].some((end) => short(end) === short(ra)) ? 5 : 3;
+  const head = `Estimated Ra ${short(ra, digits)} um is ${ra > upper ? 'above' : 'below'} its expected ${short(lower, digits)} to ${short(upper, digits)} um`;
   if (live.departure) return `${head}: ${live.departure}. Check the override knobs and the program.`;
   if (misplacedPin)
     return `${head}, although the forces are as taught. The interval is pinned and no longer fits the model: unpin it, or pin it anew.`;

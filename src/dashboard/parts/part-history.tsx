@@ -12,7 +12,7 @@ import { Table } from '../table.js';
 import { Problem, useLoaded, type Loaded } from '../use-loaded.js';
 import { VerdictLabel } from './part-summary.js';
 import { SurfaceCharts } from './surface-charts.js';
-import { counted, partName, reasonWords, VERDICT_LOOKS } from './words.js';
+import { counted, isOverLimit, partName, reasonWords, VERDICT_LOOKS } from './words.js';
 
 const FIRST_ROWS = 10;
 const MOST_ROWS = 640;
@@ -24,7 +24,7 @@ function recordWords(records: VerdictRecord[]): string {
     : 'No part that was called good has been measured yet. Measure one now and then, to see how the verdicts hold.';
 }
 
-function PartSearch({ machine }: { machine: Machine }): JSX.Element {
+function PartSearch({ machine, readings }: { machine: Machine; readings: ReadingMessage[] }): JSX.Element {
   const { unit } = usePage();
   const [number, setNumber] = useState('');
   const [verdict, setVerdict] = useState('');
@@ -65,7 +65,12 @@ function PartSearch({ machine }: { machine: Machine }): JSX.Element {
               <VerdictLabel verdict={part.verdict} />,
               part.program,
               fixed(part.wear, 2),
-              part.reasons.map((reason) => reasonWords(reason, unit)).join('. '),
+              [
+                ...readings
+                  .filter((reading) => reading.part === part.id && isOverLimit(reading))
+                  .map(({ operation }) => `✕ ${operation} was measured over its limit`),
+                ...part.reasons.map((reason) => reasonWords(reason, unit)),
+              ].join('. '),
             ],
           }))}
         />
@@ -104,7 +109,7 @@ export function PartHistory({ machine, parts }: { machine: Machine; parts: Loade
         </div>
       )}
       {charts}
-      <PartSearch machine={machine} />
+      <PartSearch machine={machine} readings={readings.value ?? []} />
     </section>
   );
 }

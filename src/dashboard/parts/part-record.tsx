@@ -9,7 +9,7 @@ import { Problem, useLoaded } from '../use-loaded.js';
 import { VerdictLabel } from './part-summary.js';
 import { SurfaceTable } from './surface-table.js';
 import { TraceChart } from './trace-chart.js';
-import { partName, partsLeftWords, reasonWords } from './words.js';
+import { isOverLimit, partName, partsLeftWords, reasonWords } from './words.js';
 
 const fullTime = (time: string): string =>
   new Date(time).toLocaleString([], { dateStyle: 'medium', timeStyle: 'long', hourCycle: 'h23' });
@@ -61,6 +61,9 @@ function Record({ machine, part }: { machine: Machine; part: PartMessage }): JSX
         </h2>
         <button onClick={() => print()}>Print</button>
       </div>
+      {readings.filter(isOverLimit).map(({ operation, ra }) => (
+        <p class="failed">{`✕ ${operation} was measured over its limit, at ${roughness(ra, unit)} ${unit.label}. That outranks the verdict.`}</p>
+      ))}
       <ul class="flags" aria-label="Reasons for the verdict">
         {part.reasons.map((reason) => (
           <li>{reasonWords(reason, unit)}</li>

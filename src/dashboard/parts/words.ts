@@ -1,4 +1,5 @@
 import type { AlarmKind } from '../../vocabulary/alarm-kinds.js';
+import type { ReadingMessage } from '../../vocabulary/messages.js';
 import type { PartsLeft, PartsStatus, Verdict } from '../../vocabulary/parts.js';
 import { ALARM_TITLES, inUnit, type Unit } from '../format.js';
 
@@ -36,10 +37,12 @@ export const ADVICE: Partial<Record<PartsStatus['state'], string>> = {
 };
 
 export function partsLeftWords(left: PartsLeft | null): string {
-  if (!left) return 'No trend of wear';
+  if (!left) return 'No forecast of wear';
   if (!left.value) return 'Worn: change the insert';
   const range = left.upper === null ? `at least ${left.lower}` : `${left.lower} to ${left.upper}`;
   return `About ${counted(left.value, 'part')} left (${range})`;
 }
 
 export const edgeName = (edge: string): string => (edge === 'tool' ? 'The insert' : `The insert of ${edge}`);
+
+export const isOverLimit = ({ ra, surface }: ReadingMessage): boolean => ra > (surface?.limit ?? Infinity);
