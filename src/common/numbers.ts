@@ -9,7 +9,7 @@ export function sum(values: Iterable<number>): number {
 export const mean = (values: readonly number[]): number => sum(values) / values.length;
 
 export function median(values: ArrayLike<number>): number {
-  const sorted = Float64Array.from(values).sort();
+  const sorted = new Float64Array(values).sort();
   const middle = sorted.length >> 1;
   return sorted.length % 2 ? sorted[middle] : (sorted[middle - 1] + sorted[middle]) / 2;
 }

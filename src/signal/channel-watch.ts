@@ -80,11 +80,11 @@ export class ChannelWatch {
     return (this.last === this.highest && this.last > 30) || (this.last === this.lowest && this.last < -30);
   }
 
-  add(samples: Float64Array, from: number, to: number): void {
+  add(samples: Float64Array, from: number, to: number, stride: number): void {
     const { window } = this;
     let { last, lastStep, smallestStep, lowest, highest, rest } = this;
     let jitters = 0;
-    for (let i = from; i < to; i++) {
+    for (let i = from; i < to; i += stride) {
       const value = samples[i];
       const step = value - last;
       const size = Math.abs(value);
@@ -108,7 +108,7 @@ export class ChannelWatch {
       lastStep = step;
     }
     window.jitters += jitters;
-    window.samples += to - from;
+    window.samples += Math.ceil((to - from) / stride);
     this.last = last;
     this.lastStep = lastStep;
     this.smallestStep = smallestStep;

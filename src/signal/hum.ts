@@ -43,6 +43,7 @@ export class HumCanceller {
   private readonly waves: Float64Array[];
   private filled = 0;
   private frames = 0;
+  private wasInAir = true;
   private lines: HumLine[] = [];
   private readonly candidates = new Map<number, { phasors: Phasors; frames: number }>();
   private copy: { of: SampleBlock; block: SampleBlock } | null = null;
@@ -64,6 +65,7 @@ export class HumCanceller {
   begin(first: number): void {
     this.frameEnd = first + this.length;
     this.filled = this.frames = 0;
+    this.wasInAir = true;
     this.lines = [];
     this.candidates.clear();
   }
@@ -72,7 +74,7 @@ export class HumCanceller {
   clean(block: SampleBlock, from: number, to: number): SampleBlock {
     const { frame, waves } = this;
     const humming = this.lines.length > 0;
-    if (!humming && !this.searching) return block;
+    if (!humming && !(this.searching && this.wasInAir)) return block;
     if (humming && this.copy?.of !== block)
       this.copy = { of: block, block: { ...block, fx: block.fx.slice(), fy: block.fy.slice(), fz: block.fz.slice() } };
     const cleaned = humming && this.copy ? this.copy.block : block;
@@ -104,7 +106,8 @@ export class HumCanceller {
       line.addTo(this.waves);
     }
     // A search that is due waits for air.
-    if (inAir || !this.searching) this.frames++;
+    if ((inAir && this.wasInAir) || !this.searching) this.frames++;
+    this.wasInAir = inAir;
     this.filled = 0;
     this.frameEnd += length;
   }

@@ -15,6 +15,8 @@ export interface SensorVerdict {
 
 /** A coarse sensor, or one with a dead band, is as still as a dead one until the first cut. */
 const FLAT_SECONDS = 600;
+/** So many samples a second tell whether a channel measures; those in between are passed over. */
+const ENOUGH_RATE = 1000;
 const HEALTHY: SensorVerdict = { faults: [], railed: false, blind: false };
 
 export const faultFlags = (faults: readonly Pick<ChannelFault, 'axis'>[]): Flag[] =>
@@ -24,23 +26,31 @@ export const faultFlags = (faults: readonly Pick<ChannelFault, 'axis'>[]): Flag[
 export class SensorCheck {
   private readonly channels: ChannelWatch[];
   private samples = 0;
+  private readonly stride: number;
 
   constructor(
     private readonly sampleRate: number,
     absent: readonly Axis[] = [],
   ) {
-    this.channels = AXES.filter((axis) => !absent.includes(axis)).map((axis) => new ChannelWatch(axis, sampleRate));
+    this.stride = Math.max(1, Math.floor(sampleRate / ENOUGH_RATE));
+    this.channels = AXES.filter((axis) => !absent.includes(axis)).map(
+      (axis) => new ChannelWatch(axis, sampleRate / this.stride),
+    );
   }
 
   add(block: SampleBlock, from: number, to: number): void {
+    const { stride } = this;
+    const first = from + ((stride - (this.samples % stride)) % stride);
     this.samples += to - from;
-    for (const channel of this.channels) channel.add(block[channel.axis], from, to);
+    if (first < to) for (const channel of this.channels) channel.add(block[channel.axis], first, to, stride);
   }
 
   /** Closes a window. `saturated` is the source's own word that a channel is at the end of its range. */
   judge(situation: Situation, saturated: boolean): SensorVerdict {
     const { channels } = this;
-    const own = channels.map((channel) => channel.judge(situation));
+    const own = channels.map((channel) =>
+      channel.judge({ loaded: situation.loaded, cuttingFor: situation.cuttingFor / this.stride }),
+    );
     if (!own.some(Boolean)) return HEALTHY;
     if (own.every((fault) => fault?.kind === 'dead') && this.samples < FLAT_SECONDS * this.sampleRate)
       return { ...HEALTHY, flat: true };

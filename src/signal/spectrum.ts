@@ -35,25 +35,32 @@ export class SpectrumAnalyser {
   add({ fx, fz }: SampleBlock, from: number, to: number): void {
     const { main, passive, size, merged, open } = this;
     let { next } = this;
+    let { count, main: mainSum, passive: passiveSum } = open;
     for (let i = from; i < to; i++) {
-      open.main += fz[i];
-      open.passive += fx[i];
-      if (++open.count < merged) continue;
-      main[next] = open.main / merged;
-      passive[next] = open.passive / merged;
-      open.count = open.main = open.passive = 0;
+      mainSum += fz[i];
+      passiveSum += fx[i];
+      if (++count < merged) continue;
+      main[next] = mainSum;
+      passive[next] = passiveSum;
+      count = mainSum = passiveSum = 0;
       next = (next + 1) & (size - 1);
     }
+    open.count = count;
+    open.main = mainSum;
+    open.passive = passiveSum;
     this.next = next;
   }
 
   analyse(): Spectrum {
     const { main, passive, real, imaginary, cosines, reversed, size, next } = this;
-    let [mainMean, passiveMean] = [0, 0];
+    let mainMean = 0;
+    let passiveMean = 0;
     for (let i = 0; i < size; i++) {
-      mainMean += main[i] / size;
-      passiveMean += passive[i] / size;
+      mainMean += main[i];
+      passiveMean += passive[i];
     }
+    mainMean /= size;
+    passiveMean /= size;
     // Two real signals share one complex transform; a Hann taper keeps hum out of its neighbours.
     for (let i = 0; i < size; i++) {
       const from = (next + i) & (size - 1);
@@ -63,8 +70,9 @@ export class SpectrumAnalyser {
     this.transform();
     const amplitudes = new Float64Array(size / 2);
     for (let k = 1; k < size / 2; k++) {
-      const power = real[k] ** 2 + imaginary[k] ** 2 + real[size - k] ** 2 + imaginary[size - k] ** 2;
-      amplitudes[k] = Math.sqrt(2 * power) / size;
+      const m = size - k;
+      const power = real[k] * real[k] + imaginary[k] * imaginary[k] + real[m] * real[m] + imaginary[m] * imaginary[m];
+      amplitudes[k] = Math.sqrt(2 * power) / this.span;
     }
     const samples = main.slice();
     return { binHz: this.sampleRate / this.span, amplitudes, interrupted: () => isInterrupted(samples) };
@@ -74,12 +82,14 @@ export class SpectrumAnalyser {
   private transform(): void {
     const { real, imaginary, cosines, sines, size } = this;
     for (let half = 1; half < size; half *= 2) {
-      const stride = size / (2 * half);
-      for (let group = 0; group < size; group += 2 * half) {
-        for (let a = group, turn = 0; a < group + half; a++, turn += stride) {
+      const stride = (size / (2 * half)) | 0;
+      for (let first = 0; first < half; first++) {
+        const cosine = cosines[first * stride];
+        const sine = sines[first * stride];
+        for (let a = first; a < size; a += 2 * half) {
           const b = a + half;
-          const re = real[b] * cosines[turn] + imaginary[b] * sines[turn];
-          const im = imaginary[b] * cosines[turn] - real[b] * sines[turn];
+          const re = real[b] * cosine + imaginary[b] * sine;
+          const im = imaginary[b] * cosine - real[b] * sine;
           real[b] = real[a] - re;
           imaginary[b] = imaginary[a] - im;
           real[a] += re;

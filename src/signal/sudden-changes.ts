@@ -15,6 +15,7 @@ const IN_SCATTERS = 6;
 /** Shares of the main force. */
 const WILD_RISE = 1.4;
 const MAIN_FALL = 0.25;
+const SHARE_STEP = 0.12;
 /** Weaker changes are reported too, so that a part's signature can learn where they are usual. */
 export const NOTABLE = 0.5;
 
@@ -86,7 +87,7 @@ export class SuddenChangeFinder {
         () => `the feed force grew to ${times(turn.times)} times its level, and the main force did not`,
       );
     // One tick alone may be one wild sample, so a step must show in the last two.
-    if (armed && recent.length === 4) this.inspect([recent[3], tick], recent[1], settled);
+    if (armed && recent.length === 4 && !this.isPlain(tick)) this.inspect([recent[3], tick], recent[1], settled);
     if (tick.fz > 1.3 * level.fz) this.loadedUntil = tick.end + LEVEL_SECONDS;
 
     // The usual values stay two ticks behind, so that a step is not measured against itself.
@@ -98,9 +99,8 @@ export class SuddenChangeFinder {
   private learn(tick: Tick, seconds: number): void {
     const { level, main } = this;
     this.watchedSeconds += seconds;
-    const [quick, slow] = [LEVEL_SECONDS, SCATTER_SECONDS].map((over) =>
-      Math.min(1, seconds / Math.min(over, this.watchedSeconds)),
-    );
+    const quick = Math.min(1, seconds / Math.min(LEVEL_SECONDS, this.watchedSeconds));
+    const slow = Math.min(1, seconds / Math.min(SCATTER_SECONDS, this.watchedSeconds));
     level.fx += quick * (tick.fx - level.fx);
     level.fy += quick * (tick.fy - level.fy);
     // The entry ramp is no scatter.
@@ -116,6 +116,16 @@ export class SuddenChangeFinder {
     this.passiveShare.add(shareOf(tick.fx, tick), quick, slow);
   }
 
+  /** Nearly all ticks are too near the usual for any step to be notable. */
+  private isPlain(tick: Tick): boolean {
+    const { level, feedShare, passiveShare } = this;
+    return (
+      Math.abs(tick.fz - level.fz) < NOTABLE * MAIN_FALL * level.fz &&
+      shareOf(tick.fy, tick) - feedShare.mean < NOTABLE * SHARE_STEP &&
+      shareOf(tick.fx, tick) - passiveShare.mean < NOTABLE * SHARE_STEP
+    );
+  }
+
   private inspect(pair: [Tick, Tick], before: Tick, settled: boolean): void {
     const { level, main } = this;
     const [first, tick] = pair;
@@ -124,7 +134,7 @@ export class SuddenChangeFinder {
     const turn = (axis: 'fx' | 'fy', { mean, noise }: Usual): number => {
       const share = Math.min(shareOf(first[axis], first), shareOf(tick[axis], tick));
       const usual = Math.max(mean, shareOf(before[axis], before));
-      return Math.min(turnStrength(share, mean), (share - usual) / Math.max(0.12, noise));
+      return Math.min(turnStrength(share, mean), (share - usual) / Math.max(SHARE_STEP, noise));
     };
     const mainStays = near(level.fz) || (!settled && near(before.fz));
     const [feed, passive] = mainStays ? [turn('fy', this.feedShare), turn('fx', this.passiveShare)] : [0, 0];

@@ -63,7 +63,8 @@ export function strongestPeak(spectrum: Spectrum, force: number, rpm: number | u
   if (!best) return null;
   const { hz, amplitude } = best;
   const reach = Math.max(2 * binHz, SIDE_LINES * hz);
-  let [own, rest] = [0, 0];
+  let own = 0;
+  let rest = 0;
   for (let k = 1; k < amplitudes.length; k++) {
     if (Math.abs(k * binHz - hz) <= reach) own += amplitudes[k] ** 2;
     else rest += amplitudes[k] ** 2;
