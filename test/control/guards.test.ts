@@ -157,12 +157,13 @@ describe('an overload', () => {
 
   test('is not ended by a feed hold, though that is reported late', () => {
     const rig = steering({ ...limited, ...CNC }, overloading);
+    const air = new Lathe({ ...CK45, airSeconds: 1e9 });
     rig.until(8);
-    rig.play(1, () => [3, -5, 4]);
+    rig.play(1, () => air.next());
     rig.report(says({ execution: 'FEED_HOLD' }));
-    rig.play(3, () => [3, -5, 4]);
+    rig.play(3, () => air.next());
     rig.report(says({}));
-    rig.play(0.5, () => [3, -5, 4]);
+    rig.play(0.5, () => air.next());
     expect(rig.state.override).toBe(50);
     expect(only(rig.until(12))).toEqual([50]);
     expect(rig.until(20).at(-1)).toBeGreaterThan(120);
