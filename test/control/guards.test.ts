@@ -296,3 +296,10 @@ test('no more than 100% while the control reports no cutting feed', () => {
   rig.report(says({}));
   expect(rig.until(11).at(-1)).toBeGreaterThan(120);
 });
+
+test('the feed stays at 100% until the force has lasted for holdSeconds', () => {
+  const rig = closeLoop(new Lathe(CK45), forceOperation({ force: 700, holdSeconds: 2.5 }));
+  const entry = new Lathe(CK45).settings.airSeconds;
+  expect(only(rig.until(entry + 2.5))).toEqual([100]);
+  expect(rig.until(entry + 4).at(-1)).toBeGreaterThan(110);
+});
