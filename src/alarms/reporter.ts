@@ -19,7 +19,7 @@ export const levelOf = (value: number, limit: number, deadband: number): Level =
   value > limit ? 'bad' : value > limit - deadband ? 'near' : 'good';
 
 /** How one rule reports. `subject` is what the alarm is about, where one kind can be about several things. */
-export class Reporter {
+export class AlarmReporter {
   /** Both are in seconds, and one of them is 0. */
   private readonly runs = new Map<string | null, { bad: number; good: number }>();
 

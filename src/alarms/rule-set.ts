@@ -2,7 +2,7 @@ import { edgeOf, edgesChanged } from '../roughness/count-edges.js';
 import type { MachineSettings } from '../stream/settings.js';
 import type { AlarmKind } from '../vocabulary/alarm-kinds.js';
 import type { Forces } from '../vocabulary/quantities.js';
-import { Reporter, type Finding } from './reporter.js';
+import { AlarmReporter, type Finding } from './reporter.js';
 import type { Evidence, Rule } from './rule.js';
 
 type Handler = (event: Evidence['event'], step: Evidence) => void;
@@ -13,7 +13,7 @@ export class RuleSet {
   /** The kinds whose cause has been present in this cut, from the foot of its entry ramp. */
   causes = new Set<AlarmKind>();
   private readonly handlers = new Map<string, Handler[]>();
-  private readonly reporters: [Rule, Reporter][];
+  private readonly reporters: [Rule, AlarmReporter][];
   private found: Finding[] = [];
   private now: Evidence | null = null;
   private before: Evidence | null = null;
@@ -25,7 +25,7 @@ export class RuleSet {
   ) {
     this.reporters = rules.map((rule) => {
       const report = (finding: Finding): void => this.take(rule, finding);
-      const reporter = new Reporter(rule.kind, report, machine.alarms);
+      const reporter = new AlarmReporter(rule.kind, report, machine.alarms);
       for (const [type, handler] of Object.entries(rule.watch(reporter, machine)))
         this.handlers.set(type, [...(this.handlers.get(type) ?? []), handler as Handler]);
       return [rule, reporter];

@@ -4,7 +4,7 @@ import type { Peak } from '../signal/vibration.js';
 import type { MachineSettings } from '../stream/settings.js';
 import type { AlarmKind } from '../vocabulary/alarm-kinds.js';
 import type { Band, Forces } from '../vocabulary/quantities.js';
-import type { Reporter } from './reporter.js';
+import type { AlarmReporter } from './reporter.js';
 
 /** What was taught for the place that a steady window is at. Null is unknown, and judges nothing. */
 export interface Taught {
@@ -40,5 +40,5 @@ export interface Rule {
   /** Whether an alarm from before a restart can still be cleared by this rule; `usual` is the operation's baseline. */
   stillJudges?(operation: Operation, usual: Forces | null, machine: MachineSettings): boolean;
   /** Makes the rule's state for one machine. */
-  watch(alarm: Reporter, machine: MachineSettings): Handlers;
+  watch(alarm: AlarmReporter, machine: MachineSettings): Handlers;
 }

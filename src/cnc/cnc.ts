@@ -1,5 +1,5 @@
 import { defer, distinctUntilChanged, map, type Observable } from 'rxjs';
-import { converse } from '../sources/link/byte-link.js';
+import { readByteStream } from '../sources/link/byte-link.js';
 import { fromLoop, reconnecting } from '../sources/link/reconnect.js';
 import type { BusOf } from '../sources/modbus/bus.js';
 import type { CncReport } from '../vocabulary/cnc-report.js';
@@ -17,7 +17,7 @@ export function connectControl(config: CncConfig, busOf: BusOf): Observable<Item
     case 'shdr':
       return defer(() => {
         const table = new ItemTable(config.items);
-        return converse(
+        return readByteStream(
           config,
           { silenceMs: SHDR_SILENCE_MS, startMs: 0 },
           (line) => new ShdrProtocol(config, table, line),

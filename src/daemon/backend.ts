@@ -6,12 +6,12 @@ import type { HelloMessage } from '../vocabulary/messages.js';
 import { machineBackend } from './machine-backend.js';
 import type { DaemonParts } from './wiring.js';
 
-export function helloOf({ fleet, daemonAlarms, announcer }: DaemonParts, only?: string | null): HelloMessage {
+export function helloOf({ fleet, daemonAlarms, publisher }: DaemonParts, only?: string | null): HelloMessage {
   return {
     type: 'hello',
     version: 1,
     release: RELEASE,
-    seq: announcer.announcedUpTo,
+    seq: publisher.announcedUpTo,
     machines: fleet.states(only),
     alarms: [...daemonAlarms.board.open, ...fleet.alarms(only)],
   };
@@ -32,22 +32,22 @@ function healthOf({ fleet, delivery, writes, daemonAlarms }: DaemonParts): Healt
 
 /** The daemon as the server sees it. */
 export function backendOf(parts: DaemonParts): Backend {
-  const { store, writes, announcer, fleet, desk, daemonAlarms } = parts;
+  const { store, writes, publisher, fleet, readings, daemonAlarms } = parts;
   const messages: Backend['messages'] = async (query) => {
     // An urgent alarm can be out before it is stored.
     await writes.commit();
     return store.call('messages', query);
   };
-  const stored = <T>(result: T): Promise<T> => announcer.whenStored(result);
+  const stored = <T>(result: T): Promise<T> => publisher.whenStored(result);
 
   return {
-    greet: (use) => announcer.whenSettled(() => use(helloOf(parts))),
+    greet: (use) => publisher.whenSettled(() => use(helloOf(parts))),
     health: () => healthOf(parts),
     messages,
     undelivered: parts.delivery.undelivered,
-    resumePoint: (seq) => announcer.resumePoint(seq),
-    ...machineBackend(fleet, desk, daemonAlarms.board, stored),
-    cutsCsv: (filter) => cutsCsv(messages, desk.all(), filter),
-    partsCsv: (filter) => partsCsv(messages, desk.all(), filter),
+    resumePoint: (seq) => publisher.resumePoint(seq),
+    ...machineBackend(fleet, readings, daemonAlarms.board, stored),
+    cutsCsv: (filter) => cutsCsv(messages, readings.all(), filter),
+    partsCsv: (filter) => partsCsv(messages, readings.all(), filter),
   };
 }

@@ -12,7 +12,7 @@ import { backendOf, helloOf } from './backend.js';
 import { messageLogger } from './message-log.js';
 import type { Plan } from './plan.js';
 import { clearRemovedMachines, joinAlarms, type AlarmEdits } from './stored-alarms.js';
-import { wireMessagePath, wirePlant, type DaemonParts } from './wiring.js';
+import { wireMessagePath, wireRestoredParts, type DaemonParts } from './wiring.js';
 
 const LAST_WRITE_MS = 8000;
 
@@ -36,19 +36,22 @@ class Daemon {
     private readonly log: Log,
   ) {
     const path = wireMessagePath(store, loaded, log);
-    this.parts = { ...path, ...wirePlant(path, new Map(loaded.states), loaded.readings, plan.config.dataDir, log) };
+    this.parts = {
+      ...path,
+      ...wireRestoredParts(path, new Map(loaded.states), loaded.readings, plan.config.dataDir, log),
+    };
     this.backend = backendOf(this.parts);
     this.server = new Server(plan.config.server, this.backend, log);
   }
 
   start(loaded: Loaded, listener?: (message: Message) => void): Promise<void> {
     const { parts, server, log } = this;
-    const { announcer, writes, delivery } = parts;
+    const { publisher, writes, delivery } = parts;
     for (const hear of [(message: Message) => server.announce(message), messageLogger(log), listener])
-      announcer.announced$.subscribe(hear);
+      publisher.announced$.subscribe(hear);
     writes.saveStatesOf(() => parts.fleet.takeChangedStates());
     return this.inTurn(async () => {
-      const runners = await parts.fleet.prepare(this.plan.machines, parts.desk.learners);
+      const runners = await parts.fleet.prepare(this.plan.machines, parts.readings.learners);
       this.url = await server.start();
       delivery.resume(loaded);
       this.useOutputs();
@@ -66,14 +69,14 @@ class Daemon {
       if (moved || dataDir !== this.plan.config.dataDir)
         throw new InputError('dataDir, server.host, server.port and switching TLS on or off need a restart');
       this.server.reconfigure(next);
-      const { store, fleet, desk, announcer } = this.parts;
+      const { store, fleet, readings, publisher } = this.parts;
       void store.call('configure', plan.config.store).catch(() => {});
       const before = machineIdsOf(this.plan);
       this.plan = plan;
-      const runners = await fleet.prepare(plan.machines, desk.learners);
+      const runners = await fleet.prepare(plan.machines, readings.learners);
       // The outputs that were told of a removed machine's alarms hear of their end, even if they are removed with it.
       this.clearRemovedMachines();
-      await announcer.whenSettled(() => this.useOutputs());
+      await publisher.whenSettled(() => this.useOutputs());
       for (const runner of runners) runner.start();
       if (before.join() !== machineIdsOf(plan).join()) await this.server.websocket.greetAgain();
     });
@@ -83,9 +86,9 @@ class Daemon {
   stop(): Promise<void> {
     this.stopped = true;
     return this.inTurn(async () => {
-      const { store, fleet, announcer, delivery, writes } = this.parts;
+      const { store, fleet, publisher, delivery, writes } = this.parts;
       await fleet.stop();
-      await announcer.whenSettled(() => {});
+      await publisher.whenSettled(() => {});
       await Promise.all([this.server.stop(), delivery.stop()]);
       // The answer to a write can clear an alarm, which is one more thing to write.
       const closing = writes
@@ -125,14 +128,14 @@ class Daemon {
   }
 
   private apply({ rows, announcements }: AlarmEdits): void {
-    const { states, writes, announcer } = this.parts;
+    const { states, writes, publisher } = this.parts;
     for (const [key, json] of rows) states.set(key, json);
     writes.batch.states.push(...rows);
-    for (const alarm of announcements) announcer.publish(alarm);
+    for (const alarm of announcements) publisher.publish(alarm);
   }
 
   private onStoreHealth(health: StoreHealth): void {
-    const { daemonAlarms, delivery, writes, fleet, desk } = this.parts;
+    const { daemonAlarms, delivery, writes, fleet, readings } = this.parts;
     if (!this.stopped) daemonAlarms.onOutputs(delivery.health);
     if (writes.outdated && !this.loading && !this.stopped) {
       this.loading = true;
@@ -149,7 +152,7 @@ class Daemon {
     if (!daemonAlarms.onStore(health, passing)) return;
     // What is still in memory goes into the database that replaces a damaged one.
     fleet.saveAllAgain();
-    writes.batch.messages.push(...desk.stored());
+    writes.batch.messages.push(...readings.stored());
     delivery.saveAgain();
   }
 
@@ -162,7 +165,7 @@ class Daemon {
     await parts.fleet.stop();
 
     const running = new Map(parts.states).set(DAEMON_KEY, daemonAlarms.state);
-    Object.assign(parts, wirePlant(parts, new Map(loaded.states), loaded.readings, plan.config.dataDir, log));
+    Object.assign(parts, wireRestoredParts(parts, new Map(loaded.states), loaded.readings, plan.config.dataDir, log));
     writes.useGeneration(loaded.health.generation);
     delivery.resume(loaded);
     this.apply(joinAlarms(parts.states, running, [...loaded.health.waiting.values()].some(Boolean)));
@@ -171,7 +174,7 @@ class Daemon {
     this.useOutputs();
     this.clearRemovedMachines();
 
-    for (const runner of await parts.fleet.prepare(plan.machines, parts.desk.learners)) runner.start();
+    for (const runner of await parts.fleet.prepare(plan.machines, parts.readings.learners)) runner.start();
     await this.server.websocket.greetAgain();
     log.info('the stored state was loaded, and the machines were restarted from it');
   }

@@ -4,12 +4,12 @@ import type { MachineBackend } from '../server/machine-backend.js';
 import type { Action } from '../stream/inputs.js';
 import type { AlarmMessage } from '../vocabulary/messages.js';
 import type { Fleet } from './fleet.js';
-import type { ReadingDesk } from './reading-desk.js';
+import type { ProfilometerReadings } from './profilometer-readings.js';
 
 /** `stored` resolves once what an action has changed is on disk and announced. */
 export function machineBackend(
   fleet: Fleet,
-  readings: ReadingDesk,
+  readings: ProfilometerReadings,
   daemonAlarms: AlarmBoard,
   stored: <T>(result: T) => Promise<T>,
 ): MachineBackend {

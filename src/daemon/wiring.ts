@@ -4,10 +4,10 @@ import type { Store } from '../store/store.js';
 import { DAEMON_KEY, type Loaded } from '../store/types.js';
 import { WriteBatcher } from '../store/write-batcher.js';
 import type { Message } from '../vocabulary/messages.js';
-import { Announcer } from './announcer.js';
+import { MessagePublisher } from './message-publisher.js';
 import { DaemonAlarms } from './daemon-alarms.js';
 import { Fleet } from './fleet.js';
-import { ReadingDesk } from './reading-desk.js';
+import { ProfilometerReadings } from './profilometer-readings.js';
 import { Sequence } from './sequence.js';
 
 /** The way of a message from its machine to the disk and the outputs. It lasts as long as the daemon. */
@@ -16,47 +16,47 @@ export interface MessagePath {
   sequence: Sequence;
   writes: WriteBatcher;
   delivery: DeliveryQueue;
-  announcer: Announcer;
+  publisher: MessagePublisher;
   daemonAlarms: DaemonAlarms;
 }
 
 /** What grows from the stored past, and is built anew when the store turns out to hold another. */
-export interface Plant {
+export interface RestoredParts {
   /** JSON by key. The fleet keeps it current for machines that are stopped. */
   states: Map<string, string>;
   fleet: Fleet;
-  desk: ReadingDesk;
+  readings: ProfilometerReadings;
 }
 
-export type DaemonParts = MessagePath & Plant;
+export type DaemonParts = MessagePath & RestoredParts;
 
 export function wireMessagePath(store: Store, loaded: Loaded, log: Log): MessagePath {
   const sequence = new Sequence(loaded.highestNumber);
   const writes = new WriteBatcher(store, loaded.health);
   const delivery = new DeliveryQueue({ writes, store, log, nextNumber: sequence.next });
-  const announcer = new Announcer(writes, delivery, sequence.next);
-  const daemonAlarms = new DaemonAlarms(new Map(loaded.states).get(DAEMON_KEY), (alarm) => announcer.publish(alarm));
+  const publisher = new MessagePublisher(writes, delivery, sequence.next);
+  const daemonAlarms = new DaemonAlarms(new Map(loaded.states).get(DAEMON_KEY), (alarm) => publisher.publish(alarm));
 
-  announcer.announced$.subscribe((message) => delivery.live(message));
+  publisher.announced$.subscribe((message) => delivery.live(message));
   delivery.news$.subscribe((news) => daemonAlarms.onDelivery(news));
   writes.saveStatesOf(() => daemonAlarms.takeChangedState());
-  return { store, sequence, writes, delivery, announcer, daemonAlarms };
+  return { store, sequence, writes, delivery, publisher, daemonAlarms };
 }
 
-export function wirePlant(
+export function wireRestoredParts(
   path: MessagePath,
-  states: Plant['states'],
-  readings: Loaded['readings'],
+  states: RestoredParts['states'],
+  storedReadings: Loaded['readings'],
   dataDir: string,
   log: Log,
-): Plant {
-  const { store, writes, announcer } = path;
-  const publish = (message: Message): void => announcer.publish(message);
+): RestoredParts {
+  const { store, writes, publisher } = path;
+  const publish = (message: Message): void => publisher.publish(message);
   const fleet = new Fleet(states, { dataDir, log, publish, save: () => void writes.commit() });
-  const settled = (): Promise<void> => announcer.whenStored(undefined);
+  const settled = (): Promise<void> => publisher.whenStored(undefined);
   return {
     states,
     fleet,
-    desk: new ReadingDesk(readings, { runners: fleet.runners, store, writes, publish, settled }),
+    readings: new ProfilometerReadings(storedReadings, { runners: fleet.runners, store, writes, publish, settled }),
   };
 }

@@ -14,14 +14,22 @@ import { Overview } from './overview.js';
 import { PageContext, type Page } from './page-context.js';
 import { PartRecord } from './parts/part-record.js';
 import { PartsPage } from './parts/parts-page.js';
-import { Plant, type Machine } from './plant.js';
+import { PlantState, type Machine } from './plant.js';
 import { SimulatedTag } from './summary.js';
 
 /** Often enough to look live, and seldom enough that the digits can be read. */
 const REDRAW_MS = 250;
 const systemDark = matchMedia('(prefers-color-scheme: dark)');
 
-function Content({ plant, machine, part }: { plant: Plant; machine: Machine | undefined; part: string }): JSX.Element {
+function Content({
+  plant,
+  machine,
+  part,
+}: {
+  plant: PlantState;
+  machine: Machine | undefined;
+  part: string;
+}): JSX.Element {
   if (!machine) return <Overview machines={[...plant.machines.values()]} alarms={plant.alarms} />;
   if (part) return <PartRecord key={part} machine={machine} id={part} />;
   const { parts } = machine.status;
@@ -33,8 +41,8 @@ function Content({ plant, machine, part }: { plant: Plant; machine: Machine | un
 }
 
 /** Where this fails, the charts fill as the minute goes by; a lost connection has its own banner. */
-const loadRecent = (plant: Plant, id: string): Promise<void> =>
-  get<Parameters<Plant['backfill']>[1]>(machinePath(id, 'recent'), {}).then(
+const loadRecent = (plant: PlantState, id: string): Promise<void> =>
+  get<Parameters<PlantState['backfill']>[1]>(machinePath(id, 'recent'), {}).then(
     (recent) => plant.backfill(id, recent),
     () => undefined,
   );
@@ -55,7 +63,7 @@ function App(): JSX.Element {
   const [failure, setFailure] = useState('');
   const [lost, setLost] = useState(false);
   const [asking, setAsking] = useState<{ need: Need; done: (granted: boolean) => void } | null>(null);
-  const [plant] = useState(() => new Plant());
+  const [plant] = useState(() => new PlantState());
 
   const obtain = async (need: Need): Promise<boolean> =>
     (await isGranted(need)) || new Promise<boolean>((done) => setAsking({ need, done })).finally(() => setAsking(null));

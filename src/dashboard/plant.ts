@@ -27,7 +27,7 @@ export interface Machine extends MachineState {
 }
 
 /** What the page knows of the daemon. Everything in it is bounded, so the page can stay open for days. */
-export class Plant {
+export class PlantState {
   connected = false;
   machines = new Map<string, Machine>();
   alarms: AlarmMessage[] = [];

@@ -18,7 +18,7 @@ const statusOf = ({ payload, properties }: IPublishPacket): Status => ({
  * A daemon's place on the broker: the topic under which it says `online`, and its last will says `offline`. That is
  * `usualTopic`, unless another daemon has it; then this one's tag is added.
  */
-export class Presence {
+export class MqttPresence {
   topic: string;
   private connection: Connection | null = null;
   private closed = false;

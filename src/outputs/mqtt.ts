@@ -3,7 +3,7 @@ import { publicUrl } from '../common/hosts.js';
 import type { MqttConfig } from '../config/schema.js';
 import type { HelloMessage, StoredMessage } from '../vocabulary/messages.js';
 import { connectToBroker, type Connection } from './mqtt-connection.js';
-import { Presence } from './mqtt-presence.js';
+import { MqttPresence } from './mqtt-presence.js';
 import { DeliveryError, type Output } from './output.js';
 
 const MOST_BUFFERED_BYTES = 256 * 1024;
@@ -28,7 +28,7 @@ export function mqttOutput(config: MqttConfig, daemon: MqttDaemon): Output {
     if (!warned.has(message)) daemon.warn(`${label}: ${message}`);
     warned.add(message);
   };
-  const presence = new Presence(
+  const presence = new MqttPresence(
     config,
     `${config.topic}/daemons/${level(config.name ?? hostname())}`,
     daemon.tag,

@@ -55,7 +55,7 @@ export function timetable({ passes }: Signature, last: LastPass, pace: number): 
 }
 
 /** How long the air after a pass may last, in seconds, before a cut is missing. */
-export function patience(
+export function longestWait(
   { passes }: Signature,
   last: LastPass,
   rate: number,

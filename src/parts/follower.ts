@@ -4,7 +4,7 @@ import type { LatheState } from '../stream/track-lathe.js';
 import {
   NOTHING_CUT,
   firstIsUnique,
-  patience,
+  longestWait,
   candidatesFor,
   longestGap,
   timetable,
@@ -26,7 +26,7 @@ const LONGEST_HOLD = 120;
 const TIMED_SECONDS = 1.5;
 
 /** Keeps the place in a part whose signature is known. */
-export class Follower implements Tracker {
+export class PartFollower implements Tracker {
   readonly ledger: PartLedger;
   private match: CutMatch | null = null;
   /** The cut in progress follows a loading. */
@@ -164,7 +164,7 @@ export class Follower implements Tracker {
     const running = run === 'running';
     this.waited += seconds * (running ? Math.min(1, paceOf(lathe)) : 1);
 
-    const overdue = this.waited > patience(signature, last, rate, lathe, this.settings.holdSeconds);
+    const overdue = this.waited > longestWait(signature, last, rate, lathe, this.settings.holdSeconds);
     // Some controls end a run by falling silent.
     const mayBeReset = restarted || run === 'stopped' || !!lathe.cnc?.lost;
     if (overdue && !finished && !blind && !mayBeReset) ledger.reportMissing();

@@ -1,12 +1,12 @@
 import type { PartsSettings } from '../config/machine-schema.js';
 import type { MachineSettings } from '../stream/settings.js';
 import type { PartsStatus } from '../vocabulary/parts.js';
-import { Follower } from './follower.js';
+import { PartFollower } from './follower.js';
 import { NO_PROGRESS, type Progress } from './part-ledger.js';
 import type { PartEvent } from './part-record.js';
 import { startingAt, type Signature } from './signature.js';
 import { spotsOf, type SurfaceSpot } from './surfaces.js';
-import { Teacher, type Lessons } from './teacher.js';
+import { PartTeacher, type Lessons } from './teacher.js';
 import type { Tracker, TrackerContext } from './tracker.js';
 
 /** An hour of cutting is stored again after a few minutes at the soonest. */
@@ -28,7 +28,7 @@ export class Job {
   /** Replaced whenever it is worth storing. */
   saved: SavedJob;
   spots: readonly SurfaceSpot[] = [];
-  private current: Teacher | Follower;
+  private current: PartTeacher | PartFollower;
   private savedAtMs = -Infinity;
 
   constructor(
@@ -47,12 +47,12 @@ export class Job {
     return this.current;
   }
 
-  get teacher(): Teacher | null {
-    return this.current instanceof Teacher ? this.current : null;
+  get teacher(): PartTeacher | null {
+    return this.current instanceof PartTeacher ? this.current : null;
   }
 
-  get follower(): Follower | null {
-    return this.current instanceof Follower ? this.current : null;
+  get follower(): PartFollower | null {
+    return this.current instanceof PartFollower ? this.current : null;
   }
 
   /** All but the pass that is being cut. */
@@ -101,7 +101,7 @@ export class Job {
     this.current = this.trackerFor({ ...NO_PROGRESS, sure: betweenParts });
   }
 
-  private trackerFor(progress: Progress): Teacher | Follower {
+  private trackerFor(progress: Progress): PartTeacher | PartFollower {
     const { id, operations, parts } = this.machine;
     const { program, signature, lessons = { runs: [], cuts: [] } } = this.saved;
     const spotsFor = (known: Signature | null): SurfaceSpot[] => spotsOf(operations, program, this.isDefault, known);
@@ -113,7 +113,7 @@ export class Job {
       emit: this.emit,
     };
     return signature
-      ? new Follower(context, parts, signature, progress)
-      : new Teacher(context, parts, lessons, spotsFor);
+      ? new PartFollower(context, parts, signature, progress)
+      : new PartTeacher(context, parts, lessons, spotsFor);
   }
 }

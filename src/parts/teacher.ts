@@ -34,7 +34,7 @@ const hasSpike = (part: readonly Example[]): boolean =>
   part.some(({ course }) => course.changes.some(({ symptom, strength }) => symptom === 'spike' && strength >= 1));
 
 /** Gathers parts until enough of them agree. */
-export class Teacher implements Tracker {
+export class PartTeacher implements Tracker {
   /** Set once it is complete. */
   signature: Signature | null = null;
   /** How many parts agree with the latest. */

@@ -1,4 +1,4 @@
-import type { Undelivered } from '../outputs/delivery/delivery-queue.js';
+import type { UndeliveredMessages } from '../outputs/delivery/delivery-queue.js';
 import type { CsvFilter } from '../store/csv-export.js';
 import type { MessageQuery } from '../store/types.js';
 import type { HelloMessage, StoredMessage } from '../vocabulary/messages.js';
@@ -13,7 +13,7 @@ export interface Backend extends MachineBackend {
   messages(query: MessageQuery): Promise<StoredMessage[]>;
   /** Where to resume for a client that last saw `seq`: earlier, if that message overtook others. */
   resumePoint(seq: number): number;
-  undelivered: Pick<Undelivered, 'list' | 'resend' | 'discard'>;
+  undelivered: Pick<UndeliveredMessages, 'list' | 'resend' | 'discard'>;
   cutsCsv(filter: CsvFilter): AsyncIterable<string>;
   partsCsv(filter: CsvFilter): AsyncIterable<string>;
 }

@@ -13,7 +13,7 @@ import { Access } from './access.js';
 import type { Backend } from './backend.js';
 import { httpRoutes } from './routes.js';
 import { countPart, type ServerCounts } from './server-counts.js';
-import { Broadcaster } from './websocket.js';
+import { WebsocketBroadcaster } from './websocket.js';
 
 const TIMEOUTS = { headersTimeout: 10_000, requestTimeout: 15_000, connectionsCheckingInterval: 2000 };
 const SPARE_CONNECTIONS = 500;
@@ -40,7 +40,7 @@ export const serverUrl = ({ host, port, tls }: ServerConfig): string =>
 
 /** The dashboard, the API and the websocket, on one port. */
 export class Server {
-  readonly websocket: Broadcaster;
+  readonly websocket: WebsocketBroadcaster;
   private readonly access: Access;
   private readonly parts: ServerCounts['parts'] = new Map();
   private http: HttpServer | null = null;
@@ -51,7 +51,7 @@ export class Server {
     private readonly log: Log,
   ) {
     this.access = new Access(config);
-    this.websocket = new Broadcaster(backend, this.access);
+    this.websocket = new WebsocketBroadcaster(backend, this.access);
   }
 
   /** Resolves to its address. */

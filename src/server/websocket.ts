@@ -18,7 +18,7 @@ const opening = subscriptionSchema.extend({ since: z.coerce.number().int().min(0
 const request = subscriptionSchema.extend({ type: z.literal('subscribe') }).strict();
 
 /** The websocket at /ws. */
-export class Broadcaster {
+export class WebsocketBroadcaster {
   private readonly server = new WebSocketServer({ noServer: true, maxPayload: LARGEST_MESSAGE_BYTES });
   private readonly clients = new Map<Client, { token: string | undefined; received: number }>();
   private pinger: NodeJS.Timeout | undefined;

@@ -1,7 +1,7 @@
 import { defer, Observable, tap } from 'rxjs';
 import type { LinkState } from '../vocabulary/messages.js';
 import { BlockBuilder } from './block-builder.js';
-import { converse, type Stall } from './link/byte-link.js';
+import { readByteStream, type Stall } from './link/byte-link.js';
 import { reconnecting } from './link/reconnect.js';
 import type { BusOf } from './modbus/bus.js';
 import { pollForces, unitsOf } from './modbus/poller.js';
@@ -23,9 +23,9 @@ export function connectStream(source: StreamSource, sink: FrameSink): Observable
   const silenceMs = Math.max(1000 * source.silenceSeconds, 3000 / source.sampleRate);
   let startMs = FIRST_START_MS;
   return defer(() => {
-    const patience = { silenceMs, startMs };
-    return converse(source, patience, begin).pipe(
-      tap((stall) => (startMs = stall ? Math.min(2 * patience.startMs, LONGEST_START_MS) : FIRST_START_MS)),
+    const timeouts = { silenceMs, startMs };
+    return readByteStream(source, timeouts, begin).pipe(
+      tap((stall) => (startMs = stall ? Math.min(2 * timeouts.startMs, LONGEST_START_MS) : FIRST_START_MS)),
     );
   });
 }

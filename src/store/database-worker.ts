@@ -16,7 +16,7 @@ import type {
   StoreHealth,
   StoreSettings,
 } from './types.js';
-import { Unsaved } from './unsaved.js';
+import { UnsavedWrites } from './unsaved.js';
 
 const RETRY_MS = 2000;
 const WITHOUT_PAST = '; the database cannot be read either, so the machines run as if new until it can';
@@ -24,7 +24,7 @@ const WITHOUT_PAST = '; the database cannot be read either, so the machines run 
 /** Owns the database and outlives its faults: what cannot be written waits in memory, and a damaged file is replaced. */
 export class DatabaseWorker {
   private readonly file: DatabaseFile;
-  private readonly unsaved = new Unsaved();
+  private readonly unsaved = new UnsavedWrites();
   private problem: string | null = null;
   private generation = 0;
   /** Of the past that the daemon was given, until the database has been seen to hold that same past. */

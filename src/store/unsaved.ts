@@ -18,7 +18,7 @@ type QueueCounts = Pick<StoreHealth, 'waiting' | 'dropped' | 'refused'>;
 const keyOf = ({ output, lane, id }: EntryKey): string => `${lane} ${id} ${output}`;
 
 /** Writes that are not on disk yet. While the disk fails they pile up to a limit; past it the oldest go, counted. */
-export class Unsaved {
+export class UnsavedWrites {
   lostMessages = 0;
   droppedItems = 0;
   private messages: Batch['messages'] = [];

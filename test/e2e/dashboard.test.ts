@@ -3,7 +3,7 @@ import axe from 'axe-core';
 import { chromium, type Browser, type Page } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { inUnit, UNITS } from '../../src/dashboard/format.js';
-import { Plant } from '../../src/dashboard/plant.js';
+import { PlantState } from '../../src/dashboard/plant.js';
 import { eventually, freePort } from '../support/basics.js';
 import { machine, OPERATION, scriptedLathe, startDaemon, launchDaemon, takeCut, WORN } from '../support/daemon.js';
 import { findProgram, has } from '../support/programs.js';
@@ -212,7 +212,7 @@ test('texts follow the unit, and names that look like figures do not', () => {
 });
 
 test('the last minute survives a websocket that lags behind it', () => {
-  const plant = new Plant();
+  const plant = new PlantState();
   const trace = (second: number) =>
     ({ type: 'trace', machine: 'm', time: new Date(1000 * second).toISOString() }) as never;
   plant.receive({ type: 'hello', machines: [{ id: 'm' }], alarms: [] } as never);
@@ -223,7 +223,7 @@ test('the last minute survives a websocket that lags behind it', () => {
 });
 
 test('what the page holds does not grow over a day of messages', () => {
-  const plant = new Plant();
+  const plant = new PlantState();
   plant.receive({ type: 'hello', machines: [{ id: 'm' }], alarms: [] } as never);
   for (let tenth = 0; tenth < 864_000; tenth++) {
     plant.receive({ type: 'trace', machine: 'm', time: new Date(100 * tenth).toISOString() } as never);

@@ -25,7 +25,7 @@ function start(folder = scratch()) {
       return structuredClone(worker[method](...structuredClone(args)));
     },
   };
-  const { delivery, announcer, writes, daemonAlarms } = wireMessagePath(store as never, loaded, {
+  const { delivery, publisher, writes, daemonAlarms } = wireMessagePath(store as never, loaded, {
     info() {},
     warn() {},
     error() {},
@@ -46,7 +46,7 @@ function start(folder = scratch()) {
     delivery.configure(outputs, ['m']);
   }
   const alarm = (id: string, change: string) =>
-    announcer.publish({
+    publisher.publish({
       type: 'alarm',
       kind: 'tool-wear',
       machine: 'm',

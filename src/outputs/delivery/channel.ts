@@ -23,7 +23,7 @@ export type DeliveryNews = { id: string; label: string } & (
 );
 
 /** One configured output: its queue, kept in step with the disk, and the sender that empties it. */
-export class Channel {
+export class OutputChannel {
   private sender: Sender;
   private readonly queue: OutputQueue;
   private estimates: string[] = [];

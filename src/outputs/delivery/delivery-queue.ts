@@ -3,11 +3,11 @@ import { withDeadline } from '../../common/deadline.js';
 import { OUTPUTS_KEY, type Loaded } from '../../store/types.js';
 import type { EstimateMessage, Message, StoredMessage } from '../../vocabulary/messages.js';
 import type { Output } from '../output.js';
-import { Channel, type DeliveryNews, type DeliveryParts } from './channel.js';
+import { OutputChannel, type DeliveryNews, type DeliveryParts } from './channel.js';
 import { successions, type KnownOutput } from './succession.js';
-import { Undelivered, type UndeliveredList } from './undelivered.js';
+import { UndeliveredMessages, type UndeliveredList } from './undelivered.js';
 
-export type { DeliveryNews, Undelivered, UndeliveredList };
+export type { DeliveryNews, UndeliveredMessages, UndeliveredList };
 
 /**
  * Estimates are sent this often, and written at the next turn if they are still undelivered. So a crash loses two turns
@@ -34,8 +34,8 @@ export interface OutputHealth {
 export class DeliveryQueue {
   readonly news$ = new Subject<DeliveryNews>();
   /** What a person can do about refused and stranded messages. */
-  readonly undelivered: Undelivered;
-  private readonly channels = new Map<string, Channel>();
+  readonly undelivered: UndeliveredMessages;
+  private readonly channels = new Map<string, OutputChannel>();
   private known: KnownOutput[] = [];
   /** By id, each output as it was before the latest change of the configuration. */
   private former = new Map<string, KnownOutput>();
@@ -48,7 +48,7 @@ export class DeliveryQueue {
   private flusher: NodeJS.Timeout | undefined;
 
   constructor(private readonly parts: DeliveryParts) {
-    this.undelivered = new Undelivered(parts, this.channels, (id) => this.healthOf(id), this.news$);
+    this.undelivered = new UndeliveredMessages(parts, this.channels, (id) => this.healthOf(id), this.news$);
   }
 
   get health(): OutputHealth[] {
@@ -151,7 +151,7 @@ export class DeliveryQueue {
     const running = this.channels.get(id);
     if (running && inherits) running.reopen();
     if (running) return running.output.settings === settings ? undefined : running.replace(output);
-    const channel = new Channel(output, this.parts, (news) => this.news$.next(news));
+    const channel = new OutputChannel(output, this.parts, (news) => this.news$.next(news));
     this.channels.set(id, channel);
     const wasAway = this.known.some((one) => one.id === id && one.removed);
     if (inherits || wasAway || this.parts.writes.health.waiting.get(id)) channel.reopen();
@@ -161,7 +161,7 @@ export class DeliveryQueue {
   }
 
   /** An output that comes back finds alarms in its queue that have ended while it was away. */
-  private async addMissedClearings(channel: Channel): Promise<void> {
+  private async addMissedClearings(channel: OutputChannel): Promise<void> {
     const missed = await withDeadline(
       this.parts.store.call('missedClearings', channel.output.id),
       GRACE_MS,

@@ -1,7 +1,7 @@
 import type { Observer } from 'rxjs';
 import { InputError, NotFoundError } from '../../common/errors.js';
 import { isoTime } from '../../common/numbers.js';
-import type { Channel, DeliveryNews, DeliveryParts } from './channel.js';
+import type { OutputChannel, DeliveryNews, DeliveryParts } from './channel.js';
 
 interface Tally {
   id: string;
@@ -21,10 +21,10 @@ export interface UndeliveredList {
 const kindOf = (id: string): string => id.split('-')[0];
 
 /** Messages that will not be delivered unless a person acts: refused ones, and the queues of removed outputs. */
-export class Undelivered {
+export class UndeliveredMessages {
   constructor(
     private readonly parts: DeliveryParts,
-    private readonly channels: ReadonlyMap<string, Channel>,
+    private readonly channels: ReadonlyMap<string, OutputChannel>,
     private readonly tallyOf: (id: string) => Tally,
     private readonly news: Pick<Observer<DeliveryNews>, 'next'>,
   ) {}

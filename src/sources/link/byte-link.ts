@@ -19,7 +19,7 @@ export interface Stall {
   hopeless: boolean;
 }
 
-export interface Patience {
+export interface LinkTimeouts {
   /** How long a device that has been sending may fall silent. */
   silenceMs: number;
   /** How much longer the connection is kept open for the first value. */
@@ -40,9 +40,9 @@ function hangUp(connection: OpenEndpoint, farewell?: string): void {
  * One connection, serial or TCP. It emits for each chunk that held something valid, and fails when none does. A device
  * that is slow to start is reported with a `Stall` and kept open, since opening it again would start it anew.
  */
-export function converse(
+export function readByteStream(
   endpoint: Endpoint,
-  { silenceMs, startMs }: Patience,
+  { silenceMs, startMs }: LinkTimeouts,
   begin: (line: Line) => Protocol,
 ): Observable<Stall | void> {
   return new Observable<Stall | void>((outer) => {

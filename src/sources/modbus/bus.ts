@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { hasRtuFraming, type ModbusDevice } from '../../common/config-fields.js';
 import { endpointName } from '../link/endpoint.js';
 import type { Connection } from './connection.js';
-import { Exchanger, HangUp, RequestError, Resting } from './exchange.js';
+import { RequestExchanger, HangUpError, RequestError, UnitRestingError } from './exchange.js';
 
 type Table = 'holding' | 'input';
 
@@ -16,7 +16,7 @@ export class ModbusBus {
   private queue: Promise<unknown> = Promise.resolve();
   private closing = new AbortController();
 
-  constructor(private readonly line = new Exchanger()) {}
+  constructor(private readonly line = new RequestExchanger()) {}
 
   /** A request would have to wait for others. */
   get isBusy(): boolean {
@@ -29,7 +29,7 @@ export class ModbusBus {
 
   /** Another connection to the same units, which leaves a dead one alone as this one does. */
   branch(): ModbusBus {
-    return new ModbusBus(new Exchanger(this.line.units));
+    return new ModbusBus(new RequestExchanger(this.line.units));
   }
 
   read(device: ModbusDevice, table: Table, address: number, count: number): Promise<Buffer> {
@@ -120,7 +120,9 @@ export class ModbusBus {
     const { signal } = this.closing;
     await sleep(Math.min(units.restMs(device.unit) + 2, LONGEST_WAIT_MS), undefined, { signal }).catch(() => {});
     if (signal.aborted || units.restMs(device.unit) > 100)
-      throw new Resting(`unit ${device.unit} at ${endpointName(device)}: no answer within ${device.timeoutMs} ms`);
+      throw new UnitRestingError(
+        `unit ${device.unit} at ${endpointName(device)}: no answer within ${device.timeoutMs} ms`,
+      );
     units.tries(device.unit);
   }
 
@@ -131,7 +133,7 @@ export class ModbusBus {
       try {
         return await work(connection);
       } catch (error) {
-        if (!(error instanceof HangUp) || device.type !== 'modbus-tcp') throw error;
+        if (!(error instanceof HangUpError) || device.type !== 'modbus-tcp') throw error;
         // Some devices hang up after each answer, or when idle; some on a request that they do not like.
         if (wasInUse) continue;
         await sleep(AFTER_HANG_UP_MS);

@@ -20,9 +20,9 @@ export class RequestError extends Error {
 }
 
 /** The request was never sent, since its unit is being left alone. */
-export class Resting extends RequestError {}
+export class UnitRestingError extends RequestError {}
 
-export class HangUp extends Error {}
+export class HangUpError extends Error {}
 
 const QUIET_MS = 100;
 /** A gateway's ways of saying that the unit behind it is silent. */
@@ -55,7 +55,7 @@ function causeOf(
 }
 
 /** One request and its answer at a time, over a connection that is opened on demand. */
-export class Exchanger {
+export class RequestExchanger {
   /** How many have been opened. */
   connections = 0;
   private connection: Connection | null = null;
@@ -73,7 +73,7 @@ export class Exchanger {
     opened = await connect(device, () => {
       if (this.connection !== opened) return;
       void this.close();
-      this.abortRequest?.(new HangUp(`${endpointName(device)} was unplugged or closed`));
+      this.abortRequest?.(new HangUpError(`${endpointName(device)} was unplugged or closed`));
     });
     this.connections++;
     return (this.connection = opened);
@@ -94,7 +94,7 @@ export class Exchanger {
       device.type === 'modbus-rtu' ? Math.max(1.75, 38_500 / device.baudRate) : 0,
     );
     if (restMs) await sleep(Math.ceil(restMs));
-    if (this.connection !== connection) throw new HangUp(`${endpointName(device)} was unplugged or closed`);
+    if (this.connection !== connection) throw new HangUpError(`${endpointName(device)} was unplugged or closed`);
 
     const waitMs = this.units.waitMs(
       unit,
@@ -114,7 +114,7 @@ export class Exchanger {
       await this.noteAnswer(device, connection, sentAt);
       return result;
     } catch (error) {
-      if (error instanceof HangUp) throw error;
+      if (error instanceof HangUpError) throw error;
       const who = `unit ${unit} at ${endpointName(device)}`;
       const { modbusCode } = error as { modbusCode?: number };
       if (modbusCode) {

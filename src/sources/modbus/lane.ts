@@ -11,7 +11,7 @@ const AFTER_REFUSAL_MS = 600_000;
  * Where one source's reads go. Many gateways take only one client, so they start on the shared connection. Others
  * answer several clients at once, so a source that the shared one holds up tries its own, and returns at any trouble.
  */
-export class Lane {
+export class RequestLane {
   private own: ModbusBus | null = null;
   private ownReads = 0;
   private waited = false;

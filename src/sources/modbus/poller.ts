@@ -7,7 +7,7 @@ import type { ModbusSource } from '../schema.js';
 import type { FrameSink } from '../types.js';
 import type { ModbusBus } from './bus.js';
 import { RequestError } from './exchange.js';
-import { Lane } from './lane.js';
+import { RequestLane } from './lane.js';
 import { registerReader } from './register-reader.js';
 import { FORMATS, type Register } from './registers.js';
 
@@ -36,7 +36,7 @@ export function pollForces(bus: ModbusBus, source: ModbusSource, sink: FrameSink
     rails.some((ends, i) => ends.includes(values[i])) ||
     (!!overloadBit && ((values[channels.length] >> overloadBit.bit) & 1) === 1);
   // RTU frames from two connections would collide on the line behind them.
-  const lane = new Lane(bus, !hasRtuFraming(source));
+  const lane = new RequestLane(bus, !hasRtuFraming(source));
   const read = registerReader(lane, source, registers, (requests) => {
     const withForces = requests.filter((members) => members.some((i) => i < forces)).length;
     if (withForces) sink.readsApart?.(withForces > 1);

@@ -1,6 +1,6 @@
 import type { ByteOrder, ModbusDevice } from '../../common/config-fields.js';
 import type { ModbusBus } from './bus.js';
-import { RequestError, Resting } from './exchange.js';
+import { RequestError, UnitRestingError } from './exchange.js';
 import { decodeRegister, readPlans, type ReadRequest, type Register } from './registers.js';
 
 type Reads = Pick<ModbusBus, 'read'>;
@@ -56,7 +56,7 @@ function unitReader(
       if (level === 0) secondLook = false;
       return values;
     } catch (error) {
-      if (error instanceof RequestError && !(error instanceof Resting) && --failuresLeft <= 0) {
+      if (error instanceof RequestError && !(error instanceof UnitRestingError) && --failuresLeft <= 0) {
         level = (level + 1) % plans.length;
         if (level === 0) secondLook = false;
       }

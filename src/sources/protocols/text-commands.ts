@@ -18,7 +18,7 @@ export interface StartupHistory {
 }
 
 /** Sends the startup strings until they can have been heard: a board that restarts with its port is deaf for seconds. */
-export class Starter {
+export class StartupSender {
   private sentAt = 0;
   private sends = 0;
   private prompts = 0;

@@ -1,6 +1,6 @@
 import { findLineEnd, isLineEnd, wholeLinesEnd } from '../../common/number-lines.js';
 import type { FrameSink, Line, Protocol, ProtocolDefinition } from '../types.js';
-import { Poller, Starter, type StartupHistory } from './text-commands.js';
+import { Poller, StartupSender, type StartupHistory } from './text-commands.js';
 import { textKeys, type TextSettings } from './text-keys.js';
 import { TextSamples } from './text-samples.js';
 
@@ -30,7 +30,7 @@ export class TextProtocol implements Protocol {
   private lineEnd: number | undefined;
   /** The line that fixed the shape began with STX. */
   private framed = false;
-  private starter: Starter | undefined;
+  private starter: StartupSender | undefined;
   private poller: Poller | undefined;
 
   constructor(
@@ -55,7 +55,7 @@ export class TextProtocol implements Protocol {
 
   async start(): Promise<void> {
     const { settings, line, sink } = this;
-    if (settings.startup) this.starter = new Starter(settings, line, this.history);
+    if (settings.startup) this.starter = new StartupSender(settings, line, this.history);
     if (!settings.poll) return;
     this.poller = new Poller(settings.poll, line);
     // A counter or a clock tells of the same losses.

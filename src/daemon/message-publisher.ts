@@ -14,7 +14,7 @@ const isStored = (message: Message): message is StoredMessage =>
  * Stores a cut, part, reading or alarm and only then tells anyone of it. A machine's later messages wait behind it, so they
  * stay in order. Urgent alarms alone go first.
  */
-export class Announcer {
+export class MessagePublisher {
   readonly announced$ = new Subject<Message>();
   /** The highest `seq` given out. */
   seq: number;

@@ -9,7 +9,7 @@ import type { Message, ReadingMessage, MeasuredRecord } from '../vocabulary/mess
 import type { MachineRunner } from './machine-runner.js';
 import { findTarget } from './reading-target.js';
 
-export interface DeskParts {
+export interface ReadingDependencies {
   runners: ReadonlyMap<string, MachineRunner>;
   store: Store;
   writes: WriteBatcher;
@@ -22,13 +22,13 @@ function checkPossible({ ra, rz }: Measurement): void {
 }
 
 /** Takes profilometer readings: stores each, judges the model by it, and lets an adaptive model learn from it. */
-export class ReadingDesk {
+export class ProfilometerReadings {
   readonly learners: Learners;
   private readonly readings: Readings;
 
   constructor(
     records: readonly MeasuredRecord[],
-    private readonly parts: DeskParts,
+    private readonly parts: ReadingDependencies,
   ) {
     this.readings = new Readings(records);
     this.learners = new Learners(

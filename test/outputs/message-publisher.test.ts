@@ -1,25 +1,29 @@
 import { afterEach, expect, test, vi } from 'vitest';
-import { Announcer } from '../../src/daemon/announcer.js';
+import { MessagePublisher } from '../../src/daemon/message-publisher.js';
 import { WriteBatcher } from '../../src/store/write-batcher.js';
 
 afterEach(() => void vi.useRealTimers());
 
-/** An announcer over a disk that answers when told to. */
+/** An publisher over a disk that answers when told to. */
 function setUp() {
   vi.useFakeTimers();
   const [said, writes]: [string[], (() => void)[]] = [[], []];
   const store = { call: () => new Promise((done) => writes.push(() => done(batcher.health))) };
   const batcher = new WriteBatcher(store as never, { problem: null, generation: 0 } as never);
   let number = 0;
-  const announcer = new Announcer(batcher, { enqueue: () => () => {}, addEstimate() {} } as never, () => ++number);
-  announcer.announced$.subscribe(({ id }: never) => said.push(id));
+  const publisher = new MessagePublisher(
+    batcher,
+    { enqueue: () => () => {}, addEstimate() {} } as never,
+    () => ++number,
+  );
+  publisher.announced$.subscribe(({ id }: never) => said.push(id));
   const publish = (id: string, type: string, machine = 'a', kind = 'tool-wear') =>
-    announcer.publish({ id, type, machine, kind } as never);
-  return { said, publish, announcer, answer: () => (writes.shift()!(), vi.advanceTimersByTimeAsync(1)) };
+    publisher.publish({ id, type, machine, kind } as never);
+  return { said, publish, publisher, answer: () => (writes.shift()!(), vi.advanceTimersByTimeAsync(1)) };
 }
 
 test('a cut is announced only once it is on disk; an urgent alarm and other machines do not wait', async () => {
-  const { said, publish, announcer, answer } = setUp();
+  const { said, publish, publisher, answer } = setUp();
   publish('cut', 'cut');
   publish('its estimate', 'estimate');
   publish('other estimate', 'estimate', 'b');
@@ -29,7 +33,7 @@ test('a cut is announced only once it is on disk; an urgent alarm and other mach
   await answer();
   expect(said.slice(2)).toEqual(['cut', 'its estimate']);
   // A client that left right after the overload (3) has not seen the cut (2).
-  expect(announcer.resumePoint(3)).toBe(1);
+  expect(publisher.resumePoint(3)).toBe(1);
 });
 
 test('a disk that hangs holds up one alarm for half a second, and later ones not at all', async () => {
