@@ -9,7 +9,7 @@ import { configuredOutputs } from '../outputs/configured.js';
 import type { Trial } from '../outputs/output.js';
 import { ModbusBuses, type BusOf } from '../sources/modbus/bus.js';
 import { registerReader } from '../sources/modbus/register-reader.js';
-import { writeObstacle } from '../store/data-folder.js';
+import { whyDatabaseNotWritable } from '../store/data-folder.js';
 
 /** Long enough for a board that restarts when its port is opened. */
 const PATIENCE_MS = 10_000;
@@ -92,7 +92,7 @@ function tryMachine({ config, openSource }: MachinePlan, busOf: BusOf): Promise<
 function tryDataDir(dataDir: string): Trial {
   let existing = dataDir;
   while (!existsSync(existing)) existing = dirname(existing);
-  const obstacle = writeObstacle(dataDir, existing);
+  const obstacle = whyDatabaseNotWritable(dataDir, existing);
   if (obstacle) throw new Error(obstacle);
   return { sure: true, detail: `this user may ${existing === dataDir ? 'write' : 'create'} it` };
 }

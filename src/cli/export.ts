@@ -1,5 +1,5 @@
 import { describeError, InputError } from '../common/errors.js';
-import { cutsCsv, partsCsv, type CsvFilter, type Finder } from '../store/csv-export.js';
+import { cutsCsv, partsCsv, type CsvFilter, type MessageFinder } from '../store/csv-export.js';
 import { openForReading } from '../store/data-folder.js';
 import { isDamage } from '../store/database.js';
 import { currentReadings, findMessages } from '../store/history.js';
@@ -30,7 +30,7 @@ export async function exportCsv({ config, dataDir, parts, measured, out, ...filt
     const { db, version } = openForReading(path);
     const readings = currentReadings(db).map(({ reading }) => reading);
     // Version 1 has no parts, nor the indexes that find them.
-    const find: Finder = (query) => (parts && version < 2 ? [] : findMessages(db, query));
+    const find: MessageFinder = (query) => (parts && version < 2 ? [] : findMessages(db, query));
     const pages = (parts ? partsCsv : cutsCsv)(find, readings, { ...filter, measuredOnly: measured });
     await writeOutput(out, warningIfEmpty(pages, parts ? 'part' : 'cut'));
   } catch (error) {

@@ -58,7 +58,10 @@ function checkMachine(machine: unknown, checkOperation: OperationCheck, report: 
   });
 }
 
-/** Rules between keys. They run on every part that is valid by itself, so that all errors show at once. */
+/**
+ * Checks the rules that involve several keys. Each section that is valid by itself is checked, so that all errors are
+ * reported at once.
+ */
 export function crossCheck(config: unknown, checkOperation: OperationCheck): Problem[] {
   const problems: Problem[] = [];
   const report: Report = (path, message) => problems.push({ path, message });

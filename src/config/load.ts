@@ -9,11 +9,12 @@ import { configSchema, type Config } from './schema.js';
 
 const LARGEST_FILE_BYTES = 2 ** 20;
 const SECRET_KEY = /token|password|secret|url|command|startup|^(influx|mqtt|hooks)$/i;
-// ${NAME} is swapped for private-use marks before parsing: its braces would break a { flow: block }, and a value
-// that was pasted into the text could change the structure.
+// ${NAME} is replaced by private-use characters before parsing and expanded afterwards: its braces would break a YAML
+// flow mapping, and a value pasted into the text could change the document's structure.
 const REFERENCE = /\$(\$?)\{([A-Za-z_]\w*)\}/g;
 const MARKED = /\uE000(\$?)(\w+)\uE001/g;
 
+/** The position in the file of the key at `path`, or of its nearest parent that exists. */
 function offsetOf(document: Document, path: Path): number {
   let node: unknown = document.contents;
   let offset = 0;
@@ -30,7 +31,7 @@ function offsetOf(document: Document, path: Path): number {
   return offset;
 }
 
-/** Fills in the environment, and returns the keys that took something from it. */
+/** Replaces each ${NAME} with the environment variable, in place. Returns the paths of the values that changed. */
 function expand(holder: object, path: Path, problems: Problem[], expanded: Path[] = []): Path[] {
   const entries = holder as Record<string, unknown>;
   for (const [key, value] of Object.entries(entries)) {
@@ -48,7 +49,7 @@ function expand(holder: object, path: Path, problems: Problem[], expanded: Path[
   return expanded;
 }
 
-/** The environment holds text; where the schema refuses that text and it reads as a number or a switch, it is one. */
+/** Environment variables are strings. Converts one to a number or boolean where the schema rejects the string. */
 function convertExpanded(raw: object, expanded: Path[]): void {
   const refused = new Set(configSchema.safeParse(raw).error?.issues.map((issue) => keyName(issue.path)));
   for (const path of expanded.filter((one) => refused.has(keyName(one)))) {

@@ -9,7 +9,7 @@ const overlap = ({ at: a, program }: OperationConfig, { at: b, program: other }:
   (a.from ?? 0) < (b.to ?? Infinity) &&
   (b.from ?? 0) < (a.to ?? Infinity);
 
-/** Paths are within the machine's operations. */
+/** Checks the keys that place an operation in a part. Reported paths are relative to the machine's `operations`. */
 export function checkSurfaces(machine: unknown, report: Report): void {
   const given = valueAt(machine, ['operations']);
   const operations = listAt(machine, 'operations').map((entry) => operationSchema.safeParse(entry).data);

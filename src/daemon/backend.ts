@@ -4,9 +4,10 @@ import type { Health } from '../server/health.js';
 import { cutsCsv, partsCsv } from '../store/csv-export.js';
 import type { HelloMessage } from '../vocabulary/messages.js';
 import { machineBackend } from './machine-backend.js';
-import type { DaemonParts } from './wiring.js';
+import type { DaemonComponents } from './wiring.js';
 
-export function helloOf({ fleet, daemonAlarms, publisher }: DaemonParts, only?: string | null): HelloMessage {
+/** The first message that a client gets: the machines' states and open alarms, for all or `only` one machine. */
+export function helloOf({ fleet, daemonAlarms, publisher }: DaemonComponents, only?: string | null): HelloMessage {
   return {
     type: 'hello',
     version: 1,
@@ -17,7 +18,7 @@ export function helloOf({ fleet, daemonAlarms, publisher }: DaemonParts, only?: 
   };
 }
 
-function healthOf({ fleet, delivery, writes, daemonAlarms }: DaemonParts): Health {
+function healthOf({ fleet, delivery, writes, daemonAlarms }: DaemonComponents): Health {
   const statuses = fleet.statuses;
   const { problem, unsavedLost } = writes.health;
   const problems = [
@@ -30,21 +31,21 @@ function healthOf({ fleet, delivery, writes, daemonAlarms }: DaemonParts): Healt
   return { ok: !problems.length, problems, machines, outputs: delivery.health, store: { problem, unsavedLost } };
 }
 
-/** The daemon as the server sees it. */
-export function backendOf(parts: DaemonParts): Backend {
-  const { store, writes, publisher, fleet, readings, daemonAlarms } = parts;
+/** Implements the operations that the HTTP server and the websocket need from the daemon. */
+export function backendOf(components: DaemonComponents): Backend {
+  const { store, writes, publisher, fleet, readings, daemonAlarms } = components;
   const messages: Backend['messages'] = async (query) => {
-    // An urgent alarm can be out before it is stored.
+    // An urgent alarm is announced before it is stored, so pending writes are committed before the search.
     await writes.commit();
     return store.call('messages', query);
   };
   const stored = <T>(result: T): Promise<T> => publisher.whenStored(result);
 
   return {
-    greet: (use) => publisher.whenSettled(() => use(helloOf(parts))),
-    health: () => healthOf(parts),
+    greet: (use) => publisher.whenSettled(() => use(helloOf(components))),
+    health: () => healthOf(components),
     messages,
-    undelivered: parts.delivery.undelivered,
+    undelivered: components.delivery.undelivered,
     resumePoint: (seq) => publisher.resumePoint(seq),
     ...machineBackend(fleet, readings, daemonAlarms.board, stored),
     cutsCsv: (filter) => cutsCsv(messages, readings.all(), filter),

@@ -4,7 +4,7 @@ import { DAEMON_KEY, type Batch, type StoreHealth } from '../store/types.js';
 import type { AlarmMessage, Message } from '../vocabulary/messages.js';
 import { alarmsIn } from './stored-alarms.js';
 
-/** Subjects. That of a failing output is its id. */
+/** Subjects of the daemon's `output-failing` alarms. For a failing output, the subject is the output's id. */
 const STORE = 'store';
 const DAMAGE = 'store-damaged';
 const UNSAVED = 'store-lost';
@@ -14,8 +14,8 @@ const STRANDED = ':stranded';
 
 const OVERFLOW_QUIET_MS = 60_000;
 
-/** These tell of a moment, so they stay until someone has seen them. */
-const tellsOfLoss = ({ subject }: AlarmMessage): boolean =>
+/** An alarm about lost data has no condition that ends, so it stays active until someone acknowledges it. */
+const reportsLoss = ({ subject }: AlarmMessage): boolean =>
   subject === DAMAGE || subject === UNSAVED || Boolean(subject?.endsWith(DROPPED));
 
 /** The alarms about the daemon itself: its outputs and its store. */
@@ -32,15 +32,15 @@ export class DaemonAlarms {
     this.board = this.boardOf(stored);
   }
 
-  /** As JSON. */
+  /** The open alarms as JSON, for the daemon's row in the `state` table. */
   get state(): string {
     return JSON.stringify({ alarms: this.board.open });
   }
 
-  /** Losses that nobody has dealt with yet, in words. They keep the health check red. */
+  /** The messages of the active alarms about lost data. /healthz fails while there are any. */
   get losses(): string[] {
     return this.board.open
-      .filter((alarm) => alarm.active && (tellsOfLoss(alarm) || alarm.subject === OVERFLOW))
+      .filter((alarm) => alarm.active && (reportsLoss(alarm) || alarm.subject === OVERFLOW))
       .map(({ message }) => message);
   }
 
@@ -70,10 +70,13 @@ export class DaemonAlarms {
     );
   }
 
-  /** Raises an alarm for each stranded queue, and clears those about outputs that are no more. */
+  /**
+   * Raises an alarm for each removed output that still has queued messages ("stranded"), and clears the other alarms of
+   * removed outputs.
+   */
   onOutputs(outputs: OutputHealth[]): void {
     const subjects = [STORE, OVERFLOW, ...outputs.map(({ id, stranded }) => (stranded ? id + STRANDED : id))];
-    this.board.clearWhere((alarm) => !tellsOfLoss(alarm) && !subjects.includes(alarm.subject ?? ''));
+    this.board.clearWhere((alarm) => !reportsLoss(alarm) && !subjects.includes(alarm.subject ?? ''));
     for (const { id, label, waiting } of outputs.filter(({ stranded }) => stranded)) {
       const count = waiting === 1 ? '1 message waits' : `${waiting} messages wait`;
       this.set(
@@ -83,15 +86,18 @@ export class DaemonAlarms {
     }
   }
 
-  /** Returns whether a damaged database has just been replaced by an empty one. A `passing` problem changes no alarm. */
-  onStore({ problem, setAside, overflowed, unsavedLost, unsavedDropped }: StoreHealth, passing = false): boolean {
+  /**
+   * Updates the alarms about the store, and returns whether a damaged database has just been replaced by an empty one.
+   * With `transient`, `problem` neither raises nor clears its alarm.
+   */
+  onStore({ problem, setAside, overflowed, unsavedLost, unsavedDropped }: StoreHealth, transient = false): boolean {
     const { seen } = this;
     this.seen = { setAside: setAside.length, overflowed, unsaved: unsavedLost + unsavedDropped };
     this.board.endDueShelving();
-    this.board.clearWhere((alarm) => tellsOfLoss(alarm) && alarm.acknowledged);
+    this.board.clearWhere((alarm) => reportsLoss(alarm) && alarm.acknowledged);
 
     const advice = problem?.includes('no permission') ? '' : ' Check the disk that holds dataDir.';
-    if (!passing)
+    if (!transient)
       this.set(STORE, problem && `Nothing is being saved: ${problem}. Monitoring and alarms go on.${advice}`);
     if (overflowed > seen.overflowed) this.overflowedAt = performance.now();
     this.set(

@@ -11,18 +11,18 @@ import type { Message } from '../vocabulary/messages.js';
 import { backendOf, helloOf } from './backend.js';
 import { messageLogger } from './message-log.js';
 import type { Plan } from './plan.js';
-import { clearRemovedMachines, joinAlarms, type AlarmEdits } from './stored-alarms.js';
-import { wireMessagePath, wireRestoredParts, type DaemonParts } from './wiring.js';
+import { clearRemovedMachines, mergeAlarms, type AlarmEdits } from './stored-alarms.js';
+import { wireMessagePath, wireRestoredComponents, type DaemonComponents } from './wiring.js';
 
 const LAST_WRITE_MS = 8000;
 
 const machineIdsOf = ({ config }: Plan): string[] => config.machines.map(({ id }) => id);
 
-/** Starts, reloads and stops everything. One of these happens at a time. */
+/** Starts, reloads and stops the daemon's components. These operations are queued, so they never overlap. */
 class Daemon {
   url = '';
   readonly backend: Backend;
-  private readonly parts: DaemonParts;
+  private readonly components: DaemonComponents;
   private readonly server: Server;
   private busy: Promise<unknown> = Promise.resolve();
   private loading = false;
@@ -36,22 +36,22 @@ class Daemon {
     private readonly log: Log,
   ) {
     const path = wireMessagePath(store, loaded, log);
-    this.parts = {
+    this.components = {
       ...path,
-      ...wireRestoredParts(path, new Map(loaded.states), loaded.readings, plan.config.dataDir, log),
+      ...wireRestoredComponents(path, new Map(loaded.states), loaded.readings, plan.config.dataDir, log),
     };
-    this.backend = backendOf(this.parts);
+    this.backend = backendOf(this.components);
     this.server = new Server(plan.config.server, this.backend, log);
   }
 
   start(loaded: Loaded, listener?: (message: Message) => void): Promise<void> {
-    const { parts, server, log } = this;
-    const { publisher, writes, delivery } = parts;
+    const { components, server, log } = this;
+    const { publisher, writes, delivery } = components;
     for (const hear of [(message: Message) => server.announce(message), messageLogger(log), listener])
       publisher.announced$.subscribe(hear);
-    writes.saveStatesOf(() => parts.fleet.takeChangedStates());
-    return this.inTurn(async () => {
-      const runners = await parts.fleet.prepare(this.plan.machines, parts.readings.learners);
+    writes.saveStatesOf(() => components.fleet.takeChangedStates());
+    return this.runExclusively(async () => {
+      const runners = await components.fleet.prepare(this.plan.machines, components.readings.learners);
       this.url = await server.start();
       delivery.resume(loaded);
       this.useOutputs();
@@ -63,18 +63,19 @@ class Daemon {
 
   /** Throws, and changes nothing, when the plan needs a restart. */
   reload(plan: Plan): Promise<void> {
-    return this.inTurn(async () => {
+    return this.runExclusively(async () => {
       const [{ server: next, dataDir }, { server: address }] = [plan.config, this.plan.config];
       const moved = next.host !== address.host || next.port !== address.port || !next.tls !== !address.tls;
       if (moved || dataDir !== this.plan.config.dataDir)
         throw new InputError('dataDir, server.host, server.port and switching TLS on or off need a restart');
       this.server.reconfigure(next);
-      const { store, fleet, readings, publisher } = this.parts;
+      const { store, fleet, readings, publisher } = this.components;
       void store.call('configure', plan.config.store).catch(() => {});
       const before = machineIdsOf(this.plan);
       this.plan = plan;
       const runners = await fleet.prepare(plan.machines, readings.learners);
-      // The outputs that were told of a removed machine's alarms hear of their end, even if they are removed with it.
+      // Before the outputs change, so that an output which is removed together with a machine still receives the
+      // clearing of that machine's alarms.
       this.clearRemovedMachines();
       await publisher.whenSettled(() => this.useOutputs());
       for (const runner of runners) runner.start();
@@ -85,12 +86,12 @@ class Daemon {
   /** Rejects when something could not be saved. */
   stop(): Promise<void> {
     this.stopped = true;
-    return this.inTurn(async () => {
-      const { store, fleet, publisher, delivery, writes } = this.parts;
+    return this.runExclusively(async () => {
+      const { store, fleet, publisher, delivery, writes } = this.components;
       await fleet.stop();
       await publisher.whenSettled(() => {});
       await Promise.all([this.server.stop(), delivery.stop()]);
-      // The answer to a write can clear an alarm, which is one more thing to write.
+      // A successful write can clear the store's alarm, and that change needs a second write.
       const closing = writes
         .answered()
         .then(() => writes.answered())
@@ -106,40 +107,40 @@ class Daemon {
     });
   }
 
-  private inTurn(work: () => Promise<void>): Promise<void> {
+  private runExclusively(work: () => Promise<void>): Promise<void> {
     const done = this.busy.then(work);
     this.busy = done.catch(() => {});
     return done;
   }
 
   private useOutputs(): void {
-    const { plan, parts, log } = this;
+    const { plan, components, log } = this;
     const outputs = configuredOutputs(plan.config, plan.folder, {
       machineIds: () => machineIdsOf(this.plan),
-      present: (only) => helloOf(parts, only),
+      present: (only) => helloOf(components, only),
       warn: (message) => log.warn(message),
     });
-    parts.delivery.configure(outputs, machineIdsOf(plan));
-    parts.daemonAlarms.onOutputs(parts.delivery.health);
+    components.delivery.configure(outputs, machineIdsOf(plan));
+    components.daemonAlarms.onOutputs(components.delivery.health);
   }
 
   private clearRemovedMachines(): void {
-    this.apply(clearRemovedMachines(this.parts.states, machineIdsOf(this.plan)));
+    this.apply(clearRemovedMachines(this.components.states, machineIdsOf(this.plan)));
   }
 
   private apply({ rows, announcements }: AlarmEdits): void {
-    const { states, writes, publisher } = this.parts;
+    const { states, writes, publisher } = this.components;
     for (const [key, json] of rows) states.set(key, json);
     writes.batch.states.push(...rows);
     for (const alarm of announcements) publisher.publish(alarm);
   }
 
   private onStoreHealth(health: StoreHealth): void {
-    const { daemonAlarms, delivery, writes, fleet, readings } = this.parts;
+    const { daemonAlarms, delivery, writes, fleet, readings } = this.components;
     if (!this.stopped) daemonAlarms.onOutputs(delivery.health);
     if (writes.outdated && !this.loading && !this.stopped) {
       this.loading = true;
-      void this.inTurn(() => this.loadStoredPast())
+      void this.runExclusively(() => this.reloadStoredState())
         .then(() => (this.loadFailed = false))
         .catch((error) => {
           this.loadFailed = true;
@@ -147,34 +148,40 @@ class Daemon {
         })
         .finally(() => (this.loading = false));
     }
-    // Taking up a backup is no fault, and an alarm for it could stop a line.
-    const passing = health.problem === LOADING && !this.loadFailed;
-    if (!daemonAlarms.onStore(health, passing)) return;
-    // What is still in memory goes into the database that replaces a damaged one.
+    // Loading a restored backup is not a fault, and a false alarm could stop a production line.
+    const transient = health.problem === LOADING && !this.loadFailed;
+    if (!daemonAlarms.onStore(health, transient)) return;
+    // A damaged database was replaced by an empty one: write everything that is still in memory to it.
     fleet.saveAllAgain();
     writes.batch.messages.push(...readings.stored());
     delivery.saveAgain();
   }
 
-  /** When a database that could not be read at the start now can, or a backup has been restored. */
-  private async loadStoredPast(): Promise<void> {
-    const { parts, plan, log } = this;
-    const { store, sequence, writes, delivery, daemonAlarms } = parts;
+  /**
+   * Restarts the machines from the stored state. Needed after a backup was restored, or when a database that was
+   * unreadable at the start has become readable.
+   */
+  private async reloadStoredState(): Promise<void> {
+    const { components, plan, log } = this;
+    const { store, sequence, writes, delivery, daemonAlarms } = components;
     const loaded = await store.call('load');
     sequence.continueAbove(loaded.highestNumber);
-    await parts.fleet.stop();
+    await components.fleet.stop();
 
-    const running = new Map(parts.states).set(DAEMON_KEY, daemonAlarms.state);
-    Object.assign(parts, wireRestoredParts(parts, new Map(loaded.states), loaded.readings, plan.config.dataDir, log));
+    const running = new Map(components.states).set(DAEMON_KEY, daemonAlarms.state);
+    Object.assign(
+      components,
+      wireRestoredComponents(components, new Map(loaded.states), loaded.readings, plan.config.dataDir, log),
+    );
     writes.useGeneration(loaded.health.generation);
     delivery.resume(loaded);
-    this.apply(joinAlarms(parts.states, running, [...loaded.health.waiting.values()].some(Boolean)));
-    daemonAlarms.load(parts.states.get(DAEMON_KEY));
-    Object.assign(this.backend, backendOf(parts));
+    this.apply(mergeAlarms(components.states, running, [...loaded.health.waiting.values()].some(Boolean)));
+    daemonAlarms.load(components.states.get(DAEMON_KEY));
+    Object.assign(this.backend, backendOf(components));
     this.useOutputs();
     this.clearRemovedMachines();
 
-    for (const runner of await parts.fleet.prepare(plan.machines, parts.readings.learners)) runner.start();
+    for (const runner of await components.fleet.prepare(plan.machines, components.readings.learners)) runner.start();
     await this.server.websocket.greetAgain();
     log.info('the stored state was loaded, and the machines were restarted from it');
   }

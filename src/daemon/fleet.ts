@@ -7,7 +7,7 @@ import type { SavedJob } from '../parts/job.js';
 import { ModbusBuses } from '../sources/modbus/bus.js';
 import type { AlarmMessage, MachineState, Message, StatusMessage } from '../vocabulary/messages.js';
 import { MachineRunner, type MachinePlan } from './machine-runner.js';
-import { followRenames, jobKey, JOBS, machineKey, startingState } from './stored-machines.js';
+import { followRenames, jobKey, JOB_KEY_PREFIX, machineKey, startingState } from './stored-machines.js';
 
 const configsOf = (plans: MachinePlan[]): MachinePlan['config'][] => plans.map(({ config }) => config);
 
@@ -19,10 +19,13 @@ export class Fleet {
   private readonly buses = new ModbusBuses();
 
   constructor(
-    /** The stored state of each machine and the signature of each of its programs, as JSON; kept current for machines that are stopped. */
+    /**
+     * The `state` table as JSON by key: each machine's state and part signatures. A machine's row is updated here only
+     * when it stops.
+     */
     private readonly stored: Map<string, string>,
     /** `save` asks for the changed states to be written soon. */
-    private readonly parts: { dataDir: string; log: Log; publish: (message: Message) => void; save: () => void },
+    private readonly dependencies: { dataDir: string; log: Log; publish: (message: Message) => void; save: () => void },
   ) {}
 
   find(id: string): MachineRunner {
@@ -31,7 +34,7 @@ export class Fleet {
     return runner;
   }
 
-  /** Of all machines, or of one. */
+  /** The current state of all machines, or of `only` one. */
   states(only?: string | null): MachineState[] {
     return this.running(only).map(({ machine }) => machine.state);
   }
@@ -44,7 +47,7 @@ export class Fleet {
     return this.running().map(({ machine }) => machine.status);
   }
 
-  /** Each device that is failing, in words. */
+  /** A message for each device that is failing, for /healthz. */
   get problems(): string[] {
     const { statuses } = this;
     return [
@@ -58,10 +61,10 @@ export class Fleet {
     ];
   }
 
-  /** JSON by key, of all that has changed since the last call. */
+  /** The state rows (key and JSON) that have changed since the last call. */
   takeChangedStates(): [string, string][] {
     const states = [...this.changedRows].map((key): [string, string] => [key, this.stored.get(key) ?? '']);
-    // These come last, since a running machine is ahead of its row.
+    // Running machines come last, so that their current state overwrites an older row with the same key.
     for (const id of this.changed) states.push([machineKey(id), this.stateOf(id) ?? '']);
     this.changed.clear();
     this.changedRows.clear();
@@ -70,7 +73,7 @@ export class Fleet {
 
   saveAllAgain(): void {
     for (const id of this.runners.keys()) this.changed.add(id);
-    for (const key of this.stored.keys()) if (key.startsWith(JOBS)) this.changedRows.add(key);
+    for (const key of this.stored.keys()) if (key.startsWith(JOB_KEY_PREFIX)) this.changedRows.add(key);
   }
 
   private running(only?: string | null): MachineRunner[] {
@@ -86,7 +89,10 @@ export class Fleet {
     this.changedRows.add(key);
   }
 
-  /** Returns the machines that are ready to start. */
+  /**
+   * Stops the machines whose plan has changed or is gone, and returns runners, not yet started, for the changed and new
+   * ones.
+   */
   async prepare(plans: MachinePlan[], learners: Learners): Promise<MachineRunner[]> {
     const outdated = [...this.runners].filter(
       ([, { plan }]) => !plans.some(({ fingerprint }) => fingerprint === plan.fingerprint),
@@ -95,7 +101,7 @@ export class Fleet {
     const fresh = plans.filter(({ config }) => !this.runners.has(config.id));
     const renames = followRenames(this.stored, configsOf(fresh), configsOf(plans));
     for (const [key, json] of renames.rows) this.store(key, json);
-    for (const note of renames.notes) this.parts.log.warn(note);
+    for (const note of renames.notes) this.dependencies.log.warn(note);
     const prepared: MachineRunner[] = [];
     for (const plan of fresh) {
       const { id } = plan.config;
@@ -104,13 +110,13 @@ export class Fleet {
         if (model && modelKey && isAdaptive(model)) operation.model = await learners.use(modelKey, model);
       }
       const { saved, notes } = startingState(this.stored, plan);
-      for (const note of notes) this.parts.log.warn(`${id}: ${note}`);
+      for (const note of notes) this.dependencies.log.warn(`${id}: ${note}`);
       prepared.push(
         new MachineRunner(plan, saved, {
-          ...this.parts,
+          ...this.dependencies,
           save: () => {
             this.changed.add(id);
-            this.parts.save();
+            this.dependencies.save();
           },
           storedJob: (program) => JSON.parse(this.stored.get(jobKey(id, program)) ?? 'null') as SavedJob | null,
           saveJob: (job) => this.store(jobKey(id, job.program), JSON.stringify(job)),
@@ -118,7 +124,7 @@ export class Fleet {
         }),
       );
     }
-    // In the order of the configuration, which is that of the dashboard.
+    // Keep the runners in the order of the configuration, since the dashboard shows them in this order.
     const all = [...this.runners.values(), ...prepared];
     this.runners.clear();
     for (const { config } of plans)

@@ -22,20 +22,20 @@ const FAULT_LOG_EVERY_MS = 60_000;
 export interface MachinePlan {
   config: MachineConfig;
   settings: MachineSettings;
-  /** About settings that are valid, and likely not what was meant. */
+  /** Warnings about settings that are valid but probably a mistake. */
   warnings: string[];
   openSource: (busOf: BusOf) => Observable<SourceEvent>;
-  /** Differs when the machine's configuration or one of its model files does. */
+  /** Changes when the machine's configuration or one of its model files changes. A reload then restarts the machine. */
   fingerprint: string;
   modelDigests: ModelDigests;
 }
 
-export interface RunnerParts {
+export interface RunnerDependencies {
   busOf: BusOf;
   dataDir: string;
   log: Log;
   publish: (message: Message) => void;
-  /** Called when the machine's saved state has changed, before the messages that tell of it. */
+  /** Called when the machine's saved state has changed, before the messages about that change are published. */
   save: () => void;
   storedJob: StoredJobs;
   saveJob: (job: SavedJob) => void;
@@ -54,26 +54,26 @@ export class MachineRunner {
   constructor(
     readonly plan: MachinePlan,
     saved: Partial<SavedMachine> | undefined,
-    private readonly parts: RunnerParts,
+    private readonly dependencies: RunnerDependencies,
   ) {
     this.machine = new RunningMachine(
       { ...plan.settings, resumes: true },
       saved,
       (output) => this.onOutput(output),
-      parts.storedJob,
+      dependencies.storedJob,
     );
     this.job = this.machine.snapshot.parts?.job;
     this.knobWarningDue = plan.config.feedOverride.apply && !plan.warnings.includes(KNOB_UNSEEN);
   }
 
-  /** As JSON. */
+  /** The JSON for this machine's row in the `state` table. */
   get storedState(): string {
     return JSON.stringify({ ...this.machine.saved, modelDigests: this.plan.modelDigests });
   }
 
   start(): void {
     const { config, settings, warnings, openSource } = this.plan;
-    const { busOf, dataDir, log } = this.parts;
+    const { busOf, dataDir, log } = this.dependencies;
     const { inputs } = this.machine;
     for (const warning of warnings) log.warn(`${config.id}: ${warning}`);
     const register = config.feedOverride;
@@ -94,7 +94,7 @@ export class MachineRunner {
     inputs.next({ type: 'started' });
   }
 
-  /** A cut in progress ends here, flagged, and the feed goes back to 100%. */
+  /** Ends a cut in progress with a flag, and sets the feed override back to 100%. */
   async stop(): Promise<void> {
     this.devices.unsubscribe();
     this.machine.inputs.complete();
@@ -105,23 +105,23 @@ export class MachineRunner {
     this.writer?.set(override);
     if (fault) this.logFault(fault.error);
     const job = snapshot?.parts?.job;
-    if (job && job !== this.job) this.parts.saveJob((this.job = job));
-    if (save) this.parts.save();
+    if (job && job !== this.job) this.dependencies.saveJob((this.job = job));
+    if (save) this.dependencies.save();
     for (const message of messages) {
-      this.parts.publish(message);
+      this.dependencies.publish(message);
       this.recorder?.observe(message);
     }
     const cnc = this.knobWarningDue && snapshot?.event.type === 'cut-start' ? snapshot.lathe.cnc : null;
     if (cnc && !cnc.lost && cnc.values.feedOverride === undefined) {
       this.knobWarningDue = false;
-      this.parts.log.warn(`${this.plan.config.id}: ${KNOB_UNSEEN}`);
+      this.dependencies.log.warn(`${this.plan.config.id}: ${KNOB_UNSEEN}`);
     }
   }
 
   private logFault(error: unknown): void {
     if (performance.now() - this.faultLoggedAt < FAULT_LOG_EVERY_MS) return;
     this.faultLoggedAt = performance.now();
-    this.parts.log.error(
+    this.dependencies.log.error(
       `${this.plan.config.id}: an internal fault; please report it: ${error instanceof Error ? error.stack : describeError(error)}`,
     );
   }

@@ -5,36 +5,39 @@ import type { PartsStatus } from '../vocabulary/parts.js';
 
 const CLOCK_FLAGS = ['rate-mismatch', 'clock-ahead'];
 
-type News = [key: string, level: 'info' | 'warn', words: string];
+type LogEntry = [key: string, level: 'info' | 'warn', words: string];
 
-function newsOfParts({ state, program, passes, teach, firstPassInDoubt, surfaces }: PartsStatus): News[] {
+function partsEntries({ state, program, passes, teach, firstPassInDoubt, surfaces }: PartsStatus): LogEntry[] {
   const job = program === null ? 'the part' : `program ${program}`;
   if (state === 'teaching') return [[`teaching ${job}`, 'info', `teaching ${job} from the next ${teach} good parts`]];
   const known = `${job} is known: ${passes} passes; ${surfaces.length ? `surfaces: ${surfaces.join(', ')}` : 'no operation names a surface of it, so there is no Ra'}`;
-  const news: News[] = [[`known ${job}`, 'info', known]];
+  const entries: LogEntry[] = [[`known ${job}`, 'info', known]];
   if (firstPassInDoubt)
-    news.push([
+    entries.push([
       'doubt',
       'warn',
       `the forces leave open which pass of ${job} is the first; see "lathewatch parts passes"`,
     ]);
   if (state === 'lost')
-    news.push(['lost', 'warn', 'the place in the part is lost, so there is no Ra until the next part']);
-  return news;
+    entries.push(['lost', 'warn', 'the place in the part is lost, so there is no Ra until the next part']);
+  return entries;
 }
 
-function newsOf({ link, flags, measuredRate, sampleRate, parts }: StatusMessage): News[] {
+function statusEntries({ link, flags, measuredRate, sampleRate, parts }: StatusMessage): LogEntry[] {
   const measured = `(${measuredRate?.toFixed(0) ?? '?'} a second arrive, ${sampleRate} are set)`;
-  const news = parts ? newsOfParts(parts) : [];
-  if (link === 'up') news.unshift(['up', 'info', 'forces are arriving']);
+  const entries = parts ? partsEntries(parts) : [];
+  if (link === 'up') entries.unshift(['up', 'info', 'forces are arriving']);
   for (const flag of flags) {
-    if (CLOCK_FLAGS.includes(flag)) news.push([flag, 'warn', `${explainFlags([flag])[0]} ${measured}`]);
-    else if (flag === 'cuts-repeat') news.push([flag, 'warn', explainFlags([flag])[0]]);
+    if (CLOCK_FLAGS.includes(flag)) entries.push([flag, 'warn', `${explainFlags([flag])[0]} ${measured}`]);
+    else if (flag === 'cuts-repeat') entries.push([flag, 'warn', explainFlags([flag])[0]]);
   }
-  return news;
+  return entries;
 }
 
-/** Logs what an engineer would look for afterwards: alarms, links coming up, teaching, and doubts. Each once. */
+/**
+ * Logs alarms, links coming up, teaching and warnings. A condition in the status is logged when it appears, not with
+ * every status.
+ */
 export function messageLogger(log: Log): (message: Message) => void {
   const last = new Map<string, string[]>();
   return (message) => {
@@ -44,7 +47,7 @@ export function messageLogger(log: Log): (message: Message) => void {
       else log.info(message.machine === null ? `${head} (${message.subject})` : head);
     }
     if (message.type !== 'status') return;
-    const now = newsOf(message);
+    const now = statusEntries(message);
     for (const [key, level, words] of now)
       if (!last.get(message.machine)?.includes(key)) log[level](`${message.machine}: ${words}`);
     last.set(

@@ -11,15 +11,17 @@ const isStored = (message: Message): message is StoredMessage =>
   message.type === 'cut' || message.type === 'part' || message.type === 'alarm' || message.type === 'reading';
 
 /**
- * Stores a cut, part, reading or alarm and only then tells anyone of it. A machine's later messages wait behind it, so they
- * stay in order. Urgent alarms alone go first.
+ * Stores each cut, part, reading and alarm before announcing it. Later messages of the same machine are held back
+ * meanwhile, to keep their order. Only urgent alarms are announced at once.
  */
 export class MessagePublisher {
   readonly announced$ = new Subject<Message>();
-  /** The highest `seq` given out. */
+  /** The highest `seq` assigned so far. */
   seq: number;
+  /** For each machine, how many of its messages are held back. */
   private readonly held = new Map<string | null, number>();
   private readonly unannounced = new Set<number>();
+  /** For each urgent alarm that was announced ahead of older messages: its `seq`, and `announcedUpTo` at that time. */
   private readonly overtook = new Map<number, number>();
   private latest: Promise<void> = Promise.resolve();
 
@@ -41,7 +43,7 @@ export class MessagePublisher {
     if (urgent) this.announceUrgent(stored);
     this.writes.batch.messages.push(stored);
     const sendOut = this.delivery.enqueue(stored);
-    // Outputs promise order, so an urgent alarm passes others on the websocket only.
+    // Outputs guarantee order, so an urgent alarm overtakes older messages on the websocket only.
     const overtakes = this.unannounced.size > 0;
     const saved = this.writes.commit();
     if (urgent && !overtakes) return sendOut();
@@ -52,13 +54,16 @@ export class MessagePublisher {
     });
   }
 
-  /** Runs `use` at a moment when nothing is waiting to be announced, or, under a load that allows none, soon. */
+  /** Runs `use` once no message is waiting to be announced. Under constant load it runs after 20 waits anyway. */
   async whenSettled<T>(use: () => T): Promise<T> {
     for (let round = 0; round < 20 && (this.held.size || this.unannounced.size); round++) await this.latest;
     return use();
   }
 
-  /** For the answer to an action: resolves once what it has changed is on disk and announced, and rejects if it is not on disk. */
+  /**
+   * Resolves to `result` once all changes so far are on disk and announced, and rejects if they could not be stored.
+   * For replies to user actions.
+   */
   async whenStored<T>(result: T): Promise<T> {
     await this.writes.saved().catch((error) => {
       throw new UnavailableError(

@@ -16,15 +16,15 @@ import { readTls } from '../server/server.js';
 import { deviceStream } from '../sources/source.js';
 import type { MachinePlan } from './machine-runner.js';
 
-/** A configuration that is known to be good, with its models loaded. */
+/** A validated configuration, with its models loaded. */
 export interface Plan {
   config: Config;
-  /** Of the configuration file. */
+  /** The folder of the configuration file. */
   folder: string;
   machines: MachinePlan[];
 }
 
-/** Layout and line ends do not count. */
+/** A hash of a model file that ignores white space, so that reformatting does not count as a new model. */
 const digestOf = (path: string): string =>
   createHash('sha256').update(readFileSync(path, 'utf8').replace(/\s/g, '')).digest('hex').slice(0, 16);
 

@@ -21,20 +21,20 @@ function checkPossible({ ra, rz }: Measurement): void {
   if (rz && rz < ra) throw new InputError(`Rz ${rz} is below Ra ${ra}, which no surface can be: are they swapped?`);
 }
 
-/** Takes profilometer readings: stores each, judges the model by it, and lets an adaptive model learn from it. */
+/** Stores profilometer readings, scores the model against each, and updates adaptive models with them. */
 export class ProfilometerReadings {
   readonly learners: Learners;
   private readonly readings: Readings;
 
   constructor(
     records: readonly MeasuredRecord[],
-    private readonly parts: ReadingDependencies,
+    private readonly dependencies: ReadingDependencies,
   ) {
     this.readings = new Readings(records);
     this.learners = new Learners(
       (key) => this.readings.cutsOf(key),
       (key, model) => {
-        for (const { machine } of parts.runners.values()) {
+        for (const { machine } of dependencies.runners.values()) {
           if (machine.settings.operations.some(({ modelKey }) => modelKey === key))
             machine.inputs.next({ type: 'model-learned', key, model });
         }
@@ -58,7 +58,7 @@ export class ProfilometerReadings {
 
   async add(target: ReadingTarget, measurement: Measurement): Promise<ReadingMessage> {
     checkPossible(measurement);
-    const { cut, of } = await findTarget(target, this.parts.runners, this.parts.store);
+    const { cut, of } = await findTarget(target, this.dependencies.runners, this.dependencies.store);
     return this.record(cut.machine, (time) => this.readings.add(cut, measurement, time, of));
   }
 
@@ -74,8 +74,9 @@ export class ProfilometerReadings {
   }
 
   private async record(machine: string, change: (time: string) => ReadingMessage): Promise<ReadingMessage> {
-    const { runners, writes, publish, settled } = this.parts;
-    // A person can type it again later; taking it now and losing it at a restart would be worse.
+    const { runners, writes, publish, settled } = this.dependencies;
+    // Refuse while the store fails: the user can enter the reading again later, which is better than losing it at a
+    // restart.
     if (writes.health.problem) throw new UnavailableError(writes.health.problem);
     const runner = runners.get(machine);
     const reading = change(runner?.machine.time ?? isoTime(Date.now()));

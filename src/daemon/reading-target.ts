@@ -42,7 +42,7 @@ function surfaceOf({ id, surfaces }: PartMessage, name: string | undefined): Sur
   );
 }
 
-/** The cut that a reading belongs to and, where it is of a part, which surface. */
+/** Finds the cut that a reading belongs to and, for a reading of a part, the surface. */
 export async function findTarget(
   target: ReadingTarget,
   runners: Runners,

@@ -10,7 +10,7 @@ import type { SourceEvent } from '../sources/types.js';
 const PACE_MS = 10;
 const AS_IT_IS = { scale: 1, offset: 0, sign: 1 } as const;
 
-/** A recording, played at the pace at which it was taken. */
+/** Plays a recording in real time, as if it were a live source. */
 export async function recordingSource(
   source: RecordingSource,
 ): Promise<{ sampleRate: number; stream: Observable<SourceEvent> }> {

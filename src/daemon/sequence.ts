@@ -1,7 +1,7 @@
-/** Numbers that were given out just before a crash may not have reached the disk. */
+/** Skipped at each start, since numbers that were assigned just before a crash may not have reached the disk. */
 const SAFETY_GAP = 1000;
 
-/** Gives the numbers of stored messages and queue entries. */
+/** Assigns rising numbers to stored messages (`seq`) and to entries of the delivery queue. */
 export class Sequence {
   private last = 0;
 

@@ -13,13 +13,13 @@ const withAlarms = (row: string, alarms: AlarmMessage[]): string => JSON.stringi
 
 export const alarmsIn = (row: string | undefined): AlarmMessage[] => parse(row).alarms ?? [];
 
-/** A machine's clock can be ahead of the computer's, and a change never comes before the one that it follows. */
+/** The change is timed after the previous one even if the machine's sample time is ahead of the computer's clock. */
 function changed(alarm: AlarmMessage, change: 'raised' | 'cleared'): AlarmMessage {
   const time = isoTime(Math.max(Date.now(), Date.parse(alarm.time) + 1));
   return { ...alarm, change, active: change === 'raised', time };
 }
 
-/** Nothing else would ever clear the alarms of a machine that was removed or renamed, and a stack light would stay red. */
+/** Clears the alarms of removed or renamed machines. Nothing else would, and a stack light would stay red. */
 export function clearRemovedMachines(states: ReadonlyMap<string, string>, machines: readonly string[]): AlarmEdits {
   const edits: AlarmEdits = { rows: [], announcements: [] };
   for (const [key, row] of states) {
@@ -32,11 +32,11 @@ export function clearRemovedMachines(states: ReadonlyMap<string, string>, machin
 }
 
 /**
- * For a daemon that has run on another state than the stored one, and now takes that up: receivers have heard of the
- * alarms of both, so each must still be cleared in its time. With `repeat`, older changes are yet to be delivered, and
- * the running alarms are raised again behind them.
+ * Merges the running alarms into a stored state that is being loaded. Receivers know the alarms of both, so both sets
+ * stay open until cleared. Set `repeat` if the loaded delivery queue is not empty: the running alarms are then raised
+ * again, so that they arrive after the older changes in it.
  */
-export function joinAlarms(
+export function mergeAlarms(
   stored: ReadonlyMap<string, string>,
   running: ReadonlyMap<string, string>,
   repeat: boolean,

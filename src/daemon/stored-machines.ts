@@ -6,33 +6,39 @@ import type { MachinePlan } from './machine-runner.js';
 /** The rows of the store's `state` table: JSON by key. */
 type States = ReadonlyMap<string, string>;
 
-/** `movedTo` marks the row of a former id once its machine has taken it over, so that this happens only once. */
+/** `movedTo` is set on a renamed machine's old row once its state has been copied, so that it is copied only once. */
 type Row = StoredMachine & { movedTo?: string };
 
-export const JOBS = 'signature:';
+/** The key prefix of part signatures, which have one row for each machine and program. */
+export const JOB_KEY_PREFIX = 'signature:';
 export const machineKey = (id: string): string => MACHINE_KEY_PREFIX + id;
-export const jobKey = (machine: string, program: string | null): string => JOBS + JSON.stringify([machine, program]);
+export const jobKey = (machine: string, program: string | null): string =>
+  JOB_KEY_PREFIX + JSON.stringify([machine, program]);
 
 const rowOf = (states: States, id: string): Row => JSON.parse(states.get(machineKey(id)) || '{}') as Row;
-const hasPast = (states: States, id: string): boolean => states.has(machineKey(id)) && !rowOf(states, id).movedTo;
+const hasStoredState = (states: States, id: string): boolean =>
+  states.has(machineKey(id)) && !rowOf(states, id).movedTo;
 
-/** The rows that give a machine the state and the signatures of its former id. */
+/** The rows that copy a renamed machine's state and signatures from its former id to its new one. */
 function takeOver(states: States, id: string, formerly: string): Batch['states'] {
   const former = rowOf(states, formerly);
   const jobs = [...states].flatMap(([key, job]): Batch['states'] => {
-    if (!key.startsWith(JOBS)) return [];
-    const [machine, program] = JSON.parse(key.slice(JOBS.length)) as [string, string | null];
+    if (!key.startsWith(JOB_KEY_PREFIX)) return [];
+    const [machine, program] = JSON.parse(key.slice(JOB_KEY_PREFIX.length)) as [string, string | null];
     return machine === formerly ? [[jobKey(id, program), job]] : [];
   });
   return [
-    // Each alarm is cleared under the id that it was raised under.
+    // Alarms are not copied: each must be cleared under the machine id that it was raised with.
     [machineKey(id), JSON.stringify({ ...former, alarms: rowOf(states, id).alarms ?? [] })],
     [machineKey(formerly), JSON.stringify({ ...former, movedTo: id })],
     ...jobs,
   ];
 }
 
-/** The rows to store before the `starting` machines start, and what their ids replace or leave behind. */
+/**
+ * Applies `formerly` for the `starting` machines. Returns the rows to store, and warnings about taught data that is
+ * replaced or left unused.
+ */
 export function followRenames(
   states: States,
   starting: readonly MachineConfig[],
@@ -41,14 +47,14 @@ export function followRenames(
   const claimed = all.flatMap(({ id, formerly }) => [id, formerly]);
   const unused = [...states.keys()]
     .flatMap((key) => (key.startsWith(MACHINE_KEY_PREFIX) ? key.slice(MACHINE_KEY_PREFIX.length) : []))
-    .filter((id) => !claimed.includes(id) && hasPast(states, id));
+    .filter((id) => !claimed.includes(id) && hasStoredState(states, id));
   const rows: Batch['states'] = [];
   const notes: string[] = [];
   for (const { id, formerly } of starting) {
     const { movedTo } = rowOf(states, id);
-    if (formerly !== undefined && hasPast(states, formerly)) {
+    if (formerly !== undefined && hasStoredState(states, formerly)) {
       rows.push(...takeOver(states, id, formerly));
-      if (hasPast(states, id))
+      if (hasStoredState(states, id))
         notes.push(`${id}: what was taught for ${formerly} replaces what it has under its new id`);
     } else if (movedTo && unused.includes(movedTo)) {
       notes.push(
@@ -63,6 +69,6 @@ export function followRenames(
   return { rows, notes };
 }
 
-/** What a machine starts from, and what its edited settings reset or leave behind. */
+/** A machine's stored state adapted to its current settings, with warnings about what was reset. */
 export const startingState = (states: States, { config, settings, modelDigests }: MachinePlan): CarriedOver =>
   carryOver(rowOf(states, config.id), settings, modelDigests);

@@ -10,7 +10,7 @@ import { Fleet } from './fleet.js';
 import { ProfilometerReadings } from './profilometer-readings.js';
 import { Sequence } from './sequence.js';
 
-/** The way of a message from its machine to the disk and the outputs. It lasts as long as the daemon. */
+/** The components that store and deliver messages. They are created once and last as long as the daemon. */
 export interface MessagePath {
   store: Store;
   sequence: Sequence;
@@ -20,15 +20,17 @@ export interface MessagePath {
   daemonAlarms: DaemonAlarms;
 }
 
-/** What grows from the stored past, and is built anew when the store turns out to hold another. */
-export interface RestoredParts {
-  /** JSON by key. The fleet keeps it current for machines that are stopped. */
+/**
+ * The components that are built from the stored state. They are rebuilt when it is loaded again, as after a restore.
+ */
+export interface RestoredComponents {
+  /** The `state` table as JSON by key. A machine's row is updated here only when it stops. */
   states: Map<string, string>;
   fleet: Fleet;
   readings: ProfilometerReadings;
 }
 
-export type DaemonParts = MessagePath & RestoredParts;
+export type DaemonComponents = MessagePath & RestoredComponents;
 
 export function wireMessagePath(store: Store, loaded: Loaded, log: Log): MessagePath {
   const sequence = new Sequence(loaded.highestNumber);
@@ -43,13 +45,13 @@ export function wireMessagePath(store: Store, loaded: Loaded, log: Log): Message
   return { store, sequence, writes, delivery, publisher, daemonAlarms };
 }
 
-export function wireRestoredParts(
+export function wireRestoredComponents(
   path: MessagePath,
-  states: RestoredParts['states'],
+  states: RestoredComponents['states'],
   storedReadings: Loaded['readings'],
   dataDir: string,
   log: Log,
-): RestoredParts {
+): RestoredComponents {
   const { store, writes, publisher } = path;
   const publish = (message: Message): void => publisher.publish(message);
   const fleet = new Fleet(states, { dataDir, log, publish, save: () => void writes.commit() });

@@ -3,12 +3,12 @@ import { describeError, InputError } from '../common/errors.js';
 import type { AlarmMessage } from '../vocabulary/messages.js';
 import { setAside } from './data-folder.js';
 import {
-  checkWhole,
+  checkIntegrity,
   databasePath,
   hasTable,
   isDamage,
   migrate,
-  openAsItIs,
+  openWithoutMigrating,
   select,
   transaction,
   type Database,
@@ -16,14 +16,14 @@ import {
 import { saveStates } from './history.js';
 import { DAEMON_KEY, MACHINE_KEY_PREFIX, OUTPUTS_KEY } from './types.js';
 
-/** Whoever holds the folder's lock puts a file of this name in the database's place. */
+/** `restore` leaves a backup here. The process that holds the folder's lock then makes it the database. */
 export const offeredPath = (dataDir: string): string => `${databasePath(dataDir)}.restore`;
-/** Its name from the moment that it is taken, so that the offer can no longer be withdrawn. */
+/** The offered backup is renamed to this when the restore begins, so that it can no longer be withdrawn. */
 export const takenPath = (dataDir: string): string => `${databasePath(dataDir)}.restoring`;
 
-/** Writes one whole, checked file, as the database is at one moment. Returns how many messages it holds. */
+/** Writes a consistent snapshot of the database to one file and verifies it. Returns how many messages it holds. */
 export function copyDatabase(db: Database, path: string): number {
-  // Made first, so that it is never open to other users.
+  // Create the file first with mode 0600, so that other users can never read it.
   const file = openSync(path, 'w', 0o600);
   try {
     db.prepare('VACUUM INTO ?').run([path]);
@@ -31,16 +31,19 @@ export function copyDatabase(db: Database, path: string): number {
   } finally {
     closeSync(file);
   }
-  const copy = openAsItIs(path).db;
+  const copy = openWithoutMigrating(path).db;
   try {
-    checkWhole(copy);
+    checkIntegrity(copy);
     return select<[number]>(copy, 'SELECT count(*) FROM messages')[0][0];
   } finally {
     copy.close();
   }
 }
 
-/** Keeps the alarms as receivers last heard of them, so that each is cleared once and none comes back. */
+/**
+ * Merges the currently open alarms into the backup, so that receivers see each cleared once and no cleared alarm
+ * returns.
+ */
 function carryOverAlarms(db: Database): void {
   type Row = { alarms?: AlarmMessage[] };
   const rowsOf = (schema: string): Map<string, Row> => {
@@ -59,7 +62,10 @@ function carryOverAlarms(db: Database): void {
   }
 }
 
-/** A backup brings back the past. What is undelivered, and which alarms are open, are facts of the present. */
+/**
+ * Copies the delivery queue and the open alarms from the current database into the backup, since a restore must not
+ * roll those back.
+ */
 function carryOver(db: Database, presentPath: string): void {
   db.prepare('ATTACH ? AS present').run([presentPath]);
   try {
@@ -89,12 +95,12 @@ export function takeOfferedBackup(dataDir: string): void {
   const [path, taken] = [databasePath(dataDir), takenPath(dataDir)];
   if (existsSync(offeredPath(dataDir))) renameSync(offeredPath(dataDir), taken);
   try {
-    const { db, version } = openAsItIs(taken);
+    const { db, version } = openWithoutMigrating(taken);
     try {
       migrate(db, version);
       if (statSync(path, { throwIfNoEntry: false })?.size) carryOver(db, path);
     } catch (error) {
-      // The backup was checked, so it is the present database that is beyond reading: the usual reason to restore.
+      // The backup was verified, so the damage is in the current database. That is the usual reason to restore: go on.
       if (!isDamage(error) && !/unable to open/i.test(describeError(error))) throw error;
     } finally {
       db.close();

@@ -7,12 +7,12 @@ import type { MessageQuery } from './types.js';
 
 const PAGE = 500;
 
-export type Finder = (query: MessageQuery) => Promise<StoredMessage[]> | StoredMessage[];
+export type MessageFinder = (query: MessageQuery) => Promise<StoredMessage[]> | StoredMessage[];
 export type CsvFilter = Pick<MessageQuery, 'machine' | 'operation' | 'verdict' | 'program'> & {
   measuredOnly?: boolean;
 };
 
-/** Forces that are not the true ones stay out of the columns that `fit` learns from. */
+/** Undefined if a flag says that the forces are unreliable, so that `fit` does not learn from them. */
 const trusted = <Of extends { flags: string[] }>(of: Of | undefined): Of | undefined =>
   of?.flags.some((flag) => ['saturated', 'zero-unconfirmed', 'no-steady-part'].includes(flag)) ? undefined : of;
 
@@ -86,7 +86,7 @@ function meanOf(readings: ReadingMessage[], response: 'ra' | 'rz'): number | und
   return values.length ? mean(values) : undefined;
 }
 
-async function* pages(find: Finder, query: Omit<MessageQuery, 'limit'>): AsyncGenerator<StoredMessage[]> {
+async function* pages(find: MessageFinder, query: Omit<MessageQuery, 'limit'>): AsyncGenerator<StoredMessage[]> {
   for (let after: number | undefined = 0; after !== undefined;) {
     const page: StoredMessage[] = await find({ ...query, after, limit: PAGE });
     yield page;
@@ -96,12 +96,13 @@ async function* pages(find: Finder, query: Omit<MessageQuery, 'limit'>): AsyncGe
 
 /** A row per reading, and one for each cut that has none, a page at a time. */
 export async function* cutsCsv(
-  find: Finder,
+  find: MessageFinder,
   readings: readonly ReadingMessage[],
   { machine, operation, measuredOnly }: CsvFilter,
 ): AsyncGenerator<string> {
   const readingsOf = groupBy(readings, (reading) => reading.cut);
-  // A pass can make several surfaces, so the cut's own operation does not tell whether it has a row for this one.
+  // One pass can make several surfaces. If `operation` names a surface, its rows can come from cuts of another
+  // operation, so the search must not filter by it.
   const amongSurfaces = readings.some(({ surface }) => surface && surface.operation === operation);
   const row = (whole: CutMessage, reading?: ReadingMessage): string => {
     const cut = { ...whole, ...reading?.surface };
@@ -118,7 +119,7 @@ export async function* cutsCsv(
 
 /** A row per surface, at the mean of its readings, and one for each part that has no surface. */
 export async function* partsCsv(
-  find: Finder,
+  find: MessageFinder,
   readings: readonly ReadingMessage[],
   { operation, measuredOnly, ...filter }: CsvFilter,
 ): AsyncGenerator<string> {

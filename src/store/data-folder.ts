@@ -14,7 +14,7 @@ import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import Libsql from 'libsql';
 import { describeError, fileError, InputError } from '../common/errors.js';
-import { databasePath, openAsItIs, type Database } from './database.js';
+import { databasePath, openWithoutMigrating, type Database } from './database.js';
 
 const SUFFIXES = ['', '-wal', '-shm'];
 
@@ -24,7 +24,9 @@ export const lockPath = (dataDir: string): string => join(dataDir, 'lock');
 
 const withSideFiles = (path: string): string[] => SUFFIXES.map((suffix) => path + suffix);
 
-/** SQLite opens a file that it may not write without a word, and later blames "a readonly database". */
+/**
+ * Checked beforehand because SQLite opens an unwritable file without an error, and later only says "readonly database".
+ */
 function whyNotWritable(path: string): string | null {
   try {
     accessSync(path, constants.W_OK);
@@ -40,20 +42,26 @@ function whyNotWritable(path: string): string | null {
   }
 }
 
-const firstObstacle = (paths: string[]): string | null => paths.map(whyNotWritable).find(Boolean) ?? null;
+const whyAnyNotWritable = (paths: string[]): string | null => paths.map(whyNotWritable).find(Boolean) ?? null;
 
-/** What keeps this process from writing the database, in words. `folder` is the nearest one that exists. */
-export const writeObstacle = (dataDir: string, folder = dataDir): string | null =>
-  firstObstacle([folder, lockPath(dataDir), ...withSideFiles(databasePath(dataDir))]);
+/**
+ * Why this process cannot write the database, or null if it can. If `dataDir` does not exist yet, pass its nearest
+ * existing parent as `folder`.
+ */
+export const whyDatabaseNotWritable = (dataDir: string, folder = dataDir): string | null =>
+  whyAnyNotWritable([folder, lockPath(dataDir), ...withSideFiles(databasePath(dataDir))]);
 
-/** Takes an operating-system lock, which ends with the process however that ends. Keep the result alive. */
+/**
+ * Takes an operating-system lock, which is released however the process ends. Keep a reference to the result, or
+ * garbage collection releases it.
+ */
 export function lockFolder(dataDir: string): Database {
   try {
     mkdirSync(dataDir, { recursive: true });
   } catch (error) {
     throw (error as NodeJS.ErrnoException).code === 'ENOSPC' ? error : fileError(`dataDir ${dataDir}`, error);
   }
-  const obstacle = firstObstacle([dataDir, lockPath(dataDir)]);
+  const obstacle = whyAnyNotWritable([dataDir, lockPath(dataDir)]);
   if (obstacle) throw new Error(obstacle);
   try {
     const lock = new Libsql(lockPath(dataDir));
@@ -70,24 +78,26 @@ export function unlockFolder(lock: Database): void {
   lock.close();
 }
 
-/** For a database that may lie in a folder which is full or read-only, where SQLite cannot make its side files. */
-export function openForReading(path: string): ReturnType<typeof openAsItIs> {
+/** Opens a database even in a full or read-only folder, where SQLite cannot create its -wal and -shm files. */
+export function openForReading(path: string): ReturnType<typeof openWithoutMigrating> {
   const journalled = Boolean(statSync(`${path}-wal`, { throwIfNoEntry: false })?.size);
-  if (!firstObstacle([dirname(path), ...withSideFiles(path)])) {
+  if (!whyAnyNotWritable([dirname(path), ...withSideFiles(path)])) {
     try {
-      return openAsItIs(path);
+      return openWithoutMigrating(path);
     } catch (error) {
       if (journalled || error instanceof InputError) throw error;
     }
   }
-  if (!journalled) return openAsItIs(`${pathToFileURL(path).href}?immutable=1`, path);
-  // The journal holds the latest writes. Read in place, it would stay read-only for this process after a mending.
+  if (!journalled) return openWithoutMigrating(`${pathToFileURL(path).href}?immutable=1`, path);
+  // The journal holds the latest writes, so it must be read. Read a copy: opened in place, the database would stay
+  // read-only for this process even after the folder became writable.
   const folder = mkdtempSync(join(tmpdir(), 'lathewatch-'));
   try {
     for (const suffix of ['', '-wal']) copyFileSync(path + suffix, databasePath(folder) + suffix);
-    return openAsItIs(databasePath(folder), path);
+    return openWithoutMigrating(databasePath(folder), path);
   } finally {
-    // Open files stay readable without their names, so not even a kill leaves the copy behind.
+    // Open files stay readable after deletion. Deleting now means that not even a killed process leaves the copy
+    // behind.
     if (process.platform !== 'win32') rmSync(folder, { recursive: true, force: true });
   }
 }

@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { isBackupOffered, takeOfferedBackup } from './backup.js';
-import { lockFolder, openForReading, setAside, unlockFolder, writeObstacle } from './data-folder.js';
+import { lockFolder, openForReading, setAside, unlockFolder, whyDatabaseNotWritable } from './data-folder.js';
 import { databasePath, openDatabase, type Database } from './database.js';
 import { QueueTable } from './queue-table.js';
 
@@ -10,7 +10,7 @@ export interface Open {
   writable: boolean;
 }
 
-/** The daemon's hold on its data folder: the lock, and the connection that it has at present. */
+/** Holds the data folder's lock and the current connection to the database. */
 export class DatabaseFile {
   open: Open | null = null;
   /** Where damaged databases were moved. */
@@ -23,7 +23,7 @@ export class DatabaseFile {
     return this.lock !== null;
   }
 
-  /** Returns whether a backup was offered, and has now taken the database's place. */
+  /** Restores a backup if one is offered (see backup.ts), and returns whether it did. */
   takeBackup(): boolean {
     this.lock ??= lockFolder(this.dataDir);
     if (!isBackupOffered(this.dataDir)) return false;
@@ -32,11 +32,11 @@ export class DatabaseFile {
     return true;
   }
 
-  /** A connection for reading stays until this has succeeded. */
+  /** Opens the database for writing. If that fails, an existing read-only connection stays open. */
   forWriting(): Open {
     if (this.open?.writable) return this.open;
     this.lock ??= lockFolder(this.dataDir);
-    const obstacle = writeObstacle(this.dataDir);
+    const obstacle = whyDatabaseNotWritable(this.dataDir);
     if (obstacle) throw new Error(obstacle);
     return this.use(openDatabase(this.dataDir), true);
   }

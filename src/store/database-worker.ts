@@ -2,8 +2,8 @@ import { describeError, InputError } from '../common/errors.js';
 import type { StoredMessage } from '../vocabulary/messages.js';
 import { DatabaseFile, type Open } from './database-file.js';
 import { isDamage, transaction } from './database.js';
-import { findMessages, saveMessages, saveStates, withFreeNumbers } from './history.js';
-import { markOf, NO_PAST, readPast } from './past.js';
+import { findMessages, saveMessages, saveStates, withUnusedSeqs } from './history.js';
+import { hashOf, NO_STARTUP_DATA, readStartupData } from './startup-data.js';
 import { discard, findRefused, missedClearings, resend, type Resending } from './refused-table.js';
 import { prune, PRUNE_EVERY_MS } from './retention.js';
 import type {
@@ -19,17 +19,23 @@ import type {
 import { UnsavedWrites } from './unsaved.js';
 
 const RETRY_MS = 2000;
-const WITHOUT_PAST = '; the database cannot be read either, so the machines run as if new until it can';
+const UNREADABLE_NOTE = '; the database cannot be read either, so the machines run as if new until it can';
 
-/** Owns the database and outlives its faults: what cannot be written waits in memory, and a damaged file is replaced. */
+/**
+ * Runs on the store's thread and owns the database. After a failed write the data waits in memory, and a damaged file
+ * is replaced.
+ */
 export class DatabaseWorker {
   private readonly file: DatabaseFile;
   private readonly unsaved = new UnsavedWrites();
   private problem: string | null = null;
   private generation = 0;
-  /** Of the past that the daemon was given, until the database has been seen to hold that same past. */
-  private unconfirmedMark: string | null = null;
-  private pastUnread = false;
+  /**
+   * Set if the daemon started without write access: a hash of the data that it was given. The first successful
+   * connection compares it with the database, to see whether the daemon must load again.
+   */
+  private unconfirmedHash: string | null = null;
+  private unreadableAtStart = false;
   private overflowed = 0;
   private failedAt = -Infinity;
   private prunedAt = -Infinity;
@@ -41,26 +47,26 @@ export class DatabaseWorker {
     this.file = new DatabaseFile(dataDir);
   }
 
-  /** Throws an InputError where the daemon must not start. Under any other fault it gets what past can be read. */
+  /** Throws an InputError if the daemon must not start. After any other fault it returns whatever can be read. */
   start(): Loaded {
     // A second try opens the empty database that takes the place of a damaged one.
     for (let attempt = 0; attempt < 2; attempt++) {
       try {
-        const past = readPast(this.connect().db);
+        const data = readStartupData(this.connect().db);
         this.problem = null;
-        return { ...past, health: this.health };
+        return { ...data, health: this.health };
       } catch (error) {
         if (error instanceof InputError) throw error;
         this.fail(error);
       }
     }
-    const past = this.readWithoutWriting();
-    this.unconfirmedMark = markOf(past);
-    return { ...past, health: this.health };
+    const data = this.readWithoutWriting();
+    this.unconfirmedHash = hashOf(data);
+    return { ...data, health: this.health };
   }
 
   load(): Loaded {
-    return { ...this.reading(({ db }) => readPast(db)), health: this.health };
+    return { ...this.reading(({ db }) => readStartupData(db)), health: this.health };
   }
 
   configure(settings: StoreSettings): void {
@@ -102,14 +108,14 @@ export class DatabaseWorker {
     });
   }
 
-  /** Returns what could not be saved and why, in words, or null when nothing is lost. */
+  /** Returns a description of what could not be saved and why, or null when nothing is lost. */
   close(): string | null {
     if (this.file.locked || this.problem) this.save();
     const lost = this.problem && this.unsaved.summary;
     try {
       if (this.problem === null) this.file.open?.db.exec('PRAGMA wal_checkpoint(TRUNCATE)');
     } catch {
-      // All of it is safe in the journal.
+      // Nothing is lost: the data is already in the write-ahead log.
     }
     this.file.close();
     return lost ? `${lost} could not be saved: ${this.problem}` : null;
@@ -118,7 +124,7 @@ export class DatabaseWorker {
   private get health(): StoreHealth {
     const { generation, overflowed, unsaved } = this;
     const { setAside } = this.file;
-    const problem = this.problem && this.problem + (this.pastUnread ? WITHOUT_PAST : '');
+    const problem = this.problem && this.problem + (this.unreadableAtStart ? UNREADABLE_NOTE : '');
     const { lostMessages: unsavedLost, droppedItems: unsavedDropped } = unsaved;
     return {
       problem,
@@ -139,19 +145,22 @@ export class DatabaseWorker {
   private readWithoutWriting(): Omit<Loaded, 'health'> {
     try {
       const open = this.file.forReading();
-      return open ? readPast(open.db) : NO_PAST;
+      return open ? readStartupData(open.db) : NO_STARTUP_DATA;
     } catch (error) {
       if (error instanceof InputError) throw error;
       this.file.disconnect();
-      this.pastUnread = true;
-      return NO_PAST;
+      this.unreadableAtStart = true;
+      return NO_STARTUP_DATA;
     }
   }
 
-  /** No state is written from here on until the daemon has loaded the stored one. */
+  /**
+   * Starts a new generation. States from the daemon are ignored until it has loaded the stored ones, so that it cannot
+   * overwrite them.
+   */
   private outdateStates(): void {
     this.generation++;
-    this.unconfirmedMark = null;
+    this.unconfirmedHash = null;
     this.unsaved.forgetStates();
   }
 
@@ -179,13 +188,16 @@ export class DatabaseWorker {
   private save(): void {
     try {
       const { db, queue } = this.connect();
-      if (this.unconfirmedMark !== null && ![this.unconfirmedMark, markOf(NO_PAST)].includes(markOf(readPast(db))))
+      if (
+        this.unconfirmedHash !== null &&
+        ![this.unconfirmedHash, hashOf(NO_STARTUP_DATA)].includes(hashOf(readStartupData(db)))
+      )
         this.outdateStates();
-      [this.unconfirmedMark, this.pastUnread] = [null, false];
+      [this.unconfirmedHash, this.unreadableAtStart] = [null, false];
       const pruning = performance.now() - this.prunedAt > PRUNE_EVERY_MS;
       const { batch } = this.unsaved;
       queue.atomically(() => {
-        saveMessages(db, withFreeNumbers(db, batch.messages));
+        saveMessages(db, withUnusedSeqs(db, batch.messages));
         saveStates(db, batch.states);
         queue.apply(batch);
         this.overflowed += queue.enforceCap(this.settings.outboxMegabytes * 2 ** 20);

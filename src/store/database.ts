@@ -6,7 +6,7 @@ import { describeError, InputError } from '../common/errors.js';
 export type Database = Libsql.Database;
 
 const FILE_NAME = 'lathewatch.db';
-/** Checking reads the whole file. Damage in a larger one is found when it is met, and handled the same way. */
+/** The integrity check reads the whole file, so larger files skip it. Their damage is handled when a query hits it. */
 const LARGEST_CHECKED_BYTES = 256 * 2 ** 20;
 
 /** Entry n takes the schema from version n to n + 1. Add to the end; never change one that was released. */
@@ -60,14 +60,14 @@ export function transaction<T>(db: Database, work: () => T, locking: 'IMMEDIATE'
     db.exec('COMMIT');
     return result;
   } catch (error) {
-    // A full disk has rolled back already, and a second rollback would hide the cause.
+    // On a full disk SQLite has already rolled back, and the error of a second rollback would hide the cause.
     if (db.inTransaction) db.exec('ROLLBACK');
     throw error;
   }
 }
 
-/** Opens without writing, and refuses what a later release has stored. `name` is the path as people know it. */
-export function openAsItIs(path: string, name = path): { db: Database; version: number } {
+/** Opens without migrating or writing, and refuses a newer schema. `name` is the path to show in the error. */
+export function openWithoutMigrating(path: string, name = path): { db: Database; version: number } {
   const db = new Libsql(path, { timeout: 2000 });
   const [[version]] = select<[number]>(db, 'PRAGMA user_version');
   if (version <= MIGRATIONS.length) return { db, version };
@@ -77,8 +77,8 @@ export function openAsItIs(path: string, name = path): { db: Database; version: 
   );
 }
 
-/** Reads the whole file. */
-export function checkWhole(db: Database): void {
+/** Throws if the database is damaged. Reads the whole file. */
+export function checkIntegrity(db: Database): void {
   const [[verdict]] = select<[string]>(db, 'PRAGMA quick_check(1)');
   if (verdict !== 'ok') throw new Error(`the database is malformed: ${verdict}`);
 }
@@ -91,9 +91,9 @@ export function migrate(db: Database, version: number): void {
 
 export function openDatabase(dataDir: string): Database {
   const path = databasePath(dataDir);
-  const { db, version } = openAsItIs(path);
+  const { db, version } = openWithoutMigrating(path);
   try {
-    if (statSync(path).size <= LARGEST_CHECKED_BYTES) checkWhole(db);
+    if (statSync(path).size <= LARGEST_CHECKED_BYTES) checkIntegrity(db);
     db.exec('PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 8388608');
     migrate(db, version);
     return db;
@@ -104,6 +104,6 @@ export function openDatabase(dataDir: string): Database {
   }
 }
 
-/** A database of version 1, read where it cannot be migrated, lacks some. */
+/** Needed because a version 1 database that is opened read-only cannot be migrated, and lacks the newer tables. */
 export const hasTable = (db: Database, name: string, schema = 'main'): boolean =>
   select(db, `SELECT 1 FROM ${schema}.sqlite_master WHERE name = ?`, name).length > 0;

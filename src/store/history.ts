@@ -13,8 +13,11 @@ export function saveMessages(db: Database, messages: Batch['messages']): void {
   }
 }
 
-/** A daemon that could not read the database, on a computer with a false date, may have given out a stored number. */
-export function withFreeNumbers(db: Database, messages: Batch['messages']): Batch['messages'] {
+/**
+ * Renumbers messages whose `seq` already belongs to another stored message. That can happen if the daemon started with
+ * an unreadable database and a wrong date.
+ */
+export function withUnusedSeqs(db: Database, messages: Batch['messages']): Batch['messages'] {
   if (!messages.length) return messages;
   const holder = db.prepare('SELECT 1 FROM messages WHERE seq = ? AND id != ?').raw();
   let [[highest]] = select<[number]>(db, 'SELECT coalesce(max(seq), 0) FROM messages');
@@ -28,7 +31,7 @@ export function saveStates(db: Database, states: Batch['states']): void {
   for (const state of states) db.prepare('INSERT OR REPLACE INTO state VALUES (?, ?)').run(state);
 }
 
-/** The index that holds a search's filters, where SQLite would take one that reads every row on the way. */
+/** Chooses the index that covers a search's filters. Left to itself, SQLite would choose one that reads every row. */
 function indexFor({ type, verdict, program, number, kind, change, fromMs, toMs }: MessageQuery): string | null {
   const timed = (fromMs ?? toMs) !== undefined;
   const ofParts = (index: string): string => `${index} WHERE type = 'part'`;
@@ -69,7 +72,7 @@ export function searchSql(query: MessageQuery): [sql: string, ...values: unknown
 export const findMessages = (db: Database, query: MessageQuery): StoredMessage[] =>
   select<[string]>(db, ...searchSql(query)).map(([body]) => JSON.parse(body) as StoredMessage);
 
-/** The readings that stand, each with its cut, oldest first. */
+/** The latest version of each reading that was not deleted, with its cut, oldest first. */
 export function currentReadings(db: Database): MeasuredRecord[] {
   const sql = `SELECT r.body, c.body FROM messages r JOIN messages c INDEXED BY messages_by_id ON c.id = r.cut AND c.type = 'cut'
                WHERE r.type = 'reading' ORDER BY r.seq`;

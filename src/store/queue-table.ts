@@ -4,7 +4,9 @@ import { addCount, type BacklogQuery, type Batch, type Counts, type EntryKey, ty
 
 const ROWS_PER_READ = 200;
 
-/** The delivery queue on disk (the table `outbox`), with running totals so that holding the cap needs no scan. */
+/**
+ * The delivery queue on disk (the table `outbox`). It keeps running totals, so that the size cap needs no table scan.
+ */
 export class QueueTable {
   waiting: Counts = new Map();
   dropped: Counts = new Map();
@@ -30,7 +32,7 @@ export class QueueTable {
     this.refused = countRefused(this.db);
   }
 
-  /** A transaction that takes the totals back too when it fails. */
+  /** Runs `work` in a transaction. If that fails, the running totals are rolled back too. */
   atomically(work: () => void): void {
     const { bytes, refused } = this;
     const before = { bytes, refused, waiting: new Map(this.waiting), dropped: new Map(this.dropped) };
@@ -62,7 +64,7 @@ export class QueueTable {
         this.db
           .prepare(`UPDATE OR REPLACE ${table} SET output = ? WHERE output = ? AND id < ?`)
           .run([to, from, before]);
-      // Some may have been delivered under the new name already.
+      // Some of the moved entries may already have been delivered under the new output's id.
       for (const key of finished) this.remove(key);
     }
     this.recount();

@@ -5,15 +5,16 @@ import type { Log } from '../common/log.js';
 import type { SampleBlock } from '../signal/types.js';
 import type { Message } from '../vocabulary/messages.js';
 
-/** Air before and after, which a replay needs for its zero. */
+/** Time recorded before and after a cut, which a replay needs to find the zero. */
 const LEAD_MS = 3000;
 const TAIL_MS = 1500;
-/** How far back an alarm's recording can reach, and how far the disk may fall behind. */
+/** Limits on buffered samples. They bound how far back an alarm's recording starts, and how far writing may lag. */
 const MOST_SAMPLES_HELD = 600_000;
 const LONGEST_HELD_MS = 60_000;
 const LINES_PER_WRITE = 500;
 const HEADER = 'time (s),Fx (N),Fy (N),Fz (N),temperature,saturated\n';
 
+/** One recording file in progress. */
 interface Take {
   name: string;
   blocks: SampleBlock[];
@@ -24,7 +25,10 @@ interface Take {
   wake: () => void;
 }
 
-/** Writes raw forces, for each cut or around each alarm, as CSV that `replay` reads. The oldest files make room. */
+/**
+ * Writes raw forces, for each cut or around each alarm, as CSV that `replay` reads. At the size limit the oldest files
+ * are deleted.
+ */
 export class Recorder {
   private readonly folder: string;
   private recent: SampleBlock[] = [];
@@ -139,7 +143,7 @@ export class Recorder {
     return Promise.all(paths.map(async (path) => ({ path, bytes: (await stat(path)).size })));
   }
 
-  /** In small pieces, so that no estimate waits for one. */
+  /** Yields the CSV in small pieces, so that formatting it never delays an estimate. */
   private async *lines(take: Take): AsyncGenerator<string> {
     const origin = take.blocks[0].first;
     let text = HEADER;

@@ -2,7 +2,7 @@ import type { AlarmMessage } from '../vocabulary/messages.js';
 import { hasTable, select, type Database } from './database.js';
 import { LANES, type Counts, type RefusedItem } from './types.js';
 
-/** Of each lane; the oldest make room. They were all counted as dropped when they were refused. */
+/** Refused items kept for each lane. Older ones are deleted; they were already counted as dropped when refused. */
 const MOST_KEPT = 100_000;
 
 export function keepRefused(db: Database, refused: readonly RefusedItem[]): void {
@@ -27,7 +27,10 @@ export function findRefused(db: Database, output: string | undefined, limit: num
   return hasTable(db, 'refused') ? (db.prepare(sql).all([output ?? null, limit]) as RefusedItem[]) : [];
 }
 
-/** SQL for the clearings of the alarm whose change has the number `seq`, less those among `held`, a query of numbers. */
+/**
+ * SQL for the `cleared` messages that follow an alarm message and are not in `held`. `seq` is a condition on the
+ * earlier message's number, and `held` a subquery of numbers.
+ */
 const laterClearings = (seq: string, held: string): string =>
   `SELECT later.seq FROM messages earlier JOIN messages later INDEXED BY messages_by_id ON later.id = earlier.id
    WHERE earlier.seq ${seq} AND +earlier.type = 'alarm' AND later.seq > earlier.seq
@@ -36,17 +39,17 @@ const laterClearings = (seq: string, held: string): string =>
 const eventsIn = (table: 'outbox' | 'refused'): string =>
   `SELECT id FROM ${table} WHERE output = ?1 AND lane = 'events'`;
 
-/** The ends of alarms that an output's queue tells of without their end. */
+/** The stored `cleared` messages that an output's queue lacks, although it holds earlier changes of the same alarms. */
 export function missedClearings(db: Database, output: string): (AlarmMessage & { seq: number })[] {
   const sql = `SELECT body FROM messages WHERE seq IN (${laterClearings(`IN (${eventsIn('outbox')})`, eventsIn('outbox'))}) ORDER BY seq`;
   return select<[string]>(db, sql, output).map(([body]) => JSON.parse(body) as AlarmMessage & { seq: number });
 }
 
 /**
- * Takes out the changes of alarms whose clearing is not among them. Sent now, such a change would be the last that the
- * receiver hears, and a stack light would stay red. Returns how many.
+ * Deletes the changes of alarms that have since been cleared, unless the clearing is in `tables` too. Otherwise the
+ * receiver would get such a change last, and a stack light would stay red. Returns how many were deleted.
  */
-function dropOvertaken(db: Database, output: string, tables: ('outbox' | 'refused')[]): number {
+function dropOutdatedAlarmChanges(db: Database, output: string, tables: ('outbox' | 'refused')[]): number {
   const held = tables.map(eventsIn).join(' UNION ');
   const remove = (table: string): number =>
     db
@@ -60,16 +63,21 @@ function dropOvertaken(db: Database, output: string, tables: ('outbox' | 'refuse
 export interface Resending {
   from: string;
   to: string;
-  /** False for a receiver that places each message by its time. */
+  /** False for a receiver that orders messages by their timestamps, as InfluxDB does. */
   orderMatters: boolean;
 }
 
-/** Queues what `from` refused for `to`, and, if that is another output, what waits for `from` too. Returns counts. */
+/**
+ * Queues the items that `from` refused for delivery to `to`. If `to` is another output, the queue of `from` moves there
+ * too.
+ */
 export function resend(db: Database, { from, to, orderMatters }: Resending): { queued: number; outdated: number } {
   const waiting = (): number =>
     select<[number]>(db, 'SELECT total(count) FROM outbox INDEXED BY outbox_in_order WHERE output = ?', to)[0][0];
   const before = waiting();
-  const outdated = orderMatters ? dropOvertaken(db, from, from === to ? ['refused'] : ['refused', 'outbox']) : 0;
+  const outdated = orderMatters
+    ? dropOutdatedAlarmChanges(db, from, from === to ? ['refused'] : ['refused', 'outbox'])
+    : 0;
   db.prepare(
     `INSERT OR IGNORE INTO outbox SELECT ?, lane, id, count(*), sum(length(CAST(item AS BLOB))), group_concat(item, char(10))
      FROM refused WHERE output = ? GROUP BY lane, id`,

@@ -4,11 +4,14 @@ import { saveStates } from './history.js';
 const DAY_MS = 86_400_000;
 export const PRUNE_EVERY_MS = 3_600_000;
 export const RETENTION_CLOCK = 'retention-clock';
-/** A computer without a battery starts in 1970, 2000 or the like. No true date of ours is that early. */
+/** A computer without a clock battery starts in 1970, 2000 or the like. Any date before this one is taken as wrong. */
 const EARLIEST_TRUE_MS = Date.UTC(2020, 0, 1);
 
-/** A time after `fromMs` that the stored messages vouch for, by having been made on so many different days. */
-function witnessedMs(db: Database, fromMs: number, days: number): number {
+/**
+ * Evidence that time has really passed: if messages were stored on more than `days` different days after `fromMs`,
+ * returns the time of the last day counted, and otherwise `fromMs`.
+ */
+function timeProvenByMessages(db: Database, fromMs: number, days: number): number {
   const next = db.prepare('SELECT min(time_ms) FROM messages WHERE time_ms >= ?').raw();
   let timeMs: number | null = fromMs;
   for (let day = 0; day <= days && timeMs !== null; day++)
@@ -16,22 +19,27 @@ function witnessedMs(db: Database, fromMs: number, days: number): number {
   return timeMs ?? fromMs;
 }
 
-/** It never goes back, and gains at most two hours at a call, so a date that jumps ahead cannot empty the store. */
-function advanceClock(db: Database, retentionDays: number, wallMs: number): number {
+/**
+ * Returns the time from which ages are measured, and stores it. It follows the computer's clock, but advances at most
+ * two hours per hourly call unless stored messages show that more time has passed. A date that is wrongly set years
+ * ahead therefore cannot delete the history.
+ */
+function advanceRetentionClock(db: Database, retentionDays: number, wallMs: number): number {
   const savedMs = Number(select<[string]>(db, 'SELECT body FROM state WHERE key = ?', RETENTION_CLOCK).at(0)?.[0]);
   const nowMs =
     savedMs >= EARLIEST_TRUE_MS
-      ? Math.min(wallMs, Math.max(savedMs + 2 * PRUNE_EVERY_MS, witnessedMs(db, savedMs, retentionDays)))
+      ? Math.min(wallMs, Math.max(savedMs + 2 * PRUNE_EVERY_MS, timeProvenByMessages(db, savedMs, retentionDays)))
       : wallMs;
   saveStates(db, [[RETENTION_CLOCK, String(Math.max(nowMs, savedMs || 0))]]);
   return nowMs;
 }
 
-/** Removes old cuts, parts and alarms, but no reading and nothing that one names. */
+/** Deletes old cuts, parts and alarms. Readings are kept, and so are the cuts and parts that they refer to. */
 export function prune(db: Database, retentionDays: number, wallMs: number): void {
   if (wallMs < EARLIEST_TRUE_MS) return;
-  const cutoffMs = advanceClock(db, retentionDays, wallMs) - retentionDays * DAY_MS;
-  // What was made under a false date is not old. It goes when a message that came after it does.
+  const cutoffMs = advanceRetentionClock(db, retentionDays, wallMs) - retentionDays * DAY_MS;
+  // A message stamped before EARLIEST_TRUE_MS has an unknown age. It is deleted only when a later message is old
+  // enough.
   const [[lastOldSeq]] = select<[number | null]>(
     db,
     'SELECT max(+seq) FROM messages INDEXED BY messages_by_time WHERE time_ms >= ? AND time_ms < ?',

@@ -2,28 +2,34 @@ import type { AlarmChange, AlarmKind } from '../vocabulary/alarm-kinds.js';
 import type { MeasuredRecord, StoredMessage } from '../vocabulary/messages.js';
 import type { Verdict } from '../vocabulary/parts.js';
 
-/** Keys of state rows. A machine's and the daemon's hold their open `alarms`; the last says whose each queue is. */
+/**
+ * Keys in the `state` table. The rows of the machines and the daemon include their open `alarms`; `outputs` records
+ * which output each queue belongs to.
+ */
 export const MACHINE_KEY_PREFIX = 'machine:';
 export const DAEMON_KEY = 'daemon';
 export const OUTPUTS_KEY = 'outputs';
 
-/** Stored messages wait apart from estimates, so that they keep their order and are the last to be dropped. */
+/**
+ * Each output has two queues, or lanes. Events (cuts, parts, alarms, readings) are kept apart from estimates, so that
+ * they stay in order and are the last to be dropped.
+ */
 export const LANES = ['events', 'estimates'] as const;
 export type Lane = (typeof LANES)[number];
 
 export interface EntryKey {
   output: string;
   lane: Lane;
-  /** Of an event, its `seq`. */
+  /** For an event, this is the message's `seq`. */
   id: number;
 }
 
 export interface QueueEntry extends EntryKey {
-  /** As the output encoded them; none holds a line break. */
+  /** The messages as the output encoded them. None contains a line break. */
   items: string[];
 }
 
-/** Given up on, and kept so that a person can look at it and send it again. */
+/** An item that could not be delivered. It is kept so that a user can inspect it and send it again. */
 export interface RefusedItem extends EntryKey {
   item: string;
   reason: string;
@@ -35,15 +41,15 @@ export interface Batch {
   messages: (StoredMessage & { seq: number })[];
   /** JSON by key. */
   states: [string, string][];
-  /** That of the `Loaded` from which the states grew. States from any other are not written. */
+  /** The `StoreHealth.generation` on which `states` are based. If it is outdated, they are not written. */
   generation: number;
   enqueued: QueueEntry[];
-  /** Entries that wait no longer, with the number of their items. */
+  /** Entries to remove from the queue, each with its number of items. */
   finished: (EntryKey & { count: number })[];
   refused: RefusedItem[];
   /** Counts of items that were given up on, by output. */
   dropped: [string, number][];
-  /** Queues that pass to another output, with their entries below an id. */
+  /** Queues to hand over to another output. Only entries with an id below `before` move. */
   moved: { from: string; to: string; before: number }[];
 }
 
@@ -67,16 +73,21 @@ export const addCount = (counts: Counts, output: string, change: number): void =
 export interface StoreHealth {
   /** Why nothing is being saved; null when all is well. */
   problem: string | null;
-  /** Rises when the database turns out to hold another past than the one that was loaded. */
+  /**
+   * Rises when the daemon must load its state again: a backup was restored, or the database differs from what was
+   * loaded at the start.
+   */
   generation: number;
   /** Where damaged databases were moved since the start. */
   setAside: string[];
   waiting: Counts;
   dropped: Counts;
   refused: Counts;
-  /** Items that the cap has pushed out since the start. */
+  /** Items dropped since the start because the queue exceeded `outboxMegabytes`. */
   overflowed: number;
-  /** Messages, and items for outputs, that were given up on while the disk failed. */
+  /**
+   * Messages (`unsavedLost`) and queue items (`unsavedDropped`) that no longer fitted in memory while the disk failed.
+   */
   unsavedLost: number;
   unsavedDropped: number;
 }
@@ -86,6 +97,7 @@ export interface StoreSettings {
   outboxMegabytes: number;
 }
 
+/** What the daemon reads from the store when it starts. */
 export interface Loaded {
   /** No stored message or queue entry has a higher number. */
   highestNumber: number;
@@ -95,7 +107,7 @@ export interface Loaded {
 }
 
 export interface BacklogQuery extends Omit<EntryKey, 'id'> {
-  /** Ids, both excluded. */
+  /** Only entries with an id strictly between `after` and `before`. */
   after: number;
   before: number;
   itemLimit: number;

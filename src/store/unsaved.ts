@@ -11,13 +11,16 @@ import {
 } from './types.js';
 
 /** About 30 MB of memory in all. */
-const MOST = { estimates: 20_000, events: 10_000 };
+const MOST_ITEMS = { estimates: 20_000, events: 10_000 };
 
 type QueueCounts = Pick<StoreHealth, 'waiting' | 'dropped' | 'refused'>;
 
 const keyOf = ({ output, lane, id }: EntryKey): string => `${lane} ${id} ${output}`;
 
-/** Writes that are not on disk yet. While the disk fails they pile up to a limit; past it the oldest go, counted. */
+/**
+ * Writes that are not on disk yet. While the disk fails they accumulate up to a limit, beyond which the oldest are
+ * dropped and counted.
+ */
 export class UnsavedWrites {
   lostMessages = 0;
   droppedItems = 0;
@@ -29,7 +32,7 @@ export class UnsavedWrites {
   private refused: Batch['refused'] = [];
   private moved: Batch['moved'] = [];
   private readonly dropped: Counts = new Map();
-  /** By how much all this changes the number of items that wait on disk. */
+  /** For each output, how much its number of queued items on disk will change once these writes are saved. */
   private readonly waiting: Counts = new Map();
 
   get batch(): Omit<Batch, 'generation'> {
@@ -38,7 +41,7 @@ export class UnsavedWrites {
     return { messages, states: [...states], enqueued, finished, refused, dropped: [...dropped], moved };
   }
 
-  /** What would be lost now, in words; empty when nothing would. */
+  /** A description of what would be lost if the daemon stopped now; empty when nothing would. */
   get summary(): string {
     const counts: [count: number, one: string, several: string][] = [
       ...[...groupBy(this.messages, ({ type }) => type)].map(([type, { length }]): [number, string, string] =>
@@ -54,8 +57,8 @@ export class UnsavedWrites {
 
   add(batch: Batch): void {
     this.messages.push(...batch.messages);
-    this.lostMessages += this.messages.splice(0, Math.max(0, this.messages.length - MOST.events)).length;
-    this.refused = [...this.refused, ...batch.refused].slice(-MOST.events);
+    this.lostMessages += this.messages.splice(0, Math.max(0, this.messages.length - MOST_ITEMS.events)).length;
+    this.refused = [...this.refused, ...batch.refused].slice(-MOST_ITEMS.events);
     this.moved.push(...batch.moved);
     for (const [key, json] of batch.states) this.states.set(key, json);
     for (const [output, count] of batch.dropped) addCount(this.dropped, output, count);
@@ -65,14 +68,14 @@ export class UnsavedWrites {
       addCount(this.waiting, entry.output, entry.items.length);
     }
     for (const key of batch.finished) {
-      // An entry that was delivered before it reached the disk need never get there.
+      // An entry that was delivered before it reached the disk need not be written at all.
       if (this.forget(key)) continue;
       this.finished.push(key);
       addCount(this.waiting, key.output, -key.count);
     }
     for (const lane of LANES) {
       for (const entry of this.entries[lane].values()) {
-        if (this.counts[lane] <= MOST[lane]) break;
+        if (this.counts[lane] <= MOST_ITEMS[lane]) break;
         addCount(this.dropped, entry.output, entry.items.length);
         this.droppedItems += this.forget(entry);
       }
@@ -95,19 +98,24 @@ export class UnsavedWrites {
     return { waiting, dropped, refused };
   }
 
-  /** The oldest entries of a queue, from the disk and from here, and under the names that it had before a move. */
+  /**
+   * The oldest entries of a queue, from disk and memory together. Includes those that an unsaved move leaves under
+   * another output's id.
+   */
   backlog(query: BacklogQuery, readStored: (query: BacklogQuery) => QueueEntry[]): QueueEntry[] {
     const queries = [query];
     for (const { from, to, before } of this.moved.toReversed()) {
-      const heir = queries.find(({ output }) => output === to);
-      if (heir) queries.push({ ...heir, output: from, before: Math.min(before, heir.before) });
+      const target = queries.find(({ output }) => output === to);
+      if (target) queries.push({ ...target, output: from, before: Math.min(before, target.before) });
     }
-    // Events end in order, and the disk may still hold some that have ended.
+    // Skip events that are delivered but not yet deleted from the disk. Events are delivered in order, so raising
+    // `after` is enough.
     for (const { output, lane, id } of this.finished)
       if (lane === 'events' && query.lane === lane && queries.some((one) => one.output === output))
         for (const one of queries) one.after = Math.max(one.after, id);
     const stored = queries.map(readStored);
-    // A read that stopped at its limit may have left out older entries than the other sources hold.
+    // A read from disk may have stopped at its limit. Return nothing newer than its last entry, or entries would be
+    // skipped.
     const upTo = Math.min(...stored.map((entries) => entries.at(-1)?.id ?? Infinity));
     const held = [...this.entries[query.lane].values()].filter((entry) =>
       queries.some(({ output, after, before }) => entry.output === output && entry.id > after && entry.id < before),

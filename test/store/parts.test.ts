@@ -2,14 +2,14 @@ import { cpSync } from 'node:fs';
 import { parse } from 'csv-parse/sync';
 import { expect, test } from 'vitest';
 import { cutsCsv, partsCsv } from '../../src/store/csv-export.js';
-import { databasePath, openAsItIs, openDatabase, select } from '../../src/store/database.js';
+import { databasePath, openWithoutMigrating, openDatabase, select } from '../../src/store/database.js';
 import { findMessages, saveMessages, searchSql } from '../../src/store/history.js';
 import { scratch } from '../support/basics.js';
 
 test('the migration from version 1 changes no stored row', () => {
   const [before, after] = [scratch(), scratch()];
   for (const folder of [before, after]) cpSync('test/fixtures/version-1/store', folder, { recursive: true });
-  const [old, migrated] = [openAsItIs(databasePath(before)), openDatabase(after)];
+  const [old, migrated] = [openWithoutMigrating(databasePath(before)), openDatabase(after)];
   expect([old.version, select(migrated, 'PRAGMA user_version')]).toEqual([1, [[2]]]);
   for (const table of ['messages', 'state', 'outbox', 'drops'])
     expect(select(migrated, `SELECT * FROM ${table}`)).toEqual(

@@ -5,11 +5,11 @@ import { RETENTION_CLOCK } from './retention.js';
 import type { Loaded } from './types.js';
 
 /** All that a daemon takes from the database when it starts. */
-type Past = Omit<Loaded, 'health'>;
+type StartupData = Omit<Loaded, 'health'>;
 
-export const NO_PAST: Past = { highestNumber: 0, states: [], readings: [] };
+export const NO_STARTUP_DATA: StartupData = { highestNumber: 0, states: [], readings: [] };
 
-export function readPast(db: Database): Past {
+export function readStartupData(db: Database): StartupData {
   const highest = 'SELECT max(coalesce((SELECT max(seq) FROM messages), 0), coalesce((SELECT max(id) FROM outbox), 0))';
   return {
     highestNumber: select<[number]>(db, highest)[0][0],
@@ -18,8 +18,8 @@ export function readPast(db: Database): Past {
   };
 }
 
-/** Differs once anything has been written. */
-export function markOf({ highestNumber, states }: Past): string {
+/** A hash that changes once a message, queue entry or state has been written. */
+export function hashOf({ highestNumber, states }: StartupData): string {
   const hash = createHash('sha256').update(String(highestNumber));
   for (const state of states) hash.update(JSON.stringify(state));
   return hash.digest('hex');
