@@ -81,7 +81,11 @@ export class ProfilometerReadings {
     const runner = runners.get(machine);
     const reading = change(runner?.machine.time ?? isoTime(Date.now()));
     publish(reading);
-    runner?.machine.inputs.next({ type: 'reading', reading, outsiderRemains: this.readings.hasOutsider(reading) });
+    runner?.machine.inputs.next({
+      type: 'reading',
+      reading,
+      outsiderRemains: this.readings.hasReadingOutsideInterval(reading),
+    });
     if (reading.model) await this.learners.update(reading.model);
     await settled();
     return reading;

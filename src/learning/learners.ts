@@ -5,7 +5,8 @@ import type { MeasuredCut } from '../models/model.js';
 
 const SLICE_MS = 1;
 
-async function finishPolitely<T>(work: Sliced<T>): Promise<T> {
+/** Runs a sliced computation to its end, giving way to the event loop after each millisecond of work. */
+async function finishInSlices<T>(work: Sliced<T>): Promise<T> {
   for (;;) {
     const until = performance.now() + SLICE_MS;
     do {
@@ -19,12 +20,13 @@ async function finishPolitely<T>(work: Sliced<T>): Promise<T> {
 interface Learner {
   start: AdaptiveModel;
   current: AdaptiveModel;
-  /** The update that is running, and the one that waits for it; any further change joins that one. */
+  /** The latest update. */
   running: Promise<void>;
+  /** The same update while it has not begun, so that further changes can share it. */
   queued: Promise<void> | null;
 }
 
-/** The adaptive models in use. They learn in slices between blocks of samples, so no stream waits for them. */
+/** The adaptive models in use. They learn in short slices, so that learning never delays a machine's samples. */
 export class Learners {
   private readonly learners = new Map<string, Learner>();
 
@@ -33,7 +35,7 @@ export class Learners {
     private readonly onLearned: (key: string, model: AdaptiveModel) => void,
   ) {}
 
-  /** The model for this key, caught up with the readings so far. */
+  /** Registers a model under `key`, and returns it updated with the readings so far. */
   async use(key: string, start: AdaptiveModel): Promise<AdaptiveModel> {
     const learner = this.learners.get(key) ?? { start, current: start, running: Promise.resolve(), queued: null };
     this.learners.set(key, learner);
@@ -47,13 +49,14 @@ export class Learners {
     if (!learner) return Promise.resolve();
     const learn = async (): Promise<void> => {
       learner.queued = null;
-      const readings = await finishPolitely(this.cutsOf(key));
-      learner.current = await finishPolitely(learnAdaptive(learner.start.name, learner.start.start, readings));
+      const readings = await finishInSlices(this.cutsOf(key));
+      learner.current = await finishInSlices(learnAdaptive(learner.start.name, learner.start.start, readings));
       this.onLearned(key, learner.current);
     };
     return (learner.queued ??= learner.running = learner.running.then(learn, learn));
   }
 
+  /** How many of this model's readings are ignored as likely typing errors. */
   slips(key: string): number {
     return this.learners.get(key)?.current.slips.length ?? 0;
   }

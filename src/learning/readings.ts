@@ -13,7 +13,7 @@ export interface Measurement {
   note?: string | null;
 }
 
-/** What a reading is of: a cut, or a surface of a part. By default, the machine's latest. */
+/** What was measured: a cut, or a surface of a part. The default is the machine's latest. */
 export interface ReadingTarget {
   machine?: string;
   cut?: string;
@@ -33,8 +33,8 @@ export interface ModelScore extends Score {
 
 interface MeasuredEntry {
   cut: CutMessage;
-  /** What was said of the measured surface: the cut's own figures, or those of one surface of its pass. */
-  said: CutMessage | Surface;
+  /** The estimate for the measured surface: that of the whole cut, or of one surface within the pass. */
+  estimate: CutMessage | Surface;
   readings: Map<string, ReadingMessage>;
 }
 
@@ -45,7 +45,7 @@ const meanOf = ({ readings }: MeasuredEntry, response: 'ra' | 'rz'): number | un
   return values.length ? mean(values) : undefined;
 };
 
-/** The profilometer readings that stand. Several readings of one surface count as one, at their mean. */
+/** The profilometer readings, without deleted ones. Several readings of one surface count as one, at their mean. */
 export class Readings {
   private readonly bySurface = new Map<string, MeasuredEntry>();
   private readonly byId = new Map<string, MeasuredEntry>();
@@ -58,26 +58,29 @@ export class Readings {
     return [...this.bySurface.values()].flatMap(({ readings }) => [...readings.values()]);
   }
 
-  /** Always from what was said of each cut before its reading was known. */
+  /** Each model's accuracy, from the estimates that it gave before the readings were known. */
   get scores(): ModelScore[] {
-    const models = new Set([...this.bySurface.values()].flatMap(({ said }) => said.model ?? []));
+    const models = new Set([...this.bySurface.values()].flatMap(({ estimate }) => estimate.model ?? []));
     return [...models].map((model) => {
-      const entries = [...this.bySurface.values()].filter(({ said }) => said.model === model);
+      const entries = [...this.bySurface.values()].filter(({ estimate }) => estimate.model === model);
       return {
         model,
-        ...scoreOf(entries.map((entry) => ({ predicted: entry.said.ra, measured: meanOf(entry, 'ra') ?? NaN }))),
+        ...scoreOf(entries.map((entry) => ({ predicted: entry.estimate.ra, measured: meanOf(entry, 'ra') ?? NaN }))),
       };
     });
   }
 
-  /** What a model may learn from: its own cuts, less those whose forces or conditions were too doubtful for an estimate. */
+  /**
+   * The measured cuts that a model may learn from: those for which it gave an estimate. The others had unreliable
+   * forces or conditions.
+   */
   *cutsOf(model: string): Sliced<MeasuredCut[]> {
     const cuts: MeasuredCut[] = [];
     for (const entry of this.bySurface.values()) {
-      const { conditions, ra } = entry.said;
-      if (entry.said.model !== model || !ra || !conditions) continue;
+      const { conditions, ra } = entry.estimate;
+      if (entry.estimate.model !== model || !ra || !conditions) continue;
       const cut = {
-        input: { ...conditions, ...forceFactors(entry.said) },
+        input: { ...conditions, ...forceFactors(entry.estimate) },
         ra: meanOf(entry, 'ra') ?? NaN,
         rz: meanOf(entry, 'rz'),
       };
@@ -138,12 +141,12 @@ export class Readings {
   }
 
   /** Whether any reading of the same surface lies outside the interval that was given for it. */
-  hasOutsider(reading: ReadingMessage): boolean {
+  hasReadingOutsideInterval(reading: ReadingMessage): boolean {
     return [...(this.bySurface.get(keyOf(reading))?.readings.values() ?? [])].some(({ inside }) => inside === false);
   }
 
   private keep(cut: CutMessage, reading: ReadingMessage): ReadingMessage {
-    const entry = this.bySurface.get(keyOf(reading)) ?? { cut, said: reading.surface ?? cut, readings: new Map() };
+    const entry = this.bySurface.get(keyOf(reading)) ?? { cut, estimate: reading.surface ?? cut, readings: new Map() };
     entry.readings.set(reading.id, reading);
     this.bySurface.set(keyOf(reading), entry);
     this.byId.set(reading.id, entry);

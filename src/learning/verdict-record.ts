@@ -8,7 +8,10 @@ const isOver = (ofPart: ReadingMessage[]): boolean =>
     (same) => mean(same.map(({ ra }) => ra)) > (same[0].surface?.limit ?? Infinity),
   );
 
-/** How the verdicts have held. Only surfaces with a limit count, and several readings of one count at their mean. */
+/**
+ * For each verdict, how many parts were measured and how many of them were over a limit. Only surfaces with a limit
+ * count, each at the mean of its readings.
+ */
 export const verdictRecord = (readings: readonly ReadingMessage[]): VerdictRecord[] =>
   VERDICTS.map((verdict) => {
     const own = readings.filter((reading) => reading.verdict === verdict && reading.surface?.limit);

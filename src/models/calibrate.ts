@@ -15,9 +15,9 @@ import { rangesOf } from './validity.js';
 
 export type ResponseSummary = Partial<Diagnostics> &
   Pick<Diagnostics, 'coefficients' | 'meanErrorPercent'> & {
-    /** With all cuts at one speed, feed, nose radius and depth left out at a time. */
+    /** Cross-validated, leaving out all cuts of one speed, feed, nose radius and depth at a time. */
     heldOut: Score;
-    /** What can be had without a calibration, without a dynamometer, and without a model. */
+    /** Scores to compare with: tool geometry alone, the same fit without forces, and the mean of the other cuts. */
     yardsticks: { geometry: Score | null; withoutForces: Score | null; mean: Score | null };
   };
 
@@ -36,7 +36,7 @@ export interface CalibrationResult {
 }
 
 const MOST_CUTS_TO_WEIGH_ADAPTIVE = 5000;
-/** A near tie goes to an equation, which can be read and stays as it is. */
+/** The adaptive form needs this much less error to win, since an equation is readable and stays fixed. */
 const ADAPTIVE_LEAD = 0.05;
 
 type Summary = Omit<CalibrationResult, 'doubts'>;
@@ -51,10 +51,12 @@ function geometryScore(cuts: readonly MeasuredCut[], response: 'ra' | 'rz'): Sco
 function summariseRegression(fit: RegressionFit, heldOutRa = heldOutOutcomes(fit.ra)): Summary {
   const { form, cuts, calibration, notes } = fit;
   const model = regressionModel(form, calibration);
-  // The force form has nothing left without forces, so the power form stands in.
-  const blind = usesForces(model) ? fitRegression(form === 'force' ? 'power' : form, cuts, FORCE_FACTORS) : null;
+  // Without forces the force form has no terms left, so the power form is used for this comparison.
+  const withoutForces = usesForces(model)
+    ? fitRegression(form === 'force' ? 'power' : form, cuts, FORCE_FACTORS)
+    : null;
   const summary = (response: 'ra' | 'rz'): ResponseSummary | null => {
-    const [own, other] = [fit[response], blind?.[response]];
+    const [own, other] = [fit[response], withoutForces?.[response]];
     if (!own) return null;
     const outcomes = response === 'ra' ? heldOutRa : heldOutOutcomes(own);
     const yardsticks = {
@@ -81,14 +83,14 @@ function summariseAdaptive(
 ): Summary {
   const model = adaptiveModel('adaptive', cuts);
   const forceless = cuts.map((cut) => ({ ...cut, input: { ...cut.input, ratio: undefined, passiveRatio: undefined } }));
-  const blind = usesForces(model) ? heldOutByRefit(learnAdaptive, forceless) : null;
+  const withoutForces = usesForces(model) ? heldOutByRefit(learnAdaptive, forceless) : null;
   const summary = (response: 'ra' | 'rz'): ResponseSummary => ({
     coefficients: {},
     meanErrorPercent: scoreOf(outcomesOf(model, cuts, response)).meanErrorPercent,
     heldOut: scoreOf(heldOut[response]),
     yardsticks: {
       geometry: geometryScore(cuts, response),
-      withoutForces: blind && scoreOf(blind[response]),
+      withoutForces: withoutForces && scoreOf(withoutForces[response]),
       mean: meanScore(heldOut[response]),
     },
   });
@@ -104,12 +106,12 @@ function summariseAdaptive(
   };
 }
 
-interface Contender {
+interface Candidate {
   outcomes: Outcome[];
   summarise(): Summary;
 }
 
-function contender(form: Exclude<Form, 'auto'>, cuts: readonly MeasuredCut[]): Contender {
+function fitCandidate(form: Exclude<Form, 'auto'>, cuts: readonly MeasuredCut[]): Candidate {
   if (form !== 'adaptive') {
     const fit = fitRegression(form, cuts);
     const outcomes = heldOutOutcomes(fit.ra);
@@ -123,13 +125,13 @@ function contender(form: Exclude<Form, 'auto'>, cuts: readonly MeasuredCut[]): C
   return { outcomes: heldOut.ra, summarise: () => summariseAdaptive(cuts, heldOut) };
 }
 
-/** By held-out error: the form that fits its own rows best is often the worst on new ones. */
+/** Chooses by held-out error, since the form that best fits its own rows is often the worst on new ones. */
 function chooseForm(cuts: readonly MeasuredCut[]): Summary {
   const candidates: CalibrationResult['candidates'] = [];
-  let best: (Contender & { cost: number }) | undefined;
+  let best: (Candidate & { cost: number }) | undefined;
   for (const form of [...REGRESSION_FORMS, 'adaptive'] as const) {
     try {
-      const one = contender(form, cuts);
+      const one = fitCandidate(form, cuts);
       const heldOut = scoreOf(one.outcomes);
       // A cut that a form cannot predict counts as missed by 100%.
       const cost = (heldOut.meanErrorPercent ?? 0) * heldOut.n + 100 * heldOut.unpredicted;
@@ -145,7 +147,7 @@ function chooseForm(cuts: readonly MeasuredCut[]): Summary {
   return { ...best.summarise(), candidates };
 }
 
-/** The conditions that the table varies and the model does not follow. */
+/** A note naming the conditions that vary in the table but have no effect in the model. */
 function ignoredFactors({ form, model }: Summary, cuts: readonly MeasuredCut[]): string[] {
   const spans = rangesOf(cuts, [...CONDITION_FACTORS, 'rake']);
   const ignored = [...CONDITION_FACTORS, 'rake' as const].filter(

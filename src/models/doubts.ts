@@ -2,10 +2,10 @@ import { mean, sum } from '../common/numbers.js';
 import { conditionGroups, scoreOf, type Outcome, type Score } from './score.js';
 
 const PROMISED_COVERAGE = 0.95;
-/** A shortfall counts when it is large, and too large for chance on a table of this size. */
+/** Coverage is reported as too low when it is below this, and also unlikely to be that low by chance. */
 const LOW_COVERAGE_PERCENT = 85;
 const BY_CHANCE = 0.01;
-/** A model must take at least this share off the error of the mean. */
+/** A model must beat the error of predicting the mean by at least this share. */
 const LEAST_GAIN = 0.05;
 
 /** The chance that a true 95% interval holds no more than `hits` of `count` readings. */
@@ -20,8 +20,8 @@ function chanceOfAtMost(hits: number, count: number): number {
 }
 
 /**
- * Each cut predicted by the mean of the cuts at other conditions. The mean is geometric: by relative error the
- * arithmetic one is so easy to beat that a model of pure noise does it.
+ * The score of predicting each cut by the mean of the cuts at other conditions. The mean is geometric, since by
+ * relative error even a model of pure noise beats the arithmetic one.
  */
 export function meanScore(outcomes: readonly Outcome[]): Score | null {
   const logs = outcomes.map(({ measured }) => Math.log(measured));
@@ -35,10 +35,13 @@ export function meanScore(outcomes: readonly Outcome[]): Score | null {
   return scoreOf(scored);
 }
 
-/** Why a model with these outcomes should not be relied on; none when it holds up. */
-export function doubtsAbout(outcomes: readonly Outcome[], scoredAsItIs = false): string[] {
+/**
+ * Reasons not to rely on a model with these outcomes; empty if there are none. Set `alreadyFitted` when a finished
+ * model was scored, rather than cross-validated.
+ */
+export function doubtsAbout(outcomes: readonly Outcome[], alreadyFitted = false): string[] {
   const { n, meanErrorPercent: error, coveragePercent: coverage, unpredicted } = scoreOf(outcomes);
-  const cuts = scoredAsItIs ? 'these cuts' : 'cuts that it did not see';
+  const cuts = alreadyFitted ? 'these cuts' : 'cuts that it did not see';
   if (error === null)
     return ['the model could not be tested: without any one of its conditions, too few cuts are left'];
   const doubts: string[] = [];
@@ -47,7 +50,7 @@ export function doubtsAbout(outcomes: readonly Outcome[], scoredAsItIs = false):
     coverage < LOW_COVERAGE_PERCENT &&
     chanceOfAtMost(Math.round((coverage * n) / 100), n) < BY_CHANCE
   ) {
-    const remedy = scoredAsItIs ? 'Calibrate on your own cuts' : 'Try another form, or cut at more conditions';
+    const remedy = alreadyFitted ? 'Calibrate on your own cuts' : 'Try another form, or cut at more conditions';
     doubts.push(
       `the interval is not to be trusted: it holds only ${coverage.toFixed(0)}% of ${cuts}, and should hold 95%. ${remedy}`,
     );
@@ -61,7 +64,7 @@ export function doubtsAbout(outcomes: readonly Outcome[], scoredAsItIs = false):
   }
   if (unpredicted > n / 4)
     doubts.push(
-      `the model gives no Ra for ${unpredicted} of ${outcomes.length} ${scoredAsItIs ? 'cuts' : cuts}, and its scores leave those out`,
+      `the model gives no Ra for ${unpredicted} of ${outcomes.length} ${alreadyFitted ? 'cuts' : cuts}, and its scores leave those out`,
     );
   return doubts;
 }

@@ -1,5 +1,5 @@
 import { noPrediction, type Model, type Prediction } from './model.js';
-import { refusal } from './validity.js';
+import { unusableInputFlag } from './validity.js';
 
 /** Used when the real angle is not given: about that of a triangular or 55-degree insert in its usual holder. */
 const ASSUMED_MINOR_EDGE_ANGLE = 30;
@@ -24,7 +24,7 @@ export const GEOMETRIC: Model = {
   predict(input) {
     const { feed = 0, noseRadius = 0, edgeAngle = 0, minorEdgeAngle = ASSUMED_MINOR_EDGE_ANGLE } = input;
     const sharp = input.noseRadius === 0;
-    const refused = refusal(sharp ? ['feed', 'edgeAngle', 'minorEdgeAngle'] : this.needs, input);
+    const refused = unusableInputFlag(sharp ? ['feed', 'edgeAngle', 'minorEdgeAngle'] : this.needs, input);
     if (refused) return noPrediction(refused);
     if (sharp) {
       const rz = (1000 * feed) / (1 / Math.tan(radians(edgeAngle)) + 1 / Math.tan(radians(minorEdgeAngle)));
@@ -44,12 +44,12 @@ export const END_MILL: Model = {
   uses: ['stepover', 'scallopWidth', 'scallopHeight', 'traceAngle'],
   ranges: {},
   predict(input) {
-    const refused = refusal(this.needs, input);
+    const refused = unusableInputFlag(this.needs, input);
     if (refused) return noPrediction(refused);
     const { stepover = 0, scallopWidth = 0, scallopHeight = 0, traceAngle = 90 } = input;
     const pitch = stepover / Math.sin(radians(traceAngle));
     const shape = (pitch ** 2 * scallopHeight) / scallopWidth ** 2;
-    // The formula takes the ellipse for a parabola, which is 7% low when the pitch equals the semi-axis.
+    // The formula approximates the ellipse by a parabola, which is 7% too low when the pitch equals the semi-axis.
     return exact(32 * shape, 125 * shape, pitch > scallopWidth ? ['extrapolated', 'extrapolated:stepover'] : []);
   },
 };

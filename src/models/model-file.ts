@@ -67,7 +67,10 @@ export function regressionFile({ form, calibration }: RegressionFit): object {
   return { ...HEAD, form, ...calibration, equations: { ra: stored(ra), rz: rz && stored(rz) } };
 }
 
-/** An adaptive model is its cuts: a later release may learn more from them. */
+/**
+ * An adaptive model's file holds its cuts and no fitted values, so that a later release can fit them with a better
+ * method.
+ */
 export const adaptiveFile = (cuts: readonly MeasuredCut[]): object => ({
   ...HEAD,
   ...body.parse({ form: 'adaptive', cuts }),

@@ -55,7 +55,7 @@ export interface Model {
   readonly uses: readonly Factor[];
   /** What the calibration covered. */
   readonly ranges: Ranges;
-  /** The middle Fy/Fz of the calibration, for planning before any force is known. */
+  /** The median Fy/Fz of the calibration, for predicting before any force has been measured. */
   readonly typicalRatio?: number;
   predict(input: ModelInput, raLimit?: number): Prediction;
 }

@@ -35,7 +35,7 @@ export function recommend(model: Model, fixed: ModelInput, raLimit?: number): Re
   const merit = ({ ra, conditions: { speed = 1, feed = 1, depth = 1 } }: Recommendation): number => {
     if (!ra) return -Infinity;
     const upper = ra.upper ?? ra.value;
-    // Where nothing meets the limit, the nearest miss leads the search.
+    // A candidate over the limit scores by its upper bound, so that the search moves towards the limit.
     return raLimit === undefined ? -ra.value : upper <= raLimit ? speed * feed * depth - 1e-9 * upper : -upper;
   };
 
@@ -43,7 +43,7 @@ export function recommend(model: Model, fixed: ModelInput, raLimit?: number): Re
   for (let zoom = 0; zoom < ZOOMS; zoom++) {
     const levels = free.map((factor) => {
       const [low, high] = model.ranges[factor] ?? [0, 0];
-      // Inserts come in steps, and the data on rake are two families of them.
+      // Nose radii come in standard sizes, and rake was calibrated at only two values, so neither gets a grid.
       if (factor === 'noseRadius' || factor === 'rake')
         return [low, high, ...(factor === 'rake' ? [] : STANDARD_RADII.filter((r) => r > low && r < high))];
       const reach = (high - low) / 4 ** zoom;

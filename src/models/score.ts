@@ -40,12 +40,15 @@ export const outcomesOf = (model: Model | null, cuts: readonly MeasuredCut[], re
   );
 
 const conditionKey = (input: ModelInput): string =>
-  // A table of forces alone has no conditions; each force level then stands for one.
+  // A table may have forces but no conditions. Each force level then counts as one condition.
   CONDITION_FACTORS.map((factor) => input[factor] ?? '')
     .join(' ')
     .trim() || `${input.force} ${input.ratio}`;
 
-/** The rows that share a speed, feed, nose radius and depth. Holding out less lets repeats leak into the test. */
+/**
+ * Row indices grouped by speed, feed, nose radius and depth. Whole groups are held out, or repeats of a test cut would
+ * leak into the fit.
+ */
 export const conditionGroups = (rows: readonly { input: ModelInput }[]): number[][] => [
   ...groupBy(rows.keys(), (i) => conditionKey(rows[i].input)).values(),
 ];

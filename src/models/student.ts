@@ -4,7 +4,7 @@ import type { Interval } from '../vocabulary/quantities.js';
 
 const known = new Map<number, number>();
 
-/** The multiplier of a two-sided 95% interval. Remembered, since finding it costs more than a whole estimate. */
+/** The multiplier of a two-sided 95% interval. Cached, since computing it costs more than a whole estimate. */
 export function t95(degreesOfFreedom: number): number {
   const value = known.get(degreesOfFreedom) ?? quantile(0.975, degreesOfFreedom);
   if (known.size < 1000) known.set(degreesOfFreedom, value);

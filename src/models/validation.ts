@@ -9,7 +9,7 @@ export type Outcomes = Record<'ra' | 'rz', Outcome[]>;
 /** Up to this many fits are made one by one; larger tables are scored in batches. */
 const MOST_SINGLE_FITS = 150;
 const FOLDS = 10;
-/** Half of a table this large teaches as much as nine tenths of it, at a ninth of the cost. */
+/** From this size on, two folds are used. Half of such a table fits as well as nine tenths, at a ninth of the cost. */
 const HALVING_FROM_CUTS = 10_000;
 const FIRST_SCORED_ROW = 3;
 

@@ -1,7 +1,7 @@
 import { extent } from '../common/numbers.js';
 import type { Factor, MeasuredCut, ModelInput, Ranges } from './model.js';
 
-// A control that holds 250 m/min reports 250.4 now and then.
+// Tolerance at the ends of a range, since a CNC that is set to 250 m/min sometimes reports 250.4.
 const RANGE_SLACK = 0.003;
 
 export function rangesOf(cuts: readonly MeasuredCut[], factors: readonly Factor[]): Ranges {
@@ -28,8 +28,8 @@ export function rangeFlags(ranges: Ranges, input: ModelInput): string[] {
   return flags.length ? ['extrapolated', ...flags] : flags;
 }
 
-/** The flag that says why a model with these needs cannot take this input, or null when it can. */
-export function refusal(needs: readonly Factor[], input: ModelInput): string | null {
+/** The flag that says why this input is not enough for a model with these `needs`, or null if it is. */
+export function unusableInputFlag(needs: readonly Factor[], input: ModelInput): string | null {
   for (const factor of needs) {
     const value = input[factor];
     if (value === undefined || !Number.isFinite(value)) return `missing:${factor}`;

@@ -3,22 +3,22 @@ import { dot } from '../linear-algebra.js';
 import { CONDITION_FACTORS, FORCE_FACTORS, noPrediction } from '../model.js';
 import type { Factor, MeasuredCut, Model, ModelInput, Ranges } from '../model.js';
 import { chanceAbove, intervalOf, type Forecast } from '../student.js';
-import { rangeFlags, rangesOf, refusal } from '../validity.js';
+import { rangeFlags, rangesOf, unusableInputFlag } from '../validity.js';
 import { chooseBasis, curvatureFeatures, finish, type Sliced } from './basis.js';
 import { LINEAR_FEATURES, predictive, type Example, type Posterior } from './posterior.js';
 import { FACTOR_PRIORS, TYPICAL } from './prior.js';
 import { inferWithoutSlips } from './slips.js';
 
-/** Fy/Fz wanders from window to window, so the few cuts that were measured stand for a band around them. */
+/** Fy/Fz varies from window to window, so its calibrated range is widened by this factor beyond the measured cuts. */
 const RATIO_MARGIN = 1.25;
 /** The prior on the noise is worth about this many readings. */
 const PRIOR_DEGREES_OF_FREEDOM = 15;
 const EXPONENTS = FACTOR_PRIORS.map((prior) => prior.exponent);
 
 export interface AdaptiveModel extends Model {
-  /** The table that it started from. */
+  /** The calibration table that the model started from, without later readings. */
   readonly start: readonly MeasuredCut[];
-  /** Cuts that were left out as likely typing slips. */
+  /** Cuts that were left out as likely typing errors. */
   readonly slips: readonly MeasuredCut[];
 }
 
@@ -50,7 +50,7 @@ export function* learnAdaptive(
   readings: readonly MeasuredCut[],
 ): Sliced<AdaptiveModel> {
   const cuts = [...start, ...readings];
-  // Where the starting table lacks a condition, nobody knows what its value was, so no change in it can be judged.
+  // Ignore a condition that the starting table lacks: its value there is unknown, so its effect cannot be learned.
   const uses = FACTOR_PRIORS.map((prior) => prior.factor).filter(
     (factor) => FORCE_FACTORS.includes(factor) || start.every(({ input }) => input[factor] !== undefined),
   );
@@ -98,7 +98,10 @@ export function* learnAdaptive(
     start,
     slips: [...examples.ra.values()],
     predict(input, raLimit) {
-      const refused = refusal(input.ratio !== undefined && uses.includes('ratio') ? [...needs, 'ratio'] : needs, input);
+      const refused = unusableInputFlag(
+        input.ratio !== undefined && uses.includes('ratio') ? [...needs, 'ratio'] : needs,
+        input,
+      );
       if (refused) return noPrediction(refused);
       const at = logsOf(input);
       const row = withLinearFeatures(at, curvatureFeatures(basis, scaledPoint(at)));

@@ -1,8 +1,9 @@
 import { dot, solveLower, type Rows } from '../linear-algebra.js';
 
-/** A long computation that pauses often, so that a caller can let other work run. */
+/** A long computation that yields often, so that the caller can let other work run in between. */
 export type Sliced<T> = Generator<void, T>;
 
+/** Runs a sliced computation to its end without pausing. */
 export function finish<T>(work: Sliced<T>): T {
   for (;;) {
     const step = work.next();
@@ -15,13 +16,13 @@ const MOST_ANCHORS = 64;
 const COVERED_BELOW = 1e-5;
 
 /** The squared-exponential kernel, on points already divided by their length scales. */
-function similarity(a: number[], b: number[]): number {
+function kernel(a: number[], b: number[]): number {
   let distance = 0;
   for (let i = 0; i < a.length; i++) distance += (a[i] - b[i]) ** 2;
   return Math.exp(-distance / 2);
 }
 
-/** A few points that stand for all, and the Cholesky factor of their kernel matrix. */
+/** The anchors (inducing points) of the Gaussian process, and the Cholesky factor of their kernel matrix. */
 export interface Basis {
   anchors: Rows;
   root: Rows;
@@ -31,7 +32,7 @@ export interface Basis {
 export const curvatureFeatures = ({ anchors, root }: Basis, point: number[]): number[] =>
   solveLower(
     root,
-    anchors.map((anchor) => similarity(anchor, point)),
+    anchors.map((anchor) => kernel(anchor, point)),
   );
 
 /** Pivoted Cholesky: each new anchor is the point that the anchors so far cover worst. */
@@ -45,7 +46,7 @@ export function* chooseBasis(points: Rows): Sliced<{ basis: Basis; features: Row
     const pivot = Math.sqrt(uncovered[worst]);
     const pivotRow = [...features[worst]];
     for (let i = 0; i < points.length; i++) {
-      const feature = (similarity(points[i], points[worst]) - dot(pivotRow, features[i])) / pivot;
+      const feature = (kernel(points[i], points[worst]) - dot(pivotRow, features[i])) / pivot;
       features[i].push(feature);
       uncovered[i] -= feature * feature;
       if (i % 512 === 511) yield;

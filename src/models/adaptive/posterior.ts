@@ -13,13 +13,13 @@ import {
 import type { Sliced } from './basis.js';
 import { FACTOR_PRIORS, HYPOTHESES, LEVEL_SD, type Hypothesis } from './prior.js';
 
-/** Features are the level, one slope per factor, and then the curvature features. */
+/** The features are an intercept, one slope for each factor, and then the curvature features. */
 export const LINEAR_FEATURES = 1 + FACTOR_PRIORS.length;
 const NEGLIGIBLE_WEIGHT = 1e-4;
 
 export interface Example {
   features: number[];
-  /** ln of the reading, less the prior's power law. */
+  /** ln of the reading, minus the prior's power law. */
   target: number;
 }
 
@@ -119,12 +119,12 @@ export function predictive(posterior: Posterior, features: number[]): { mean: nu
     variance += features[i] * (2 * dot(row, features, i) + row[i] * features[i]);
     if (i >= LINEAR_FEATURES) uncovered -= features[i] ** 2;
   }
-  // Far from every anchor the features fade, but the curvature there is as unknown as ever.
+  // Far from every anchor the curvature features go to zero. Add back the prior variance that they leave out.
   variance += posterior.curvatureVariance * Math.max(0, uncovered);
   return { mean: dot(features, posterior.weights), sd: Math.sqrt(variance) };
 }
 
-/** How far an example that was learned lies from what all the others predict. */
+/** The leave-one-out residual: how far a training example lies from what all the other examples predict. */
 export function leftOutResidual({ likeliest }: Posterior, { features, target }: Example): number {
   const { root, scales, weights, hypothesis } = likeliest;
   const whitened = solveLower(

@@ -1,12 +1,12 @@
 import type { Factor } from '../model.js';
 
-/** What is believed before any reading, one setting for every material. docs/learning.md says how it was chosen. */
+/** The prior for one factor's exponent, the same for every material. docs/learning.md says how it was chosen. */
 export interface FactorPrior {
   factor: Factor;
   centre: number;
   exponent: number;
   exponentSd: number;
-  /** In logarithmic units: how far apart two cuts can be and still share their departure from the power law. */
+  /** The kernel's length scale, in ln units. Cuts closer than this deviate from the power law in a similar way. */
   length: number;
 }
 
@@ -19,11 +19,14 @@ export const FACTOR_PRIORS: FactorPrior[] = [
   { factor: 'passiveRatio', centre: 0.6, exponent: 0, exponentSd: 0, length: 0.8 },
 ];
 
-/** In um, at the centre. */
+/** Prior roughness in um, with every factor at its `centre`. */
 export const TYPICAL = { ra: 1.6, rz: 8 };
 export const LEVEL_SD = 0.7;
 
-/** One guess at how a material behaves. The readings weigh the guesses against each other. */
+/**
+ * One setting of the hyperparameters. The posterior averages all settings, weighted by how well each explains the
+ * readings.
+ */
 export interface Hypothesis {
   /** Multiplies every `exponentSd`. */
   spread: number;

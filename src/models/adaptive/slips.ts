@@ -12,9 +12,9 @@ function isSlip(without: Posterior, { features, target }: Example): boolean {
 }
 
 /**
- * Learns from all but the readings that look like a misplaced decimal mark: several times off what the others
- * predict, and far outside their interval. It is decided afresh at each update, so a reading that later ones
- * confirm is taken back in.
+ * Infers the posterior without the readings that look like typing errors ("slips"), such as a misplaced decimal mark:
+ * several times off what the others predict, and far outside their interval. This is decided again at each update, so a
+ * reading that later ones confirm is used again.
  */
 export function* inferWithoutSlips(
   examples: Example[],
@@ -27,7 +27,7 @@ export function* inferWithoutSlips(
     for (const example of kept) {
       if (misses.push(Math.abs(leftOutResidual(posterior, example))) % 64 === 0) yield;
     }
-    // Among few readings one slip makes the good ones look wrong too, so only the worst are tried.
+    // With few readings, one slip makes good ones look wrong too, so only the worst is tested.
     const suspicious = Math.max(0.8 * SLIP_FACTOR, (kept.length < 30 ? 1 : 0.5) * extent(misses)[1]);
     const suspects = kept.filter((_, i) => misses[i] >= suspicious);
     if (!suspects.length) break;

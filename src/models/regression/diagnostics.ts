@@ -15,7 +15,7 @@ export interface Diagnostics {
   logResponse: boolean;
   residualSd: number;
   r2: number;
-  /** On the cuts that were fitted, so too kind: the held-out error is the one to quote. */
+  /** Measured on the fitted cuts, so it is optimistic. Quote the held-out error instead. */
   meanErrorPercent: number | null;
   anova: AnovaRow[];
   levelAnova: AnovaRow[] | null;

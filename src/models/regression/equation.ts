@@ -23,7 +23,7 @@ export interface EquationFit {
   equation: Equation;
   observations: readonly Observation[];
   solution: LeastSquares;
-  /** Terms that the data cannot tell from earlier ones. */
+  /** Terms that were dropped because, in this data, they are linear combinations of earlier terms. */
   confounded: string[];
 }
 
@@ -54,7 +54,7 @@ export function fitEquation(shape: Shape, observations: readonly Observation[]):
   return { equation, observations, solution, confounded };
 }
 
-/** The same design with a paper's coefficients: the interval then comes from their residuals. */
+/** The same equation with a paper's published coefficients. The interval is recomputed from their residuals. */
 export function withCoefficients({ equation, observations }: EquationFit, coefficients: number[]): Equation {
   const residuals = observations.map(
     (row) => responseOf(equation, row) - dot(designRow(equation, row.input), coefficients),

@@ -7,7 +7,10 @@ import { CANDIDATE_FACTORS, shapeOf, type RegressionForm } from './forms.js';
 import type { Calibration, Recommended } from './regression-model.js';
 import { RECOMMENDABLE } from './terms.js';
 
-/** With fewer spare cuts than this, the scatter is a guess and no condition can be held out. */
+/**
+ * The fewest cuts beyond the number of terms. With fewer, the residual scatter is unreliable and no condition can be
+ * held out.
+ */
 const FEWEST_SPARE_CUTS = 2;
 const RECOMMENDED = RECOMMENDABLE.map((factor): Factor => `${factor}Recommended`);
 const ALL_FACTORS: Factor[] = [...CANDIDATE_FACTORS, 'force', ...RECOMMENDED];
@@ -89,7 +92,7 @@ export function fitRegression(
   const rz = enoughRz ? fitEquation(ra.equation, rzObservations) : undefined;
 
   const used = factorsOf(ra.equation);
-  // A condition that is not in the equation still bounds where the equation was seen to hold.
+  // Conditions that are not in the equation get a range too, since the equation was only tested within it.
   const bounded = present.filter((f) => (f === 'ratio' || f === 'force' ? used.includes(f) : !RECOMMENDED.includes(f)));
   const calibration: Calibration = {
     equations: { ra: ra.equation, ...(rz && { rz: rz.equation }) },

@@ -3,7 +3,10 @@ import { conditionGroups, type Outcome } from '../score.js';
 import { intervalOf, type Forecast } from '../student.js';
 import { designRow, fitEquation, forecastOf, inResponseUnits, responseOf, type EquationFit } from './equation.js';
 
-/** The slow way, for the few conditions without which some term cannot be fitted at all. */
+/**
+ * Refits without the group. This is the slow fallback for when `byDowndate` fails, because some term depends on this
+ * group alone.
+ */
 function byRefit({ equation, observations }: EquationFit, group: number[]): Forecast[] {
   const held = new Set(group);
   const rest = observations.filter((_, i) => !held.has(i));
@@ -41,7 +44,7 @@ function byDowndate({ equation, observations, solution }: EquationFit, group: nu
   });
 }
 
-/** For each observation, the prediction of a fit that saw none of its condition. */
+/** For each observation, the prediction of a fit that leaves out all observations at the same conditions. */
 export function heldOutOutcomes(fit: EquationFit): Outcome[] {
   const outcomes: Outcome[] = fit.observations.map(({ input, measured }) => ({ predicted: null, measured, input }));
   for (const group of conditionGroups(fit.observations)) {

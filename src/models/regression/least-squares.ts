@@ -67,7 +67,8 @@ export function leastSquares(design: Rows, y: readonly number[]): LeastSquares {
   const residualsNow = (): number[] => rows.map((row, i) => y[i] - dot(row, coefficients));
 
   if (!illConditioned) {
-    // One step of refinement wins back the digits that large residuals cost. Each residual is kept in two parts.
+    // One step of iterative refinement recovers the digits lost to large residuals. Each residual is held as the sum of
+    // `rough` and `rest`, for twice the precision.
     const signed = [-1, ...coefficients, 1];
     const rough = residualsNow();
     const rest = rows.map((row, i) => -preciseDot([y[i], ...row, rough[i]], signed));

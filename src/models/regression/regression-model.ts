@@ -1,6 +1,6 @@
 import { noPrediction, type Model, type ModelInput, type Prediction, type Ranges } from '../model.js';
 import { chanceAbove, intervalOf } from '../student.js';
-import { rangeFlags, refusal } from '../validity.js';
+import { rangeFlags, unusableInputFlag } from '../validity.js';
 import { factorsOf, forecastOf, type Equation } from './equation.js';
 
 export type Recommended = Pick<ModelInput, 'noseRadius' | 'speedRecommended' | 'feedRecommended' | 'depthRecommended'>;
@@ -10,7 +10,7 @@ export interface Calibration {
   equations: { ra: Equation; rz?: Equation; ratio?: Equation; temperature?: Equation };
   ranges: Ranges;
   typicalRatio?: number;
-  /** The insert maker's conditions in the calibration, per nose radius, for users who give none. */
+  /** The insert maker's recommended conditions in the calibration, by nose radius. Used when the user gives none. */
   recommended?: Recommended[];
 }
 
@@ -29,7 +29,7 @@ export function regressionModel(name: string, calibration: Calibration): Model {
 
   function predict(given: ModelInput, raLimit?: number): Prediction {
     const input = withRecommended(given);
-    const refused = refusal(uses, input);
+    const refused = unusableInputFlag(uses, input);
     if (refused) return noPrediction(refused);
     const flags = rangeFlags(ranges, input);
     if (input !== given) flags.push('assumed-recommended');
