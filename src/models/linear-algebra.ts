@@ -1,4 +1,7 @@
-/** Small dense routines on plain rows. They run once per estimate or per table row, where a matrix class costs too much. */
+/**
+ * Small dense routines on plain rows. They run for every estimate and in slices of learning between blocks of samples.
+ * At our sizes ml-matrix takes 3 to 8 times the CPU time for Cholesky and its solves: `npm run bench -- libraries`.
+ */
 export type Rows = number[][];
 
 export const zeros = (length: number): number[] => new Array<number>(length).fill(0);

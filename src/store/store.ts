@@ -1,20 +1,20 @@
 import { Worker } from 'node:worker_threads';
+import { createBirpc, type BirpcReturn } from 'birpc';
 import { describeError, InputError, UnavailableError } from '../common/errors.js';
 import type { DatabaseWorker } from './database-worker.js';
 import type { StoreSettings } from './types.js';
 
-export interface Call {
-  method: keyof DatabaseWorker;
-  args: unknown[];
+/** How an error crosses from the store's thread, since `postMessage` would lose its class. */
+export interface ThreadError {
+  message: string;
+  badInput: boolean;
 }
-
-export type Reply = { result: unknown } | { error: string; badInput: boolean };
 
 /** The database on a thread of its own, so that no wait for the disk holds up a sample. Calls are answered in order. */
 export class Store {
   private worker: Worker | null = null;
-  private failure: string | null = null;
-  private readonly waiting: ((reply: Reply) => void)[] = [];
+  private rpc: BirpcReturn<DatabaseWorker, object, false> | null = null;
+  private whyUnavailable = 'the store is closed';
 
   constructor(
     private readonly dataDir: string,
@@ -23,29 +23,39 @@ export class Store {
 
   start(): void {
     const { dataDir, settings } = this;
-    this.worker = new Worker(new URL('./thread.js', import.meta.url), {
+    const worker = new Worker(new URL('./thread.js', import.meta.url), {
       workerData: { dataDir, settings },
       resourceLimits: { maxYoungGenerationSizeMb: 4 },
     });
-    this.worker.on('message', (reply: Reply) => this.waiting.shift()?.(reply));
-    this.worker.on('error', (error) => {
-      this.failure = `the store's thread ended (${describeError(error)}); restart the daemon`;
-      for (const answer of this.waiting.splice(0)) answer({ error: this.failure, badInput: false });
+    this.worker = worker;
+    this.rpc = createBirpc<DatabaseWorker, object, false>(
+      {},
+      {
+        post: (message) => worker.postMessage(message),
+        on: (receive) => void worker.on('message', receive),
+        // No timeout: a write to a stalled disk may still succeed, and must not be reported as failed.
+        timeout: -1,
+        proxify: false,
+      },
+    );
+    worker.on('error', (error) => {
+      this.whyUnavailable = `the store's thread ended (${describeError(error)}); restart the daemon`;
+      this.rpc?.$close(new Error(this.whyUnavailable));
+      this.rpc = null;
     });
   }
 
-  call<Method extends keyof DatabaseWorker>(
+  async call<Method extends keyof DatabaseWorker>(
     method: Method,
     ...args: Parameters<DatabaseWorker[Method]>
   ): Promise<ReturnType<DatabaseWorker[Method]>> {
-    return new Promise((resolve, reject) => {
-      if (!this.worker || this.failure) throw new UnavailableError(this.failure ?? 'the store is closed');
-      this.waiting.push((reply) => {
-        if ('result' in reply) resolve(reply.result as ReturnType<DatabaseWorker[Method]>);
-        else reject(reply.badInput ? new InputError(reply.error) : new UnavailableError(reply.error));
-      });
-      this.worker.postMessage({ method, args } satisfies Call);
-    });
+    if (!this.rpc) throw new UnavailableError(this.whyUnavailable);
+    try {
+      return await this.rpc.$call(method, ...args);
+    } catch (error) {
+      const { message, badInput } = error as ThreadError;
+      throw badInput ? new InputError(message) : new UnavailableError(message);
+    }
   }
 
   /** Resolves to what could not be saved, in words, or to null. */
@@ -54,7 +64,7 @@ export class Store {
       (error) => `the last messages may not be saved: ${describeError(error)}`,
     );
     await this.worker?.terminate();
-    this.worker = null;
+    this.worker = this.rpc = null;
     return lost;
   }
 }

@@ -1,18 +1,22 @@
 import { parentPort, workerData } from 'node:worker_threads';
+import { createBirpc } from 'birpc';
 import { describeError, InputError } from '../common/errors.js';
 import { DatabaseWorker } from './database-worker.js';
-import type { Call, Reply } from './store.js';
+import type { ThreadError } from './store.js';
 import type { StoreSettings } from './types.js';
 
 const { dataDir, settings } = workerData as { dataDir: string; settings: StoreSettings };
 const worker = new DatabaseWorker(dataDir, settings);
 
-parentPort?.on('message', ({ method, args }: Call) => {
-  let reply: Reply;
-  try {
-    reply = { result: (worker[method] as (...given: unknown[]) => unknown).apply(worker, args) };
-  } catch (error) {
-    reply = { error: describeError(error), badInput: error instanceof InputError };
-  }
-  parentPort?.postMessage(reply);
+const toThreadError = (error: unknown): ThreadError => ({
+  message: describeError(error),
+  badInput: error instanceof InputError,
+});
+
+createBirpc(worker, {
+  bind: 'functions',
+  post: (reply) => parentPort?.postMessage(reply),
+  on: (receive) => void parentPort?.on('message', receive),
+  // `e` is the error in a birpc reply.
+  serialize: (reply: { e?: unknown }) => (reply.e ? { ...reply, e: toThreadError(reply.e) } : reply),
 });
