@@ -8,7 +8,7 @@ import { pollPlc } from './plc.js';
 import type { CncConfig } from './schema.js';
 import { ShdrProtocol } from './shdr.js';
 
-/** An adapter without a heartbeat may be silent for as long as the reference agent allows. */
+/** How long an adapter without a heartbeat may be silent. MTConnect's reference agent allows the same. */
 const SHDR_SILENCE_MS = 600_000;
 
 /** One connection to the control; emits its items whenever they may have changed. */

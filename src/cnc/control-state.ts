@@ -13,7 +13,7 @@ const EXECUTIONS = [
   'PROGRAM_OPTIONAL_STOP',
   'WAIT',
 ];
-/** What home-made adapters say in place of the standard's words. */
+/** Non-standard values that home-made adapters send, and the MTConnect value for each. */
 const SYNONYMS = new Map([
   ['RUNNING', 'ACTIVE'],
   ['EXECUTING', 'ACTIVE'],
@@ -28,31 +28,35 @@ const SYNONYMS = new Map([
   ['JOG', 'MANUAL'],
 ]);
 
-/** An event's value as the standard spells it. */
-export function wordOf(item: Item | undefined): string | undefined {
+/** An item's value, normalised to MTConnect's spelling. */
+export function standardValueOf(item: Item | undefined): string | undefined {
   const word = item?.value?.trim().toUpperCase().replace(/[ -]+/g, '_');
   return word ? (SYNONYMS.get(word) ?? word) : undefined;
 }
 
-export const isExecution = (item: Item): boolean => EXECUTIONS.includes(wordOf(item) ?? '');
+export const isExecution = (item: Item): boolean => EXECUTIONS.includes(standardValueOf(item) ?? '');
 
-export const isSwitchedOn = (item: Item | undefined): boolean => /^(ON|TRIGGERED|TRUE|1)$/.test(wordOf(item) ?? '');
+export const isSwitchedOn = (item: Item | undefined): boolean =>
+  /^(ON|TRIGGERED|TRUE|1)$/.test(standardValueOf(item) ?? '');
 
-/** Controls go on calling a program ACTIVE while it runs dry or locked, and some after an emergency stop. */
+/**
+ * The execution state, corrected for controls that keep reporting ACTIVE during a dry run or a machine lock, or after
+ * an emergency stop.
+ */
 export function stateOf(
   chosen: ChosenItems,
   feedIsMeasured: boolean,
 ): Pick<CncValues, 'execution' | 'mode' | 'haltedBy'> {
-  const [execution, mode] = [wordOf(chosen.execution), wordOf(chosen.mode)];
+  const [execution, mode] = [standardValueOf(chosen.execution), standardValueOf(chosen.mode)];
   if (isSwitchedOn(chosen.emergencyStop)) return { execution: 'STOPPED', mode, haltedBy: 'an emergency stop' };
   if (execution && execution !== 'ACTIVE') return { execution, mode };
   if (mode === 'FEED_HOLD') return { execution: 'FEED_HOLD', mode };
-  // A block that is typed in has a feed of its own, so the programmed one times the knob is not it.
-  const byHand = mode === 'MANUAL' || mode === 'EDIT' || (mode === 'MANUAL_DATA_INPUT' && !feedIsMeasured);
+  // An MDI block has its own feed, so the configured feed times the override would be wrong.
+  const isManual = mode === 'MANUAL' || mode === 'EDIT' || (mode === 'MANUAL_DATA_INPUT' && !feedIsMeasured);
   const haltedBy = [
     isSwitchedOn(chosen.machineLock) && 'the machine lock',
     isSwitchedOn(chosen.dryRun) && 'a dry run',
-    byHand && `the mode ${mode}`,
+    isManual && `the mode ${mode}`,
   ].find((cause) => cause !== false);
   return haltedBy ? { execution: 'INTERRUPTED', mode, haltedBy } : { execution, mode };
 }

@@ -1,5 +1,5 @@
 import type { CncReport, CncValues } from '../vocabulary/cnc-report.js';
-import { isExecution, isSwitchedOn, stateOf, wordOf } from './control-state.js';
+import { isExecution, isSwitchedOn, stateOf, standardValueOf } from './control-state.js';
 import {
   labelOf,
   numberOf,
@@ -7,7 +7,7 @@ import {
   type ChosenItems,
   type Item,
   type ItemDefinition,
-  type ItemsByHand,
+  type ConfiguredItems,
 } from './item.js';
 import { idlePathFinder } from './paths.js';
 import { ROLES, type Role } from './schema.js';
@@ -15,7 +15,7 @@ import { ROLES, type Role } from './schema.js';
 const MOST_ITEMS = 5000;
 const MOTIONS: Role[] = ['rpm', 'cuttingSpeed', 'feedRate', 'feedPerRev'];
 const NUMERIC: Role[] = [...MOTIONS, 'diameter', 'radius', 'feedOverride', 'spindleOverride'];
-/** Any one that is on stops the cutting. */
+/** Cutting is halted while any of these is on. */
 const SWITCHES: Role[] = ['emergencyStop', 'dryRun', 'machineLock'];
 /** A cut can be judged without these. */
 const LABELS: Role[] = ['program', 'partCount'];
@@ -32,25 +32,28 @@ function whyUnusable(item: Item, role: Role): string {
   return `${labelOf(item)} is "${item.value}", which is no ${role === 'execution' ? 'execution state' : 'number'}`;
 }
 
-/** Of several items for one role, those that can be meant. */
+/** Narrows several items for one role down to the active ones. Returns all if none is active. */
 function narrow(known: Item[], role: Role, rpm: Item | undefined): Item[] {
-  const telling = known.filter((item) => {
+  const active = known.filter((item) => {
     // Of several spindles, the one that turns is the one that cuts; the first is often the one that stands still.
     if (MOTIONS.includes(role)) return numberOf(item) > 0;
     if (role === 'spindleOverride') return item.spindle !== undefined && item.spindle === rpm?.spindle;
     return SWITCHES.includes(role) && isSwitchedOn(item);
   });
-  return telling.length ? telling : known;
+  return active.length ? active : known;
 }
 
-/** The latest value of each item, and what they add up to. Items are taken by hand, or else where that is unambiguous. */
+/**
+ * The latest value of each data item, and the CNC report made from them. Each role takes the item named in `cnc.items`,
+ * or else the only one that fits.
+ */
 export class ItemTable {
   readonly items = new Map<string, Item>();
   private readonly byRole = new Map<Role, Item[]>();
   private readonly idlePaths = idlePathFinder();
   private valuesChange = false;
 
-  constructor(private readonly byHand: ItemsByHand) {}
+  constructor(private readonly configured: ConfiguredItems) {}
 
   define(definition: ItemDefinition): void {
     if (this.items.has(definition.id) || this.items.size >= MOST_ITEMS) return;
@@ -70,32 +73,32 @@ export class ItemTable {
 
   /** The item for each role, or why there is none although there should be. */
   choose(): { chosen: ChosenItems; problems: Map<Role, string> } {
-    const named = this.byHand.execution === undefined ? undefined : this.matching('execution').at(0);
+    const named = this.configured.execution === undefined ? undefined : this.matching('execution').at(0);
     const idle = this.idlePaths([...this.items.values()], named?.path ?? null);
     const chosen: ChosenItems = {};
     const problems = new Map<Role, string>();
     for (const role of ROLES) {
-      const byHand = this.byHand[role];
-      const everywhere = byHand !== undefined || role === 'emergencyStop';
+      const configured = this.configured[role];
+      const everywhere = configured !== undefined || role === 'emergencyStop';
       const all = this.candidates(role).filter(({ path }) => everywhere || !idle.has(path));
-      const rivals = narrow(
+      const usable = narrow(
         all.filter((item) => isUsable(item, role)),
         role,
         chosen.rpm,
       );
-      const agree = rivals.every(
+      const agree = usable.every(
         (item) =>
-          wordOf(item) === wordOf(rivals[0]) ||
-          (NUMERIC.includes(role) && Math.abs(numberOf(item) / numberOf(rivals[0]) - 1) < 0.02) ||
-          (role === 'tool' && numberOf(item) === numberOf(rivals[0])),
+          standardValueOf(item) === standardValueOf(usable[0]) ||
+          (NUMERIC.includes(role) && Math.abs(numberOf(item) / numberOf(usable[0]) - 1) < 0.02) ||
+          (role === 'tool' && numberOf(item) === numberOf(usable[0])),
       );
-      if (rivals.length && agree) chosen[role] = rivals[0];
-      else if (rivals.length) {
-        const ofPaths = new Set(rivals.map(({ path }) => path)).size > 1;
+      if (usable.length && agree) chosen[role] = usable[0];
+      else if (usable.length) {
+        const ofPaths = new Set(usable.map(({ path }) => path)).size > 1;
         const hint = ofPaths ? ', or name the execution of the turret that carries the dynamometer' : '';
-        problems.set(role, `${rivals.map(labelOf).join(' and ')} could each be ${role}: name one in cnc.items${hint}`);
+        problems.set(role, `${usable.map(labelOf).join(' and ')} could each be ${role}: name one in cnc.items${hint}`);
       } else if (all.length) problems.set(role, whyUnusable(all[0], role));
-      else if (byHand !== undefined) problems.set(role, `the control has no item "${byHand}"`);
+      else if (configured !== undefined) problems.set(role, `the control has no item "${configured}"`);
     }
     return { chosen, problems };
   }
@@ -104,21 +107,21 @@ export class ItemTable {
     const { chosen, problems } = this.choose();
     const unitless = this.candidates('feedRate').at(0)?.scale === null;
     const bareFeed = unitless && !chosen.feedPerRev && !chosen.feedOverride ? this.bareFeed(chosen.rpm) : undefined;
-    // What was not asked for by hand matters only when nothing else stands in for it.
+    // A missing role that is not named in `cnc.items` is no problem if other items give the same information.
     const covered: Partial<Record<Role, unknown>> = {
       spindleOverride: chosen.rpm ?? chosen.cuttingSpeed,
       feedOverride: chosen.feedPerRev ?? (chosen.rpm && chosen.feedRate),
       feedRate: chosen.feedPerRev ?? (unitless && (chosen.feedOverride ?? (!chosen.rpm || bareFeed !== undefined))),
       rpm: chosen.feedPerRev && chosen.cuttingSpeed,
     };
-    const spare = (role: Role): boolean =>
-      LABELS.includes(role) || (this.byHand[role] === undefined && (STATES.includes(role) || !!covered[role]));
-    const problem = [...problems].find(([role]) => !spare(role))?.[1];
-    const saysSomething = ROLES.some((role) => chosen[role] && !STATES.includes(role));
+    const isOptional = (role: Role): boolean =>
+      LABELS.includes(role) || (this.configured[role] === undefined && (STATES.includes(role) || !!covered[role]));
+    const problem = [...problems].find(([role]) => !isOptional(role))?.[1];
+    const hasValues = ROLES.some((role) => chosen[role] && !STATES.includes(role));
     const lost =
       this.whyOffline() ??
       problem ??
-      (saysSomething ? null : 'the control reports no speed, feed or tool, or all are UNAVAILABLE');
+      (hasValues ? null : 'the control reports no speed, feed or tool, or all are UNAVAILABLE');
     return {
       type: 'cnc',
       lost,
@@ -127,7 +130,7 @@ export class ItemTable {
     };
   }
 
-  /** From the one feed rate that moves; undefined when there is no telling. */
+  /** Feed per revolution from a feed rate of unknown unit, taken as mm/s. Undefined if several rates are above zero. */
   private bareFeed(rpm: Item | undefined): number | undefined {
     const rates = this.candidates('feedRate').map((item) => numberOf(item));
     const moving = new Set(rates.filter((rate) => rate > 0));
@@ -135,10 +138,10 @@ export class ItemTable {
     return numberOf(rpm) > 0 ? (60 * ([...moving].at(0) ?? 0)) / numberOf(rpm) : 0;
   }
 
-  /** An adapter that has lost its control may say only that, and leave the last values standing. */
+  /** An adapter that has lost its control may only set `availability`, and keep the other items' last values. */
   private whyOffline(): string | undefined {
     const items = this.matching('availability').filter(({ wasReported }) => wasReported);
-    // Some adapters never set it at all; values that change show that the control is there.
+    // Some adapters never set `availability`; changing values then show that the control is online.
     const offline =
       items.length && items.every((item) => item.value === null && (item.wasAvailable || !this.valuesChange));
     return offline ? `the control is not available: ${labelOf(items[0])} is UNAVAILABLE` : undefined;
@@ -147,7 +150,7 @@ export class ItemTable {
   private matching(role: Role): Item[] {
     const known = this.byRole.get(role);
     if (known) return known;
-    const wanted = this.byHand[role];
+    const wanted = this.configured[role];
     const tests: ((item: Item) => boolean)[] =
       wanted === undefined
         ? [(item) => item.role === role]
@@ -162,9 +165,9 @@ export class ItemTable {
   }
 
   private candidates(role: Role): Item[] {
-    if (this.byHand[role] !== undefined) return this.matching(role);
+    if (this.configured[role] !== undefined) return this.matching(role);
     const found = this.matching(role).filter((item) => item.wasAvailable);
-    return found.every((item) => item.secondBest) ? found : found.filter((item) => !item.secondBest);
+    return found.every((item) => item.isFallback) ? found : found.filter((item) => !item.isFallback);
   }
 }
 
@@ -187,8 +190,8 @@ function valuesOf(chosen: ChosenItems): CncValues {
     feed,
     feedOverride: number('feedOverride'),
     spindleOverride: number('spindleOverride'),
-    // A tool id is 0 on a control that keeps none.
-    tool: chosen.tool?.secondBest && number('tool') === 0 ? undefined : text('tool'),
+    // A control that has no tool ids reports 0.
+    tool: chosen.tool?.isFallback && number('tool') === 0 ? undefined : text('tool'),
     ...stateOf(chosen, feed !== undefined),
     program: text('program'),
     part: text('partCount'),

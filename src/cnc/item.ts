@@ -4,15 +4,15 @@ import type { CncConfig, FeedRateUnit, Role } from './schema.js';
 export interface Item {
   id: string;
   name: string | null;
-  /** What it could be, judging by its type or name. */
+  /** The role that its type or name suggests. */
   role: Role | null;
-  /** It stands in for its role only on a control that has no better item. */
-  secondBest?: boolean;
+  /** A fallback: used for its role only if the control has no better item. */
+  isFallback?: boolean;
   /** Items of one path (channel, turret) of a multi-path control share this. */
   path: string | null;
   /** Items of one spindle share this. */
   spindle?: string;
-  /** Brings a number to mm, seconds and rev/min. Null when nobody has said what its unit is. */
+  /** The factor that converts its value to mm, seconds and rev/min. Null when the unit is unknown. */
   scale: number | null;
   /** Null is UNAVAILABLE, or not reported yet. */
   value: string | null;
@@ -21,7 +21,7 @@ export interface Item {
 }
 
 export type ItemDefinition = Omit<Item, 'value' | 'wasReported' | 'wasAvailable'>;
-export type ItemsByHand = Partial<Record<Role, string>>;
+export type ConfiguredItems = Partial<Record<Role, string>>;
 export type ChosenItems = Partial<Record<Role, Item>>;
 export type UnitKeys = Pick<CncConfig, 'feedRateUnit' | 'lengthUnit'>;
 
@@ -34,7 +34,7 @@ export const MM_PER_SECOND: Record<FeedRateUnit, number> = {
   'ft/min': (12 * MM_PER_INCH) / 60,
 };
 
-/** The scale that the configuration gives a role. It overrules whatever the control says of its own units. */
+/** The unit conversion that the configuration sets for a role. It overrides the units that the control states. */
 export function configuredScale(role: Role | null, { feedRateUnit, lengthUnit }: UnitKeys): number | undefined {
   if (role === 'feedRate') return feedRateUnit && MM_PER_SECOND[feedRateUnit];
   const isLength = role === 'feedPerRev' || role === 'diameter' || role === 'radius';
@@ -43,8 +43,10 @@ export function configuredScale(role: Role | null, { feedRateUnit, lengthUnit }:
 
 export const sameName = (a: string | null | undefined, b: string): boolean => a?.toLowerCase() === b.toLowerCase();
 
-export const roleByHand = (byHand: ItemsByHand, ...names: (string | null)[]): Role | undefined =>
-  (Object.entries(byHand) as [Role, string][]).find(([, wanted]) => names.some((name) => sameName(name, wanted)))?.[0];
+export const configuredRole = (configured: ConfiguredItems, ...names: (string | null)[]): Role | undefined =>
+  (Object.entries(configured) as [Role, string][]).find(([, wanted]) =>
+    names.some((name) => sameName(name, wanted)),
+  )?.[0];
 
 /** Adapters on a Windows PC write numbers in its locale, and some add the percent sign. */
 export function numberOf({ value, scale }: Item): number {

@@ -13,7 +13,7 @@ export interface AgentReply {
   instanceId?: string;
   /** Kept as text: sequence numbers go up to 2^64. */
   nextSequence?: string;
-  /** An agent refuses to give more observations at once than it holds. */
+  /** How many observations the agent holds. It refuses a request for more. */
   bufferSize?: number;
   errorCode?: string;
   definitions: ItemDefinition[];
@@ -60,15 +60,15 @@ const descendants = (element: Element): Element[] =>
 function roleOf(type: string, subType: string, units: string): Role | null {
   // A programmed spindle speed can be in m/min, and a programmed feed leaves out the override.
   const actual = subType === '' || subType === 'ACTUAL';
-  const knob = subType === 'OVERRIDE' || (units === 'PERCENT' && subType !== 'RAPID' && subType !== 'JOG');
+  const isOverride = subType === 'OVERRIDE' || (units === 'PERCENT' && subType !== 'RAPID' && subType !== 'JOG');
   switch (type.replaceAll('_', '').toUpperCase()) {
     case 'ROTARYVELOCITY':
     case 'SPINDLESPEED':
-      return knob ? 'spindleOverride' : actual ? 'rpm' : null;
+      return isOverride ? 'spindleOverride' : actual ? 'rpm' : null;
     case 'CUTTINGSPEED':
       return actual || subType.startsWith('X:PATH') ? 'cuttingSpeed' : null;
     case 'PATHFEEDRATE':
-      if (knob) return 'feedOverride';
+      if (isOverride) return 'feedOverride';
       return !actual ? null : units.endsWith('/REVOLUTION') ? 'feedPerRev' : 'feedRate';
     case 'PATHFEEDRATEPERREVOLUTION':
       return actual ? 'feedPerRev' : null;
@@ -126,12 +126,12 @@ function definitionsIn(component: Element, outer: Pick<ItemDefinition, 'path' | 
     // The agent has converted nativeUnits already; only `units` tells what the values are in.
     const units = (child.attributes.units ?? (nativeUnits === 'PERCENT' ? nativeUnits : '')).toUpperCase();
     const typed = roleOf(type, subType, units);
-    // Before subtypes, only its name told the knob for rapids from the one for the feed.
+    // Older agents have no subtypes, so only the name tells the rapid override from the feed override.
     const role = typed === 'feedOverride' && /rapid|jog/i.test(name ?? key) ? null : typed;
     // Some lathes type their tool number as an asset id. Okuma's plain cutting speed is that of the first spindle only.
-    const secondBest =
+    const isFallback =
       (role === 'tool' && !/number/i.test(type)) || (role === 'cuttingSpeed' && !subType.startsWith('X:'));
-    return [{ id: key, name, role, secondBest, ...here, scale: UNIT_SCALES[units] ?? 1 }];
+    return [{ id: key, name, role, isFallback, ...here, scale: UNIT_SCALES[units] ?? 1 }];
   });
 }
 

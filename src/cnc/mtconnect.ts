@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { describeError } from '../common/errors.js';
 import { publicUrl, splitCredentials } from '../common/hosts.js';
 import { ItemTable } from './item-table.js';
-import { configuredScale, roleByHand } from './item.js';
+import { configuredScale, configuredRole } from './item.js';
 import { readAgentReply, type AgentReply } from './mtconnect-xml.js';
 import type { CncConfig } from './schema.js';
 
@@ -10,7 +10,7 @@ type AgentConfig = Extract<CncConfig, { type: 'mtconnect' }>;
 
 const POLL_MS = 200;
 const TIMEOUT_MS = 3000;
-/** Small replies keep each parse short, and the samples flowing meanwhile. */
+/** Observations per request. Small replies parse quickly, so force samples are not held up. */
 const COUNT = 200;
 const LARGEST_REPLY_BYTES = 8 * 2 ** 20;
 
@@ -39,15 +39,15 @@ async function ask({ url: base, device }: AgentConfig, request: string): Promise
   }
 }
 
-function absorb(table: ItemTable, { definitions, observations }: AgentReply, config: AgentConfig): void {
+function applyReply(table: ItemTable, { definitions, observations }: AgentReply, config: AgentConfig): void {
   for (const definition of definitions) {
-    const role = roleByHand(config.items, definition.id, definition.name) ?? definition.role;
+    const role = configuredRole(config.items, definition.id, definition.name) ?? definition.role;
     table.define({ ...definition, scale: configuredScale(role, config) ?? definition.scale });
   }
   for (const { id, value } of observations) table.set(id, value);
 }
 
-/** Probe, current, then sample after sample. It starts over when the agent has restarted. */
+/** Requests `probe`, then `current`, then polls `sample`. Starts over when the agent has restarted. */
 export async function followAgent(
   config: AgentConfig,
   emit: (table: ItemTable) => void,
@@ -55,7 +55,7 @@ export async function followAgent(
 ): Promise<void> {
   while (!signal.aborted) {
     const table = new ItemTable(config.items);
-    absorb(table, await ask(config, 'probe'), config);
+    applyReply(table, await ask(config, 'probe'), config);
     let reply = await ask(config, 'current');
     const { instanceId, errorCode, definitions } = reply;
     if (errorCode || !definitions.length) {
@@ -67,12 +67,12 @@ export async function followAgent(
     }
     const count = Math.max(1, Math.min(COUNT, (reply.bufferSize ?? Infinity) - 1));
     while (!reply.errorCode && reply.instanceId === instanceId) {
-      absorb(table, reply, config);
+      applyReply(table, reply, config);
       emit(table);
       const behind = reply.observations.length >= COUNT / 2;
       await sleep(behind ? 1 : POLL_MS, undefined, { signal });
       reply = await ask(config, `sample?from=${encodeURIComponent(reply.nextSequence ?? '')}&count=${count}`);
-      // It has outrun us, or is one of the agents built into controls that give no history.
+      // The agent's buffer has moved past our sequence number, or it is a built-in agent that keeps no history.
       if (reply.errorCode) reply = await ask(config, 'current');
     }
   }

@@ -1,18 +1,19 @@
-import { wordOf } from './control-state.js';
+import { standardValueOf } from './control-state.js';
 import { numberOf, type Item } from './item.js';
 
 type Path = Item['path'];
 
 /**
- * On a control with several paths (turrets), tells which do not cut: all but the one that was named, or else by their
- * state, and among those that run, by their feed. Between moves, the path that fed last stays the one that counts.
+ * For a control with several paths (turrets): returns a function that finds the paths that are not cutting. The cutting
+ * path is the `named` one, or else is chosen by execution state and then by feed. Between moves, the path that fed last
+ * still counts as cutting.
  */
 export function idlePathFinder(): (allItems: Item[], named: Path) => Set<Path> {
   let lastFeeding: Path = null;
 
   function busyPaths(items: Item[], states: Item[]): Path[] {
     const alive = states.filter(({ value }) => value !== null);
-    const active = alive.filter((item) => wordOf(item) === 'ACTIVE');
+    const active = alive.filter((item) => standardValueOf(item) === 'ACTIVE');
     const lastOrFirst = (paths: Path[]): Path[] => (paths.includes(lastFeeding) ? [lastFeeding] : paths.slice(0, 1));
     if (alive.length && !active.length) return lastOrFirst(pathsOf(alive));
 
@@ -30,7 +31,7 @@ export function idlePathFinder(): (allItems: Item[], named: Path) => Set<Path> {
     const items = allItems.filter(({ role, path }) => role && path !== null);
     const states = items.filter(({ role }) => role === 'execution');
     const busy = named === null ? busyPaths(items, states) : [named];
-    // Beside paths that have a state, one without may hold what they all share.
+    // If some paths report an execution state, a path without one is never idle: it may hold shared items.
     return new Set(pathsOf(states.length ? states : items).filter((path) => !busy.includes(path)));
   };
 }

@@ -22,7 +22,7 @@ const STATE_WORDS: Partial<Record<Role, [string, string]>> = {
 };
 
 function textOf(role: Role, value: number): string {
-  // With a scale of 0.01, a whole T word gives its station. The addend makes up for 0.01 being inexact.
+  // A scale of 0.01 turns a T word such as 0303 into its turret station. The 1e-9 offsets rounding error.
   return STATE_WORDS[role]?.[value ? 1 : 0] ?? String(role === 'tool' ? Math.floor(value + 1e-9) : value);
 }
 
@@ -38,7 +38,7 @@ export function pollPlc(config: Extract<CncConfig, { registers: string }>, bus: 
     const scale = configuredScale(role, config) ?? (role === 'cuttingSpeed' ? 1000 / 60 : 1);
     table.define({ id: role, name: null, role, path: null, scale });
   }
-  let complaint = 'the PLC does not answer';
+  let lastError = 'the PLC does not answer';
   return fromLoop<ItemTable>(async (emit, signal) => {
     for (; !signal.aborted; await sleep(POLL_MS)) {
       try {
@@ -47,8 +47,8 @@ export function pollPlc(config: Extract<CncConfig, { registers: string }>, bus: 
         emit(table);
       } catch (error) {
         if (!(error instanceof RequestError)) throw error;
-        complaint = error.message;
+        lastError = error.message;
       }
     }
-  }).pipe(failWhenSilent(SILENCE_MS, () => complaint));
+  }).pipe(failWhenSilent(SILENCE_MS, () => lastError));
 }

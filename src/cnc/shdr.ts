@@ -1,6 +1,6 @@
 import type { Line, Protocol } from '../sources/types.js';
 import type { ItemTable } from './item-table.js';
-import { configuredScale, roleByHand, sameName, type ItemDefinition, type UnitKeys } from './item.js';
+import { configuredScale, configuredRole, sameName, type ItemDefinition, type UnitKeys } from './item.js';
 import type { CncConfig } from './schema.js';
 import { recognise } from './shdr-names.js';
 
@@ -23,7 +23,7 @@ function splitFields(line: string): string[] {
     .map((field) => (/^".*"$/.test(field) ? field.slice(1, -1) : field).replaceAll('\\|', '|').trim());
 }
 
-/** An MTConnect adapter, read without an agent. Values count as they arrive: adapters' time stamps can run backwards. */
+/** Reads an MTConnect adapter without an agent. Its time stamps are ignored, since they can run backwards. */
 export class ShdrProtocol implements Protocol {
   private pending = '';
   private skippingLine = false;
@@ -67,32 +67,38 @@ export class ShdrProtocol implements Protocol {
       return;
     }
     for (let i = 0; i + 1 < fields.length; i += 2) {
-      const foreign = !this.isOurs(fields[i]);
-      // Read as pairs, the free text of a condition or a message could pass for one of our keys, or hide one.
-      if (foreign && isCondition(fields.slice(i + 1, i + 6))) i += 4;
-      else if (foreign && (fields.length - i) % 2 && !this.isOurs(fields[i + 2]) && this.isOurs(fields[i + 3])) i++;
+      const unknownKey = !this.isKnownKey(fields[i]);
+      // Skip conditions and messages: read as key-value pairs, their free text could look like a key or hide one.
+      if (unknownKey && isCondition(fields.slice(i + 1, i + 6))) i += 4;
+      else if (
+        unknownKey &&
+        (fields.length - i) % 2 &&
+        !this.isKnownKey(fields[i + 2]) &&
+        this.isKnownKey(fields[i + 3])
+      )
+        i++;
       else this.readPair(fields[i], fields[i + 1]);
     }
   }
 
-  /** The reference agent takes any first field for the time. Some adapters leave it out, and start with a key. */
+  /** The reference agent always takes the first field as the time stamp, but some adapters start with a key. */
   private startsWithTimestamp(fields: string[]): boolean {
-    if (this.isOurs(fields[0]) || ASSET_COMMAND.test(fields[0])) return false;
-    return !/^[a-z_][\w:.-]*$/i.test(fields[0]) || this.isOurs(fields[1]) || fields.length % 2 === 1;
+    if (this.isKnownKey(fields[0]) || ASSET_COMMAND.test(fields[0])) return false;
+    return !/^[a-z_][\w:.-]*$/i.test(fields[0]) || this.isKnownKey(fields[1]) || fields.length % 2 === 1;
   }
 
-  private isOurs(field: string | undefined): boolean {
+  private isKnownKey(field: string | undefined): boolean {
     if (!field) return false;
     const { role, name } = this.table.items.get(field) ?? this.definitionOf(field);
-    return role !== null || roleByHand(this.config.items, field, name) !== undefined;
+    return role !== null || configuredRole(this.config.items, field, name) !== undefined;
   }
 
   private definitionOf(id: string): ItemDefinition {
     const { items, feedRateUnit, lengthUnit = feedRateUnit?.startsWith('in/') ? 'in' : 'mm' } = this.config;
     const name = id.slice(id.lastIndexOf(':') + 1);
     const known = recognise(name);
-    const role = roleByHand(items, id, name) ?? known.role;
-    // Adapters send native units, and no line says which.
+    const role = configuredRole(items, id, name) ?? known.role;
+    // Adapters send the control's native units, without saying which.
     const scale = configuredScale(role, { feedRateUnit, lengthUnit }) ?? (role === 'feedRate' ? null : 1);
     return { ...known, role, id, name, scale };
   }

@@ -3,7 +3,7 @@ import { z } from 'zod';
 export const positive = z.number().positive();
 export const text = z.string().min(1).max(1000);
 
-/** Ids become InfluxDB tags, MQTT topics and parts of URLs; each of those escapes all but these. */
+/** Ids become InfluxDB tags, MQTT topics and URL segments. What is refused here cannot be escaped in all three. */
 export const id = z
   .string()
   .regex(/^(?!\.\.?$)[^\p{Cc}\\]{1,100}$/u, 'a name of 1 to 100 characters, without backslashes or control characters');

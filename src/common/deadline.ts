@@ -1,10 +1,10 @@
 export class DeadlineError extends Error {}
 
-/** Several of our libraries can leave a promise pending for ever. */
+/** Rejects with a DeadlineError after `ms`. Needed because several libraries can leave a promise pending for ever. */
 export async function withDeadline<T>(work: Promise<T>, ms: number, message: string): Promise<T> {
   let timer: NodeJS.Timeout | undefined;
   const late = new Promise<never>((_, reject) => {
-    // After a stall of the event loop, timers fire before the reply that came in time is read. Let it be read.
+    // After an event loop stall, timers run before pending I/O. `setImmediate` lets a reply that has arrived win.
     timer = setTimeout(() => setImmediate(() => reject(new DeadlineError(message))), ms);
   });
   try {

@@ -1,10 +1,10 @@
-/** Something the user can mend: a file, a flag, a request. Shown without a stack trace; commands exit with 2. */
+/** An error in the user's input: a file, a flag, a request. Shown without a stack trace; commands exit with 2. */
 export class InputError extends Error {}
 
-/** An id that names nothing. */
+/** The given id does not exist. */
 export class NotFoundError extends InputError {}
 
-/** Libraries reject with plain objects, and hide a network failure's reason in `cause` or `code`. */
+/** A short text for any thrown value. Libraries throw plain objects too, or put the reason in `cause` or `code`. */
 export function describeError(error: unknown): string {
   if (typeof error !== 'object' || error === null) return String(error);
   const { message, code, cause } = error as { message?: unknown; code?: unknown; cause?: unknown };
@@ -27,5 +27,5 @@ export function fileError(path: string, error: unknown): InputError {
   return new InputError(`${path}: ${FILE_ERRORS[code ?? ''] ?? describeError(error)}`);
 }
 
-/** The request was fine, and the store cannot serve it now. */
+/** The request is valid, but the store cannot serve it now. */
 export class UnavailableError extends Error {}

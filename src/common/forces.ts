@@ -27,7 +27,7 @@ export function meanForces(all: readonly Forces[]): Forces {
   return { fx: fx / all.length, fy: fy / all.length, fz: fz / all.length };
 }
 
-/** `{ fx, fy, fz }` of anything, from each axis's position. */
+/** Builds `{ fx, fy, fz }` by calling `entryOf` with 0, 1 and 2. */
 export const perAxisEntries = <T>(entryOf: (position: number) => T): Record<Axis, T> => ({
   fx: entryOf(0),
   fy: entryOf(1),

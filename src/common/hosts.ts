@@ -1,12 +1,12 @@
 export const isLoopback = (host: string): boolean => /^(localhost|127(\.\d{1,3}){3}|::1|\[::1\])$/i.test(host);
 
-/** A URL as it may be shown: its user, path and query can all hold secrets. */
+/** Only the scheme and host of a URL, for messages: the user, path and query can all hold secrets. */
 export function publicUrl(url: string): string {
   const { protocol, host } = new URL(url);
   return `${protocol}//${host}`;
 }
 
-/** `fetch` refuses a URL with a user in it, and repeats the password in its error. */
+/** Moves a URL's credentials into a header: `fetch` refuses such a URL, and quotes the password in its error. */
 export function splitCredentials(url: string): { url: URL; headers: Record<string, string> } {
   const bare = new URL(url);
   if (!bare.username && !bare.password) return { url: bare, headers: {} };

@@ -6,11 +6,11 @@ export interface Log {
   error(message: string): void;
 }
 
-/** Names come from users and devices; a control character in one must not forge a line or drive the terminal. */
+/** Escapes control characters, so that a name from a user or device cannot forge a log line or drive the terminal. */
 export const printable = (text: string): string =>
   text.replace(/\p{Cc}/gu, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`);
 
-function writeForPeople(line: string): void {
+function writePlainLine(line: string): void {
   const { time, level, msg } = JSON.parse(line) as Record<string, string>;
   process.stderr.write(`${time.slice(11, 19)}Z ${level.padEnd(5)} ${printable(msg)}\n`);
 }
@@ -24,6 +24,6 @@ export function createLog(level: keyof Log = 'info'): Log {
       timestamp: pino.stdTimeFunctions.isoTime,
       formatters: { level: (label) => ({ level: label }) },
     },
-    process.stderr.isTTY ? { write: writeForPeople } : process.stderr,
+    process.stderr.isTTY ? { write: writePlainLine } : process.stderr,
   );
 }

@@ -30,7 +30,7 @@ export const clamp = (value: number, low: number, high: number): number => Math.
 export const linspace = (from: number, to: number, count: number): number[] =>
   Array.from({ length: count }, (_, i) => (i === count - 1 ? to : from + ((to - from) * i) / (count - 1)));
 
-/** For people: `digits` significant digits, no trailing zeros, a dash for unknown. */
+/** Formats a number for display: `digits` significant digits, no trailing zeros, a dash for unknown. */
 export const short = (value: number | null | undefined, digits = 3): string =>
   value == null || Number.isNaN(value) ? '-' : String(Number(value.toPrecision(digits)));
 
@@ -42,6 +42,6 @@ export const intervalText = (interval: Interval | null): string =>
     : short(interval.value) +
       (interval.lower === null ? '' : ` (${short(interval.lower)} to ${short(interval.upper)})`);
 
-/** A decimal point or comma; null for anything else. */
+/** Parses an unsigned number with a decimal point or comma; null for anything else. */
 export const parseDecimal = (text: string): number | null =>
   /^\d*[.,]?\d+$/.test(text.trim()) ? Number(text.replace(',', '.')) : null;

@@ -5,13 +5,13 @@ type Span = readonly [low: number, high: number];
 
 interface Expectation {
   dimension: Dimension;
-  /** Nearly all turning lies here. */
+  /** The range of nearly all turning. */
   usual: Span;
-  /** Even diamond turning and heavy roughing lie here. */
+  /** The range that includes diamond turning and heavy roughing. */
   possible: Span;
-  /** The numbers that an inch shop writes. */
+  /** The typical range of the number when it is given in inch units. */
   inInches?: Span;
-  /** Other things that an unusual number can be, the likeliest first. */
+  /** Other units that it is often given in by mistake, each with its typical range; the likeliest first. */
   mistakes?: Record<string, Span>;
 }
 
@@ -83,8 +83,8 @@ export function likelyUnits(measure: Measure, value: number, amongInches: boolea
   return measure === 'speed' ? [...others, ...inch] : [...inch, ...others];
 }
 
-/** A high speed alone says little, since it is more often rpm. */
-export const betraysInches = (measure: Measure, value: number): boolean =>
+/** Whether a value only makes sense in inches. Speeds are excluded, since a high one is more often in rpm. */
+export const suggestsInches = (measure: Measure, value: number): boolean =>
   measure !== 'speed' && measure !== 'diameter' && !isUsual(measure, value) && couldBeInches(measure, value);
 
 /** Such as "is unusually low for turning (0.02 to 2.5 mm/rev)". */
@@ -94,7 +94,7 @@ export function unusualText(measure: Measure, value: number): string {
   return `is unusually ${side} for turning (${usual.join(' to ')} ${DIMENSIONS[dimension].usual[0]})`;
 }
 
-/** An operation of the configuration has this shape, and so have the conditions of a command. */
+/** The values to check, from a configured operation or from a command's flags. */
 export interface Settings {
   speed?: number;
   feed?: number;
@@ -143,9 +143,9 @@ function advice(measure: Measure, value: number, unit: string): string {
 /** A sentence for each value that no lathe is likely to see, with the unit that it is probably in. */
 export function plausibilityWarnings(settings: Settings): string[] {
   const values = valuesOf(settings);
-  // One odd value may be right, so it takes two, or the feed, to cast doubt on the rest.
-  const betraying = values.filter(([, measure, value]) => betraysInches(measure, value));
-  const amongInches = betraying.length > 1 || betraying.some(([, measure]) => measure === 'feed');
+  // One odd value may be right. The others are suspected of being inches only if two values, or the feed, look so.
+  const inchLike = values.filter(([, measure, value]) => suggestsInches(measure, value));
+  const amongInches = inchLike.length > 1 || inchLike.some(([, measure]) => measure === 'feed');
   return values.flatMap(([name, measure, value]) => {
     const usual = isUsual(measure, value);
     if (usual && !(amongInches && couldBeInches(measure, value))) return [];

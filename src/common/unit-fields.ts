@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { convert, DIMENSIONS, splitAmount, type Dimension } from './units.js';
 
-/** A plain number in our unit, or a text with its own, such as "0.007 in/rev". Either way it yields our unit. */
+/** A schema for a number in our unit, or a string with a unit such as "0.007 in/rev", which is converted. */
 function measured(dimension: Dimension, number = z.number().positive()): z.ZodType<number, number | string> {
   const inOurUnit = (given: number | string, context: z.RefinementCtx): number | string => {
     const amount = typeof given === 'string' ? splitAmount(given) : null;

@@ -1,13 +1,13 @@
-/** Each unit's worth in ours, by its name as `unitName` spells it. */
+/** The factor that converts each unit to ours, keyed by the name that `unitName` gives. */
 export type Units = Record<string, number | undefined>;
 
-const spelt = (worth: number, names: string): Units =>
-  Object.fromEntries(names.split(' ').map((name) => [name, worth]));
+const withNames = (factor: number, names: string): Units =>
+  Object.fromEntries(names.split(' ').map((name) => [name, factor]));
 
 const per = (above: Units, below: Units): Units =>
   Object.fromEntries(
-    Object.entries(above).flatMap(([top, worth = NaN]) =>
-      Object.entries(below).map(([bottom, divisor = NaN]) => [`${top}/${bottom}`, worth / divisor]),
+    Object.entries(above).flatMap(([top, factor = NaN]) =>
+      Object.entries(below).map(([bottom, divisor = NaN]) => [`${top}/${bottom}`, factor / divisor]),
     ),
   );
 
@@ -17,54 +17,57 @@ const MICROMETRE_ROMANCE = 'micra micras micrometro micrometros micrometri';
 const INCH = 'in inch inches " zoll pol polegada polegadas pulg pulgada pulgadas po pouce pouces pollici inc';
 const REVOLUTION =
   'rev revs revolution r u umdr umdrehung rot rotacao volta v vuelta vta tr tour t giro giri g dev devir d';
-const MINUTE = spelt(1, 'min minute minuto mn dak dk dakika');
-const MINUTE_OR_SECOND = { ...MINUTE, ...spelt(1 / 60, 's sec') };
+const MINUTE = withNames(1, 'min minute minuto mn dak dk dakika');
+const MINUTE_OR_SECOND = { ...MINUTE, ...withNames(1 / 60, 's sec') };
 
 export const LENGTH: Units = {
-  ...spelt(1, 'mm millimeter millimeters millimetre millimetres milimetro milimetros millimetri milimetre'),
-  ...spelt(0.001, `${MICROMETRE} ${MICROMETRE_ROMANCE}`),
+  ...withNames(1, 'mm millimeter millimeters millimetre millimetres milimetro milimetros millimetri milimetre'),
+  ...withNames(0.001, `${MICROMETRE} ${MICROMETRE_ROMANCE}`),
   cm: 10,
-  ...spelt(25.4, INCH),
-  ...spelt(0.0254, 'thou mil mils'),
+  ...withNames(25.4, INCH),
+  ...withNames(0.0254, 'thou mil mils'),
 };
 export const SPEED: Units = {
-  ...per({ ...spelt(1, 'm mt meter meters metre metres'), ...spelt(0.3048, 'ft feet') }, MINUTE_OR_SECOND),
-  ...spelt(1, 'mpm smm mmin'),
+  ...per({ ...withNames(1, 'm mt meter meters metre metres'), ...withNames(0.3048, 'ft feet') }, MINUTE_OR_SECOND),
+  ...withNames(1, 'mpm smm mmin'),
   'mm/s': 0.06,
-  ...spelt(0.3048, 'sfm sfpm fpm'),
+  ...withNames(0.3048, 'sfm sfpm fpm'),
 };
-export const FEED: Units = { ...LENGTH, ...per(LENGTH, spelt(1, REVOLUTION)), mmpr: 1, mmrev: 1, ipr: 25.4 };
+export const FEED: Units = { ...LENGTH, ...per(LENGTH, withNames(1, REVOLUTION)), mmpr: 1, mmrev: 1, ipr: 25.4 };
 export const FEED_PER_MINUTE: Units = {
-  ...per({ mm: 1, ...spelt(25.4, INCH) }, MINUTE_OR_SECOND),
+  ...per({ mm: 1, ...withNames(25.4, INCH) }, MINUTE_OR_SECOND),
   mmpm: 1,
   ipm: 25.4,
 };
-export const SPINDLE_SPEED: Units = { ...per(spelt(1, `1 ${REVOLUTION}`), MINUTE), ...spelt(1, 'rpm upm /min d/d') };
+export const SPINDLE_SPEED: Units = {
+  ...per(withNames(1, `1 ${REVOLUTION}`), MINUTE),
+  ...withNames(1, 'rpm upm /min d/d'),
+};
 export const ROUGHNESS: Units = {
-  ...spelt(1, `${MICROMETRE} ${MICROMETRE_ROMANCE} mum u`),
+  ...withNames(1, `${MICROMETRE} ${MICROMETRE_ROMANCE} mum u`),
   nm: 0.001,
   mm: 1000,
-  ...spelt(0.0254, 'uin ?in uinch uinches u" upol upulg microin microinch microinches'),
+  ...withNames(0.0254, 'uin ?in uinch uinches u" upol upulg microin microinch microinches'),
 };
 export const FORCE: Units = {
-  ...spelt(1, 'n newton newtons'),
+  ...withNames(1, 'n newton newtons'),
   kn: 1000,
   dan: 10,
-  ...spelt(9.80665, 'kgf kp kg'),
-  ...spelt(4.4482216, 'lbf lb lbs'),
+  ...withNames(9.80665, 'kgf kp kg'),
+  ...withNames(4.4482216, 'lbf lb lbs'),
 };
-export const ANGLE: Units = spelt(1, 'deg degree degrees grad ° graus grados degres gradi derece');
+export const ANGLE: Units = withNames(1, 'deg degree degrees grad ° graus grados degres gradi derece');
 export const TIME: Units = {
-  ...spelt(1, 's sec secs second seconds sek seg sn'),
-  ...spelt(1e-3, 'ms msec'),
+  ...withNames(1, 's sec secs second seconds sek seg sn'),
+  ...withNames(1e-3, 'ms msec'),
   us: 1e-6,
   ns: 1e-9,
   min: 60,
 };
-export const VOLTAGE: Units = { ...spelt(1, 'v volt volts'), mv: 0.001 };
-export const CELSIUS: Units = spelt(1, 'c °c degc');
+export const VOLTAGE: Units = { ...withNames(1, 'v volt volts'), mv: 0.001 };
+export const CELSIUS: Units = withNames(1, 'c °c degc');
 
-/** What a user can state with a unit. The first of `usual` is ours, and `inch` is what an inch shop means. */
+/** The quantities that accept a unit. `usual[0]` is our own unit, and `inch` is the one that inch shops use. */
 export const DIMENSIONS = {
   speed: { units: SPEED, usual: ['m/min', 'sfm', 'm/s'], inch: 'sfm' },
   feed: { units: FEED, usual: ['mm/rev', 'in/rev', 'um/rev'], inch: 'in/rev' },
@@ -79,7 +82,7 @@ export type Dimension = keyof typeof DIMENSIONS;
 
 const ALL = [...Object.values(DIMENSIONS).map(({ units }) => units), TIME, VOLTAGE, CELSIUS];
 
-/** Without accents. A Turkish file that is decoded as Western European has ý, þ and ð for ı, ş and ğ. */
+/** Removes accents. A Turkish file that is decoded as Western European has ý, þ and ð for ı, ş and ğ. */
 export const plainLetters = (text: string): string =>
   text
     .replace(/[ıýÝİ]/g, 'i')
@@ -89,7 +92,7 @@ export const plainLetters = (text: string): string =>
     .normalize('NFKD')
     .replace(/\p{M}/gu, '');
 
-/** One spelling for "[mm / Rev.]", "mm per rev", "mm_rev" and "mm·rev⁻¹". */
+/** Normalises a unit: "[mm / Rev.]", "mm per rev", "mm_rev" and "mm·rev⁻¹" all become "mm/rev". */
 export const unitName = (text: string): string =>
   plainLetters(text.replace(/Âµ|Î¼/g, 'u').replace(/Â?[º˚]|Â°/g, '°'))
     .toLowerCase()
@@ -101,19 +104,19 @@ export const unitName = (text: string): string =>
     .replace(/[\s_](per|pro|por|par)[\s_]|_/g, '/')
     .replace(/\s|(?<=[a-z])[.-](?=[a-z/])/g, '');
 
-/** As in "x10^-3 in/rev". A positive power is left out, since authors disagree on which way it goes. */
+/** A unit with a power of ten, as in "x10^-3 in/rev". Positive powers are refused: authors use them both ways. */
 const SCALED = /^[x×*]?10\^?[-−](\d)(\p{L}.*)$/u;
 
-export function worthOf(units: Units, unit: string): number | undefined {
+export function conversionFactor(units: Units, unit: string): number | undefined {
   if (Object.hasOwn(units, unit)) return units[unit];
   const [, power, rest] = SCALED.exec(unit) ?? [];
-  const worth = rest && worthOf(units, rest);
-  return worth ? worth / 10 ** Number(power) : undefined;
+  const factor = rest && conversionFactor(units, rest);
+  return factor ? factor / 10 ** Number(power) : undefined;
 }
 
 export function isUnit(text: string): boolean {
   const name = unitName(text);
-  return ALL.some((units) => worthOf(units, name) !== undefined);
+  return ALL.some((units) => conversionFactor(units, name) !== undefined);
 }
 
 const AMOUNT = /^([+-]?)(?:(?:(\d+)[ -])?(\d+)\/(\d+)|(\d+[.,]?\d*|[.,]\d+))\s*([^\d\s.,/+-].*|1\/min)$/;
@@ -127,8 +130,8 @@ export function splitAmount(text: string): { value: number; unit: string } | nul
   return Number.isFinite(value) ? { value: sign === '-' ? -value : value, unit } : null;
 }
 
-/** In our unit, without the dust of binary fractions; undefined when the unit is none of this dimension. */
+/** Converts to our unit and rounds off floating-point noise; undefined if `unit` is not of this dimension. */
 export function convert(value: number, unit: string, dimension: Dimension): number | undefined {
-  const worth = worthOf(DIMENSIONS[dimension].units, unitName(unit));
-  return worth === undefined ? undefined : Number((value * worth).toPrecision(12));
+  const factor = conversionFactor(DIMENSIONS[dimension].units, unitName(unit));
+  return factor === undefined ? undefined : Number((value * factor).toPrecision(12));
 }

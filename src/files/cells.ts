@@ -2,9 +2,9 @@ export type DecimalMark = '.' | ',';
 
 export interface Quantity {
   value: number;
-  /** What was typed after the number, as it was; empty when nothing. */
+  /** The text after the number, such as a unit; empty if there is none. */
   suffix: string;
-  /** Written like 1.234 in a file whose decimal mark is the comma, or the other way round. */
+  /** The number has thousands separators: 1.234 in a file with decimal commas, or 1,234 in one with points. */
   grouped: boolean;
 }
 
@@ -22,7 +22,7 @@ export const isMissing = (cell: string | undefined): boolean => MISSING.test(cel
 const isGrouped = (digits: string, mark: string): boolean =>
   new RegExp(`^[1-9]\\d{0,2}([${mark}]\\d{3})+$`).test(digits);
 
-/** The decimal mark that the cells prove: 0,15 and 1.234,5 do; 1,234 does not. */
+/** The decimal mark, by majority of the unambiguous cells: 0,15 and 1.234,5 count, 1,234 does not. */
 export function decimalMarkOf(cells: Iterable<string>, otherwise: DecimalMark): DecimalMark {
   let commas = 0;
   for (const cell of cells) {

@@ -6,16 +6,16 @@ export interface Label {
   text: string;
   /** The text outside brackets and before a unit. */
   name: string;
-  /** What stands in brackets, or after the name as its unit. */
-  asides: string[];
+  /** The texts in brackets, and a unit that follows the name. */
+  annotations: string[];
 }
 
-/** What stands above a column. */
+/** All the header cells above one column. */
 export interface Heading {
   text: string;
   /** From the top row down. */
   labels: Label[];
-  /** The last aside, whatever the column is. */
+  /** The last annotation, taken as a unit without regard to what the column means. */
   unit: string;
 }
 
@@ -48,7 +48,7 @@ function splitUnit(text: string): [name: string, ...unit: string[]] {
 }
 
 /** R saves "Speed (m/min)" as "Speed..m.min.". */
-const fromR = (text: string): string =>
+const undoRMangling = (text: string): string =>
   text.replace(
     /\.\.(\p{L}+)(?:\.(\p{L}+))?\.$/u,
     (_, above: string, below?: string) => ` (${below ? `${above}/${below}` : above})`,
@@ -58,7 +58,7 @@ const fromR = (text: string): string =>
 export function readLabel(cell: string): Label {
   const text = cell.replaceAll('º', '°').normalize('NFKC').replace(/^#/, '').replace(/\s+/g, ' ').trim();
   const bracketed: string[] = [];
-  const outside = fromR(text.slice(0, 200)).replace(/[([{]([^()[\]{}]*)[)\]}]/g, (_, inside: string) => {
+  const outside = undoRMangling(text.slice(0, 200)).replace(/[([{]([^()[\]{}]*)[)\]}]/g, (_, inside: string) => {
     // "(Vc, m/min)" holds two things, and "(mm per rev)" one.
     bracketed.push(...inside.split(/[,;]/).map((one) => one.trim()));
     return ' ';
@@ -68,15 +68,15 @@ export function readLabel(cell: string): Label {
   const [name, ...unit] = splitUnit(
     rest.length > 1 && isUnit(rest) && !/^rpm$|^sf|^ip/i.test(rest) ? outside.trim() : rest,
   );
-  return { text, name, asides: [...bracketed, ...unit].filter(Boolean) };
+  return { text, name, annotations: [...bracketed, ...unit].filter(Boolean) };
 }
 
 /** A cell from a row of units. */
-export const unitLabel = (cell: string): Label => ({ text: cell.trim(), name: '', asides: [cell.trim()] });
+export const unitLabel = (cell: string): Label => ({ text: cell.trim(), name: '', annotations: [cell.trim()] });
 
 export function headingOf(labels: Label[], text: string): Heading {
-  const asides = labels.filter(({ name }) => name).flatMap((label) => label.asides);
-  const unit = unitName(asides.at(-1) ?? labels.at(-1)?.asides.at(-1) ?? '');
+  const annotations = labels.filter(({ name }) => name).flatMap((label) => label.annotations);
+  const unit = unitName(annotations.at(-1) ?? labels.at(-1)?.annotations.at(-1) ?? '');
   return { text, labels, unit: unit === '-' ? '' : unit };
 }
 
@@ -89,7 +89,7 @@ export function readHeading(cell: string, unitBelow = ''): Heading {
 export const listHeadings = (headings: readonly Heading[]): string =>
   headings.flatMap(({ text }, i) => (text && i < 40 ? `${i} "${text.slice(0, 40)}"` : [])).join(', ');
 
-/** The columns that best answer to a name which the user typed. */
+/** The columns that best match a name which the user typed. */
 export function columnsNamed(headings: readonly Heading[], wanted: string): number[] {
   const key = keyOf(wanted);
   const tests = [

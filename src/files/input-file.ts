@@ -46,7 +46,7 @@ export interface Sheet {
 
 export async function readWorkbook(path: string): Promise<Sheet[]> {
   const { default: readXlsx } = await import('read-excel-file/node');
-  // An exponent marks a cell as a true number, whose point can never be a thousands mark.
+  // Exponent notation marks a numeric cell, so that its point is never read as a thousands separator.
   const textOf = (cell: unknown): string =>
     typeof cell === 'number'
       ? cell.toExponential()

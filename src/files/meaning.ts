@@ -1,7 +1,7 @@
-import { DIMENSIONS, isUnit, unitName, worthOf, type Dimension } from '../common/units.js';
+import { DIMENSIONS, isUnit, unitName, conversionFactor, type Dimension } from '../common/units.js';
 import { wordsOf, type Heading, type Label } from './headings.js';
 import { CUTTING_FORCE, QUALIFIERS, type Subject } from './names.js';
-import { isForceAxis, isRoughness, keysOf, mentions, phrasesOf, SUBJECTS, type Phrase } from './vocabulary.js';
+import { isForceAxis, isRoughness, keysOf, mentions, phrasesOf, SUBJECTS, type Phrase } from './phrases.js';
 
 export const DIMENSION_OF: Partial<Record<Subject, Dimension>> = {
   speed: 'speed',
@@ -26,15 +26,15 @@ export const DIMENSION_OF: Partial<Record<Subject, Dimension>> = {
   scallopHeight: 'length',
 };
 
-/** People call both of each pair by one name, so the unit decides. */
-export const TWINS: Partial<Record<Subject, Subject>> = {
+/** Pairs that people call by the same name, so the unit decides which is meant. */
+export const CONFUSED_WITH: Partial<Record<Subject, Subject>> = {
   speed: 'rpm',
   rpm: 'speed',
   feed: 'feedPerMinute',
   feedPerMinute: 'feed',
 };
 
-/** How surely a heading names its subject. Of several columns, the surest is taken. */
+/** How clearly a heading names its subject. Of several columns, the one with the highest rank is taken. */
 export const RANK = { name: 6, qualified: 5, thrust: 4, afterCuttingForce: 3, letter: 2, guess: 1 };
 
 export interface Meaning {
@@ -42,7 +42,7 @@ export interface Meaning {
   rank: number;
   unit: string;
   phrases: Phrase[];
-  /** Words above and beside the name that say nothing known, such as "dry". */
+  /** Unrecognised words above and beside the name, such as "dry". */
   unexplained: string;
 }
 
@@ -51,22 +51,26 @@ const CUTTING_FORCES = keysOf(CUTTING_FORCE);
 
 export function fits(unit: string, subject: Subject | undefined): boolean {
   const dimension = subject && DIMENSION_OF[subject];
-  return !!dimension && worthOf(DIMENSIONS[dimension].units, unit) !== undefined;
+  return !!dimension && conversionFactor(DIMENSIONS[dimension].units, unit) !== undefined;
 }
 
-/** A "speed" in rpm is the spindle's, and a "feed" in mm/min is that per minute. */
+/** Corrects the subject by its unit: a "speed" in rpm is `rpm`, and a "feed" in mm/min is `feedPerMinute`. */
 export const subjectIn = <S extends Subject>(unit: string, subject: S): S =>
-  !fits(unit, subject) && fits(unit, TWINS[subject]) ? (TWINS[subject] as S) : subject;
+  !fits(unit, subject) && fits(unit, CONFUSED_WITH[subject]) ? (CONFUSED_WITH[subject] as S) : subject;
 
-const measures = (aside: string, subject: Subject): boolean =>
-  fits(unitName(aside), subject) || fits(unitName(aside), TWINS[subject]);
+const isUnitOf = (annotation: string, subject: Subject): boolean =>
+  fits(unitName(annotation), subject) || fits(unitName(annotation), CONFUSED_WITH[subject]);
 
-/** In "Depth (ap)" and "Ra (mean)" the brackets hold no unit. */
-const describes = (aside: string, subject: Subject): boolean =>
-  !measures(aside, subject) && !(aside.includes('/') && isUnit(aside)) && !!phrasesOf(wordsOf(aside), subject);
+/** Whether an annotation describes the subject instead of giving a unit, as in "Depth (ap)" and "Ra (mean)". */
+const describes = (annotation: string, subject: Subject): boolean =>
+  !isUnitOf(annotation, subject) &&
+  !(annotation.includes('/') && isUnit(annotation)) &&
+  !!phrasesOf(wordsOf(annotation), subject);
 
 const wordsIn = (labels: readonly Label[], subject: Subject): string[] =>
-  labels.flatMap(({ name, asides }) => [name, ...asides.filter((one) => describes(one, subject))].flatMap(wordsOf));
+  labels.flatMap(({ name, annotations }) =>
+    [name, ...annotations.filter((one) => describes(one, subject))].flatMap(wordsOf),
+  );
 
 function rankOf(phrases: Phrase[], subject: Subject): number {
   const has = (kind: Phrase['kind']): boolean => phrases.some((phrase) => phrase.kind === kind);
@@ -76,7 +80,7 @@ function rankOf(phrases: Phrase[], subject: Subject): number {
     const symbols = phrases.filter(({ kind }) => kind === 'letters' || kind === 'guesses');
     return symbols.length !== 1 || has('stray') ? 0 : has('letters') ? RANK.letter : RANK.guess;
   }
-  // Labs disagree on the axes, so in "Feed force Fx" the words decide. "Cutting force" is also said of all three.
+  // Labs name the axes differently, so in "Feed force Fx" the words decide. "Cutting force" can mean any axis.
   if (has('axis')) {
     if (names.every(({ key }) => key.length <= 2)) return 0;
     return names.every(({ key }) => CUTTING_FORCES.has(key)) ? RANK.letter : RANK.name;
@@ -85,25 +89,25 @@ function rankOf(phrases: Phrase[], subject: Subject): number {
   return phrases.every(({ kind }) => ['names', 'letters', 'guesses'].includes(kind)) ? RANK.name : RANK.qualified;
 }
 
-/** A group's unit is for the columns that it suits, unless the group is about something else. */
+/** The unit in a group heading above the column, if it suits the subject and the group names no other subject. */
 function groupUnit(groups: readonly Label[], subject: Subject): string | undefined {
   const isAbout = (name: string, one: Subject): boolean =>
     !!phrasesOf(wordsOf(name), one)?.some(({ kind }) => kind === 'names' || kind === 'beside');
-  for (const { name, asides } of groups.toReversed()) {
-    const unit = asides.findLast(isUnit);
+  for (const { name, annotations } of groups.toReversed()) {
+    const unit = annotations.findLast(isUnit);
     if (!unit) continue;
     if (isAbout(name, subject)) return unit;
-    if (measures(unit, subject) && !SUBJECTS.some((other) => isAbout(name, other))) return unit;
+    if (isUnitOf(unit, subject) && !SUBJECTS.some((other) => isAbout(name, other))) return unit;
   }
   return undefined;
 }
 
 function unitAmong(labels: readonly Label[], start: number, subject: Subject): string {
   if (!DIMENSION_OF[subject]) return '';
-  const asides = labels.slice(start).flatMap((label) => label.asides);
+  const annotations = labels.slice(start).flatMap((label) => label.annotations);
   const unit =
-    asides.find((aside) => measures(aside, subject)) ??
-    asides.findLast((aside) => !describes(aside, subject)) ??
+    annotations.find((annotation) => isUnitOf(annotation, subject)) ??
+    annotations.findLast((annotation) => !describes(annotation, subject)) ??
     groupUnit(labels.slice(0, start), subject);
   return unitName(unit ?? '');
 }
@@ -115,19 +119,21 @@ function meaningFrom(labels: readonly Label[], start: number, subject: Subject):
   if (!phrases || !rank) return [];
   const unit = unitAmong(labels, start, subject);
   // "t (s)" is no depth, and "F" without newtons no force.
-  if (rank <= RANK.letter && !isForceAxis(subject) && unit && isUnit(unit) && !measures(unit, subject)) return [];
+  if (rank <= RANK.letter && !isForceAxis(subject) && unit && isUnit(unit) && !isUnitOf(unit, subject)) return [];
   if (rank <= RANK.letter && subject === 'force' && !fits(unit, subject)) return [];
   const others = [
     ...labels.slice(0, start).map(({ name }) => name),
-    ...own.flatMap(({ asides }) =>
-      asides.filter((one) => !describes(one, subject) && (!isUnit(one) || /^min/i.test(one))),
+    ...own.flatMap(({ annotations }) =>
+      annotations.filter((one) => !describes(one, subject) && (!isUnit(one) || /^min/i.test(one))),
     ),
   ].flatMap(wordsOf);
   if ((isRoughness(subject) || DIMENSION_OF[subject] === 'force') && mentions(others, COMPUTED)) return [];
   return [{ subject: subjectIn(unit, subject), rank, unit, phrases, unexplained: others.join(' ') }];
 }
 
-/** "SFM" or "mm/rev" as the whole heading. A bare length, or a unit after an unknown name, is only a guess. */
+/**
+ * The meaning of a heading that is only a unit, such as "SFM". A length, or a unit after an unknown name, is a guess.
+ */
 function meaningOfUnit({ labels, unit }: Heading): Meaning[] {
   const named = labels.some(({ name }) => name);
   const subject = (['speed', 'rpm', 'feedPerMinute', 'depth', 'ra', 'feed'] as const).find((one) =>
@@ -141,7 +147,7 @@ function meaningOfUnit({ labels, unit }: Heading): Meaning[] {
 
 function interpret(heading: Heading): Meaning[] {
   const { labels } = heading;
-  // The name is the longest run of rows, up from the lowest, that makes sense as one. The rows above it are groups.
+  // The name is the longest run of header rows, ending at the lowest, that can be read as one. Rows above are groups.
   for (const start of labels.keys()) {
     const meanings = SUBJECTS.flatMap((subject) => meaningFrom(labels, start, subject));
     if (meanings.length) return meanings;
@@ -162,7 +168,7 @@ export function meaningsOf(heading: Heading): Meaning[] {
 export const meaningAs = (heading: Heading, subject: Subject): Meaning | undefined =>
   meaningsOf(heading).find((meaning) => meaning.subject === subject);
 
-/** The unit of a column that is taken as the subject, whatever its name says. */
+/** The column's unit when it is used as `subject`, even if its name says otherwise. */
 export function unitOf(heading: Heading, subject: Subject): string {
   const start = Math.max(
     0,
@@ -171,8 +177,8 @@ export function unitOf(heading: Heading, subject: Subject): string {
   return meaningAs(heading, subject)?.unit ?? unitAmong(heading.labels, start, subject);
 }
 
-/** Of the things that have the highest rank, all. */
-export function surest<T>(all: readonly T[], rank: (one: T) => number): T[] {
+/** All the items that share the highest rank, if that is above 0. */
+export function highestRanked<T>(all: readonly T[], rank: (one: T) => number): T[] {
   const highest = all.reduce((best, one) => Math.max(best, rank(one)), 0);
   return all.filter((one) => highest > 0 && rank(one) === highest);
 }

@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { posix } from 'node:path';
 
-/** Rows and columns count from 0, and the ends belong to it. */
+/** A range of merged cells. Rows and columns count from 0, and both ends are included. */
 export interface Merge {
   top: number;
   left: number;
@@ -19,7 +19,7 @@ const MERGE = /<(?:\w+:)?mergeCell\s[^>]*?ref=["']([A-Z]+)(\d+):([A-Z]+)(\d+)["'
 const columnNumber = (letters: string): number =>
   [...letters].reduce((total, letter) => 26 * total + letter.charCodeAt(0) - 64, 0) - 1;
 
-/** By the name of the sheet. read-excel-file gives a merged cell's value once, and says nothing of its extent. */
+/** The merged ranges by sheet name. read-excel-file gives a merged cell's value once, without its extent. */
 export async function readMerges(path: string): Promise<Map<string, Merge[]>> {
   const [{ unzipSync }, { XMLParser }] = await Promise.all([import('fflate'), import('fast-xml-parser')]);
   const archive = await readFile(path);

@@ -1,14 +1,14 @@
 /**
- * What tables and recordings call things. Each list is apart by commas, in English, German, Portuguese, Spanish,
- * French, Italian and Turkish. Case, accents, spaces and small words such as "of" and "de" do not count.
+ * The column names that tables and recordings use. Each list is comma-separated, in English, German, Portuguese,
+ * Spanish, French, Italian and Turkish. Case, accents, spaces and small words such as "of" and "de" are ignored.
  */
 export interface Names {
   names: string;
-  /** These mean different things to different labs, so they count only when no clear name is there. */
+  /** Symbols whose meaning differs between labs. They count only when no column has a clear name. */
   letters?: string;
-  /** As `letters`, and only when the values look the part too. */
+  /** Like `letters`, but the column's values must be plausible too. */
   guesses?: string;
-  /** These may stand beside a name, and name nothing alone. */
+  /** Words that may accompany a name, but identify nothing alone. */
   beside?: string;
 }
 
@@ -152,14 +152,14 @@ export const QUALIFIERS = {
     reitstock, deg, messung, messstelle, versuch, anfang, mitte, ende, links, rechts, medição,
     leitura, ponto, início, meio, fim, medición, lectura, punto, centro, final, mesure, essai, début, milieu, fin, misura,
     prova, inizio, fine, ölçüm, deneme, baş, orta, son`,
-  /** What stands under one of these is worked out from measurements, or is another measure of roughness. */
+  /** Words that mark a column as computed from measurements, or as a roughness parameter other than Ra and Rz. */
   computed: `predicted, prediction, pred, fitted, fits, calculated, calc, theoretical, estimated, regression, residual, error,
     deviation, std, sd, stdev, sigma, variance, s n, snr, db, normalized, normalised, max, min, range, target, limit,
     berechnet, previsto, prevista, predicho, calculado, calculada, prédit, calculé, calcolato, tahmin, hesaplanan,
     rq, rt, rp, rv, ry, rmax, rsm`,
 };
 
-/** Columns that keep the books or hold other results, so that none of them is a condition under an unknown name. */
+/** Names of bookkeeping columns and other results. These are never suspected of being an unrecognised condition. */
 export const NO_CONDITION = `run, order, std, block, blocks, pt type, center pt, replicate, replica, rep, repeat, trial, test,
   no, nr, number, id, exp, experiment, condition, group, position, pos, tool, insert, edge, part, sample, versuch, ensaio,
   ensayo, essai, prova, deney, wear, vb, hardness, hrc, hb, length, angle, pressure, flow, mrr, power, coolant, lead, tilt,

@@ -22,7 +22,7 @@ function measuredCut(row: Row): MeasuredCut {
   return { input, ra: Number(row.ra), rz: cell('rz'), temperature: cell('temperature') };
 }
 
-/** The tables that ship in config/tables. They are clean, so the daemon need not load the reader of users' tables. */
+/** Reads a table from config/tables. These are clean CSV, so the daemon need not load the reader for users' tables. */
 export const readStudyRows = (table: string): Row[] =>
   parse<Row>(readFileSync(packagePath('config', 'tables', `${table}.csv`)), { columns: true });
 

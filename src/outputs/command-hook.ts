@@ -40,7 +40,7 @@ export function commandHook(
       }, 1000 * timeoutSeconds);
       const end = (failure: string | null): void => {
         clearTimeout(limit);
-        // It may have done part of its work, so it is not run twice.
+        // 'lost' means no retry: the command may have done part of its work.
         if (failure) reject(new DeliveryError('lost', failure));
         else resolve();
       };
@@ -54,7 +54,7 @@ export function commandHook(
     });
   return {
     label: `command ${basename(program)}`,
-    async tell(message, queuedAtMs) {
+    async deliver(message, queuedAtMs) {
       if (Math.abs(Date.now() - queuedAtMs) > 1000 * staleSeconds)
         throw new DeliveryError('refused', `the ${message.type} is over ${staleSeconds} s old`);
       await run(`${JSON.stringify(message)}\n`);

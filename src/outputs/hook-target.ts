@@ -3,5 +3,5 @@ import type { Output } from './output.js';
 
 /** The far end of a hook: a URL or a program. */
 export interface HookTarget extends Pick<Output, 'label' | 'tryOut' | 'close'> {
-  tell(message: AlarmMessage | PartMessage, queuedAtMs: number): Promise<void>;
+  deliver(message: AlarmMessage | PartMessage, queuedAtMs: number): Promise<void>;
 }

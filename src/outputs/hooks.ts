@@ -16,21 +16,24 @@ function wantsPart({ parts }: HookConfig, part: PartMessage): boolean {
 
 function wantsAlarm({ alarms, kind, severity, change }: HookConfig, alarm: AlarmMessage): boolean {
   const shelved = alarm.change === 'raised' && alarm.shelvedUntil !== null;
-  // An alarm that is still active when its shelving ends is news to a hook that only listens for raising.
-  const resurfaced = alarm.change === 'unshelved' && alarm.active && passes(change, 'raised');
+  // Treat an alarm that is still active when its shelving ends as raised, for hooks that only want `raised`.
+  const stillActive = alarm.change === 'unshelved' && alarm.active && passes(change, 'raised');
   return (
     alarms &&
     !shelved &&
     passes(kind, alarm.kind) &&
     passes(severity, alarm.severity) &&
-    (resurfaced || passes(change, alarm.change))
+    (stillActive || passes(change, alarm.change))
   );
 }
 
 const digest = (values: unknown[]): string =>
   createHash('sha256').update(JSON.stringify(values)).digest('hex').slice(0, 8);
 
-/** A hook for alarms alone must keep the name that its stored queue has, so the filters of parts count only when set. */
+/**
+ * The filters that go into a hook's id. `parts` and `alarms` are added only when `parts` is set, so that an alarm-only
+ * hook keeps the id under which earlier releases stored its queue.
+ */
 const filtersOf = ({ kind, severity, machine, change, parts, alarms }: HookConfig): unknown[] => [
   kind,
   severity,
@@ -47,7 +50,7 @@ export function hookOutput(hook: HookConfig, folder: string): Output {
   const target = url ? webhook(url, hook) : commandHook(command ?? [], hook, folder);
   const queued = (what: { alarm: AlarmMessage } | { part: PartMessage }): string =>
     JSON.stringify({ queuedAtMs: Date.now(), ...what } satisfies Queued);
-  // A hook that fails on news of its own failure would raise and clear that alarm for ever.
+  // A hook is not sent the alarm about its own failure, or it could raise and clear that alarm for ever.
   const isAboutItself = ({ subject }: AlarmMessage): boolean =>
     subject === id || Boolean(subject?.startsWith(`${id}:`));
   return {
@@ -66,7 +69,7 @@ export function hookOutput(hook: HookConfig, folder: string): Output {
     },
     send([item]) {
       const one = JSON.parse(item) as Queued;
-      return target.tell('part' in one ? one.part : one.alarm, one.queuedAtMs);
+      return target.deliver('part' in one ? one.part : one.alarm, one.queuedAtMs);
     },
   };
 }

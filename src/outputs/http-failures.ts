@@ -13,7 +13,7 @@ export function wrongScheme(status: number, body: string): DeliveryError | null 
     : null;
 }
 
-/** A request that got no answer, with the two mistakes that OpenSSL words obscurely put plainly. */
+/** The error for a request that got no answer. Two common TLS mistakes get a clearer text than OpenSSL's. */
 export function noAnswer(error: unknown): DeliveryError {
   const message = describeError(error).trim();
   if (/wrong version number|packet length too long/i.test(message))

@@ -9,20 +9,20 @@ export const DEADLINE_MS = 10_000;
 
 /** Return codes of version 3.1.1 and reason codes of version 5. */
 const WRONG_VERSION = [1, 132];
-const NO_ENTRY = [4, 5, 134, 135];
+const LOGIN_REFUSED = [4, 5, 134, 135];
 const NOT_AUTHORISED = 135;
 /** Topic name invalid, packet too large, payload format invalid. */
 const BAD_MESSAGE = [144, 149, 153];
-/** How the library words an answer that it cannot read. */
+/** The library's error messages for a reply that it cannot parse. */
 const NOT_MQTT = /malformed packet|cannot parse|invalid header flag/i;
 /** An upper bound of what a packet holds besides its topic and payload. */
 const HEADER_BYTES = 64;
 
 export interface Connection {
   client: MqttClient;
-  /** Version 3.1.1 has no way to say no: a broker acknowledges even what it denies. */
+  /** 4 is MQTT 3.1.1, in which a broker acknowledges even a publish that it denies. */
   version: 5 | 4;
-  /** Resolves when the broker has acknowledged it, and has not given a reason against it. */
+  /** Resolves when the broker has acknowledged the message without an error code. */
   publish(topic: string, payload: string, options?: { retain?: boolean; properties?: object }): Promise<void>;
 }
 
@@ -45,8 +45,8 @@ async function open(config: MqttConfig, version: 5 | 4, will: IClientOptions['wi
   };
   const client = await connectAsync(url, options, false);
   client.on('error', () => client.end(true));
-  let farewell: number | undefined;
-  client.on('disconnect', ({ reasonCode }) => (farewell = reasonCode));
+  let disconnectCode: number | undefined;
+  client.on('disconnect', ({ reasonCode }) => (disconnectCode = reasonCode));
   const largest = client.serverProperties?.maximumPacketSize ?? Infinity;
 
   async function publish(topic: string, payload: string, more = {}): Promise<void> {
@@ -54,7 +54,7 @@ async function open(config: MqttConfig, version: 5 | 4, will: IClientOptions['wi
       throw new DeliveryError('refused', `the broker takes no packet over ${largest} bytes`);
     let onClose = (): void => {};
     const closed = new Promise<never>((_, reject) => {
-      onClose = () => reject(Object.assign(new Error('the broker closed the connection'), { code: farewell }));
+      onClose = () => reject(Object.assign(new Error('the broker closed the connection'), { code: disconnectCode }));
       client.once('close', onClose);
     });
     try {
@@ -80,11 +80,14 @@ async function open(config: MqttConfig, version: 5 | 4, will: IClientOptions['wi
 export async function connectToBroker(config: MqttConfig, will?: IClientOptions['will']): Promise<Connection> {
   try {
     return await open(config, 5, will).catch(async (error: unknown) => {
-      if (hasCode(error, NO_ENTRY) || /^(ECONNREFUSED|E\w+UNREACH|ENOTFOUND|EAI_AGAIN)$/.test(String(codeOf(error))))
+      if (
+        hasCode(error, LOGIN_REFUSED) ||
+        /^(ECONNREFUSED|E\w+UNREACH|ENOTFOUND|EAI_AGAIN)$/.test(String(codeOf(error)))
+      )
         throw error;
       const older = await open(config, 4, will);
       if (hasCode(error, WRONG_VERSION)) return older;
-      // Old brokers just hang up on version 5, but so does a new one that is starting. That must not cost its reason codes.
+      // Old brokers hang up on version 5, but so does a new one that is starting. Try 5 again, for its reason codes.
       const newer = await open(config, 5, will).catch(() => null);
       if (newer) await older.client.endAsync();
       return newer ?? older;
@@ -95,7 +98,7 @@ export async function connectToBroker(config: MqttConfig, will?: IClientOptions[
         'passing',
         'what answers there does not speak MQTT: check the port, and mqtt:// against mqtts://',
       );
-    throw hasCode(error, NO_ENTRY)
+    throw hasCode(error, LOGIN_REFUSED)
       ? new DeliveryError('blocked', `${describeError(error)}: check the username and password`)
       : error;
   }

@@ -15,16 +15,16 @@ const statusOf = ({ payload, properties }: IPublishPacket): Status => ({
 });
 
 /**
- * A daemon's place on the broker: the topic under which it says `online`, and its last will says `offline`. That is
- * `usualTopic`, unless another daemon has it; then this one's tag is added.
+ * Owns the connection and the daemon's status topic, which says `online`, or `offline` through the last will. The topic
+ * is `usualTopic`; if another daemon already uses that, this daemon's tag is appended.
  */
 export class MqttPresence {
   topic: string;
   private connection: Connection | null = null;
   private closed = false;
-  /** Some brokers hang up on a client that subscribes without the right to. */
+  /** Cleared when the broker hangs up on a subscription, as some do if the user may not subscribe. */
   private maySubscribe = true;
-  private readonly signed;
+  private readonly statusOptions;
 
   constructor(
     private readonly config: MqttConfig,
@@ -34,7 +34,7 @@ export class MqttPresence {
     private readonly warn: (message: string) => void,
   ) {
     this.topic = usualTopic;
-    this.signed = { retain: true, properties: { userProperties: { daemon: tag } } };
+    this.statusOptions = { retain: true, properties: { userProperties: { daemon: tag } } };
   }
 
   get open(): Connection | null {
@@ -46,13 +46,13 @@ export class MqttPresence {
     const ownTopic = `${this.usualTopic}-${this.tag}`;
     let connection = await this.connectAs(this.topic);
     const [usual, own] = await this.retained(connection, [this.usualTopic, ownTopic]);
-    // A daemon that has had to give way before keeps its own topic while the other is merely stopped.
+    // A daemon that has used its tagged topic before keeps it, even while the other daemon is offline.
     const taken = usual?.owner !== undefined && usual.owner !== this.tag && (usual.online || own !== undefined);
     if (taken && this.topic !== ownTopic) {
       this.warn(
         `another daemon publishes as ${this.usualTopic}, so this one uses ${ownTopic}; give each its own mqtt.name`,
       );
-      // A goodbye in good order withdraws the last will.
+      // A clean disconnect cancels the last will, which would mark the other daemon offline.
       await withDeadline(connection.client.endAsync(), DEADLINE_MS, 'the broker does not answer');
       connection = await this.connectAs((this.topic = ownTopic));
     }
@@ -64,13 +64,13 @@ export class MqttPresence {
     return (this.connection = connection);
   }
 
-  say(status: 'online' | 'offline'): Promise<void> {
-    return this.open?.publish(`${this.topic}/status`, status, this.signed) ?? Promise.resolve();
+  publishStatus(status: 'online' | 'offline'): Promise<void> {
+    return this.open?.publish(`${this.topic}/status`, status, this.statusOptions) ?? Promise.resolve();
   }
 
   async close(): Promise<void> {
     this.closed = true;
-    await withDeadline(this.say('offline'), 500, 'closing').catch(() => {});
+    await withDeadline(this.publishStatus('offline'), 500, 'closing').catch(() => {});
     this.connection?.client.end(true);
   }
 
@@ -79,11 +79,11 @@ export class MqttPresence {
       topic: `${topic}/status`,
       payload: Buffer.from('offline'),
       qos: 1,
-      ...this.signed,
+      ...this.statusOptions,
     });
   }
 
-  /** Resolves to whether the broker has agreed. */
+  /** Resolves to whether the broker accepted the subscription. */
   private async subscribe({ client }: Connection, topics: string[]): Promise<boolean> {
     if (!this.maySubscribe) return false;
     const hungUp = new Promise<void>((resolve) => client.once('close', resolve));
@@ -103,21 +103,21 @@ export class MqttPresence {
     const heard = new Map<string, Status>();
     const hear = (topic: string, _: Buffer, packet: IPublishPacket): unknown => heard.set(topic, statusOf(packet));
     client.on('message', hear);
-    // Retained messages follow the answer to a subscription, so they come before the answer to the next request.
+    // Retained messages follow the subscribe reply, so all have arrived once the unsubscribe is answered.
     if (version === 5 && (await this.subscribe(connection, topics)))
       await withDeadline(client.unsubscribeAsync(topics), DEADLINE_MS, 'no answer').catch(() => {});
     client.off('message', hear);
     return topics.map((topic) => heard.get(topic));
   }
 
-  /** Keeps the status true when another daemon, or the late will of an earlier connection, writes over it. */
+  /** Publishes `online` again when another daemon, or the late will of an earlier connection, overwrites the status. */
   private async watch(connection: Connection): Promise<void> {
     let claimed = false;
     connection.client.on('message', (_topic, _payload, packet) => {
       const { online, owner } = statusOf(packet);
       if (packet.retain || this.closed) return;
       const rival = owner !== undefined && owner !== this.tag;
-      // Of two that claim the topic at the same moment, the broker keeps the later. The other connects anew, and gives way.
+      // If two daemons claim the topic at once, the later one keeps it. The earlier reconnects, and adds its tag.
       if (online && rival && claimed) connection.client.end();
       else if (online) claimed ||= !rival;
       else {
@@ -125,7 +125,7 @@ export class MqttPresence {
           this.warn(
             `${this.topic}/status was set to offline; if another daemon shares it, give each its own mqtt.name`,
           );
-        void this.say('online').catch(() => {});
+        void this.publishStatus('online').catch(() => {});
       }
     });
     await this.subscribe(connection, [`${this.topic}/status`]);

@@ -7,18 +7,18 @@ import { MqttPresence } from './mqtt-presence.js';
 import { DeliveryError, type Output } from './output.js';
 
 const MOST_BUFFERED_BYTES = 256 * 1024;
-const BLIND = 'it speaks only MQTT 3.1.1, in which a publish that its access list denies looks delivered';
+const OLD_VERSION_WARNING = 'it speaks only MQTT 3.1.1, in which a publish that its access list denies looks delivered';
 
 /** What the output needs to know of its daemon. */
 export interface MqttDaemon {
-  /** Tells it from other daemons of the same name, and is the same after a restart. */
+  /** Tells this daemon from others of the same name, and is the same after a restart. */
   tag: string;
   machineIds(): string[];
   present(only?: string | null): Pick<HelloMessage, 'machines' | 'alarms'>;
   warn(message: string): void;
 }
 
-/** A name as one level of a topic, whatever it holds. */
+/** Escapes a name for use as one level of a topic. */
 const level = (name: string): string => name.replace(/[/+#%$]/g, encodeURIComponent);
 
 export function mqttOutput(config: MqttConfig, daemon: MqttDaemon): Output {
@@ -37,9 +37,9 @@ export function mqttOutput(config: MqttConfig, daemon: MqttDaemon): Output {
   const topicOf = (machine: string | null, leaf: string): string =>
     `${machine === null ? presence.topic : `${config.topic}/machines/${level(machine)}`}/${leaf}`;
   const lastStates = new Map<string, string>();
-  /** Of a batch that failed part of the way, so that a retry does not repeat them. */
+  /** The items already delivered from a batch that failed midway, so that a retry does not repeat them. */
   const acknowledged = new Set<string>();
-  /** Why the retained topics are not being kept up. */
+  /** Why the broker refuses the retained topics, if it does. */
   let denial: string | null = null;
 
   function publishNow(topic: string, body: object, retain: boolean): void {
@@ -56,14 +56,14 @@ export function mqttOutput(config: MqttConfig, daemon: MqttDaemon): Output {
     ]);
   }
 
-  /** These are asked to be acknowledged, so that a denial is seen. It holds up no delivery. */
+  /** Publishes the retained topics with acknowledgement, to detect a denial. A denial does not stop deliveries. */
   async function publishRetained(connection: Connection): Promise<void> {
     let reason: string | null = null;
     const note = (error: unknown): void => {
       if (!(error instanceof DeliveryError)) throw error;
       reason ??= error.message;
     };
-    await presence.say('online').catch(note);
+    await presence.publishStatus('online').catch(note);
     for (const id of daemon.machineIds())
       for (const [topic, body] of states(id))
         await connection.publish(topic, JSON.stringify(body), { retain: true }).catch(note);
@@ -73,7 +73,7 @@ export function mqttOutput(config: MqttConfig, daemon: MqttDaemon): Output {
   async function connected(): Promise<Connection> {
     if (presence.open) return presence.open;
     const connection = await presence.connect();
-    if (connection.version !== 5) warnOnce(BLIND);
+    if (connection.version !== 5) warnOnce(OLD_VERSION_WARNING);
     await publishRetained(connection);
     return connection;
   }
@@ -81,7 +81,7 @@ export function mqttOutput(config: MqttConfig, daemon: MqttDaemon): Output {
   async function publishEvent(connection: Connection, item: string): Promise<void> {
     const { machine, type } = JSON.parse(item) as StoredMessage;
     await connection.publish(topicOf(machine, type), item);
-    // The retained state of a removed machine would show its alarms for ever. An empty one deletes it.
+    // Delete a removed machine's retained state with an empty payload, or it would show its alarms for ever.
     if (type === 'alarm' && machine !== null && !daemon.machineIds().includes(machine))
       connection.client.publish(topicOf(machine, 'state'), '', { retain: true });
   }
@@ -118,7 +118,8 @@ export function mqttOutput(config: MqttConfig, daemon: MqttDaemon): Output {
     async tryOut() {
       const connection = await connectToBroker(config);
       try {
-        if (connection.version !== 5) return { sure: false, detail: `it lets this user in, but ${BLIND}` };
+        if (connection.version !== 5)
+          return { sure: false, detail: `it lets this user in, but ${OLD_VERSION_WARNING}` };
         for (const machine of [null, ...daemon.machineIds()]) await connection.publish(topicOf(machine, 'check'), '{}');
         return {
           sure: true,

@@ -1,43 +1,47 @@
 import type { EstimateMessage, Message, StoredMessage } from '../vocabulary/messages.js';
 
-/** Speaks one protocol. The delivery queue owns queueing, order and retry. Making one does no work. */
+/** One destination's protocol. The delivery queue handles queueing, order and retry. Creating an output does no I/O. */
 export interface Output {
   /** Names its queue on disk, so it must stay the same across restarts. */
   readonly id: string;
-  /** For people; holds no secret. */
+  /** Shown in logs and alarms, so it must hold no secret. */
   readonly label: string;
   /** Its configuration as text, so that a reload can tell whether it has changed. */
   readonly settings: string;
-  /** By which its queue finds it again after an edit that changed its id. They are stored, so they hold no secret. */
+  /** Used to find the output's stored queue after a configuration edit has changed its id. Stored, so no secrets. */
   readonly traits?: { target: string; filters: string; machines?: string[] };
-  /** Whether the far end places each message by its time, so that one which comes late does no harm. */
+  /** Whether the receiver orders messages by their time stamp, so that late delivery does no harm. */
   readonly placesByTime?: boolean;
   readonly batchSize: number;
-  /** One line of JSON to keep and later send, or null when the message is not for this output. */
+  /**
+   * One line of JSON to queue, or null if the message is not for this output. `ofAnyMachine` bypasses the output's
+   * machine filter.
+   */
   encode(message: StoredMessage & { seq: number }, ofAnyMachine?: boolean): string | null;
   encodeEstimate?(message: EstimateMessage): string;
-  /** Sees every message as it is announced, for what is worth sending only now. */
+  /** Gets every message at once, bypassing the queue. For data that is useless when late. */
   live?(message: Message): void;
-  /** Resolves only when the far end has said, in its own protocol, that it has taken them all. */
+  /** Resolves only when the receiver has confirmed all the items. */
   send(items: string[]): Promise<void>;
   /** Called now and then while there is nothing to send. Rejects when a delivery would fail. */
   keepReady?(): Promise<void>;
-  /** What is wrong although deliveries work. */
+  /** A problem to report that does not stop deliveries. */
   shortcoming?(): string | null;
-  /** For `check`: tries the far end, and leaves no message there. Rejects when a delivery would fail. */
+  /** For `check`: tests the receiver without leaving a message there. Rejects when a delivery would fail. */
   tryOut(): Promise<Trial>;
   close?(): Promise<void>;
 }
 
 export interface Trial {
-  /** False where only a real message would tell. */
+  /** False if only a real message could prove that delivery works. */
   sure: boolean;
   detail: string;
 }
 
 /**
- * `refused`: the fault lies in one of these items. `too-large`: fewer at once may be taken. `blocked`: a person must
- * mend something. `lost`: it failed and must not be tried again. Any other error passes, and is retried with backoff.
+ * `refused`: one of the items is at fault. `too-large`: a smaller batch may work. `blocked`: a person must fix
+ * something. `lost`: failed, and must not be retried. `passing`, like any other error, is temporary and is retried with
+ * backoff.
  */
 export class DeliveryError extends Error {
   constructor(

@@ -6,7 +6,7 @@ import type { HookTarget } from './hook-target.js';
 import { noAnswer, retryAfterMs, wrongScheme } from './http-failures.js';
 import { DeliveryError } from './output.js';
 
-/** A receiver that calls one message malformed for this long will not change its mind, and others wait behind it. */
+/** How long a message is retried while the receiver calls it malformed. It is then set aside, to unblock the queue. */
 const REFUSAL_PATIENCE_MS = 600_000;
 
 export function webhook(address: string, { secret, timeoutSeconds }: HookConfig): HookTarget {
@@ -32,7 +32,7 @@ export function webhook(address: string, { secret, timeoutSeconds }: HookConfig)
 
   return {
     label: `webhook ${publicUrl(address)}`,
-    async tell(message) {
+    async deliver(message) {
       const type = message.type === 'part' ? 'part.ended' : `alarm.${message.change}`;
       const body = JSON.stringify({ type, timestamp: message.time, data: message });
       const id = `msg_${createHash('sha256').update(`${message.id} ${message.seq}`).digest('hex').slice(0, 32)}`;
@@ -47,20 +47,20 @@ export function webhook(address: string, { secret, timeoutSeconds }: HookConfig)
       const malformed = [400, 413, 422].includes(response.status);
       if (!malformed || refusal.id !== id) refusal = { id: malformed ? id : '', since: performance.now() };
       if (response.ok) return;
-      const forGood = performance.now() - refusal.since > REFUSAL_PATIENCE_MS;
-      // Sent again by a person, it gets the same patience.
-      if (forGood) refusal.id = '';
+      const giveUp = performance.now() - refusal.since > REFUSAL_PATIENCE_MS;
+      // Reset, so that the message gets the full retry time if a user resends it.
+      if (giveUp) refusal.id = '';
       throw new DeliveryError(
-        forGood ? 'refused' : 'passing',
+        giveUp ? 'refused' : 'passing',
         `it answered ${response.status}`,
         retryAfterMs(response.headers.get('retry-after')),
       );
     },
     async tryOut() {
-      // A made-up alarm could stop a line, so it is only asked what it accepts.
+      // A test alarm could stop a production line, so only an OPTIONS request is sent.
       const { status, ok } = await request('OPTIONS', {});
       if (status >= 300 && status < 400) throw new Error(`it answered ${status}, a redirect, which is not followed`);
-      // A 405 is about this path. A 501 is about the whole server, so the path may still be wrong.
+      // A 405 shows that the path exists. A 501 comes from the server as a whole, so the path may still be wrong.
       const reached = ok || status === 405;
       return {
         sure: reached,

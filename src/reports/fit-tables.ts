@@ -83,7 +83,7 @@ function responseTables(name: string, summary: ResponseSummary, lineOf: (index: 
   return tables.filter(({ rows }) => rows.length > 1);
 }
 
-/** What `fit` has to say, for the terminal and for the report. `lines` gives each cut's line, per response. */
+/** The tables that `fit` prints and puts in its report. `lines` holds each cut's line in the input file. */
 export function fitTables(
   { ra, rz, candidates }: CalibrationResult,
   lines: Record<'ra' | 'rz', number[]>,

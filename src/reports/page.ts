@@ -27,7 +27,7 @@ td,th{padding:.2rem .8rem;border-bottom:1px solid #d5d9de;text-align:left;font-v
 figure{display:inline-block;margin:.5rem .5rem .5rem 0;vertical-align:top;max-width:100%}figcaption{font-weight:600}
 svg{max-width:100%;height:auto;font-size:12px}`;
 
-/** One file that needs nothing else: no script, font or picture from anywhere. */
+/** A self-contained HTML page: it loads no script, font or picture. */
 export const page = (title: string, body: Markup): string =>
   markup`<!doctype html><html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
 <title>${title}</title><style>${new Markup(STYLE)}</style></head><body><h1>${title}</h1>${body}</body></html>\n`.text;

@@ -12,7 +12,7 @@ const AXIS_STYLE = {
   fz: ['Fz main', COLOURS.main],
 };
 
-/** The lowest and highest value of each stretch of time. Stretches double in length, so memory stays bounded. */
+/** The lowest and highest value in each time slot. Slots double in length as needed, so memory stays bounded. */
 class Envelope {
   private slots: { at: number; low: number; high: number }[] = [];
   private slotSeconds = 0.01;

@@ -53,7 +53,7 @@ export class Access {
     return this.config.allowedOrigins.some((allowed) => new URL(allowed).origin === origin);
   }
 
-  /** A page can point a name of its own at our address (DNS rebinding), but it cannot make that name an address. */
+  /** Guards against DNS rebinding: an attacker's page must use its own host name, so IP addresses are always safe. */
   private isOwnHost(header: string): boolean {
     const name = /^(?:\[([\da-f:.]+)\]|([\w.-]+))(?::\d+)?$/i.exec(header)?.slice(1).find(Boolean)?.toLowerCase() ?? '';
     const own = ['localhost', hostname(), `${hostname()}.local`, this.config.host, ...this.config.allowedHosts];

@@ -7,11 +7,11 @@ import type { MachineBackend } from './machine-backend.js';
 
 /** What the server needs of the daemon. */
 export interface Backend extends MachineBackend {
-  /** Calls back at a moment when all that the greeting tells of has been announced. */
+  /** Calls `use` with the current state, at a moment when every change in that state has been announced. */
   greet<T>(use: (hello: HelloMessage) => T): Promise<T>;
   health(): Health;
   messages(query: MessageQuery): Promise<StoredMessage[]>;
-  /** Where to resume for a client that last saw `seq`: earlier, if that message overtook others. */
+  /** Where to resume for a client that last saw `seq`. Earlier than `seq` if that message was sent out of order. */
   resumePoint(seq: number): number;
   undelivered: Pick<UndeliveredMessages, 'list' | 'resend' | 'discard'>;
   cutsCsv(filter: CsvFilter): AsyncIterable<string>;

@@ -1,7 +1,7 @@
 import type { PartMessage } from '../vocabulary/messages.js';
 import type { Verdict } from '../vocabulary/parts.js';
 
-/** What only the server knows, for the metrics. */
+/** Counts that the server keeps for /metrics. */
 export interface ServerCounts {
   clients: number;
   /** By machine, since the start. */

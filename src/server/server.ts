@@ -54,7 +54,7 @@ export class Server {
     this.websocket = new WebsocketBroadcaster(backend, this.access);
   }
 
-  /** Resolves to its address. */
+  /** Resolves to the server's URL. */
   async start(): Promise<string> {
     const { config } = this.access;
     const app = httpRoutes(this.backend, this.access, this.log, () => ({
@@ -86,7 +86,7 @@ export class Server {
     this.websocket.broadcast(message);
   }
 
-  /** Takes new tokens, lists and certificates. The address stays. */
+  /** Applies new tokens, allow-lists and certificates. The listening address does not change. */
   reconfigure(config: ServerConfig): void {
     const tls = readTls(config);
     if (tls && this.http instanceof TlsServer) this.http.setSecureContext(tls);

@@ -8,7 +8,7 @@ const time = z.iso
 /** The fields by which a search of stored messages is limited in time. */
 export const timeFilter = { from: time, to: time };
 
-/** As the store names them. */
+/** Renames `from` and `to` to the store's `fromMs` and `toMs`. */
 export const inMs = <Query extends { from?: number; to?: number }>({
   from,
   to,

@@ -12,7 +12,7 @@ export interface Column {
   kind: 'number' | 'word' | 'attached';
   label: string | null;
   unit: string | null;
-  /** It came on a line of its own, so its place among the columns is only that of its label in the alphabet. */
+  /** The value came on a line of its own, so its position only reflects the alphabetical order of the labels. */
   ownLine?: boolean;
 }
 export type Columns = readonly (Column | null)[];
@@ -29,7 +29,7 @@ const NEWTONS_PER = new Map([
 ]);
 const NO_FORCE = /^(t|ts|time(stamp)?|ms|us|millis|micros|n|i|id|seq|count(er)?|sample|temp(erature)?)$/;
 
-/** For a unit of force or weight other than the newton. */
+/** Newtons per unit of force or weight; undefined for the newton itself and for unknown units. */
 export const newtonsPer = (unit: string | null | undefined): number | undefined =>
   unit
     ? NEWTONS_PER.get(unit.length > 1 && !unit.endsWith('N') ? unit.toLowerCase() : unit.replace('K', 'k'))
@@ -41,7 +41,7 @@ const plain = (label: string): string =>
     .replace(/\(.*\)|\[.*\]|_(k?n|kgf?|lbf?)$/, '')
     .replace(/[\s_.]/g, '');
 
-/** The label as printed; else without regard to case, spaces and brackets; else as the last word of a longer one. */
+/** Finds a column by exact label, then ignoring case, spaces and brackets, then by the label's last word. Else -1. */
 function findLabel(columns: Columns, wanted: string): number {
   const tests = [
     (label: string) => label === wanted,
@@ -76,7 +76,7 @@ export function pickColumns(channels: Channels, columns: Columns): number[] | st
   const all = [...columns.keys()];
   const values = all.filter((i) => kindAt(i) !== 'attached');
   const numbers = all.filter((i) => kindAt(i) === 'number');
-  // An index counts every field of a line. One that then lands on a unit or a label was counted without those.
+  // An index normally counts every field. If one lands on a unit or a label, the user counted only the values.
   const byIndex = wanted.some(({ index }) => index !== undefined && kindAt(index) === 'attached') ? values : all;
   const inOrder = numbers.length === wanted.length ? numbers : values;
   const names = ownLabels(columns);

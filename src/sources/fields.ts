@@ -18,7 +18,7 @@ export const conversion = {
 
 const streamChannel = z.strictObject({ index: columnIndex.optional(), label: text.optional(), ...conversion });
 
-/** What every protocol of a stream is told. */
+/** The configuration keys that all streaming protocols share. */
 export const streamFields = {
   sampleRate,
   channels: z

@@ -2,7 +2,9 @@ import { clamp } from '../common/numbers.js';
 
 const REVIEW_MS = 1000;
 const RATE_OVER_MS = 10_000;
-/** Crystals drift by parts per million and ceramic resonators by half a percent; more is not drift. */
+/**
+ * The largest correction of the rate. Crystals drift by parts per million, and ceramic resonators by half a percent.
+ */
 const MOST_SLEW = 0.02;
 const STEP_WHEN_BEHIND_MS = 1500;
 const AHEAD_MS = 5000;
@@ -37,7 +39,7 @@ export class SampleClock {
     }
     const { index, timeMs } = this.anchor;
     let startMs = timeMs + (first - index) * this.periodMs;
-    // Samples can only arrive late, so the smallest lag is the truest.
+    // Transport only adds delay, so the smallest lag is the best estimate of the clock offset.
     this.leastLagMs = Math.min(this.leastLagMs, wallMs - startMs - (end - first) * this.periodMs);
     if (steadyMs - this.reviewedAt >= REVIEW_MS) {
       startMs += this.review(end, steadyMs);
@@ -47,7 +49,7 @@ export class SampleClock {
     return startMs;
   }
 
-  /** The time for an event between samples: that of the latest sample, or the wall's while there are none. */
+  /** The time for an event between samples: that of the latest sample, or the wall clock's while there are none. */
   now(wallMs: number): number {
     if (!this.anchor) this.floorMs = Math.max(this.floorMs, wallMs);
     return this.floorMs;
@@ -59,7 +61,7 @@ export class SampleClock {
     this.leastLagMs = Infinity;
   }
 
-  /** Sets the pace, and returns a step forward if one is needed. */
+  /** Adjusts the sample period. Returns the milliseconds to step forward if sample time is far behind, else 0. */
   private review(end: number, steadyMs: number): number {
     const lagMs = this.leastLagMs;
     this.leastLagMs = Infinity;
@@ -69,7 +71,7 @@ export class SampleClock {
       this.rateFrom = { index: end, at: steadyMs };
     }
     this.aheadSince = lagMs < -AHEAD_MS ? (this.aheadSince ?? steadyMs) : null;
-    // Far ahead for long, the wall clock was set back or the rate is wrong: time crawls until the wall catches up.
+    // Far ahead for long means the wall clock was set back or the rate is wrong. Slow down until it catches up.
     const crawl = this.aheadSince !== null && steadyMs - this.aheadSince > AHEAD_PATIENCE_MS;
     this.periodMs = this.nominalMs * (crawl ? 0.1 : 1 + clamp(lagMs / 10_000, -MOST_SLEW, MOST_SLEW));
     return lagMs > STEP_WHEN_BEHIND_MS ? lagMs : 0;

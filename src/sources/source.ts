@@ -13,7 +13,7 @@ import type { FrameSink, SourceEvent } from './types.js';
 
 const HEALTH_EVERY_MS = 1000;
 
-/** How long a device may take to start before it is opened again. It doubles each time that this was not enough. */
+/** How long a device may take to start before its port is reopened. The time doubles after each failure. */
 const FIRST_START_MS = 30_000;
 const LONGEST_START_MS = 240_000;
 
@@ -30,7 +30,7 @@ export function connectStream(source: StreamSource, sink: FrameSink): Observable
   });
 }
 
-/** Stamps what a connection gathers in `builder`, reconnects for ever, and reports on the link. */
+/** Time-stamps the blocks that a connection puts in `builder`, reconnects for ever, and reports the link's health. */
 export function sampleStream(
   connection: Observable<Stall | void>,
   builder: BlockBuilder,
@@ -83,7 +83,7 @@ export function sampleStream(
     report();
     return connection.pipe(reconnecting()).subscribe((event) => {
       if (event.up) return event.value ? change('down', event.value.reason) : deliver();
-      // What the broken connection left half done is in doubt.
+      // Discard the samples that the broken connection left in the builder.
       builder.take();
       builder.pass(Math.ceil(((performance.now() - lastSampleAt) * sampleRate) / 1000));
       lastSampleAt = performance.now();
@@ -95,11 +95,11 @@ export function sampleStream(
 
 export function deviceStream(source: DeviceSource, busOf: BusOf): Observable<SourceEvent> {
   const builder = new BlockBuilder(source.channels);
-  const stamped = (connection: Observable<Stall | void>, blockage?: () => string | null): Observable<SourceEvent> =>
+  const stamped = (connection: Observable<Stall | void>, whyBlocked?: () => string | null): Observable<SourceEvent> =>
     sampleStream(connection, builder, source.sampleRate).pipe(
-      noteStarvation(source.sampleRate, () => builder.causeOfLoss, blockage),
+      noteStarvation(source.sampleRate, () => builder.causeOfLoss, whyBlocked),
     );
   if ('protocol' in source) return stamped(connectStream(source, builder));
   const bus = busOf(source);
-  return stamped(pollForces(bus, source, builder), () => bus.blockage(unitsOf(source)));
+  return stamped(pollForces(bus, source, builder), () => bus.whyBlocked(unitsOf(source)));
 }

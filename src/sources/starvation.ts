@@ -2,23 +2,23 @@ import { defer, map, type MonoTypeOperatorFunction } from 'rxjs';
 import { short, sum } from '../common/numbers.js';
 import type { SourceEvent } from './types.js';
 
-/** Health comes once a second. One long stall is one bad report, so only a lasting shortage counts. */
+/** Health reports come once a second. A stall spoils only one, so several bad reports are needed. */
 const REPORTS_KEPT = 6;
 const BAD_TO_STARVE = 4;
 const BAD_TO_RECOVER = 1;
 const LEAST_SHARE = 2 / 3;
 
-/** Fewer are too few to take a rate from. */
+/** The fewest expected samples from which a rate is computed. */
 const LEAST_SAMPLES_DUE = 12;
 
 interface Report {
   taken: number;
-  /** Those taken, and those known to be lost. */
+  /** The samples received plus those known to be lost. */
   due: number;
   seconds: number;
 }
 
-/** A device that has slowed down loses no sample, so only the clock shows it. Summed, since some send in bursts. */
+/** Detects a device that sends too slowly, which shows no lost samples. Reports are summed, as some send in bursts. */
 function slowness(reports: Report[], sampleRate: number): string | null {
   const seconds = sum(reports.map((one) => one.seconds));
   const sent = sum(reports.map((one) => one.due)) / seconds;
@@ -33,11 +33,11 @@ function slowness(reports: Report[], sampleRate: number): string | null {
   return `only ${short(rate, 2)} of ${sampleRate} samples a second arrive: the device sends no more; check its rate, and sampleRate`;
 }
 
-/** Sets `starved` on the health of a link that is up, yet delivers too few of its samples, or has a known `blockage`. */
+/** Sets `starved` in the health of a link that is up but delivers too few samples, or whose Modbus line is blocked. */
 export function noteStarvation(
   sampleRate: number,
   cause: () => string,
-  blockage?: () => string | null,
+  whyBlocked?: () => string | null,
 ): MonoTypeOperatorFunction<SourceEvent> {
   return (events) =>
     defer(() => {
@@ -59,7 +59,7 @@ export function noteStarvation(
             const rate = (sampleRate * sum(bad.map((one) => one.taken))) / sum(bad.map((one) => one.due));
             starved = `only ${short(rate, 2)} of ${sampleRate} samples a second arrive: ${cause()}`;
           }
-          const blocked = event.link === 'up' && blockage?.();
+          const blocked = event.link === 'up' && whyBlocked?.();
           return {
             ...event,
             starved: blocked ? `its samples have holes: ${blocked}` : (starved ?? slowness(reports, sampleRate)),

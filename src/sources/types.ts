@@ -18,7 +18,7 @@ export interface SourceHealth {
   flags: string[];
   /** Set while the link is up but too few of the samples arrive: how many do, and why. */
   starved?: string | null;
-  /** The forces of one sample come in several lines or answers, and so are not of one moment. */
+  /** The forces of one sample come in several lines or answers, so they were not measured at the same moment. */
   axesApart?: boolean;
 }
 
@@ -32,25 +32,25 @@ export interface FrameSink {
   frame(values: Float64Array, overloaded: boolean): boolean;
   /** Says whether the forces take more than one request. */
   readsApart?(apart: boolean): void;
-  /** Something arrived that cannot be trusted. */
+  /** Counts a bad frame. */
   reject(): void;
   /** This many samples were due and never arrived. */
   skip(count: number, cause?: string): void;
 }
 
-/** One connection's conversation with a device that streams. Throwing, or rejecting, drops the connection. */
+/** The protocol state of one connection to a streaming device. Throwing, or rejecting, drops the connection. */
 export interface Protocol {
   start?(): Promise<void>;
   /** Returns whether the chunk held anything valid. */
   receive(chunk: Buffer): boolean;
-  /** Why bytes arrive and nothing comes of them, where the protocol can tell. */
+  /** Why the received bytes yield no samples, if the protocol can tell. */
   complaint?(): string | null;
-  /** Said of readable text that is of no use, when there is no complaint. */
+  /** What the protocol expects. Shown when unusable text arrives and `complaint` gives no reason. */
   expects?: string;
-  /** What to try when the device says nothing. */
+  /** Advice to show when the device sends nothing. */
   whenSilent?: string;
   /** Sent before the connection is closed. */
-  farewell?: string;
+  stopCommand?: string;
 }
 
 /** All that the rest of the program knows of a protocol; `protocols/table.ts` lists them. */

@@ -3,11 +3,14 @@ export type Severity = (typeof SEVERITIES)[number];
 
 interface Meaning {
   severity: Severity;
-  /** While an alarm about the tool or an input is active, the feed is never raised above 100%. A notice says that nothing is wrong yet. */
+  /**
+   * While a `tool` or `input` alarm is active, the feed is never raised above 100%. A `notice` is an early warning:
+   * nothing is wrong yet.
+   */
   about: 'surface' | 'tool' | 'force' | 'input' | 'output' | 'notice';
-  /** It tells of a moment and not of a state, so it stays active until someone acknowledges it. */
+  /** The alarm reports an event rather than a state, so it stays active until someone acknowledges it. */
   latches?: true;
-  /** Announced before it is on disk: it is worth most in its first milliseconds. */
+  /** The alarm is announced before it is stored, since every millisecond counts. */
   urgent?: true;
 }
 

@@ -29,6 +29,9 @@ export interface CncReport {
   /** Why the conditions are unknown; null while they are known. */
   lost: string | null;
   values: CncValues;
-  /** The feed per revolution, were the adapter's feed rate in mm/s. Present only when nothing else gives the feed. */
+  /**
+   * The feed per revolution, assuming that a feed rate of unknown unit is in mm/s. Set only if nothing else gives the
+   * feed.
+   */
   bareFeed?: number;
 }

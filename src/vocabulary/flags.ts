@@ -1,8 +1,8 @@
 /**
  * - `no-estimate`: the forces are not the true ones, or not those of steady cutting, so there is no Ra.
- * - `no-teaching`: the cut does not show what is normal.
- * - `doubtful-ra`: there is an Ra, but not one to raise the feed on.
- * - `needs-measuring`: there is an Ra, but it cannot vouch for the surface.
+ * - `no-teaching`: the cut is not used to teach the baseline.
+ * - `doubtful-ra`: there is an Ra, but feed control must not raise the feed because of it.
+ * - `needs-measuring`: there is an Ra, but it is too uncertain to pass the surface unmeasured.
  * - `caps-feed`: no override above 100% while it lasts.
  * - `stops-control`: no feed control for the rest of the cut.
  */

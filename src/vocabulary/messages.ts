@@ -12,12 +12,12 @@ interface About<Type extends string> {
   time: string;
 }
 
-/** On the messages that the daemon stores: rises with each one, across restarts too, and may skip. */
+/** Stored messages have a sequence number. It always rises, across restarts too, and may have gaps. */
 interface Sequenced {
   seq?: number;
 }
 
-/** What is known of a steady window or of a whole cut. */
+/** The forces and estimates of a steady window or of a whole cut. */
 export interface Assessment extends Forces {
   operation: string | null;
   /** Fy/Fz; null when Fz is not positive. */
@@ -38,7 +38,7 @@ export interface EstimateMessage extends About<'estimate'>, Assessment {
   cut: string;
   /** The feed override, in percent, that feed control suggests or applies. */
   override: number | null;
-  /** With `parts` only: the pass, and the seconds into it as taught. Null while unknown. */
+  /** With `parts` only: the pass, and the position in it in seconds of the taught pass. Null while unknown. */
   pass?: number | null;
   position?: number | null;
 }
@@ -78,7 +78,7 @@ export interface AlarmMessage extends Sequenced {
   /** The same from raising to the last change. A new alarm replaces an earlier one of its machine, kind and subject. */
   id: string;
   kind: AlarmKind;
-  /** What it is about, where one kind can be about several things: an operation or an output. */
+  /** The operation or output concerned, for kinds of alarm that can be active for several at once. */
   subject: string | null;
   severity: Severity;
   change: AlarmChange;
@@ -115,7 +115,7 @@ export interface StatusMessage extends About<'status'> {
   chatter: 'on' | 'off' | 'rate-too-low';
   /** `no-spikes`: on, but the samples are too slow to show a spike. `axes-apart`: off, as the axes are not read together. */
   breakage?: 'on' | 'no-spikes' | 'off' | 'rate-too-low' | 'axes-apart';
-  /** While it is strong: the frequency of mains hum, and its amplitude on the channel that has most. */
+  /** Present while mains hum is strong: its frequency, and its amplitude on the worst channel. */
   hum?: { hz: number; newtons: number };
   cnc: (CncValues & { lost: string | null }) | null;
   control: ControlStatus | null;
@@ -133,16 +133,16 @@ export interface ReadingMessage extends About<'reading'>, Sequenced {
   ra: number;
   rz: number | null;
   note: string | null;
-  /** What was said of this cut before the reading was known. */
+  /** The estimate for this cut, made before the reading was known. */
   predicted: Interval | null;
   inside: boolean | null;
-  /** For a reading of one surface of a part: the part's id and verdict, and what was said of that surface. */
+  /** For a reading of one surface of a part: the part's id and verdict, and that surface's estimate. */
   part?: string;
   verdict?: Verdict;
   surface?: Surface;
 }
 
-/** A reading that stands, with the cut that it was taken on. */
+/** A reading that has not been deleted, with the cut that it was taken on. */
 export interface MeasuredRecord {
   reading: ReadingMessage;
   cut: CutMessage;
@@ -198,13 +198,13 @@ export interface MachineMessage extends About<'machine'> {
 
 export interface HelloMessage {
   type: 'hello';
-  /** Of the protocol. */
+  /** The protocol version. */
   version: 1;
   release: string;
-  /** The latest stored message that this greeting accounts for. */
+  /** The sequence number of the latest stored message that this state includes. */
   seq: number;
   machines: MachineState[];
-  /** Those that are active, unacknowledged or shelved. */
+  /** The alarms that are active, unacknowledged or shelved. */
   alarms: AlarmMessage[];
 }
 

@@ -17,16 +17,16 @@ export interface Surface extends Forces {
   expected: Band | null;
   chanceOverLimit: number | null;
   flags: string[];
-  /** Of Ra, on the drawing. */
+  /** The drawing's limit for Ra. */
   limit?: number | null;
-  /** Of the edge that cut it: its wear over this part, and which of its tool's inserts it was, from 1. */
+  /** The wear of the edge that cut this surface, over this part. `insert` counts that tool's inserts, from 1. */
   wear?: number | null;
   insert?: number;
 }
 
 export type ForceCourse<Value> = Record<keyof Forces, Value[]>;
 
-/** Where an alarm had its cause: in seconds from the start of the pass, as taught. */
+/** Where in a part an alarm arose. `position` is in seconds from the start of the taught pass. */
 export interface AlarmMark {
   kind: AlarmKind;
   pass: number;
@@ -35,7 +35,7 @@ export interface AlarmMark {
 
 /** A part's forces beside the taught ones, in N, at even steps along each pass. */
 export interface PartTrace {
-  /** `scatter` is the standard deviation of ln Fz among good parts. `seen` is null where nothing was. */
+  /** `scatter` is the standard deviation of ln Fz among good parts. `seen` is null where there is no data. */
   passes: { seconds: number; scatter: number; taught: ForceCourse<number>; seen: ForceCourse<number | null> }[];
   surfaces: { operation: string; pass: number; from: number; to: number }[];
   alarms: AlarmMark[];
@@ -63,9 +63,9 @@ export interface Part {
   surfaces: Surface[];
   /** The kinds of alarm whose cause was present in this part. */
   alarms: AlarmKind[];
-  /** Of the most worn edge, as a multiple of what was taught. */
+  /** The wear indicator of the most worn edge; 1 is as taught. */
   wear: number | null;
-  /** Until `tool-wear`; null without a trend. */
+  /** Parts left until `tool-wear`; null without a trend. */
   partsLeft: PartsLeft | null;
   /** Null while teaching. */
   trace?: PartTrace | null;
@@ -82,11 +82,11 @@ export interface PartsLeft {
 export interface PastEdge {
   until: string;
   parts: number;
-  /** Of its last part. */
+  /** The wear indicator on its last part. */
   wear: number | null;
-  /** Which of its parts raised `tool-wear`; null if it was changed earlier. */
+  /** The number of the part that raised `tool-wear`, counted on this insert; null if it was changed before that. */
   life: number | null;
-  /** Nobody said that it was changed, but the forces fell back and stayed there. */
+  /** The change was inferred: nobody reported it, but the forces fell back and stayed there. */
   assumed: boolean;
 }
 
@@ -101,7 +101,7 @@ export interface EdgeLife {
   partsLeft: PartsLeft | null;
   /** The forces have fallen back to those of a new edge, and nobody has said that the insert was changed. */
   looksNew: boolean;
-  /** The latest last. */
+  /** Earlier inserts, oldest first. */
   past: PastEdge[];
 }
 
@@ -109,8 +109,8 @@ export interface PartsStatus {
   /**
    * - `teaching`: the signature is not complete.
    * - `waiting`: for the first pass of a part.
-   * - `following`: the place is known.
-   * - `lost`: it was, and is looked for again.
+   * - `following`: the place in the part is known.
+   * - `lost`: the place was known, and is being searched for again.
    * - `other-job`: the cuts have not fitted the signature for some time.
    */
   state: 'teaching' | 'waiting' | 'following' | 'lost' | 'other-job';
@@ -118,7 +118,7 @@ export interface PartsStatus {
   /** Good parts so far, and how many are needed. Without a CNC the count stays at 0 until there are enough. */
   taught: number;
   teach: number;
-  /** The one that is being cut, and how many a part has. */
+  /** The pass being cut, and the number of passes in a part. */
   pass: number | null;
   passes: number | null;
   firstPassInDoubt: boolean;

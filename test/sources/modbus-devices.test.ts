@@ -98,7 +98,7 @@ test.for([
     expect(
       buses
         .for('other')(sourceSchema.parse({ ...address, ...FLOATS }) as never)
-        .hindrance([1]),
+        .whySlow([1]),
     ).toMatch(/unit 2 on the same line does not answer/);
     await buses.release('other');
     dead = false;

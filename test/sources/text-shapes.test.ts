@@ -1,14 +1,14 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { BlockBuilder } from '../../src/sources/block-builder.js';
-import { UselessBytes } from '../../src/sources/link/useless-bytes.js';
+import { UnparsedBytes } from '../../src/sources/link/unparsed-bytes.js';
 import { TextProtocol } from '../../src/sources/protocols/text.js';
 import { sourceSchema } from '../../src/sources/schema.js';
 
 function decode(text: string | Buffer, settings = {}, chunkSize = 7) {
   const source = sourceSchema.parse({ type: 'serial', path: 'port', sampleRate: 100, ...settings }) as never;
   const builder = new BlockBuilder((source as { channels: never }).channels);
-  const [protocol, useless] = [new TextProtocol(source, builder, {} as never), new UselessBytes(source, 2000)];
+  const [protocol, useless] = [new TextProtocol(source, builder, {} as never), new UnparsedBytes(source, 2000)];
   const bytes = Buffer.from(text);
   for (let at = 0; at < bytes.length; at += chunkSize) {
     const chunk = bytes.subarray(at, at + chunkSize);

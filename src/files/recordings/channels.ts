@@ -1,9 +1,9 @@
 import { InputError } from '../../common/errors.js';
 import { AXES, type Axis } from '../../common/forces.js';
 import { chosenColumn, listHeadings } from '../headings.js';
-import { meaningAs, surest, unitOf } from '../meaning.js';
-import { isForceAxis } from '../vocabulary.js';
-import { CELSIUS, FORCE, TIME, VOLTAGE, worthOf, type Units } from '../../common/units.js';
+import { meaningAs, highestRanked, unitOf } from '../meaning.js';
+import { isForceAxis } from '../phrases.js';
+import { CELSIUS, FORCE, TIME, VOLTAGE, conversionFactor, type Units } from '../../common/units.js';
 import type { Layout } from './layout.js';
 import { readClock, readValue } from './values.js';
 
@@ -46,10 +46,10 @@ function forceChannel(axis: Axis, index: number, layout: Layout, scale: number |
   const heading = layout.headings.at(index);
   const unit = heading ? unitOf(heading, axis) : '';
   const name = heading?.text ?? '';
-  const volts = worthOf(VOLTAGE, unit);
+  const volts = conversionFactor(VOLTAGE, unit);
   // A scale for a load cell that shows kilograms is in newtons per kilogram.
   const scaled = scale !== undefined && ['kg', 'kp'].includes(unit);
-  const newtons = unit && !scaled ? worthOf(FORCE, unit) : 1;
+  const newtons = unit && !scaled ? conversionFactor(FORCE, unit) : 1;
   if (newtons === undefined && scale === undefined) {
     const cause = volts
       ? 'give the newtons per volt with --scale (1 if the label is wrong)'
@@ -78,7 +78,7 @@ export function findChannels(
     const free = (headings.length ? [...headings.keys()] : [guessed[role] ?? []].flat().map(Number)).filter(
       (index) => !Object.values(indexes).includes(index) && samples.some((row) => row[index]?.trim()),
     );
-    const found = headings.length ? surest(free, (index) => meaningAs(headings[index], role)?.rank ?? 0) : free;
+    const found = headings.length ? highestRanked(free, (index) => meaningAs(headings[index], role)?.rank ?? 0) : free;
     if (found.length > 1 && isForceAxis(role))
       throw new InputError(`columns ${found.join(' and ')} could each be ${role}: choose with --axes`);
     indexes[role] = found.at(0);
@@ -99,7 +99,7 @@ export function findChannels(
       throw new InputError(
         `it holds ${signals.length} ${signals.length === 1 ? 'channel' : 'channels'}, and three forces are needed; ${columns}`,
       );
-    if (units.every((unit) => unit && worthOf({ ...FORCE, ...VOLTAGE }, unit) === undefined)) {
+    if (units.every((unit) => unit && conversionFactor({ ...FORCE, ...VOLTAGE }, unit) === undefined)) {
       throw new InputError(
         `it holds no forces: its channels are in ${[...new Set(units)].join(', ')}; ${columns}. If the labels are wrong, give --axes and --scale`,
       );
@@ -113,7 +113,7 @@ export function findChannels(
     const index = indexes[role];
     if (index === undefined) return undefined;
     const { text = '', unit = '' } = headings.at(index) ?? {};
-    const worth = unit ? worthOf(units, unit) : 1;
+    const worth = unit ? conversionFactor(units, unit) : 1;
     return worth === undefined && role !== 'time'
       ? undefined
       : { index, heading: text, unit: worth ? unit : '', units, worth: worth ?? 1, gain: worth ?? 1 };

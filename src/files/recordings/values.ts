@@ -1,5 +1,5 @@
 import { readQuantity, type DecimalMark } from '../cells.js';
-import { unitName, worthOf, type Units } from '../../common/units.js';
+import { unitName, conversionFactor, type Units } from '../../common/units.js';
 
 /** LabVIEW writes 0.942683 as 942.683m when a chart is exported. */
 const SI_PREFIXES: Units = { m: 1e-3, u: 1e-6, μ: 1e-6, n: 1e-9, k: 1e3 };
@@ -24,8 +24,8 @@ export const joinPairs = (cells: string[]): string[] =>
 export function readValue(cell: string | undefined, mark: DecimalMark, units: Units = {}, columnWorth = 1): number {
   const quantity = readQuantity(cell, mark);
   if (!quantity?.suffix) return quantity?.value ?? NaN;
-  const prefix = /\d\D$/.test(cell?.trim() ?? '') ? worthOf(SI_PREFIXES, quantity.suffix) : undefined;
-  return quantity.value * (prefix ?? (worthOf(units, unitName(quantity.suffix)) ?? NaN) / columnWorth);
+  const prefix = /\d\D$/.test(cell?.trim() ?? '') ? conversionFactor(SI_PREFIXES, quantity.suffix) : undefined;
+  return quantity.value * (prefix ?? (conversionFactor(units, unitName(quantity.suffix)) ?? NaN) / columnWorth);
 }
 
 /** Seconds, from a time of day or an ISO date and time; NaN for anything else. */

@@ -3,9 +3,9 @@ import { InputError } from '../../common/errors.js';
 import { couldBeInches, isUsual } from '../../common/plausibility.js';
 import { convert } from '../../common/units.js';
 import type { Heading } from '../headings.js';
-import { DIMENSION_OF, fits, RANK, surest, type Meaning } from '../meaning.js';
+import { DIMENSION_OF, fits, RANK, highestRanked, type Meaning } from '../meaning.js';
 
-import { isRoughness } from '../vocabulary.js';
+import { isRoughness } from '../phrases.js';
 import { isCentred, isCoded, isNumbered } from './coded.js';
 import { roughnessColumns } from './readings.js';
 import { CONDITION_ROLES, MEASURE_OF, type ColumnRole } from './roles.js';
@@ -18,7 +18,7 @@ export interface Candidate extends Meaning {
   sample: Sample;
 }
 
-/** Those that pass, or all when none does. */
+/** Applies each filter in turn, skipping any filter that would leave nothing. */
 function preferring(all: Candidate[], ...tests: ((one: Candidate) => boolean)[]): Candidate[] {
   return tests.reduce((left, test) => (left.some(test) ? left.filter(test) : left), all);
 }
@@ -31,12 +31,12 @@ export function looksLike(role: ColumnRole, { sample, unit }: Pick<Candidate, 's
   return isUsual(measure, sample.median) || couldBeInches(measure, sample.median);
 }
 
-/** "t" is also a time and "T" a temperature, "n" also a count, and "mm" any length. */
-function bearsOutGuess(role: ColumnRole, one: Candidate): boolean {
+/** Whether the values support a guess from an ambiguous heading: "t" can be a time, "n" a count, "mm" any length. */
+function valuesSupportGuess(role: ColumnRole, one: Candidate): boolean {
   if (isRoughness(role)) return looksLike(role, one);
   if (one.unit && one.phrases.length) return fits(one.unit, role);
   if (role === 'noseRadius' && isNumbered(one.sample)) return false;
-  // The spindle follows the diameter, so it need not repeat its values; a count rises by ones.
+  // Rpm varies with the diameter, so its values need not repeat. A running number starts low, which rules it out.
   if (role === 'rpm') return looksLike(role, one) && one.sample.levels[0] >= 20;
   return (isSetting(one.sample) || role === 'feedPerMinute') && (looksLike(role, one) || isCentred(one.sample));
 }
@@ -52,13 +52,13 @@ function conditionColumns(role: ColumnRole, all: Candidate[], amongCoded: boolea
     ({ heading, rank }) => rank > RANK.letter || /^[a-z]/.test(heading.text) !== (role === 'diameter'),
   );
   return preferring(
-    surest(likeliest, ({ rank }) => rank),
+    highestRanked(likeliest, ({ rank }) => rank),
     ({ unit }) => !unit || fits(unit, role),
     ({ sample }) => !isNumbered(sample),
   );
 }
 
-/** As in "Speed (m/min), Speed (sfm)". */
+/** Whether the columns hold the same values in different units, as in "Speed (m/min), Speed (sfm)". */
 function isOneInSeveralUnits(role: ColumnRole, all: Candidate[]): boolean {
   const dimension = DIMENSION_OF[role];
   if (!dimension || new Set(all.map(({ unit }) => unit)).size < all.length) return false;
@@ -66,9 +66,9 @@ function isOneInSeveralUnits(role: ColumnRole, all: Candidate[]): boolean {
   return inOurs.every((levels) => inOurs[0].every((level, i) => Math.abs(levels[i] / level - 1) < 0.05));
 }
 
-/** The columns to take for a role: one, or several for Ra and Rz. A choice that only the user can make is refused. */
+/** The columns to take for a role: one, or several for Ra and Rz. Throws if only the user can decide. */
 export function chooseAmong(role: ColumnRole, candidates: Candidate[], amongCoded: boolean): Candidate[] {
-  const credible = candidates.filter((one) => one.rank > RANK.guess || bearsOutGuess(role, one));
+  const credible = candidates.filter((one) => one.rank > RANK.guess || valuesSupportGuess(role, one));
   const all = preferring(credible, ({ unit }) => !unit || fits(unit, role));
   const chosen = isRoughness(role)
     ? roughnessColumns(
@@ -80,7 +80,7 @@ export function chooseAmong(role: ColumnRole, candidates: Candidate[], amongCode
       )
     : CONDITION_ROLES.includes(role)
       ? conditionColumns(role, credible, amongCoded)
-      : surest(all, ({ rank }) => rank);
+      : highestRanked(all, ({ rank }) => rank);
   if (chosen && (chosen.length < 2 || isRoughness(role))) return chosen;
   if (chosen && isOneInSeveralUnits(role, chosen)) return chosen.slice(0, 1);
   const names = (chosen ?? all).map(({ index, heading }) => `${index} "${heading.text}"`).join(' and ');

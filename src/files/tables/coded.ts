@@ -10,11 +10,11 @@ export const isCentred = ({ levels }: Sample): boolean =>
 export const isNumbered = ({ levels }: Sample): boolean =>
   levels.length > 1 && levels.length <= 6 && levels.every((level, i) => level === i + 1);
 
-/** Depths of 1, 2 and 3 mm are real enough, unless the speed or the feed is numbered too. */
+/** Whether a column holds design codes. Depths of 1, 2 and 3 mm are taken as real, unless speed or feed is coded. */
 export const isCoded = (role: ColumnRole, sample: Sample, amongCoded: boolean): boolean =>
   isCentred(sample) || (isNumbered(sample) && (amongCoded || !['depth', 'noseRadius', 'rake'].includes(role)));
 
-/** From a code to its value: one value for each code, or those at -1 and 1. */
+/** Maps codes to real values. `given` holds one value for each code, or the values at -1 and 1. */
 export function decoderOf(role: ColumnRole, sample: Sample, given: readonly number[]): (code: number) => number {
   const { levels } = sample;
   if (given.length === levels.length) return (code) => given[levels.indexOf(code)] ?? NaN;

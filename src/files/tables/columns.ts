@@ -1,8 +1,8 @@
 import { InputError } from '../../common/errors.js';
 import { DIMENSIONS, unitName, type Units } from '../../common/units.js';
 import { chosenColumn, chosenColumns, type Heading } from '../headings.js';
-import { DIMENSION_OF, fits, meaningsOf, RANK, subjectIn, TWINS, unitOf } from '../meaning.js';
-import { isForceAxis, isRoughness } from '../vocabulary.js';
+import { DIMENSION_OF, fits, meaningsOf, RANK, subjectIn, CONFUSED_WITH, unitOf } from '../meaning.js';
+import { isForceAxis, isRoughness } from '../phrases.js';
 import { chooseAmong, looksLike, type Candidate } from './candidates.js';
 import { decoderOf, isCoded } from './coded.js';
 import type { TableOptions } from './options.js';
@@ -16,9 +16,9 @@ export interface Column {
   heading: string;
   unit: string;
   units: Units;
-  /** The user's word is taken as it is; the file's is checked, and a column without a unit is checked hardest. */
+  /** A unit from the user is trusted, one from the file is checked, and a column without a unit is checked most. */
   unitFrom: 'user' | 'file' | 'nowhere';
-  /** Taken on the strength of a doubtful symbol and its values. */
+  /** Chosen from an ambiguous symbol and plausible values. */
   guessed: boolean;
   sample: Sample;
   decode?: (code: number) => number;
@@ -101,7 +101,7 @@ function isWanted(role: ColumnRole, columns: readonly Column[], { constants = {}
   return true;
 }
 
-/** A "D" of 8 can be a deep cut or a thin bar. */
+/** A "D" of 8 can be a deep cut or a small diameter. */
 const isGuess = ({ subject, rank, sample }: Candidate): boolean =>
   rank === RANK.guess || (rank === RANK.letter && subject === 'depth' && sample.median > 5);
 
@@ -113,7 +113,7 @@ function refuseLeftOver(flag: string, roles: string[], taken: readonly string[])
     );
 }
 
-/** Which column is what: first the user's choices, then the usual names. */
+/** Assigns a role to each column: first by the user's choices, then by the usual names. */
 export function assignColumns(
   headings: readonly Heading[],
   samples: readonly Sample[],
@@ -128,9 +128,9 @@ export function assignColumns(
   const picks: Pick[] = [];
   const columns: Column[] = [];
   const isLeftOut = (role: ColumnRole): boolean => !!withoutForces && FORCE_ROLES.includes(role);
-  // A unit of "force" is that of each axis, and one of "feed" that of the only feed there is.
+  // In --units, "force" applies to each axis, and "feed" to the feed per minute if that is the only feed.
   const unitKeyOf = (role: ColumnRole): ColumnRole => {
-    const other = isForceAxis(role) ? 'force' : (TWINS[role] as ColumnRole | undefined);
+    const other = isForceAxis(role) ? 'force' : (CONFUSED_WITH[role] as ColumnRole | undefined);
     const isTaken = picks.some((pick) => pick.role === other) && other !== 'force';
     return role in units || !other || isTaken || role === 'speed' || role === 'feed' ? role : other;
   };
@@ -138,8 +138,8 @@ export function assignColumns(
     picks.push(...group);
     const written = group.map(({ role, index }) => unitOf(headings[index], role) || samples[index].unit);
     // "Ra1 (uin), Ra2, Ra3" and "Ra1 (uin), Ra2 (uin), Ra mean" state the unit once for all.
-    const kin = candidates.filter(({ subject }) => isRoughness(subject) && subject === group[0]?.role);
-    const shared = [...written, ...kin.map(({ unit }) => unit)].find((unit) => fits(unit, group[0]?.role)) ?? '';
+    const sameRole = candidates.filter(({ subject }) => isRoughness(subject) && subject === group[0]?.role);
+    const shared = [...written, ...sameRole.map(({ unit }) => unit)].find((unit) => fits(unit, group[0]?.role)) ?? '';
     group.forEach((pick, i) => {
       if (!isLeftOut(pick.role))
         columns.push(
@@ -165,7 +165,7 @@ export function assignColumns(
     if (settled || isLeftOut(role) || !isWanted(role, columns, options)) continue;
     const free = candidates.filter((one) => one.subject === role && !picks.some(({ index }) => index === one.index));
     const isReal = ({ subject, sample }: Candidate): boolean => !isCoded(subject as ColumnRole, sample, false);
-    const hasRealTwin = candidates.some((one) => one.subject === TWINS[role] && isReal(one));
+    const hasRealTwin = candidates.some((one) => one.subject === CONFUSED_WITH[role] && isReal(one));
     const credible = free.filter((one) => {
       if (hasRealTwin && !isReal(one)) return false;
       if (one.rank === RANK.guess) return !(role in constants);

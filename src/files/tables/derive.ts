@@ -5,10 +5,10 @@ import type { Column } from './columns.js';
 import { matters, type TableOptions } from './options.js';
 import type { ColumnRole, Values } from './roles.js';
 
-/** Whole rpm and whole mm/min miss the value that was meant by up to this much, from lowest to highest. */
+/** The largest relative spread that rounding to whole rpm and whole mm/min causes in a derived value. */
 const ROUNDING = 0.01;
 
-/** Values that differ by rounding alone become one, or a constant would seem to vary and repeats would seem new. */
+/** Merges values that differ only by rounding. Otherwise a constant would seem to vary, and repeats would be missed. */
 function joinLevels(rows: readonly Values[], role: 'speed' | 'feed'): void {
   const levels: number[][] = [];
   for (const value of Float64Array.from(new Set(rows.map((row) => row[role] ?? NaN))).sort()) {
@@ -24,7 +24,7 @@ function joinLevels(rows: readonly Values[], role: 'speed' | 'feed'): void {
   for (const row of rows) row[role] = joined.get(row[role]);
 }
 
-/** Works out the speed and the feed from what the machine shows. Returns how, in words. */
+/** Computes missing speed and feed from rpm, diameter and feed per minute. Returns the formulas used, and warnings. */
 export function derive(
   rows: readonly Values[],
   columns: readonly Column[],

@@ -8,8 +8,8 @@ const DITTO = /^\s*("|''|”|„|〃|-"-|do\.?|ditto|dito|idem)\s*$/i;
 
 const isEmpty = (cell: string | undefined): boolean => !cell?.trim();
 
-/** Most values head a run of empty cells, as when merged cells are saved as CSV. A forgotten value looks different. */
-function standsInBlocks(rows: readonly Row[], index: number): boolean {
+/** Whether most values are followed by empty cells, as when merged cells are saved as CSV, unlike a forgotten value. */
+function looksMerged(rows: readonly Row[], index: number): boolean {
   const empty = rows.map(({ cells }) => isEmpty(cells[index]));
   const values = empty.filter((one) => !one).length;
   const heads = empty.filter((one, i) => !one && empty[i + 1]).length;
@@ -31,7 +31,7 @@ export function fillDown(allRows: readonly Row[], columns: readonly Column[], al
   const rows = allRows.filter(
     ({ cells }) => !isSummary(cells) && columns.some(({ index }) => !isMissing(cells[index])),
   );
-  const inBlocks = conditions.filter(({ index }) => always || standsInBlocks(rows, index));
+  const inBlocks = conditions.filter(({ index }) => always || looksMerged(rows, index));
   const filled = new Set<Column>();
   rows.forEach((row, i) => {
     if (!i) return;
@@ -41,7 +41,7 @@ export function fillDown(allRows: readonly Row[], columns: readonly Column[], al
       carry(row, rows[i - 1], column.index);
       filled.add(column);
     }
-    // A further reading of the cut above has its forces and its number too.
+    // A further reading of the cut above also inherits that cut's forces and id.
     if (continuesCut(row, conditions))
       for (const { index } of others) if (isEmpty(row.cells[index])) carry(row, rows[i - 1], index);
   });

@@ -4,7 +4,7 @@ import { decodeText, detectEncoding } from '../../common/encoding.js';
 import { InputError } from '../../common/errors.js';
 import type { Heading } from '../headings.js';
 import { inspectFile, readWorkbook, type Sheet } from '../input-file.js';
-import { meaningsOf, surest } from '../meaning.js';
+import { meaningsOf, highestRanked } from '../meaning.js';
 import { readMerges, type Merge } from '../merged-cells.js';
 import { findHeader, HEADER_WITHIN_ROWS, isAmount, isNumeric, rolesOfCell, type Row } from './header.js';
 import type { ColumnChoices } from './roles.js';
@@ -68,7 +68,7 @@ function findGrid(allRows: Row[], choices: ColumnChoices): Grid | null {
   return { headings, quality, ...untilNextTable(rows.slice(end), headings, choices) };
 }
 
-/** Turkish Windows differs from Western European in six letters, which the languages that we know do not use. */
+/** Decodes the file. Turkish Windows-1254 is recognised by letters that no other supported language uses in 1252. */
 function textOf(bytes: Buffer): string {
   const turkish =
     detectEncoding(bytes) === 'windows-1252' && [0xdd, 0xf0, 0xfd, 0xfe].some((byte) => bytes.includes(byte));
@@ -97,7 +97,7 @@ function gridOfText(path: string, text: string, choices: ColumnChoices): Grid | 
   };
   const scored = ['\t', ';', ',', '|'].map((one) => ({ one, quality: head.includes(one) ? qualityWith(one) : 0 }));
   // Headings have spaces in them, so the space is tried last.
-  const separator = surest(scored, ({ quality }) => quality).at(0)?.one ?? (qualityWith(' ') ? ' ' : null);
+  const separator = highestRanked(scored, ({ quality }) => quality).at(0)?.one ?? (qualityWith(' ') ? ' ' : null);
   if (!separator) return null;
   try {
     const grid = findGrid(splitRows(text, separator), choices);
@@ -109,7 +109,7 @@ function gridOfText(path: string, text: string, choices: ColumnChoices): Grid | 
   }
 }
 
-/** A merged cell's value stands in each of its cells. A number is one reading, so it does not spread sideways. */
+/** Copies a merged cell's value into each of its cells. A number is one reading, so it is not copied sideways. */
 function rowsOfSheet({ rows: values }: Sheet, merges: readonly Merge[] = []): Row[] {
   const rows: Row[] = values.map((cells, i) => ({ line: i + 1, cells }));
   for (const { top, left, bottom, right } of merges) {
@@ -142,8 +142,8 @@ export async function readGrid(path: string, choices: ColumnChoices, sheetName?:
     });
   } else grids = [gridOfText(path, textOf(await readFile(path)), choices)];
 
-  // A sheet that lists the factors' levels has no Ra, and is no rival.
-  const found = surest(
+  // A sheet that only lists the factors' levels has no Ra, so it ranks lower.
+  const found = highestRanked(
     grids.filter((grid) => grid !== null),
     ({ quality }) => Math.ceil(quality),
   );

@@ -2,7 +2,7 @@ import { isUnit } from '../../common/units.js';
 import { isMissing, readQuantity, readTableCell } from '../cells.js';
 import { columnsNamed, headingOf, readHeading, readLabel, unitLabel, wordsOf, type Heading } from '../headings.js';
 import { meaningsOf } from '../meaning.js';
-import { phrasesOf } from '../vocabulary.js';
+import { phrasesOf } from '../phrases.js';
 import { COLUMN_ROLES, CONDITION_ROLES, type ColumnChoices, type ColumnRole } from './roles.js';
 
 export const HEADER_WITHIN_ROWS = 100;
@@ -19,7 +19,7 @@ export interface Row {
 
 export interface Header {
   headings: Heading[];
-  /** The first row below it. */
+  /** The index of the first row below the header. */
   end: number;
   /** 3 with Ra and more, 2 without Ra, 1 with Ra alone; less when no numbers follow. */
   quality: number;
@@ -65,7 +65,9 @@ function continuesHeader({ cells }: Row, above: readonly Row[]): boolean {
   return !isTitle({ line: 0, cells }) && texts.some((cell) => rolesOfCell(cell).length > 0 || isQualifier(cell));
 }
 
-/** A CSV file keeps a merged cell's text in its first column only, so a text stands for the empty cells to its right. */
+/**
+ * Copies each header text into the empty cells to its right, since CSV keeps a merged cell in its first column only.
+ */
 function spread(block: readonly Row[], width: number): string[][] {
   return block.map(({ cells }, r) => {
     let text = '';
@@ -93,7 +95,7 @@ function headingsOf(block: readonly Row[], width: number): Heading[] {
       return isAside ? unitLabel(cell.replace(/^\s*[([]|[)\]]\s*$/g, '')) : readLabel(cell);
     }),
   );
-  // A unit is the column's own, even when it stands above the name.
+  // Sort units last, so that one written above the name still belongs to the column and not to a group.
   for (const labels of stacks) labels.sort((a, b) => Number(!a.name) - Number(!b.name));
   const names = stacks.map((labels) => (labels.findLast(({ name }) => name) ?? labels.at(-1))?.text ?? '');
   return stacks.map((labels, i) => {
@@ -110,7 +112,7 @@ function qualityOf(headings: readonly Heading[], choices: ColumnChoices): number
     for (const i of names.flatMap((name) => columnsNamed(headings, name))) roles[i] = [role];
   }
   const kinds = new Set(roles.flatMap((all) => all.slice(0, 1)));
-  // A row of groups often holds "Run" and "Ra" too.
+  // The `cut` role does not count, since a row of group headings often holds "Run" and "Ra" too.
   kinds.delete('cut');
   return kinds.size > 1 ? 2 + Number(kinds.has('ra')) : Number(kinds.has('ra'));
 }
@@ -144,7 +146,7 @@ function headerAround(rows: readonly Row[], at: number, choices: ColumnChoices):
   return quality ? { headings, end, quality: quality - (hasNumbers ? 0 : 0.5) } : null;
 }
 
-/** Without names that we know: the rows from the first number in the column that the user gave for Ra. */
+/** The fallback when no name is recognised: the data starts at the first number in the column given for Ra. */
 function headerByNumber(rows: readonly Row[], choices: ColumnChoices): Header | null {
   const column = /^(\d+)([+,-]\d+)*$/.exec(String(choices.ra))?.[1];
   const top = rows.slice(0, HEADER_WITHIN_ROWS);
@@ -155,7 +157,7 @@ function headerByNumber(rows: readonly Row[], choices: ColumnChoices): Header | 
   return { headings: headingsOf(block, Math.min(MOST_COLUMNS, rows[end].cells.length)), end, quality: 1 };
 }
 
-/** The first of the best headers, since a list of the factors' levels often stands above the table. */
+/** Finds the best header, not the first, since a list of the factors' levels often stands above the table. */
 export function findHeader(rows: readonly Row[], choices: ColumnChoices): Header | null {
   let best: Header | null = null;
   for (let at = 0; at < Math.min(rows.length, HEADER_WITHIN_ROWS) && best?.quality !== 3; at++) {

@@ -12,8 +12,8 @@ const LEAST_SPARE_ROWS = 2;
 
 const termOf = ({ byRow, levels }: Sample, row: number): number => (levels[0] > 0 ? Math.log(byRow[row]) : byRow[row]);
 
-/** Whether Ra follows the column beyond what the known conditions explain. With too few rows to tell, it may. */
-export function mayMoveRa(suspect: Sample, columns: readonly Column[]): boolean {
+/** Whether the column explains Ra beyond the known conditions. True also if there are too few rows to tell. */
+export function mayAffectRa(suspect: Sample, columns: readonly Column[]): boolean {
   const known = columns.filter(({ role, sample }) => CONDITION_ROLES.includes(role) && sample.levels.length > 1);
   const readings = columns.filter(({ role }) => role === 'ra');
   const measured = suspect.byRow
@@ -31,7 +31,7 @@ export function mayMoveRa(suspect: Sample, columns: readonly Column[]): boolean 
     rows.map(({ logRa }) => logRa),
   );
   const at = kept.indexOf(last);
-  // The fit would drop a column that moves with a known condition.
+  // The column is collinear with a known condition, so a fit would drop it anyway.
   if (at < 0) return false;
   const [low, high] = extent(rows.map(({ terms }) => terms[last]));
   const variance = dot(residuals, residuals) / (rows.length - kept.length);

@@ -7,7 +7,7 @@ export type StatedUnits = Partial<Record<ColumnRole, string>> & { system?: 'inch
 /** What the user says of a table, so that the file need not be edited. */
 export interface TableOptions {
   columns?: ColumnChoices;
-  /** Columns that are nothing of ours, whatever they are named. */
+  /** Columns to leave out, whatever they are named. */
   ignore?: string[];
   units?: StatedUnits;
   /** The real values of a coded column, from its lowest code up. */
@@ -16,7 +16,7 @@ export interface TableOptions {
   fillDown?: boolean;
   /** For factors that are not a column. */
   constants?: ModelInput & { rpm?: number; diameter?: number };
-  /** The conditions that the model is to follow; by default all. Doubts about the others stop nothing. */
+  /** The conditions that the model will use; by default all. Problems with the others are only warnings. */
   factors?: readonly Factor[];
   sheet?: string;
   withoutForces?: boolean;

@@ -4,16 +4,16 @@ import { extent, mean } from '../../common/numbers.js';
 import { wordsOf, type Heading } from '../headings.js';
 import { meaningAs, type Meaning } from '../meaning.js';
 import { QUALIFIERS } from '../names.js';
-import { keysOf, mentions, phrasesOf } from '../vocabulary.js';
+import { keysOf, mentions, phrasesOf } from '../phrases.js';
 import type { Sample } from './sample.js';
 
 type Named = Meaning & { index: number; sample: Sample };
 
 const MEANS = keysOf(`${QUALIFIERS.mean}, mean ra, ra mean, ra avg, average ra, mean rz, rz mean, rz avg, average rz`);
 const COMPUTED = keysOf(QUALIFIERS.computed);
-/** Columns whose middle values differ by more than this factor are not of the same surfaces. */
+/** Columns whose medians differ by more than this factor cannot be readings of the same surfaces. */
 const MOST_APART = 2;
-/** Readings of one surface lie this close to their mean, as a share of it, and a rounded mean this close. */
+/** Relative distance from the mean: SCATTER for readings of one surface, ROUNDING for a rounded copy of the mean. */
 const SCATTER = 0.4;
 const ROUNDING = 0.02;
 
@@ -35,7 +35,7 @@ function liesApart(all: readonly Named[]): boolean {
   return high > MOST_APART * low && !all.every(({ unit }) => unit && all.some((other) => other.unit !== unit));
 }
 
-/** The readings of a cut side by side, or their mean where the table has worked it out; null when that is unclear. */
+/** Chooses the columns of a cut's readings, or the column of their mean if there is one. Null when that is unclear. */
 export function roughnessColumns<T extends Named>(all: T[]): T[] | null {
   const readings = all.filter(isReading);
   const means = all.filter((one) => isMean(one) && !isReading(one));
@@ -46,7 +46,7 @@ export function roughnessColumns<T extends Named>(all: T[]): T[] | null {
   if (means.length) return means.length === 1 ? means : null;
   if (new Set(plain.map(nameOf)).size > 1) return null;
   if (plain.length === 1 && readings.length) {
-    // In "Ra1, Ra2, Ra" the last sums up the others; in "Ra, Ra2, Ra3" and "Ra, Ra.1, Ra.2" the first is one of them.
+    // In "Ra1, Ra2, Ra" the plain Ra is the mean; in "Ra, Ra2, Ra3" and "Ra, Ra.1, Ra.2" it is the first reading.
     const samples = readings.map(({ sample }) => sample);
     const [{ index, sample }] = plain;
     if (index > readings[0].index || follows(sample, samples, ROUNDING) || !follows(sample, samples, SCATTER))
@@ -60,11 +60,14 @@ function isNamelessReading({ text }: Heading): boolean {
   return /^unnamed: \d+$/i.test(text) || !!phrases?.every(({ kind }) => kind === 'reading');
 }
 
-/** The columns after a lone Ra that follow it, under "2nd reading" or, where a merged heading was saved as CSV, nothing. */
+/**
+ * Further readings to the right of a single Ra column: columns with similar values, headed "2nd reading" or nothing (a
+ * merged heading saved as CSV).
+ */
 export function unnamedReadings(index: number, headings: readonly Heading[], samples: readonly Sample[]): number[] {
   const found: number[] = [];
   for (let next = index + 1; next < headings.length && isNamelessReading(headings[next]); next++) {
-    // The highest reading can lie far from the lowest, so from the third on each is held against the mean of all.
+    // Readings can lie far apart, so from the third on each is compared with the mean of all.
     const others = (found.length ? [index, ...found, next] : [index]).map((one) => samples[one]);
     if (!follows(samples[next], others, SCATTER)) break;
     found.push(next);
@@ -75,7 +78,10 @@ export function unnamedReadings(index: number, headings: readonly Heading[], sam
   return isTheirMean ? [] : found;
 }
 
-/** A mean of some of the readings, or of those of two tables side by side, would pass for a right one. */
+/**
+ * Throws if a reading column may have been missed, or if the columns belong to two tables side by side. Either would
+ * give a wrong mean that looks right.
+ */
 export function checkReadings(
   taken: readonly number[],
   unused: readonly number[],

@@ -1,7 +1,7 @@
 import type { Measure } from '../../common/plausibility.js';
 import type { Subject } from '../names.js';
 
-/** In the order in which they pick their columns. */
+/** Roles are assigned to columns in this order. */
 export const COLUMN_ROLES = [
   'speed',
   'feed',
@@ -38,7 +38,7 @@ export const LABEL_ROLES: ColumnRole[] = ['cut', 'chipVolume'];
 export const SOURCE_ROLES: ColumnRole[] = ['feedPerMinute', 'rpm', 'diameter'];
 export const CONDITION_ROLES: ColumnRole[] = ['speed', 'feed', 'depth', 'noseRadius', 'rake', ...SOURCE_ROLES];
 
-/** Whose usual values a role's are held against. */
+/** The plausible range that each role's values are checked against. */
 export const MEASURE_OF: Partial<Record<ColumnRole, Measure>> = {
   speed: 'speed',
   feed: 'feed',

@@ -1,6 +1,6 @@
 import { mean, short } from '../../common/numbers.js';
 import { isPossible } from '../../common/plausibility.js';
-import { unitName, worthOf } from '../../common/units.js';
+import { unitName, conversionFactor } from '../../common/units.js';
 import { isMissing, readTableCell, type DecimalMark } from '../cells.js';
 import type { Column } from './columns.js';
 import type { Row } from './header.js';
@@ -25,10 +25,12 @@ function readCell(
   mark: DecimalMark,
 ): number | Skip | undefined {
   const cell = cells[index];
-  if (!decode && mark === '.' && /^\d+(\.\d+)?$/.test(cell)) return Number(cell) * (worthOf(units, unit) ?? 1);
+  if (!decode && mark === '.' && /^\d+(\.\d+)?$/.test(cell)) return Number(cell) * (conversionFactor(units, unit) ?? 1);
   if (isMissing(cell)) return undefined;
   const quantity = readTableCell(cell, mark);
-  const worth = quantity?.suffix ? worthOf(units, unitName(quantity.suffix)) : (worthOf(units, unit) ?? 1);
+  const worth = quantity?.suffix
+    ? conversionFactor(units, unitName(quantity.suffix))
+    : (conversionFactor(units, unit) ?? 1);
   const shown = `"${cell.trim().slice(0, 30)}" under "${heading || index}"`;
   if (!quantity || worth === undefined) return { skip: `${shown} is not a number` };
   if (quantity.grouped && !LARGE_ROLES.includes(role))
@@ -71,8 +73,8 @@ export function readRow({ cells }: Row, columns: readonly Column[], width: numbe
     : values;
 }
 
-/** Tells a slip of the decimal mark in one row: a value that no lathe sees, in a column that is otherwise sound. */
-export function slipFinder(columns: readonly Column[], medians: Values): (values: Values) => Skip | null {
+/** Returns a check for a misplaced decimal mark: an impossible value in a column whose median is plausible. */
+export function typoFinder(columns: readonly Column[], medians: Values): (values: Values) => Skip | null {
   const checked = BOUNDED_ROLES.filter(
     (role) =>
       isPossible(role, medians[role] ?? NaN) && !columns.some((one) => one.role === role && one.unitFrom === 'user'),

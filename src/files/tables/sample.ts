@@ -3,7 +3,7 @@ import { isUnit, unitName } from '../../common/units.js';
 import { decimalMarkOf, isMissing, readTableCell, type DecimalMark } from '../cells.js';
 import { keyOf } from '../headings.js';
 import { QUALIFIERS } from '../names.js';
-import { keysOf } from '../vocabulary.js';
+import { keysOf } from '../phrases.js';
 import type { Grid } from './grid.js';
 
 const SAMPLED_ROWS = 1000;
@@ -11,11 +11,11 @@ const SUMMARIES =
   keysOf(`${QUALIFIERS.mean}, total, totals, sum, median, min, max, std dev, sd, summe, gesamt, soma, suma,
   somme, totale, toplam, desvio padrão, desviación estándar, écart type, standardabweichung`);
 
-/** What a column holds, by which a doubtful heading is judged. */
+/** A summary of a column's values, used to judge an ambiguous heading. */
 export interface Sample {
   /** By row, as written; NaN where there is no number. */
   byRow: number[];
-  /** The different values, rising. */
+  /** The distinct values, in ascending order. */
   levels: number[];
   count: number;
   median: number;
@@ -33,11 +33,11 @@ export function markOf({ rows, separator }: Grid, indexes: readonly number[]): D
   return decimalMarkOf(cells, separator !== ',' && cells.some((cell) => cell.includes(',')) ? ',' : '.');
 }
 
-/** A sample for each column. Text counts as no column of numbers, even with a number here and there. */
+/** A sample for each column. A column that is mostly text gets no levels, even with a few numbers in it. */
 export function samplesOf(grid: Grid): Sample[] {
   const mark = markOf(grid, [...grid.headings.keys()]);
   const step = Math.ceil(grid.rows.length / SAMPLED_ROWS);
-  // Uneven steps, since a design repeats its levels at even ones.
+  // Sample at irregular steps, since a design repeats its levels at regular ones.
   const rows = grid.rows.filter(({ cells }, i) => (step === 1 || (i * 0.618034) % 1 < 1 / step) && !isSummary(cells));
   return grid.headings.map((_, index) => {
     const filled = rows.filter(({ cells }) => !isMissing(cells[index])).length;
@@ -57,5 +57,5 @@ export function samplesOf(grid: Grid): Sample[] {
   });
 }
 
-/** A factor of a trial takes a few values again and again; a result or a running number does not. */
+/** Whether the column repeats a few values, as a trial's factor does and a result or a running number does not. */
 export const isSetting = ({ levels, count }: Sample): boolean => count > 0 && levels.length <= Math.max(5, count / 2);

@@ -2,7 +2,7 @@ import { groupBy } from '../../common/collections.js';
 import { InputError } from '../../common/errors.js';
 import { resultant } from '../../common/forces.js';
 import { mean, median } from '../../common/numbers.js';
-import { worthOf } from '../../common/units.js';
+import { conversionFactor } from '../../common/units.js';
 import type { MeasuredCut, ModelInput } from '../../models/model.js';
 import { isMissing } from '../cells.js';
 import { listHeadings } from '../headings.js';
@@ -14,11 +14,11 @@ import { readGrid, type Grid } from './grid.js';
 import type { TableOptions } from './options.js';
 import { checkReadings } from './readings.js';
 import { CONDITION_ROLES, FORCE_ROLES, LABEL_ROLES, type ColumnRole, type Values } from './roles.js';
-import { readRow, slipFinder, type UsableRow } from './rows.js';
+import { readRow, typoFinder, type UsableRow } from './rows.js';
 import { markOf, samplesOf } from './sample.js';
 import { checkUnits } from './unit-checks.js';
 import { checkFactors, loneDiameter, unusedColumns, type UnusedColumn } from './unused.js';
-import { axisWarning, refuseCoded, strayWarnings } from './value-checks.js';
+import { axisWarning, refuseCoded, outlierWarnings } from './value-checks.js';
 
 export interface Table {
   cuts: MeasuredCut[];
@@ -48,10 +48,10 @@ function filledColumns(columns: Column[], { rows }: Grid, warnings: string[]): C
   });
 }
 
-function refuseDoubled(columns: readonly Column[], constants: Values): void {
+function refuseColumnAlsoConstant(columns: readonly Column[], constants: Values): void {
   const doubled = columns.find(({ role, sample, units, unit }) => {
     const differs = (level: number): boolean =>
-      Math.abs(level * (worthOf(units, unit) ?? 1) - (constants[role] ?? 0)) > 1e-9;
+      Math.abs(level * (conversionFactor(units, unit) ?? 1) - (constants[role] ?? 0)) > 1e-9;
     return role in constants && sample.levels.some(differs);
   });
   if (doubled) {
@@ -70,7 +70,10 @@ function inputOf({ fx, fy, fz, ...values }: Values): ModelInput {
   return input;
 }
 
-/** Rows are readings of one cut when they agree in everything else, and an id, the forces or the layout tell cuts apart. */
+/**
+ * Groups the rows that are readings of one cut. They agree in all but roughness, and either have the same id or forces,
+ * or continue a merged row.
+ */
 function groupReadings(usable: readonly UsableRow[], columns: readonly Column[]): UsableRow[][] {
   const identified = columns.some(({ role }) => role === 'cut' || role === 'fz' || role === 'force');
   const conditions = columns.filter(({ role }) => CONDITION_ROLES.includes(role));
@@ -107,7 +110,7 @@ function tableOf(grid: Grid, options: TableOptions): Table {
       `column "${heading || index}" is taken as ${role}, since its values suit that; if it is not, give --ignore ${index}`,
     );
   const diameter = loneDiameter(headings, samples, unused, options);
-  refuseDoubled(columns, constants);
+  refuseColumnAlsoConstant(columns, constants);
   refuseCoded(columns, options);
   const indexesOf = (wanted: ColumnRole): number[] =>
     columns.flatMap(({ role, index }) => (role === wanted ? index : []));
@@ -139,11 +142,11 @@ function tableOf(grid: Grid, options: TableOptions): Table {
     options,
   );
   const medians = mediansOf(read);
-  const slipIn = slipFinder(columns, medians);
+  const typoIn = typoFinder(columns, medians);
   const usable = read.filter(({ row, values }) => {
-    const slip = slipIn(values);
-    if (slip) skipped.push({ line: row.line, reason: slip.skip });
-    return !slip;
+    const typo = typoIn(values);
+    if (typo) skipped.push({ line: row.line, reason: typo.skip });
+    return !typo;
   });
 
   const groups = groupReadings(usable, columns);
@@ -166,7 +169,7 @@ function tableOf(grid: Grid, options: TableOptions): Table {
     warnings: [
       ...warnings,
       ...worked.warnings,
-      ...strayWarnings(usable, medians),
+      ...outlierWarnings(usable, medians),
       ...axisWarning(usable.map(({ values }) => values)),
     ],
   };

@@ -3,11 +3,11 @@ import { listHeadings, wordsOf, type Heading } from '../headings.js';
 import { fits, meaningAs, meaningsOf, RANK } from '../meaning.js';
 import { NO_CONDITION } from '../names.js';
 import { isUnit } from '../../common/units.js';
-import { keysOf, mentions } from '../vocabulary.js';
+import { keysOf, mentions } from '../phrases.js';
 import { looksLike } from './candidates.js';
 import { isCentred, isNumbered } from './coded.js';
 import { ignoredColumns, type Column } from './columns.js';
-import { mayMoveRa } from './influence.js';
+import { mayAffectRa } from './influence.js';
 import { matters, type TableOptions } from './options.js';
 import type { ColumnRole } from './roles.js';
 import { isSetting, type Sample } from './sample.js';
@@ -34,7 +34,7 @@ export const listUnused = (unused: readonly UnusedColumn[]): string =>
 
 export type LoneDiameter = 'named' | 'possible' | null;
 
-/** A diameter is of use only with a spindle speed, so without one it hints that the "speed" is the spindle's. */
+/** Whether the table has a diameter but no rpm column. That hints that its "speed" is really the spindle speed. */
 export function loneDiameter(
   headings: readonly Heading[],
   samples: readonly Sample[],
@@ -55,7 +55,7 @@ export function loneDiameter(
 
 const isNamedLikeSpeed = ({ unit, text }: Heading): boolean => fits(unit, 'rpm') || /speed/i.test(text);
 
-/** Whether a column with an unknown name is varied as a trial varies this condition. */
+/** Whether a column with an unknown name has values that could be this condition. */
 function couldBe(role: ColumnRole, heading: Heading, sample: Sample): boolean {
   const { unit } = heading;
   if (sample.levels.length < 2) return false;
@@ -67,7 +67,10 @@ function couldBe(role: ColumnRole, heading: Heading, sample: Sample): boolean {
   return isCentred(sample) || isNumbered(sample) || looksLike(role, { sample, unit: '' });
 }
 
-/** A model that ignores a factor looks as sure of itself as any, so one that seems to be missed, and to move Ra, stops the fit. */
+/**
+ * Checks for a missing feed, speed or depth. Throws if an unused column could be it and affects Ra, since a model that
+ * ignores a factor would give no sign of being wrong.
+ */
 export function checkFactors(
   headings: readonly Heading[],
   samples: readonly Sample[],
@@ -97,7 +100,7 @@ export function checkFactors(
     const doubt =
       `no column is known as the ${role}, and ${listUnused(suspects)} could be it. If so, give --columns ${role}=${index}; ` +
       `if not, give the ${role} with --${role}, or --ignore ${suspects.map((one) => one.index).join(',')}`;
-    if (suspects.some((one) => mayMoveRa(samples[one.index], columns))) throw new InputError(doubt);
+    if (suspects.some((one) => mayAffectRa(samples[one.index], columns))) throw new InputError(doubt);
     return doubt;
   });
 }

@@ -23,14 +23,15 @@ export function refuseCoded(columns: readonly Column[], options: TableOptions): 
 }
 
 /** Single values far from the rest of their column, and outside what is usual. */
-export function strayWarnings(rows: readonly UsableRow[], medians: Values): string[] {
+export function outlierWarnings(rows: readonly UsableRow[], medians: Values): string[] {
   return (['speed', 'feed', 'depth', 'noseRadius', 'ra'] as const).flatMap((role) => {
     const middle = medians[role] ?? NaN;
-    const isStray = (value = middle): boolean => !isUsual(role, value) && Math.max(value / middle, middle / value) > 5;
-    const strays = isUsual(role, middle) ? rows.filter(({ values }) => isStray(values[role])) : [];
-    if (!strays.length) return [];
-    const [{ row, values }] = strays;
-    const more = strays.length > 1 ? `, and so are ${strays.length - 1} more` : '';
+    const isOutlier = (value = middle): boolean =>
+      !isUsual(role, value) && Math.max(value / middle, middle / value) > 5;
+    const outliers = isUsual(role, middle) ? rows.filter(({ values }) => isOutlier(values[role])) : [];
+    if (!outliers.length) return [];
+    const [{ row, values }] = outliers;
+    const more = outliers.length > 1 ? `, and so are ${outliers.length - 1} more` : '';
     return `${role} ${short(values[role])} in line ${row.line} ${unusualText(role, values[role] ?? NaN)}${more}; a slip of the decimal mark or another unit?`;
   });
 }

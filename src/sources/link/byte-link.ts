@@ -3,19 +3,19 @@ import { describeError } from '../../common/errors.js';
 import type { Line, Protocol } from '../types.js';
 import { endpointName, openEndpoint, type Endpoint, type OpenEndpoint } from './endpoint.js';
 import { failWhenSilent } from './reconnect.js';
-import { UselessBytes } from './useless-bytes.js';
+import { UnparsedBytes } from './unparsed-bytes.js';
 
-const FAREWELL_MS = 200;
+const STOP_COMMAND_MS = 200;
 const CHECK_MS = 250;
 /** Many boards restart when their port is opened, and their boot loader takes this long. */
 const BOOT_LOADER_MS = 2000;
 /** A board that has printed a banner is not reported as lost for this long. */
 const BANNER_MS = 8000;
 
-/** The connection is open, but has yielded nothing yet for longer than it should. */
+/** Reports that the connection is open, but its first valid value is overdue. */
 export interface Stall {
   reason: string;
-  /** What arrives is no banner, so waiting is unlikely to help. */
+  /** Too much has arrived for a start-up banner, so waiting is unlikely to help. */
   hopeless: boolean;
 }
 
@@ -26,19 +26,19 @@ export interface LinkTimeouts {
   startMs: number;
 }
 
-function hangUp(connection: OpenEndpoint, farewell?: string): void {
-  if (!farewell) return void connection.close();
+function hangUp(connection: OpenEndpoint, stopCommand?: string): void {
+  if (!stopCommand) return void connection.close();
   // A write to a port that is gone never calls back.
-  const giveUp = setTimeout(() => void connection.close(), FAREWELL_MS);
-  connection.stream.write(farewell, () => {
+  const giveUp = setTimeout(() => void connection.close(), STOP_COMMAND_MS);
+  connection.stream.write(stopCommand, () => {
     clearTimeout(giveUp);
     void connection.close();
   });
 }
 
 /**
- * One connection, serial or TCP. It emits for each chunk that held something valid, and fails when none does. A device
- * that is slow to start is reported with a `Stall` and kept open, since opening it again would start it anew.
+ * Reads one serial or TCP connection. Emits for each chunk with valid data, and fails when that stops. A device that is
+ * slow to start is reported with a `Stall` and kept open, since reopening the port would restart it.
  */
 export function readByteStream(
   endpoint: Endpoint,
@@ -46,19 +46,19 @@ export function readByteStream(
   begin: (line: Line) => Protocol,
 ): Observable<Stall | void> {
   return new Observable<Stall | void>((outer) => {
-    const useless = new UselessBytes(endpoint, silenceMs);
+    const unparsed = new UnparsedBytes(endpoint, silenceMs);
     let protocol: Protocol | undefined;
     let waitedMs = 0;
     let reported = '';
     const starting = setInterval(() => {
       waitedMs += CHECK_MS;
       const dueMs = silenceMs + Math.min(BOOT_LOADER_MS, 2 * silenceMs);
-      if (waitedMs <= Math.max(dueMs, useless.mayBeBanner ? BANNER_MS : 0)) return;
-      const stall = { reason: useless.explain(protocol), hopeless: useless.areMany };
-      // The numbers in a quoted line change all the time; that is no news.
-      const gist = `${stall.hopeless} ${stall.reason.replace(/; it prints .*|[^a-z]/g, '')}`;
-      if (gist !== reported) outer.next(stall);
-      reported = gist;
+      if (waitedMs <= Math.max(dueMs, unparsed.mayBeBanner ? BANNER_MS : 0)) return;
+      const stall = { reason: unparsed.explain(protocol), hopeless: unparsed.exceedBanner };
+      // Compare without the quoted line and the numbers, which change all the time.
+      const comparable = `${stall.hopeless} ${stall.reason.replace(/; it prints .*|[^a-z]/g, '')}`;
+      if (comparable !== reported) outer.next(stall);
+      reported = comparable;
     }, CHECK_MS);
     outer.add(() => clearInterval(starting));
 
@@ -72,25 +72,25 @@ export function readByteStream(
           stream.on('error', (error) => fail(new Error(`${endpointName(endpoint)}: ${describeError(error)}`)));
           stream.on('close', () => fail(new Error(`${endpointName(endpoint)} was unplugged or closed`)));
           if (subscriber.closed) return connection.close();
-          const talk = (protocol = begin({ write: (bytes) => stream.write(bytes), fail, signal: ended.signal }));
-          subscriber.add(() => hangUp(connection, talk.farewell));
+          const session = (protocol = begin({ write: (bytes) => stream.write(bytes), fail, signal: ended.signal }));
+          subscriber.add(() => hangUp(connection, session.stopCommand));
           let started = false;
           stream.on('data', (chunk: Buffer) => {
             if (subscriber.closed) return;
             try {
-              if (!talk.receive(chunk)) return useless.add(chunk);
+              if (!session.receive(chunk)) return unparsed.add(chunk);
               if (!started) clearInterval(starting);
               started = true;
-              useless.clear();
+              unparsed.clear();
               subscriber.next();
             } catch (error) {
               fail(error);
             }
           });
-          return talk.start?.();
+          return session.start?.();
         })
         .catch(fail);
     });
-    return values.pipe(failWhenSilent(silenceMs, () => useless.explain(protocol), startMs)).subscribe(outer);
+    return values.pipe(failWhenSilent(silenceMs, () => unparsed.explain(protocol), startMs)).subscribe(outer);
   });
 }

@@ -58,7 +58,7 @@ export async function openEndpoint(endpoint: Endpoint): Promise<OpenEndpoint> {
   try {
     await withDeadline(opening, CONNECT_MS, 'it does not open');
   } catch (error) {
-    // Should it open after all, it must not stay locked.
+    // If the port opens after the deadline, close it so that it does not stay locked.
     opening.then(close, () => {});
     throw explainOpenFailure(path, error);
   }

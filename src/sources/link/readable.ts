@@ -2,12 +2,12 @@ import { isUtf8 } from 'node:buffer';
 import { stripVTControlCharacters } from 'node:util';
 
 const LONGEST_QUOTE = 100;
-/** Noise is printable for a few bytes now and then, but not for this many. */
+/** This many printable bytes in a row are taken as text. Noise gives only a few. */
 const PROOF_BYTES = 12;
 const [NUL, STX, ETX] = ['\0', '\x02', '\x03'];
 const FRAMING = new RegExp(`^[${NUL}${STX}]+|[${NUL}${ETX}]+$`, 'g');
 
-/** One line, given as Latin-1, as the text that the device meant. Null when it is not text. */
+/** Decodes a line that was read as Latin-1, without framing and terminal codes. Null when it is not text. */
 export function readableText(line: string): string | null {
   if (!/[^\t\x20-\x7e]/.test(line)) return line;
   const bytes = Buffer.from(stripVTControlCharacters(line).replace(FRAMING, ''), 'latin1');
@@ -24,7 +24,7 @@ export function lastReadableLines(bytes: string): string[] {
   const all = linesOf(bytes.replace(/[\xc2-\xef]$/, '')).map(readableText);
   const lines = all.slice(all.lastIndexOf(null) + 1) as string[];
   const proven = lines.length === all.length || lines.join().length >= PROOF_BYTES;
-  // The last line is still on its way, unless there is no other.
+  // The last line is incomplete, so it is used only if there is no other.
   const whole = lines.slice(0, -1).filter((line) => line.trim());
   return !proven ? [] : whole.length ? whole : lines.filter((line) => line.trim());
 }

@@ -53,7 +53,7 @@ export function failWhenSilent<T>(
     });
 }
 
-/** An asynchronous loop as a connection: it is told to stop when nobody listens any more. */
+/** Wraps an asynchronous loop as an observable. Unsubscribing aborts the loop's signal. */
 export function fromLoop<T>(loop: (emit: (value: T) => void, signal: AbortSignal) => Promise<void>): Observable<T> {
   return new Observable<T>((subscriber) => {
     const stop = new AbortController();

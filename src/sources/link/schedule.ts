@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
-/** Timers are late by a few milliseconds now and then. That much is made up for; beyond it, polls are lost. */
+/** A poll that is up to this late is still made, since timers are often a few ms late. Later ones count as missed. */
 const CATCH_UP_MS = 20;
 
 /** Polls on a fixed schedule, so that lateness never adds up, and tells of the polls for which there was no time. */

@@ -54,7 +54,7 @@ export function portOptions({
   return { baudRate, dataBits, parity, stopBits, binding: watchedBinding() };
 }
 
-/** These errors carry no code, only text. */
+/** Explains why a port did not open. serialport's errors have no code, so their text is matched. */
 export function explainOpenFailure(path: string, error: unknown): Error {
   const message = describeError(error);
   if (/no such file|not found/i.test(message)) return new Error(`${path} does not exist: is the device plugged in?`);

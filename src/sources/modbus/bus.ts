@@ -2,12 +2,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { hasRtuFraming, type ModbusDevice } from '../../common/config-fields.js';
 import { endpointName } from '../link/endpoint.js';
 import type { Connection } from './connection.js';
-import { RequestExchanger, HangUpError, RequestError, UnitRestingError } from './exchange.js';
+import { RequestExchanger, HangUpError, RequestError, UnitInBackoffError } from './exchange.js';
 
 type Table = 'holding' | 'input';
 
 const AFTER_HANG_UP_MS = 100;
-/** A request to a resting unit fails after this long, so that nobody's shutdown waits for it. */
+/** A request to a unit in backoff fails after this long, so that it cannot delay a shutdown. */
 const LONGEST_WAIT_MS = 1000;
 
 /** One serial line or TCP connection, shared by its units, with one request in flight. */
@@ -18,7 +18,7 @@ export class ModbusBus {
 
   constructor(private readonly line = new RequestExchanger()) {}
 
-  /** A request would have to wait for others. */
+  /** Whether a new request would have to wait for others. */
   get isBusy(): boolean {
     return this.queued > 0;
   }
@@ -27,7 +27,7 @@ export class ModbusBus {
     return this.line.connections;
   }
 
-  /** Another connection to the same units, which leaves a dead one alone as this one does. */
+  /** A bus with its own connection to the same units. It shares their records, and so their backoff. */
   branch(): ModbusBus {
     return new ModbusBus(new RequestExchanger(this.line.units));
   }
@@ -44,7 +44,7 @@ export class ModbusBus {
       );
     await this.enqueue(device, async (connection) => {
       const { rtu } = connection;
-      // A write's answer is a copy of its request, so an adapter's echo would pass for it. No read's answer is.
+      // A write's answer repeats the request, so an adapter's echo would pass for it. A read reveals an echo.
       const lookForEcho = (): Promise<unknown> =>
         this.readNow(device, connection, 'holding', address, 1).catch((error) => {
           // A device that refuses the read, or ignores it, may still take the write.
@@ -56,7 +56,7 @@ export class ModbusBus {
         code === 6 ? client.writeRegister(address, value) : client.writeRegisters(address, [value]),
       );
       if (!unsure) return;
-      // The line was silent for the read, and may have come alive since, echo and all.
+      // The first read got no answer. The line may have come alive since, so check again for an echo.
       await lookForEcho();
       if (rtu.echoes)
         throw new RequestError(
@@ -66,14 +66,14 @@ export class ModbusBus {
     });
   }
 
-  /** Why requests to these units cannot go faster, in words. */
-  hindrance(units: number[]): string {
-    return this.line.units.hindrance(units);
+  /** A text that explains what limits the request rate to these units. */
+  whySlow(units: number[]): string {
+    return this.line.units.whySlow(units);
   }
 
-  /** Which other unit keeps these from the line for long, in words. */
-  blockage(units: number[]): string | null {
-    return this.line.units.blockage(units);
+  /** A text naming another unit whose timeouts block the line for these units, or null. */
+  whyBlocked(units: number[]): string | null {
+    return this.line.units.whyBlocked(units);
   }
 
   /** Closes once the requests so far are done. */
@@ -107,23 +107,28 @@ export class ModbusBus {
   }
 
   private async enqueue<T>(device: ModbusDevice, work: (connection: Connection) => Promise<T>): Promise<T> {
-    if (this.line.units.restMs(device.unit)) await this.awaitRest(device);
+    if (this.line.units.remainingBackoffMs(device.unit)) await this.awaitBackoff(device);
     this.queued++;
     const result = this.queue.then(() => this.attempt(device, work)).finally(() => this.queued--);
     this.queue = result.catch(() => {});
     return result;
   }
 
-  /** A silent unit waits outside the queue, so that the others keep the line. One request gets each of its tries. */
-  private async awaitRest(device: ModbusDevice): Promise<void> {
+  /**
+   * Waits out a silent unit's backoff outside the queue, so that other units can use the line. Only one waiting request
+   * gets to retry.
+   */
+  private async awaitBackoff(device: ModbusDevice): Promise<void> {
     const { units } = this.line;
     const { signal } = this.closing;
-    await sleep(Math.min(units.restMs(device.unit) + 2, LONGEST_WAIT_MS), undefined, { signal }).catch(() => {});
-    if (signal.aborted || units.restMs(device.unit) > 100)
-      throw new UnitRestingError(
+    await sleep(Math.min(units.remainingBackoffMs(device.unit) + 2, LONGEST_WAIT_MS), undefined, { signal }).catch(
+      () => {},
+    );
+    if (signal.aborted || units.remainingBackoffMs(device.unit) > 100)
+      throw new UnitInBackoffError(
         `unit ${device.unit} at ${endpointName(device)}: no answer within ${device.timeoutMs} ms`,
       );
-    units.tries(device.unit);
+    units.noteAttempt(device.unit);
   }
 
   private async attempt<T>(device: ModbusDevice, work: (connection: Connection) => Promise<T>): Promise<T> {
@@ -134,7 +139,7 @@ export class ModbusBus {
         return await work(connection);
       } catch (error) {
         if (!(error instanceof HangUpError) || device.type !== 'modbus-tcp') throw error;
-        // Some devices hang up after each answer, or when idle; some on a request that they do not like.
+        // Some devices hang up after each answer or when idle, so reconnect. On a new connection, it is a refusal.
         if (wasInUse) continue;
         await sleep(AFTER_HANG_UP_MS);
         throw new RequestError(

@@ -12,7 +12,7 @@ export interface Connection {
   client: Client;
   /** Present with RTU framing. */
   rtu?: RtuPort;
-  /** What it was opened with. */
+  /** The line settings that it was opened with. */
   settings: string;
   /** When a unit last answered; until then, when it was opened. */
   heardAt: number;
@@ -25,7 +25,7 @@ export const lineSettings = (device: ModbusDevice): string =>
     ? (device.framing ?? 'tcp')
     : [device.baudRate, device.dataBits, device.parity, device.stopBits].join();
 
-/** The port or socket is ours, since the library reports no reset and cannot be trusted to close. */
+/** Opens the port or socket itself, since modbus-serial reports no TCP reset and does not close reliably. */
 export async function connect(device: ModbusDevice, onLost: () => void): Promise<Connection> {
   const { stream, close } = await openEndpoint(device);
   stream.on('error', onLost).on('close', onLost);

@@ -19,17 +19,17 @@ export class RequestError extends Error {
   }
 }
 
-/** The request was never sent, since its unit is being left alone. */
-export class UnitRestingError extends RequestError {}
+/** The request was never sent, since its unit is in backoff after repeated timeouts. */
+export class UnitInBackoffError extends RequestError {}
 
 export class HangUpError extends Error {}
 
 const QUIET_MS = 100;
-/** A gateway's ways of saying that the unit behind it is silent. */
+/** The exception codes by which a gateway reports that the unit behind it does not answer. */
 const GATEWAY_EXCEPTIONS = [10, 11];
-/** A connection without answers is opened anew after this long. A new one gets longer: some devices start out deaf. */
-const MUTE_MS = 1500;
-const DEAF_MS = 10_000;
+/** A connection without answers is reopened after this long. A new one gets longer, as some devices start slowly. */
+const REOPEN_MS = 1500;
+const FIRST_REOPEN_MS = 10_000;
 
 /** Waits until nothing has arrived for `QUIET_MS`; a line that never falls quiet is given up on. */
 async function quiet(rtu: RtuPort): Promise<void> {
@@ -56,12 +56,12 @@ function causeOf(
 
 /** One request and its answer at a time, over a connection that is opened on demand. */
 export class RequestExchanger {
-  /** How many have been opened. */
+  /** How many connections have been opened. */
   connections = 0;
   private connection: Connection | null = null;
   private abortRequest: ((error: Error) => void) | null = null;
-  /** By unit, when a request was sent whose answer may still come. RTU answers carry no id to tell it by. */
-  private readonly owed = new Map<number, number>();
+  /** By unit, when a timed-out request was sent. Its answer may still come, and RTU answers carry no request id. */
+  private readonly unansweredSince = new Map<number, number>();
   private readonly lateAnswers = new Map<number, number>();
 
   constructor(readonly units = new UnitRecords()) {}
@@ -102,7 +102,7 @@ export class RequestExchanger {
       (rtu?.strayFrames ?? 0) + (this.lateAnswers.get(unit) ?? 0),
     );
     const sentAt = performance.now();
-    this.units.tries(unit);
+    this.units.noteAttempt(unit);
     client.setID(unit);
     const sent = send(client);
     const reply = new Promise<T>((resolve, reject) => {
@@ -149,19 +149,19 @@ export class RequestExchanger {
     connection.heardAt = performance.now();
   }
 
-  /** Throws when the answer may be one that an earlier request was owed. */
+  /** Records an answer. Throws if it may be the late answer to an earlier request. */
   private async noteAnswer(device: ModbusDevice, connection: Connection, sentAt: number): Promise<void> {
     const { rtu } = connection;
     const { unit, timeoutMs } = device;
     const tookMs = performance.now() - sentAt;
-    const owedSince = this.owed.get(unit);
-    if (rtu && owedSince !== undefined) {
-      // If this is the late answer, the true one takes about as long again.
-      const lateByMs = performance.now() - owedSince;
+    const since = this.unansweredSince.get(unit);
+    if (rtu && since !== undefined) {
+      // If this is the late answer, the right one will take about as long again, so wait for it.
+      const lateByMs = performance.now() - since;
       if (!rtu.strayBytes && lateByMs < 3 * timeoutMs && !this.units.isPrompt(unit, tookMs)) await sleep(lateByMs);
       await quiet(rtu);
       if (rtu.hasStrayFrame) throw new Error('a late answer to an earlier request got in the way');
-      this.owed.delete(unit);
+      this.unansweredSince.delete(unit);
     }
     this.units.answered(unit, tookMs);
     connection.heardAt = performance.now();
@@ -171,11 +171,11 @@ export class RequestExchanger {
   private async recover(device: ModbusDevice, connection: Connection, sentAt: number, garbled: boolean): Promise<void> {
     const { rtu, hasAnswered, heardAt } = connection;
     if (rtu) {
-      this.owed.set(device.unit, garbled ? -Infinity : sentAt);
-      // A line that was thought free of echo may only have been dead.
+      this.unansweredSince.set(device.unit, garbled ? -Infinity : sentAt);
+      // Check for an echo again later: the line may have seemed free of echo only because it was dead.
       if (!rtu.echoed) rtu.echoes = null;
       if (garbled) await quiet(rtu);
     }
-    if (performance.now() - heardAt > (hasAnswered ? MUTE_MS : DEAF_MS)) await this.close();
+    if (performance.now() - heardAt > (hasAnswered ? REOPEN_MS : FIRST_REOPEN_MS)) await this.close();
   }
 }

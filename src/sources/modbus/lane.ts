@@ -1,15 +1,17 @@
 import type { ModbusBus } from './bus.js';
 
-/** Polls that others have made late, before a connection of its own is tried. One in time takes a little off. */
+/**
+ * After this many polls delayed by other sources, a dedicated connection is tried. A punctual poll subtracts FORGIVEN.
+ */
 const LATE_POLLS = 8;
 const FORGIVEN = 0.1;
-/** A connection that has served this many reads was lost to an outage, and not refused. */
+/** A dedicated connection that fails after this many reads had an outage. An earlier failure counts as a refusal. */
 const READS_TO_TRUST = 100;
 const AFTER_REFUSAL_MS = 600_000;
 
 /**
- * Where one source's reads go. Many gateways take only one client, so they start on the shared connection. Others
- * answer several clients at once, so a source that the shared one holds up tries its own, and returns at any trouble.
+ * Routes one source's reads. They start on the shared connection, since many gateways take only one client. If other
+ * sources delay them, a dedicated connection is tried, and given up at the first failure.
  */
 export class RequestLane {
   private own: ModbusBus | null = null;
@@ -27,9 +29,9 @@ export class RequestLane {
     const { own, shared } = this;
     if (own) {
       const bytes = await own.read(...request).catch(() => null);
-      // It was closed meanwhile, and nothing may open the shared one behind its owner's back.
+      // Closed during the read. Falling back would reopen the shared connection after its release.
       if (this.own !== own) throw new Error('the source has stopped');
-      // A gateway that drops its old client for a new one shows only by the reconnections.
+      // A gateway that drops its old client for a new one gives no error, only repeated reconnections.
       if (bytes && own.connections === 1) this.ownReads++;
       else {
         if (this.ownReads < READS_TO_TRUST) this.refusedAt = performance.now();

@@ -11,7 +11,7 @@ import { RequestLane } from './lane.js';
 import { registerReader } from './register-reader.js';
 import { FORMATS, type Register } from './registers.js';
 
-/** How long a failed poll is taken for the cause of the polls that are missed after it. */
+/** For this long after a failed poll, its error is given as the cause of missed polls. */
 const BLAME_MS = 2000;
 
 export const unitsOf = ({ channels, overloadBit, unit }: ModbusSource): number[] =>
@@ -31,9 +31,9 @@ export function pollForces(bus: ModbusBus, source: ModbusSource, sink: FrameSink
   if (overloadBit) registers.push({ address: overloadBit.address, format: 'uint16', unit: overloadBit.unit });
   const units = unitsOf(source);
   const forces = forceCount(source.channels);
-  const rails = registers.slice(0, forces).map(({ format }) => FORMATS[format].rails ?? []);
+  const rangeEnds = registers.slice(0, forces).map(({ format }) => FORMATS[format].rangeEnds ?? []);
   const isOverloaded = (values: Float64Array): boolean =>
-    rails.some((ends, i) => ends.includes(values[i])) ||
+    rangeEnds.some((ends, i) => ends.includes(values[i])) ||
     (!!overloadBit && ((values[channels.length] >> overloadBit.bit) & 1) === 1);
   // RTU frames from two connections would collide on the line behind them.
   const lane = new RequestLane(bus, !hasRtuFraming(source));
@@ -42,8 +42,8 @@ export function pollForces(bus: ModbusBus, source: ModbusSource, sink: FrameSink
     if (withForces) sink.readsApart?.(withForces > 1);
   });
   const periodMs = 1000 / source.sampleRate;
-  let complaint = { text: 'the device does not answer', at: -Infinity };
-  const whyMissed = (): string => (performance.now() - complaint.at < BLAME_MS ? complaint.text : bus.hindrance(units));
+  let lastError = { text: 'the device does not answer', at: -Infinity };
+  const whyMissed = (): string => (performance.now() - lastError.at < BLAME_MS ? lastError.text : bus.whySlow(units));
 
   async function poll(emit: () => void, signal: AbortSignal): Promise<void> {
     try {
@@ -57,7 +57,7 @@ export function pollForces(bus: ModbusBus, source: ModbusSource, sink: FrameSink
     } catch (error) {
       if (signal.aborted) return;
       if (!(error instanceof RequestError)) throw error;
-      complaint = { text: error.message, at: performance.now() };
+      lastError = { text: error.message, at: performance.now() };
       sink.reject();
       sink.skip(1, error.message);
     }
@@ -74,7 +74,7 @@ export function pollForces(bus: ModbusBus, source: ModbusSource, sink: FrameSink
       ),
     );
   }).pipe(
-    failWhenSilent(Math.max(1000 * source.silenceSeconds, 3 * periodMs), () => complaint.text),
+    failWhenSilent(Math.max(1000 * source.silenceSeconds, 3 * periodMs), () => lastError.text),
     finalize(() => lane.close()),
   );
 }

@@ -1,6 +1,6 @@
 import type { ByteOrder, ModbusDevice } from '../../common/config-fields.js';
 import type { ModbusBus } from './bus.js';
-import { RequestError, UnitRestingError } from './exchange.js';
+import { RequestError, UnitInBackoffError } from './exchange.js';
 import { decodeRegister, readPlans, type ReadRequest, type Register } from './registers.js';
 
 type Reads = Pick<ModbusBus, 'read'>;
@@ -10,13 +10,14 @@ type PolledDevice = ModbusDevice & { registers: 'holding' | 'input'; order: Byte
 type OnRequests = (requests: number[][]) => void;
 
 const ILLEGAL_ADDRESS = 2;
-/** A plan that has worked is not given up for a passing fault. */
+/** A plan that has worked is only changed after this many failures in a row. */
 const FAILURES_TO_REPLAN = 3;
 
 /**
- * Devices refuse a combined read in many ways: any exception, silence, a short answer, a hang-up. All but the first
- * are also what an outage looks like. So any failure moves on to the next plan, round and round, and a plan of more
- * requests is kept only when those of fewer have failed once more after it has worked.
+ * Reads one unit's registers with the fewest requests that it accepts. A device may refuse a combined read with an
+ * exception, silence, a short answer or a hang-up, and most of these look like an outage. So any failure moves on to
+ * the next plan, in a cycle. When a plan with more requests works, the shorter plans are tried once more before it is
+ * kept.
  */
 function unitReader(
   bus: Reads,
@@ -27,7 +28,7 @@ function unitReader(
   const plans = readPlans(registers);
   let level = 0;
   let failuresLeft = 1;
-  let secondLook = false;
+  let retriedShorterPlans = false;
 
   async function follow(plan: ReadRequest[]): Promise<number[]> {
     const values: number[] = [];
@@ -48,17 +49,17 @@ function unitReader(
   return async function read(): Promise<number[]> {
     try {
       const values = await follow(plans[level]);
-      if (level > 0 && !secondLook) {
-        [level, secondLook] = [0, true];
+      if (level > 0 && !retriedShorterPlans) {
+        [level, retriedShorterPlans] = [0, true];
         return await read().catch(() => values);
       }
       failuresLeft = FAILURES_TO_REPLAN;
-      if (level === 0) secondLook = false;
+      if (level === 0) retriedShorterPlans = false;
       return values;
     } catch (error) {
-      if (error instanceof RequestError && !(error instanceof UnitRestingError) && --failuresLeft <= 0) {
+      if (error instanceof RequestError && !(error instanceof UnitInBackoffError) && --failuresLeft <= 0) {
         level = (level + 1) % plans.length;
-        if (level === 0) secondLook = false;
+        if (level === 0) retriedShorterPlans = false;
       }
       throw error;
     }

@@ -6,19 +6,19 @@ export interface Register {
   unit?: number;
 }
 
-export const FORMATS: Record<RegisterFormat, { words: number; read(bytes: Buffer): number; rails?: number[] }> = {
-  int16: { words: 1, read: (bytes) => bytes.readInt16BE(), rails: [-32768, 32767] },
-  // 0 is no rail for unsigned numbers: a unipolar module reads it in air.
-  uint16: { words: 1, read: (bytes) => bytes.readUInt16BE(), rails: [65535] },
-  int32: { words: 2, read: (bytes) => bytes.readInt32BE(), rails: [-(2 ** 31), 2 ** 31 - 1] },
-  uint32: { words: 2, read: (bytes) => bytes.readUInt32BE(), rails: [2 ** 32 - 1] },
+export const FORMATS: Record<RegisterFormat, { words: number; read(bytes: Buffer): number; rangeEnds?: number[] }> = {
+  int16: { words: 1, read: (bytes) => bytes.readInt16BE(), rangeEnds: [-32768, 32767] },
+  // 0 does not mean saturation for unsigned numbers: a unipolar module reads 0 in air.
+  uint16: { words: 1, read: (bytes) => bytes.readUInt16BE(), rangeEnds: [65535] },
+  int32: { words: 2, read: (bytes) => bytes.readInt32BE(), rangeEnds: [-(2 ** 31), 2 ** 31 - 1] },
+  uint32: { words: 2, read: (bytes) => bytes.readUInt32BE(), rangeEnds: [2 ** 32 - 1] },
   float32: { words: 2, read: (bytes) => bytes.readFloatBE() },
   float64: { words: 4, read: (bytes) => bytes.readDoubleBE() },
 };
 
 /** The protocol's limit, which the library does not enforce. */
 export const MOST_REGISTERS = 125;
-/** Reading across a small hole saves a request; across a large one, devices tend to refuse. */
+/** The most unwanted registers that one request spans. That saves a request, but devices refuse larger gaps. */
 const WIDEST_HOLE = 8;
 const scratch = Buffer.alloc(8);
 

@@ -14,10 +14,10 @@ export class RtuPort extends EventEmitter {
   readonly isOpen = true;
   /** Whether the adapter sends each request back; null until an exchange has shown it. */
   echoes: boolean | null = null;
-  /** Whether the last request has come back. */
+  /** Whether the last request has been echoed. */
   echoed = false;
   lastByteAt = 0;
-  /** Counts the requests after which as much as a frame came that was neither echo nor answer. */
+  /** Counts the requests that were followed by a frame's worth of bytes that were neither echo nor answer. */
   strayFrames = 0;
   private request: Buffer = Buffer.alloc(0);
   private received: Buffer = Buffer.alloc(0);
@@ -33,7 +33,7 @@ export class RtuPort extends EventEmitter {
     return this.received.length;
   }
 
-  /** Some adapters add a byte when the line turns round; that is no frame. */
+  /** Fewer stray bytes do not count: some adapters add one when the line changes direction. */
   get hasStrayFrame(): boolean {
     return this.strayBytes >= SHORTEST_FRAME;
   }

@@ -1,33 +1,33 @@
-/** A unit that has answered within this time is one that a silent neighbour would hold up. */
+/** A unit counts as active for this long. A silent unit is only put in backoff while another is active. */
 const NEIGHBOUR_MS = 10_000;
-const SILENCES_TO_REST = 2;
-const FIRST_REST_MS = 500;
-const LONGEST_REST_MS = 5000;
+const SILENCES_TO_BACK_OFF = 2;
+const FIRST_BACKOFF_MS = 500;
+const LONGEST_BACKOFF_MS = 5000;
 const SHORTEST_WAIT_MS = 100;
-/** Holding the line for this long breaks a neighbour's cut in two. Such a try is worth a much longer rest. */
+/** Blocking the line this long splits another machine's cut in two, so a unit that does gets a much longer backoff. */
 const BLOCKING_MS = 400;
 const HOLDS_TO_BLOCK = 2;
-const BLOCKING_REST_MS = 30_000;
+const BLOCKING_BACKOFF_MS = 30_000;
 
 interface UnitRecord {
   answeredAt: number;
-  /** How long its slower answers have taken of late. */
+  /** A slowly decaying maximum of its response time. */
   slowMs: number;
   /** Requests in a row that it has not answered. */
   silences: number;
   triedAt: number;
   /** When it was first asked since its last answer. */
   askedAt: number | null;
-  /** How long its last try was waited for in vain; 0 once a neighbour has answered since. */
+  /** How long its last request was waited for in vain; 0 once another unit has answered. */
   wastedMs: number;
-  /** How long that try kept the others waiting. A gateway may go on waiting for it after we have given up. */
+  /** How long that request delayed the other units. A gateway may keep waiting after our own timeout. */
   heldMs: number;
-  /** Tries in a row that have held the line for long. One may be chance, or a stall of our own. */
+  /** Requests in a row that blocked the line for long. A single one may be chance, or a stall of this process. */
   holds: number;
   strayFramesThen: number;
 }
 
-/** How each unit of a bus has been answering, so that a dead one costs the others as little time as can be. */
+/** Tracks how each unit of a bus answers, and backs off from silent ones so that they delay the others little. */
 export class UnitRecords {
   private readonly units = new Map<number, UnitRecord>();
 
@@ -39,7 +39,7 @@ export class UnitRecords {
       if (other === record || !other.wastedMs) continue;
       other.heldMs = other.wastedMs + waitedMs;
       other.holds =
-        other.silences >= SILENCES_TO_REST && other.heldMs - record.slowMs > BLOCKING_MS ? other.holds + 1 : 0;
+        other.silences >= SILENCES_TO_BACK_OFF && other.heldMs - record.slowMs > BLOCKING_MS ? other.holds + 1 : 0;
       other.wastedMs = 0;
       heldUp = true;
     }
@@ -49,12 +49,12 @@ export class UnitRecords {
     record.silences = record.holds = record.wastedMs = 0;
   }
 
-  /** Too late to use, but the unit is there, and a dead one may be what held it up. */
+  /** Records an answer that came after its timeout. The unit is alive, and a dead one may have delayed it. */
   answeredLate(unit: number): void {
     this.of(unit).answeredAt = performance.now();
   }
 
-  /** Whether an answer after this long is what the unit usually does. */
+  /** Whether this response time is normal for the unit. */
   isPrompt(unit: number, tookMs: number): boolean {
     const { answeredAt, slowMs } = this.of(unit);
     return answeredAt > -Infinity && tookMs <= 2 * slowMs + 10;
@@ -64,25 +64,25 @@ export class UnitRecords {
     const record = this.of(unit);
     record.silences++;
     record.wastedMs = performance.now() - record.triedAt;
-    this.tries(unit);
+    this.noteAttempt(unit);
   }
 
-  tries(unit: number): void {
+  noteAttempt(unit: number): void {
     const record = this.of(unit);
     record.triedAt = performance.now();
     record.askedAt ??= record.triedAt;
   }
 
-  /** How much longer the unit is left alone. */
-  restMs(unit: number): number {
+  /** How long until the unit may be asked again. */
+  remainingBackoffMs(unit: number): number {
     const { silences, triedAt, holds } = this.of(unit);
-    if (silences < SILENCES_TO_REST || !this.neighboursOf(unit).length) return 0;
-    const usualMs = Math.min(LONGEST_REST_MS, FIRST_REST_MS * 2 ** (silences - SILENCES_TO_REST));
-    const restMs = holds >= HOLDS_TO_BLOCK ? BLOCKING_REST_MS : usualMs;
-    return Math.max(0, triedAt + restMs - performance.now());
+    if (silences < SILENCES_TO_BACK_OFF || !this.neighboursOf(unit).length) return 0;
+    const usualMs = Math.min(LONGEST_BACKOFF_MS, FIRST_BACKOFF_MS * 2 ** (silences - SILENCES_TO_BACK_OFF));
+    const backoffMs = holds >= HOLDS_TO_BLOCK ? BLOCKING_BACKOFF_MS : usualMs;
+    return Math.max(0, triedAt + backoffMs - performance.now());
   }
 
-  /** A silent unit gets only a short wait, unless a stray frame since its last try suggests that it is merely slow. */
+  /** The timeout for the next request. It is short for a silent unit, unless a stray frame suggests a late answer. */
   waitMs(unit: number, timeoutMs: number, strayFrames: number): number {
     const record = this.of(unit);
     const mayBeSlow = strayFrames !== record.strayFramesThen;
@@ -91,13 +91,13 @@ export class UnitRecords {
     return Math.min(timeoutMs, Math.max(SHORTEST_WAIT_MS, 2 * record.slowMs));
   }
 
-  /** Which other unit keeps these from the line for long whenever it is tried, in words. */
-  blockage(own: number[]): string | null {
+  /** A text naming another unit whose timeouts block the line for the `own` units, or null. */
+  whyBlocked(own: number[]): string | null {
     for (const [unit, record] of this.units) {
       if (
         own.includes(unit) ||
         record.holds < HOLDS_TO_BLOCK ||
-        performance.now() - record.triedAt > 2 * BLOCKING_REST_MS
+        performance.now() - record.triedAt > 2 * BLOCKING_BACKOFF_MS
       )
         continue;
       return `unit ${unit} does not answer, and each try of it holds the line for ${(record.heldMs / 1000).toFixed(1)} s; switch it on, or shorten the gateway's timeout`;
@@ -111,8 +111,8 @@ export class UnitRecords {
     );
   }
 
-  /** Why requests to these units cannot go faster, in words. */
-  hindrance(own: number[]): string {
+  /** A text that explains what limits the request rate to the `own` units. */
+  whySlow(own: number[]): string {
     const others = [...this.units].filter(([unit, { triedAt }]) => !own.includes(unit) && isRecent(triedAt));
     const dead = this.silentBesides(own);
     const slowMs = Math.max(...own.map((unit) => this.of(unit).slowMs));

@@ -1,7 +1,7 @@
 import type { FrameSink } from '../types.js';
 
-/** The top of a 12-bit converter, left-aligned. */
-const RAIL = 32752;
+/** The largest value of a 12-bit converter, left-aligned in 16 bits. */
+const FULL_SCALE = 32752;
 const WORDS_PER_CHECK = 192;
 
 /** DATAQ's binary stream: one little-endian word per input, with no marker or checksum. */
@@ -30,7 +30,7 @@ export class ScanDecoder {
       for (let i = 0; i < inputs.length; i++) {
         const word = bytes.readInt16LE(at + 2 * i) & (i === 0 ? this.firstWordMask : -1);
         values[inputs[i]] = (this.voltRange * word) / 32768;
-        if (Math.abs(word) >= RAIL) overloaded = true;
+        if (Math.abs(word) >= FULL_SCALE) overloaded = true;
         changes.low += Number(hasJumped(bytes[at + 2 * i], lastScan[2 * i]));
         changes.high += Number(hasJumped(bytes[at + 2 * i + 1], lastScan[2 * i + 1]));
         lastScan[2 * i] = bytes[at + 2 * i];
@@ -44,7 +44,9 @@ export class ScanDecoder {
     return at > 0;
   }
 
-  /** Noise lives in the low byte. When it shows in the high byte alone, a byte was lost and the two have swapped. */
+  /**
+   * Detects a lost byte. Noise normally changes the low byte; if it changes only the high byte, the two have swapped.
+   */
   private checkAlignment(): void {
     const { words, low, high } = this.changes;
     if (high > 0.25 * words && low < 0.25 * high)

@@ -23,14 +23,14 @@ export const dataq: ProtocolDefinition<typeof keys> = {
   probeWith: { channels: { fx: {}, fy: {}, fz: {}, temperature: {} } },
 };
 
-/** Outlives a connection: a unit that ran at the wrong rate must prove itself before its samples count again. */
+/** Kept across connections: after a wrong scan rate, samples are discarded until the rate is measured as right. */
 interface DataqHistory {
   wrongRate: boolean;
 }
 
 /** DATAQ DI-1100, 1110, 1120, 2108, 4108 and 4208 in CDC mode. A channel's index is its analog input. */
 class DataqProtocol implements Protocol {
-  readonly farewell = 'stop\r';
+  readonly stopCommand = 'stop\r';
   private replies = '';
   private decoder: ScanDecoder | null = null;
   private rateFrom: { scans: number; at: number } | null = null;
@@ -69,7 +69,7 @@ class DataqProtocol implements Protocol {
     return decoded;
   }
 
-  /** Sources disagree on whether srate counts scans or single samples, so what arrives is measured. */
+  /** Measures the scan rate, since DATAQ's sources disagree on whether srate counts scans or single samples. */
   private checkRate(scans: number): void {
     const at = performance.now();
     this.rateFrom ??= { scans, at };

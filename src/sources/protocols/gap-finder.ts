@@ -4,7 +4,7 @@ const SECONDS_PER = { s: 1, ms: 1e-3, us: 1e-6 };
 /** A longer jump is a restart of the device's counter, or a damaged number. */
 const LONGEST_GAP_SECONDS = 10;
 
-/** Reads lost samples off a counter or time column. */
+/** Detects lost samples from a counter or time column. */
 export class GapFinder {
   private previous = NaN;
 
@@ -20,7 +20,7 @@ export class GapFinder {
     const longest = LONGEST_GAP_SECONDS * sampleRate;
     const counting = counter ? [new GapFinder(counter.index, 1, 0, longest, counter.modulus)] : [];
     if (!time) return counting;
-    // Stamps in whole milliseconds hide anything shorter.
+    // Time stamps in whole milliseconds cannot show a shorter gap.
     const step = 1 / sampleRate / SECONDS_PER[time.unit];
     const resolution = sampleRate > 500 && time.unit !== 'us' ? 1e-3 / SECONDS_PER[time.unit] : 0;
     return [...counting, new GapFinder(time.index, step, resolution, longest)];

@@ -40,7 +40,7 @@ export class GsvProtocol implements Protocol {
     private readonly line: Line,
   ) {}
 
-  /** A unit that already streams is only listened to. One that is still starting up is asked again. */
+  /** Sends the start command only while no frames arrive, and repeats it for a unit that is still booting. */
   async start(): Promise<void> {
     for (let waitMs = LISTEN_FIRST_MS; ; waitMs = ASK_AGAIN_MS) {
       await sleep(waitMs, undefined, { signal: this.line.signal });

@@ -3,21 +3,23 @@ import type { FrameSink, Line } from '../types.js';
 import type { TextSettings } from './text-keys.js';
 
 const CHECK_MS = 100;
-/** Text that follows a command this closely is its answer. Later text, and then a pause as long, is a prompt. */
+/** Text within this time of a command is its answer. Later text, followed by a pause this long, is a prompt. */
 const ANSWER_MS = 300;
 const MOST_PROMPTS = 3;
-/** Ever longer, so that a command that takes seconds, such as a tare, gets its time in the end. */
+/** The wait before a repeat grows each time, so that a slow command, such as a tare, can finish in the end. */
 const FIRST_REPEAT_MS = 3000;
 const REPEAT_GROWTH_MS = 500;
 const POLL_TIMEOUT_MS = 500;
 
-/** Outlives a connection. */
+/** State that is kept across connections. */
 export interface StartupHistory {
-  /** The stream stopped when the startup strings were sent into it: they toggle it, or take long. */
+  /** Repeating the startup strings stopped the stream: they toggle it, or take long. */
   repeatingStops: boolean;
 }
 
-/** Sends the startup strings until they can have been heard: a board that restarts with its port is deaf for seconds. */
+/**
+ * Repeats the startup strings until samples arrive. A board that restarts when its port opens misses the first ones.
+ */
 export class StartupSender {
   private sentAt = 0;
   private sends = 0;
@@ -45,14 +47,14 @@ export class StartupSender {
     else if (sinceMs > FIRST_REPEAT_MS) this.history.repeatingStops = this.watchingRepeat = false;
   }
 
-  /** A board that starts to stream by itself, long after our strings, was deaf to them and runs on its defaults. */
+  /** Samples that begin long after the last send mean that the board missed it and uses its defaults, so send again. */
   private onFirstSample(sinceMs: number): void {
     clearInterval(this.timer);
     this.timer = undefined;
     const promptMs = (this.sends === 1 ? ANSWER_MS : CHECK_MS) + 4000 / this.settings.sampleRate;
     if (sinceMs <= promptMs || this.history.repeatingStops) return;
     this.send();
-    // Taken back once the stream has gone on for a while.
+    // Assume that this repeat stops the stream. `onChunk` clears the flag if samples keep coming.
     this.history.repeatingStops = this.watchingRepeat = true;
   }
 
@@ -71,7 +73,7 @@ export class StartupSender {
   }
 }
 
-/** Asks a device that speaks only when asked, and never while it still owes an answer. */
+/** Polls a device that sends only on request. The next poll waits for the answer or a timeout. */
 export class Poller {
   private answered: (() => void) | null = null;
 

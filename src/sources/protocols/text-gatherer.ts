@@ -12,7 +12,7 @@ export class LineGatherer {
   private round: string[] = [];
   private settled = false;
 
-  /** From now on a sample is whole as soon as it has the labels of the last one, and other labels are no part of it. */
+  /** Once settled, the set of labels is fixed: a sample is complete when it has them all, and others are ignored. */
   settle(settled: boolean): void {
     this.settled = settled;
   }
@@ -23,7 +23,7 @@ export class LineGatherer {
     if (this.settled && !this.round.includes(key)) return null;
     const over = this.held.has(key) || this.held.size >= MOST_LINES || (this.settled && key === this.round[0]);
     const before = over ? this.flush() : null;
-    // The rest of a round that began before we listened, or that lost its first line.
+    // Skip the rest of a round that began before the connection opened, or that lost its first line.
     if (this.settled && !this.held.size && key !== this.round[0]) return before;
     this.held.set(key, line);
     return before ?? (this.settled && this.held.size === this.round.length ? this.flush() : null);

@@ -23,7 +23,9 @@ export function findSeparator(line: string, usual: string | undefined): string |
   return line.startsWith('-') && !line.includes('- -') ? usual : DASH;
 }
 
-/** In "  12.5-   3.1" the sign is the first place of the next field, or the last of this one: the widths tell. */
+/**
+ * Whether signs come before their numbers. In "  12.5-   3.1" the minus could belong to either; field widths decide.
+ */
 export function signsLead(line: string): boolean {
   if (/(^|[^\d.,])[+-] *\d/.test(line.replace(/e[+-]/gi, ''))) return true;
   const ends = [...line.matchAll(/[\d.,]+/g)].map((match) => match.index + match[0].length);

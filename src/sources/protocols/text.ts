@@ -6,7 +6,7 @@ import { TextSamples } from './text-samples.js';
 
 const LONGEST_LINE_BYTES = 4096;
 const [STX, ETX, LF] = [0x02, 0x03, 0x0a];
-/** So much without a line end is no prompt. */
+/** This many bytes without a line end are too long for a prompt, so the line end is probably wrong. */
 const UNENDED_BYTES = 200;
 
 export const text: ProtocolDefinition<typeof textKeys> = {
@@ -28,7 +28,7 @@ export class TextProtocol implements Protocol {
   private unendedBytes = 0;
   /** A byte that ends lines besides CR and LF. */
   private lineEnd: number | undefined;
-  /** The line that fixed the shape began with STX. */
+  /** Whether the line that set the layout began with STX. */
   private framed = false;
   private starter: StartupSender | undefined;
   private poller: Poller | undefined;
@@ -58,7 +58,7 @@ export class TextProtocol implements Protocol {
     if (settings.startup) this.starter = new StartupSender(settings, line, this.history);
     if (!settings.poll) return;
     this.poller = new Poller(settings.poll, line);
-    // A counter or a clock tells of the same losses.
+    // With a counter or time column, the gap finder already counts these losses.
     const counts = (): boolean => !!this.samples.layout && !settings.counter && !settings.time;
     await this.poller.run(settings.sampleRate, (count, cause) => counts() && sink.skip(count, cause));
   }
@@ -89,7 +89,7 @@ export class TextProtocol implements Protocol {
   }
 
   private withLineFeeds(bytes: Buffer): Buffer {
-    // Indicators frame their lines with STX and ETX. Among plain lines, either is noise, and must not split one.
+    // Some indicators frame lines with STX and ETX. Among unframed lines an ETX is noise, and must not split one.
     if (!this.samples.layout && this.settings.lineEnd === undefined && bytes.includes(ETX)) this.lineEnd = ETX;
     const { lineEnd, samples } = this;
     if (lineEnd === ETX && samples.layout && !this.framed) this.lineEnd = this.settings.lineEnd?.charCodeAt(0);

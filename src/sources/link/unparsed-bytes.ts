@@ -2,13 +2,13 @@ import type { Protocol } from '../types.js';
 import { endpointName, type Endpoint } from './endpoint.js';
 import { isSevenBitText, lastReadableLines, quote } from './readable.js';
 
-/** No banner is longer. */
+/** More than any start-up banner. */
 const KEPT_BYTES = 600;
 
-/** What has arrived since the last valid value, kept in order to say why nothing comes of it. */
-export class UselessBytes {
+/** Keeps the bytes received since the last valid value, to explain why they yield no samples. */
+export class UnparsedBytes {
   private tail = '';
-  private cut = false;
+  private truncated = false;
 
   constructor(
     private readonly endpoint: Endpoint,
@@ -17,23 +17,23 @@ export class UselessBytes {
 
   add(chunk: Buffer): void {
     const all = this.tail + chunk.toString('latin1', Math.max(0, chunk.length - KEPT_BYTES - 1));
-    this.cut ||= all.length > KEPT_BYTES;
+    this.truncated ||= all.length > KEPT_BYTES;
     this.tail = all.slice(-KEPT_BYTES);
   }
 
   clear(): void {
     this.tail = '';
-    this.cut = false;
+    this.truncated = false;
   }
 
-  get areMany(): boolean {
-    return this.cut;
+  get exceedBanner(): boolean {
+    return this.truncated;
   }
 
-  /** A few lines of text, none of them said twice. */
+  /** Whether the bytes could be a start-up banner: a few lines of text, all different. */
   get mayBeBanner(): boolean {
     const lines = lastReadableLines(this.tail);
-    return !this.cut && lines.length > 0 && new Set(lines).size === lines.length;
+    return !this.truncated && lines.length > 0 && new Set(lines).size === lines.length;
   }
 
   explain(protocol: Protocol | undefined): string {
@@ -45,7 +45,7 @@ export class UselessBytes {
     const complaint = protocol?.complaint?.();
     if (line === undefined) return `${name} sends data that cannot be read: ${complaint ?? this.guess()}`;
     const cause = complaint ?? protocol?.expects ?? 'this protocol expects no text; is it protocol: text?';
-    return `${name} sends text that cannot be used: ${cause}${this.cut ? '' : hint}; it prints ${quote(line)}`;
+    return `${name} sends text that cannot be used: ${cause}${this.truncated ? '' : hint}; it prints ${quote(line)}`;
   }
 
   private guess(): string {

@@ -21,7 +21,7 @@ const CONDITIONS: Subject[] = ['speed', 'rpm', 'feed', 'feedPerMinute', 'depth',
 function dictionaryOf(subject: Subject): Map<string, WordKind> {
   const own: Names = NAMES[subject];
   const [condition, roughness, axis] = [CONDITIONS.includes(subject), isRoughness(subject), isForceAxis(subject)];
-  // A later list takes a word from an earlier one.
+  // A word in several lists gets the kind of the last one.
   const lists: [WordKind, string | false | undefined][] = [
     ['stray', condition && [...'abcdefghijklmopqrstuvwxyz', subject === 'speed' ? '' : 'n'].join()],
     ['axis', axis && 'fx, fy, fz, fa, fr, ft, fv'],
@@ -54,7 +54,7 @@ export function phrasesOf(words: readonly string[], subject: Subject): Phrase[] 
     const key = words.slice(0, length).join('');
     const kind = kindOf(key, subject);
     if (!kind) continue;
-    // Going back to try shorter phrases could take very long, and would gain nothing.
+    // No backtracking to shorter phrases: it could take very long, and would gain nothing.
     const rest = phrasesOf(words.slice(length), subject);
     return rest && [{ key, kind }, ...rest];
   }
