@@ -18,7 +18,7 @@ function daemonOf({ config, url }: DaemonOptions): { url: string; token?: string
   if (url || !config) return { url: url ?? 'http://127.0.0.1:8740', token };
   const { server } = loadConfig(config, () => []);
   const host = { '0.0.0.0': '127.0.0.1', '::': '::1' }[server.host] ?? server.host;
-  // It is this very certificate that is trusted, so the name in it need not match the address.
+  // Only the configured certificate is trusted, so its name need not match the address.
   const tls = server.tls && {
     ca: readFileSync(server.tls.cert),
     allowPartialTrustChain: true,

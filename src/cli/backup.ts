@@ -7,7 +7,7 @@ import { databasePath, hasTable, isDamage, type Database } from '../store/databa
 import { dataDirOf, storedDatabase, type DataOptions } from './data-dir.js';
 import { print, refuseOverwriting } from './output.js';
 
-/** A daemon looks for an offered backup every two seconds. */
+/** How long to wait for a running daemon to pick up the backup. It checks every two seconds. */
 const OFFER_MS = 20_000;
 
 /** A file at `path` is replaced only once the copy is whole and checked. Returns how many messages it holds. */
@@ -47,7 +47,9 @@ export function backup(file: string, options: DataOptions): void {
   }
 }
 
-/** The service runs as a user of its own, and could not write a file of root's. */
+/**
+ * Gives the file to the data folder's owner. The service runs as its own user, and could not write a root-owned file.
+ */
 function giveToOwnerOf(dataDir: string, path: string): void {
   const { uid, gid } = statSync(dataDir);
   if (statSync(path).uid === uid) return;
@@ -56,7 +58,7 @@ function giveToOwnerOf(dataDir: string, path: string): void {
   chownSync(path, uid, gid);
 }
 
-/** Null while a daemon holds it. */
+/** Locks the data folder. Null while a daemon holds the lock. */
 function tryLock(dataDir: string): Database | null {
   try {
     return lockFolder(dataDir);
@@ -70,7 +72,7 @@ async function waitUntilTaken(dataDir: string): Promise<void> {
   const since = performance.now();
   while (existsSync(offeredPath(dataDir)) && performance.now() - since < OFFER_MS) await sleep(50);
   rmSync(offeredPath(dataDir), { force: true });
-  // Carrying over a large backlog takes its time. Should the daemon end meanwhile, the work is finished here.
+  // Copying a large delivery queue into the backup takes time. If the daemon ends meanwhile, finish the restore here.
   while (existsSync(takenPath(dataDir))) {
     const lock = tryLock(dataDir);
     if (!lock) await sleep(200);

@@ -12,8 +12,8 @@ import { registerReader } from '../sources/modbus/register-reader.js';
 import { whyDatabaseNotWritable } from '../store/data-folder.js';
 
 /** Long enough for a board that restarts when its port is opened. */
-const PATIENCE_MS = 10_000;
-/** A link that has failed is tried again for this long, in case that was chance. */
+const TIMEOUT_MS = 10_000;
+/** A link that has failed is retried for this long, in case the failure was temporary. */
 const RETRYING_MS = 3000;
 
 export interface Finding {
@@ -44,11 +44,11 @@ async function firstGood<T>(
       reason = reasonOf(event) ?? reason;
       if (reason) failed.next();
     }),
-    takeUntil(merge(failed.pipe(delay(RETRYING_MS)), timer(PATIENCE_MS))),
+    takeUntil(merge(failed.pipe(delay(RETRYING_MS)), timer(TIMEOUT_MS))),
     first(isGood),
   );
   return firstValueFrom(watched).catch(() =>
-    Promise.reject(new Error(reason ?? `nothing arrived in ${PATIENCE_MS / 1000} s`)),
+    Promise.reject(new Error(reason ?? `nothing arrived in ${TIMEOUT_MS / 1000} s`)),
   );
 }
 
@@ -66,7 +66,7 @@ function tryMachine({ config, openSource }: MachinePlan, busOf: BusOf): Promise<
   ];
   if (cnc) {
     const tryControl = async (): Promise<Trial> => {
-      // A control that has just been reached reports itself lost until its values have come.
+      // A new connection reports `lost` until the control's first values have arrived.
       const { values } = await firstGood(
         cncReports(cnc, busOf),
         ({ lost }) => lost === null,
@@ -97,7 +97,7 @@ function tryDataDir(dataDir: string): Trial {
   return { sure: true, detail: `this user may ${existing === dataDir ? 'write' : 'create'} it` };
 }
 
-/** Tries every device and output at once. It steers no machine and leaves no message anywhere. */
+/** Tests every device and output in parallel, without writing an override or sending a message. */
 export async function tryConnections({ config, folder, machines }: Plan): Promise<Finding[]> {
   const buses = new ModbusBuses();
   const ids = config.machines.map(({ id }) => id);

@@ -5,7 +5,7 @@ import { followRenames, startingState } from '../daemon/stored-machines.js';
 import { openForReading } from '../store/data-folder.js';
 import { databasePath, select } from '../store/database.js';
 
-/** What running this plan would reset or leave behind of what is stored. It writes nothing. */
+/** Warnings about stored state that this configuration would reset or no longer use. Writes nothing. */
 export function warningsOnStored({ config, machines }: Plan): string[] {
   const path = databasePath(config.dataDir);
   if (!existsSync(path)) return [];

@@ -14,7 +14,7 @@ function eventsOf({ alarms, parts }: HookConfig): string {
   return [...(alarms ? ['alarms'] : []), ...(parts ? [whichParts] : [])].join(' and ');
 }
 
-/** Shows no secret: no token, and of URLs and commands only where they point. */
+/** Describes the plan without secrets: no tokens, only the host of a URL and the program of a command. */
 function describe({ config, folder, machines }: Plan): { lines: string[]; warnings: string[] } {
   const { server, influx, mqtt, hooks, dataDir } = config;
   const warnings = hooks.flatMap(({ command: [program] = [] }) =>

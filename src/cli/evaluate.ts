@@ -14,7 +14,9 @@ import { FOLLOWED_BY_FORM, loadTable, type TableFlags } from './table-input.js';
 
 type Options = TableFlags & { model: string; holdout?: 'conditions'; sequential?: boolean };
 
-/** A form, and an adaptive model, learn from the table. Any other model is scored as it is. */
+/**
+ * What to evaluate. A form or an adaptive model is fitted to the table (`learn`); any other model is scored as it is.
+ */
 function subjectOf({ model: name, holdout, sequential }: Options): { model?: Model; learn?: Learner } {
   const form = REGRESSION_FORMS.find((one) => one === name);
   if (form && !holdout && !sequential)

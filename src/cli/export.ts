@@ -18,7 +18,7 @@ async function* warningIfEmpty(pages: AsyncIterable<string>, what: string): Asyn
     if (page) filled++;
     yield page;
   }
-  // The first holds the headings.
+  // The first page holds only the headings.
   if (filled < 2) remark(`warning: no stored ${what} matches`);
 }
 
@@ -29,7 +29,7 @@ export async function exportCsv({ config, dataDir, parts, measured, out, ...filt
   try {
     const { db, version } = openForReading(path);
     const readings = currentReadings(db).map(({ reading }) => reading);
-    // Version 1 has no parts, nor the indexes that find them.
+    // A version 1 database has no parts, nor the indexes that find them.
     const find: MessageFinder = (query) => (parts && version < 2 ? [] : findMessages(db, query));
     const pages = (parts ? partsCsv : cutsCsv)(find, readings, { ...filter, measuredOnly: measured });
     await writeOutput(out, warningIfEmpty(pages, parts ? 'part' : 'cut'));

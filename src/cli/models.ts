@@ -7,7 +7,7 @@ import { outcomesOf, scoreOf, type Score } from '../models/score.js';
 import { percent } from '../reports/fit-tables.js';
 import { print, printJson } from './output.js';
 
-/** A paper's coefficients cannot be held out: they are scored on the table that the paper fitted them to. */
+/** A built-in model's accuracy. Published coefficients cannot be refitted, so they have no held-out score. */
 function accuracyOf(
   builtIn: BuiltIn,
   model: Model,

@@ -3,7 +3,7 @@ import { convert, DIMENSIONS, splitAmount, type Dimension } from '../common/unit
 import type { ModelInput } from '../models/model.js';
 
 export function anyNumber(text: string): number {
-  // 0,18 is plain; 1,000 could be one or a thousand.
+  // 0,18 is clear; 1,000 is refused, since it could be one or a thousand.
   const written = /^[1-9]\d{0,2},\d{3}$/.test(text) ? '' : text.replace(',', '.');
   const value = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(written) ? Number(written) : NaN;
   if (!Number.isFinite(value)) throw new InvalidArgumentError('Expected a number, without a thousands mark.');
@@ -39,7 +39,7 @@ export const wholeNumber = (low: number, high: number): ((text: string) => numbe
     `a whole number from ${low} to ${high}`,
   );
 
-/** In 0.004,0.008ipr the unit is that of both. */
+/** Parses a comma-separated list. In 0.004,0.008ipr the unit applies to both values. */
 export const listOf =
   (parse: (text: string) => number) =>
   (text: string): number[] => {
@@ -49,8 +49,8 @@ export const listOf =
   };
 
 /**
- * `fx=Fp,fy=2`. Keys may be written as in tables (nose_radius) or flags (nose-radius). The flag may be given again,
- * and a key among `repeatable` gathers its values with a plus.
+ * Parses pairs such as `fx=Fp,fy=2`. Keys may be written as in tables (nose_radius) or flags (nose-radius). The flag
+ * may be repeated, and the values of a `repeatable` key are joined with a plus.
  */
 export const pairsOf =
   <Key extends string>(keys: readonly Key[], repeatable: readonly Key[] = []) =>

@@ -47,7 +47,7 @@ export function refuseOverwriting(input: string, ...outputs: (string | undefined
   }
 }
 
-/** To standard output without a path. A file is replaced only once all of the new one is written. */
+/** Writes to `path`, or to standard output without one. A file is replaced only once the new one is complete. */
 export async function writeOutput(
   path: string | undefined,
   content: string | Iterable<string> | AsyncIterable<string>,
@@ -70,7 +70,7 @@ export function stopRequested(): Promise<void> {
   let asked = false;
   return new Promise((resolve) => {
     const onSignal = (): void => {
-      // npm passes on a Ctrl-C that the terminal has sent us already, so the echo of the first does not count.
+      // Ctrl-C under npm arrives twice, from the terminal and from npm, so a repeat within a second is ignored.
       if (asked) process.exit(1);
       setTimeout(() => (asked = true), 1000).unref();
       resolve();

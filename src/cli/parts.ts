@@ -10,7 +10,7 @@ interface Options extends DaemonOptions {
   json?: boolean;
 }
 
-/** The path of the machine that is meant: the one named, or else the only one that watches parts. */
+/** The API path of the machine: the one named, or else the only one that watches parts. */
 async function machinePath(options: Options): Promise<string> {
   if (options.machine !== undefined) return `/machines/${encodeURIComponent(options.machine)}`;
   const machines = (await askDaemon<MachineState[]>(options, 'GET', '/machines')).filter(({ status }) => status.parts);
@@ -35,7 +35,7 @@ export async function listParts(options: Options): Promise<void> {
 
 async function change(options: Options, method: string, leaf: string, body: object): Promise<void> {
   const path = await machinePath(options);
-  // Without parts, "teach" would reset an operation's baseline; this says that the machine is the wrong one.
+  // This request fails on a machine without parts, where "teach" would reset an operation's baseline instead.
   await askDaemon(options, 'GET', `${path}/passes`);
   const { id, status } = await askDaemon<MachineState>(options, method, `${path}/${leaf}`, body);
   const { program, state, passes } = status.parts ?? {};

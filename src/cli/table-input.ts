@@ -13,7 +13,7 @@ import { remark } from './output.js';
 const MOST_REASONS = 20;
 const MOST_LINES = 30;
 
-/** The other forms follow every condition. */
+/** The conditions that these forms use. The other forms use all of them. */
 export const FOLLOWED_BY_FORM: Partial<Record<Form, Factor[]>> = { force: [], dimensionless: ['feed', 'noseRadius'] };
 
 export interface TableFlags
@@ -39,7 +39,7 @@ function describeSkipped(skipped: Table['skipped']): string[] {
     : lines;
 }
 
-/** Reads the table, and says on standard error what it took for what and what it left out. */
+/** Reads the table, and reports on standard error which columns it used and what it left out. */
 export async function loadTable(
   path: string,
   flags: TableFlags,

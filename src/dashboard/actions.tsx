@@ -37,7 +37,7 @@ export function ControlButton({
 export function Actions({ machine }: { machine: Machine }): JSX.Element {
   const { act, connected } = usePage();
   const { id, operation, operations, status } = machine;
-  // The operation is fixed when the button is pressed: the CNC may change tools while the question is read.
+  // The operation is captured when the button is pressed, since the CNC may change tools while the dialog is open.
   const [asking, setAsking] = useState<{ action: keyof typeof CONFIRMED; operation: string | null } | null>(null);
   const { cnc } = status;
   const byTool = cnc?.tool !== undefined && operations.some(({ tool }) => tool !== null);

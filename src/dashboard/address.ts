@@ -3,7 +3,7 @@ export const machineAddress = (machine: string): string => `#/machine/${encodeUR
 export const partAddress = ({ machine, id }: { machine: string; id: string }): string =>
   `${machineAddress(machine)}/part/${encodeURIComponent(id)}`;
 
-/** Empty where the address names none. */
+/** The machine and part in the page's URL; empty strings where it names none. */
 export function inAddress(): { machine: string; part: string } {
   const [, machine = '', part = ''] = /^#\/machine\/(.+?)(?:\/part\/([^/]+))?$/.exec(location.hash) ?? [];
   try {

@@ -5,7 +5,7 @@ import { usePage } from './page-context.js';
 
 const SHELVE_SECONDS = 3600;
 
-/** A shape and a word stand beside the colour. */
+/** An alarm's title, with a symbol and a word for its state so that colour is not the only cue. */
 export function AlarmTitle({ alarm }: { alarm: AlarmMessage }): JSX.Element {
   const state = alarm.shelvedUntil
     ? `shelved until ${clock(alarm.shelvedUntil)}`

@@ -11,7 +11,7 @@ export async function isGranted(need: Need, token = storedToken()): Promise<bool
   return ((await response.json()) as Record<Need, boolean | undefined>)[need] !== false;
 }
 
-/** Keeps the token for this browser, if the daemon takes it. */
+/** Stores the token in this browser if the daemon accepts it. */
 export async function tryToken(need: Need, token: string): Promise<boolean> {
   const good = /^[\x21-\x7e]+$/.test(token) && (await isGranted(need, token));
   if (good) localStorage.setItem(TOKEN_KEY, token);

@@ -5,7 +5,10 @@ import { usePage } from './page-context.js';
 
 export type Values = (number | null)[];
 
-/** One entry of the legend. A band has a lower and an upper list; the others draw each list the same way. Marks are upright lines before each value that is not null. */
+/**
+ * One entry of the legend. A band takes two lists of values, lower and upper. Other looks draw every list alike. Marks
+ * are vertical lines before each value that is not null.
+ */
 export interface Curve {
   label?: string;
   look: 'line' | 'dashed' | 'dotted' | 'heavy' | 'band' | 'dots' | 'marks';
@@ -19,7 +22,7 @@ interface Props {
   x: number[];
   xKind: 'time' | 'count' | 'hz';
   xRange?: [number, number];
-  /** The y axis always shows at least this. */
+  /** The y axis always covers at least this range. */
   yRange: [number, number];
   curves: Curve[];
   size: 'large' | 'medium' | 'small';
@@ -27,7 +30,7 @@ interface Props {
 
 const DASHES: Partial<Record<Curve['look'], number[]>> = { dashed: [8, 5], dotted: [2, 3] };
 
-const uprights: uPlot.Series.PathBuilder = (plot, index) => {
+const verticalLines: uPlot.Series.PathBuilder = (plot, index) => {
   const stroke = new Path2D();
   const { top, height } = plot.bbox;
   for (const [i, value] of [...plot.data[index]].entries()) {
@@ -46,7 +49,7 @@ function optionsFor(element: HTMLElement, { xKind, curves }: Props, latest: () =
   const bands: uPlot.Band[] = [];
   for (const { look, colour, values } of curves) {
     if (look === 'marks') {
-      series.push({ auto: false, stroke: paint(colour), width: 2, points: { show: false }, paths: uprights });
+      series.push({ auto: false, stroke: paint(colour), width: 2, points: { show: false }, paths: verticalLines });
       continue;
     }
     const points =

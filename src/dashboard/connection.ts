@@ -13,17 +13,17 @@ export class Connection {
   private types = TYPES;
 
   constructor(
-    /** Resolves once the daemon would let us view; rejects while it cannot be reached. */
-    private readonly admitted: () => Promise<unknown>,
+    /** Resolves once viewing is authorised; rejects while the daemon cannot be reached. */
+    private readonly authorise: () => Promise<unknown>,
     private readonly onMessage: (message: ServerMessage) => void,
     private readonly onLost: () => void,
   ) {}
 
   async open(): Promise<void> {
     try {
-      await this.admitted();
+      await this.authorise();
     } catch {
-      return this.lose();
+      return this.disconnectAndRetry();
     }
     const url = new URL('ws', location.href);
     url.protocol = url.protocol.replace('http', 'ws');
@@ -31,7 +31,7 @@ export class Connection {
     url.search = new URLSearchParams({ types: this.types.join(), ...(token && { token }) }).toString();
     const socket = (this.socket = new WebSocket(url));
     socket.onopen = () => this.subscribe();
-    socket.onclose = () => this.lose();
+    socket.onclose = () => this.disconnectAndRetry();
     socket.onmessage = ({ data }: MessageEvent<string>) => {
       this.expectMessage();
       this.onMessage(JSON.parse(data) as ServerMessage);
@@ -52,10 +52,10 @@ export class Connection {
 
   private expectMessage(): void {
     clearTimeout(this.timer);
-    this.timer = window.setTimeout(() => this.lose(), SILENCE_MS);
+    this.timer = window.setTimeout(() => this.disconnectAndRetry(), SILENCE_MS);
   }
 
-  private lose(): void {
+  private disconnectAndRetry(): void {
     clearTimeout(this.timer);
     if (this.socket) Object.assign(this.socket, { onopen: null, onclose: null, onmessage: null }).close();
     this.socket = null;

@@ -16,7 +16,7 @@ export function Dialog({ title, confirm, onConfirm, onCancel, children }: Props)
   useLayoutEffect(() => {
     const dialog = element.current;
     dialog?.showModal();
-    // Closing, and not only removing it, hands the focus back to the button that opened it.
+    // Closing the dialog returns the focus to the button that opened it; just removing it would not.
     return () => dialog?.close();
   }, []);
   const instead = (action?: () => void) => (event: Event) => {

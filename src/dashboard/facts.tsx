@@ -8,10 +8,10 @@ import { operationOf, shownOf } from './summary.js';
 
 export function Flags({ machine }: { machine: Machine }): JSX.Element {
   const { cuts, teachCuts, state } = operationOf(machine)?.baseline ?? {};
-  // A part's reasons are given with its verdict, and those of the moment would change with every pass.
+  // With parts, the estimate's flags are left out: they change with every pass, and the verdict gives its own reasons.
   const { parts } = machine.status;
   const flags = new Set([...((!parts && shownOf(machine).values?.flags) || []), ...machine.status.flags]);
-  // The summary says one of these already, and the other is told below with its count.
+  // The summary already shows `process-changed`, and `teaching` is added below with its count.
   flags.delete('process-changed');
   flags.delete('teaching');
   const teaching =
@@ -43,7 +43,7 @@ export function Facts({ machine }: { machine: Machine }): JSX.Element {
     ['Rz', rz && `${roughness(rz.value, unit)} (${range(rz, unit)}) ${unit.label}`],
     [
       'Chance of Ra over the limit',
-      // That of the moment does not allow for wear, as a part's verdict does.
+      // Hidden with parts: the live chance does not allow for wear, so it could contradict the verdict.
       !machine.status.parts &&
         chanceOverLimit != null &&
         (chanceOverLimit < 0.01

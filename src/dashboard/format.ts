@@ -20,7 +20,7 @@ export const roughness = (um: number | null | undefined, unit: Unit): string =>
 export const range = (band: Interval | Band | null | undefined, unit: Unit): string =>
   band?.lower == null ? UNKNOWN : `${roughness(band.lower, unit)} to ${roughness(band.upper, unit)}`;
 
-/** The daemon's own texts give Ra as "2.3 um" or "1.2 to 2.3 um". */
+/** Converts the roughness in a text from the daemon, written as "2.3 um" or "1.2 to 2.3 um", to the page's unit. */
 export const inUnit = (text: string, unit: Unit): string =>
   text.replace(/(?<![\w.-])(\d+(?:\.\d+)?(?: to \d+(?:\.\d+)?)?) um\b/g, (_, figures: string) => {
     const converted = figures
@@ -29,7 +29,7 @@ export const inUnit = (text: string, unit: Unit): string =>
     return `${converted.join(' to ')} ${unit.label}`;
   });
 
-/** With the day, unless it is today. */
+/** The local time, with the date unless it is today. */
 export function clock(time: string): string {
   const date = new Date(time);
   const day = date.toDateString() === new Date().toDateString() ? '' : `${date.toLocaleDateString()} `;
@@ -66,6 +66,6 @@ const urgency = (alarm: AlarmMessage): number =>
 export const worstFirst = (alarms: readonly AlarmMessage[]): AlarmMessage[] =>
   [...alarms].sort((a, b) => urgency(b) - urgency(a) || b.raisedAt.localeCompare(a.raisedAt));
 
-/** Only what is wrong now, and not shelved, gets a strong colour. */
+/** An alarm's CSS class. Only an active alarm that is not shelved gets a strong colour. */
 export const toneOf = (alarm: AlarmMessage | undefined): string =>
   alarm?.active && !alarm.shelvedUntil ? alarm.severity : 'calm';

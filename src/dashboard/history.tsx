@@ -19,7 +19,7 @@ import { Table } from './table.js';
 const CUTS_LOADED = '500';
 const TABLE_ROWS = 15;
 
-export interface Past {
+export interface CutHistory {
   /** Newest first. */
   cuts: CutMessage[];
   readings: Map<string, ReadingMessage[]>;
@@ -27,15 +27,15 @@ export interface Past {
   problem: string | null;
 }
 
-export function usePast({ id, revision }: Machine): Past {
-  const [past, setPast] = useState<Past>({ cuts: [], readings: new Map(), scores: [], problem: null });
+export function useCutHistory({ id, revision }: Machine): CutHistory {
+  const [past, setPast] = useState<CutHistory>({ cuts: [], readings: new Map(), scores: [], problem: null });
   useEffect(() => {
     let current = true;
     const query = { machine: id, limit: CUTS_LOADED };
     Promise.all([
       get<CutMessage[]>('cuts', query),
       get<ReadingMessage[]>('readings', query),
-      get<Past['scores']>('scores', {}),
+      get<CutHistory['scores']>('scores', {}),
     ]).then(
       ([cuts, readings, scores]) =>
         current && setPast({ cuts, readings: groupBy(readings, ({ cut }) => cut), scores, problem: null }),
@@ -46,7 +46,7 @@ export function usePast({ id, revision }: Machine): Past {
   return past;
 }
 
-function EdgeCharts({ machine, past }: { machine: Machine; past: Past }): JSX.Element {
+function EdgeCharts({ machine, past }: { machine: Machine; past: CutHistory }): JSX.Element {
   const { unit } = usePage();
   const operation = operationOf(machine);
   const cuts = past.cuts
@@ -83,7 +83,7 @@ function EdgeCharts({ machine, past }: { machine: Machine; past: Past }): JSX.El
   );
 }
 
-function CutTable({ past, rows }: { past: Past; rows: number }): JSX.Element {
+function CutTable({ past, rows }: { past: CutHistory; rows: number }): JSX.Element {
   const { unit } = usePage();
   const heads = [
     'Ended',
@@ -119,12 +119,12 @@ function CutTable({ past, rows }: { past: Past; rows: number }): JSX.Element {
   return <Table name="Table of cuts" heads={heads} rows={shown} />;
 }
 
-export function History({ machine, past }: { machine: Machine; past: Past }): JSX.Element {
+export function History({ machine, past }: { machine: Machine; past: CutHistory }): JSX.Element {
   const { unit } = usePage();
   const [rows, setRows] = useState(TABLE_ROWS);
   const score = past.scores.find(({ model }) => model === operationOf(machine)?.model);
   const { problem } = past;
-  // The page is drawn several times a second, and the past changes once a cut.
+  // Memoised, since the page is drawn several times a second and the history changes once a cut.
   const drawn = useMemo(
     () => (
       <>

@@ -2,14 +2,14 @@ import type { JSX } from 'preact';
 import { Actions } from './actions.js';
 import { AlarmLog } from './alarm-log.js';
 import { Facts, Flags } from './facts.js';
-import { History, usePast } from './history.js';
+import { History, useCutHistory } from './history.js';
 import { LiveCharts, SpectrumChart } from './live-charts.js';
 import type { Machine } from './plant.js';
 import { ReadingForm } from './reading-form.js';
 import { StateLabel, Summary } from './summary.js';
 
 export function MachinePage({ machine }: { machine: Machine }): JSX.Element {
-  const past = usePast(machine);
+  const past = useCutHistory(machine);
   return (
     <div class="machine">
       <div class="column side">

@@ -40,7 +40,7 @@ function Content({
   );
 }
 
-/** Where this fails, the charts fill as the minute goes by; a lost connection has its own banner. */
+/** Fills the charts with the last minute. A failure is ignored: live data fills them, and a lost link has a banner. */
 const loadRecent = (plant: PlantState, id: string): Promise<void> =>
   get<Parameters<PlantState['backfill']>[1]>(machinePath(id, 'recent'), {}).then(
     (recent) => plant.backfill(id, recent),

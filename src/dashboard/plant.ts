@@ -32,7 +32,7 @@ export class PlantState {
   machines = new Map<string, Machine>();
   alarms: AlarmMessage[] = [];
   private revision = 0;
-  /** By machine. The websocket may still bring what the daemon's memory has given already. */
+  /** By machine, the time of the last backfilled window. The websocket may repeat windows up to that time. */
   private readonly backfilledTo = new Map<string, number>();
 
   receive(message: ServerMessage): void {
@@ -77,7 +77,7 @@ export class PlantState {
     }
   }
 
-  /** Puts what the daemon remembers of a machine's last minute before what has arrived since. */
+  /** Prepends the daemon's record of a machine's last minute to the windows that have arrived live. */
   backfill(id: string, recent: readonly (TraceMessage | EstimateMessage)[]): void {
     const machine = this.machines.get(id);
     if (!machine) return;

@@ -46,7 +46,7 @@ const nameOf = (one: Made): string =>
     ? `${one.number ?? ''}, ${one.verdict}, ${clock(one.end)}`
     : clock(one.end) + (one.part === null ? '' : `, part ${one.part}`);
 
-/** `made` is what a reading can be of, newest first: cuts, or parts. */
+/** `made` lists the cuts or parts that a reading can be entered for, newest first. */
 export function ReadingForm({ machine, made }: { machine: Machine; made: Made[] }): JSX.Element {
   const { act, unit, connected } = usePage();
   const [entry, setEntry] = useState(NO_ENTRY);
@@ -58,7 +58,7 @@ export function ReadingForm({ machine, made }: { machine: Machine; made: Made[] 
   const id = chosen?.id ?? entry.id;
   const surfaces = chosen?.type === 'part' ? chosen.surfaces.map(({ operation }) => operation) : [];
   const surface = surfaces.find((name) => name === entry.surface) ?? surfaces.at(0) ?? entry.surface;
-  // Typing fixes the cut or part, so that one that ends meanwhile does not take the reading.
+  // Typing pins the chosen cut or part, so that the reading does not go to a newer one that ends meanwhile.
   const edit = (change: Partial<typeof entry>): void => setEntry({ ...entry, id, surface, ...change });
   const predictionFor = (operation: string | null | undefined): Interval | null =>
     operationOf(machine, operation)?.prediction ?? null;

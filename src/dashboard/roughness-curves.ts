@@ -2,7 +2,7 @@ import type { Assessment } from '../vocabulary/messages.js';
 import type { Curve, Values } from './chart.js';
 import type { Unit } from './format.js';
 
-/** The same four things, drawn the same way, live and in the history. */
+/** The curves that every Ra chart shares: estimate, prediction interval, expected interval and limit. */
 export function roughnessCurves<Row extends Pick<Assessment, 'ra' | 'expected'>>(
   rows: (Row | null)[],
   limitOf: (row: Row | null) => number | null | undefined,

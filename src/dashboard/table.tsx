@@ -6,7 +6,7 @@ interface Props {
   rows: { key: string; cells: ComponentChildren[] }[];
 }
 
-/** The last column is for words, and wraps. */
+/** The last column holds text, and wraps. */
 export const Table = ({ name, heads, rows }: Props): JSX.Element => (
   <div class="scroller" tabIndex={0} role="region" aria-label={name}>
     <table>

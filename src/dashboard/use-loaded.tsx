@@ -4,12 +4,12 @@ import { get } from './api.js';
 import { usePage } from './page-context.js';
 
 export interface Loaded<T> {
-  /** The latest answer, which stays while the next is on its way. */
+  /** The latest answer, kept while the next one loads. */
   value: T | undefined;
   problem: string | null;
 }
 
-/** Asks the API, and again after a reconnection, or when the question or `revision` changes. Empty filters are left out. */
+/** Fetches from the API, and again on reconnection or when the request or `revision` changes. Omits empty filters. */
 export function useLoaded<T>(path: string, query: Record<string, string> = {}, revision?: unknown): Loaded<T> {
   const { connected } = usePage();
   const [loaded, setLoaded] = useState<Loaded<T>>({ value: undefined, problem: null });

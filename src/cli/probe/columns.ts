@@ -11,9 +11,9 @@ export interface ColumnReport {
   /** Its mean and standard deviation while nothing touched the tool. */
   offset: number;
   noise: number;
-  /** The farthest that its mean has been from the offset, with its sign; 0 when within the noise. */
+  /** The largest signed distance of a slice's mean from the offset; 0 when within the noise. */
   moved: number;
-  /** It keeps rising: a counter or a clock. */
+  /** Whether the column keeps rising, as a counter or a clock does. */
   counts: boolean;
 }
 
@@ -21,7 +21,7 @@ export interface ColumnReport {
 export class ColumnWatch {
   now = NaN;
   readonly slices: Slice[] = [];
-  /** The first ones, to look for hum in. */
+  /** The first samples, kept for hum detection. */
   readonly samples: number[] = [];
   private readonly steps = { all: 0, rising: 0, falling: 0 };
 
@@ -36,11 +36,11 @@ export class ColumnWatch {
     if (this.samples.length < SAMPLES_KEPT) this.samples.push(value);
     const slice = (this.slices[Math.floor(elapsedMs / SLICE_MS)] ??= { count: 0, mean: 0, variance: 0 });
     slice.mean += (value - slice.mean) / ++slice.count;
-    // From one sample to the next, so that a slow push is no noise.
+    // The variance comes from successive differences, so that a slow push on the tool does not count as noise.
     slice.variance += (step ** 2 / 2 - slice.variance) / slice.count;
   }
 
-  /** A clock that is coarser than the samples stands still between its ticks, and a counter wraps. */
+  /** Whether the column is a counter or a clock. Allows for a coarse clock that repeats values, and for wrapping. */
   get counts(): boolean {
     const { all, rising, falling } = this.steps;
     return rising > Math.max(10, 0.08 * all) && falling < 0.02 * rising;
@@ -101,7 +101,7 @@ export function guessChannels(
   const size = (i: number): number => Math.abs(columns[i].moved);
   const usable = [...columns.keys()].filter((i) => !columns[i].counts && Number.isFinite(columns[i].now));
   const moving = usable.filter(size);
-  // A temperature moves too, but by less of its own noise.
+  // Rank by movement relative to noise, which is lower for a temperature than for a force.
   const clarity = (i: number): number => size(i) / (columns[i].noise || size(i) / 10);
   const clearest = [...moving].sort((a, b) => clarity(b) - clarity(a)).slice(0, 3);
   const three = (moving.length >= 3 ? moving.filter((i) => clearest.includes(i)) : usable).slice(0, 3);

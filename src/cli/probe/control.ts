@@ -32,7 +32,7 @@ export async function probeControl(config: CncConfig, address: object, seconds: 
     liveLine,
   ).finally(() => buses.release('probe'));
 
-  // An adapter's items have no types, so any of them may be what the user is looking for.
+  // An SHDR adapter's items have no types, so all are listed.
   const items = [...table.items.values()].filter(({ role }) => role || config.type === 'shdr').slice(0, 300);
   const candidates = items.map(({ id, name, role, value }) => ({
     role,
@@ -42,7 +42,7 @@ export async function probeControl(config: CncConfig, address: object, seconds: 
   }));
   candidates.sort((a, b) => Number(!a.role) - Number(!b.role) || (a.role ?? '').localeCompare(b.role ?? ''));
   const report = table.report();
-  // Items of state are found by themselves. On several paths, a name would tie its item to the one that runs now.
+  // State items are found without being named. On a multi-path control, naming an item would fix it to one path.
   const severalPaths = new Set([...table.items.values()].flatMap(({ role, path }) => (role && path) ?? [])).size > 1;
   const worthNaming = Object.entries(table.choose().chosen).filter(
     ([role, { path }]) => role in config.items || !(STATES.includes(role as Role) || (severalPaths && path !== null)),

@@ -2,7 +2,7 @@ import { mean, median, short } from '../../common/numbers.js';
 import { project, sizeOf } from '../../signal/hum-line.js';
 import { FRAME_SECONDS, HUM_ADVICE, MAINS_HZ, showsHum } from '../../signal/hum.js';
 
-/** The scale is not known yet, so hum is strong when it is this share of all that a column scatters by. */
+/** Hum is strong when it is this share of a column's variance. No limit in newtons applies: the scale is unknown. */
 const STRONG_SHARE = 0.9;
 const FEWEST_FRAMES = 5;
 const MOST_FRAMES = 20;
@@ -14,7 +14,7 @@ export interface ColumnHum {
   amplitude: number;
 }
 
-/** Short frames, so that a rate that is known only roughly will do. */
+/** Finds strong mains hum in a column. Frames are short, so the sample rate need only be roughly right. */
 export function humOf(column: string, samples: readonly number[], sampleRate: number): ColumnHum[] {
   const length = Math.max(1, Math.round(FRAME_SECONDS * sampleRate));
   const count = Math.min(MOST_FRAMES, Math.floor(samples.length / length));

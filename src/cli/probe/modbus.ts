@@ -20,7 +20,7 @@ const SHOWN_FORMATS: RegisterFormat[] = ['float32', 'int32', 'uint32', 'int16', 
 const POLL_MS = 5;
 const MOST_FAILURES = 6;
 
-/** The range as it is on the wire, asked for in pairs of registers where the device refuses the whole. */
+/** Returns a function that reads the range as raw bytes, in pairs of registers if the device refuses one request. */
 function rangeReader(
   bus: ModbusBus,
   device: ModbusDevice,
@@ -38,8 +38,8 @@ function rangeReader(
   };
 }
 
-/** One way to read the registers, and how it has fared. */
-class Reading {
+/** One candidate format and byte order, with a score of how plausible its values are. */
+class Decoding {
   readonly columns: ColumnWatch[];
   values: number[] = [];
   private implausible = 0;
@@ -55,7 +55,7 @@ class Reading {
     this.columns = Array.from({ length }, (_, i) => new ColumnWatch(`address ${this.addressOf(i)}`));
   }
 
-  /** Lower is likelier. Forces are of a sane size and change little between polls; a wrong order gives neither. */
+  /** Lower is likelier. Real forces have a sane size and change little between polls; wrongly decoded ones do not. */
   get doubt(): number {
     return this.columns.length < 3 ? Infinity : (this.implausible + this.jumps) / this.polls / this.columns.length;
   }
@@ -88,9 +88,9 @@ export async function probeModbus(
   const readings = SHOWN_FORMATS.flatMap((format) =>
     byteOrder.options
       .filter((order) => FORMATS[format].words > 1 || order === 'ABCD' || order === 'BADC')
-      .map((order) => new Reading(format, order, range)),
+      .map((order) => new Decoding(format, order, range)),
   );
-  const likeliest = (): Reading => readings.reduce((a, b) => (b.doubt < a.doubt ? b : a));
+  const likeliest = (): Decoding => readings.reduce((a, b) => (b.doubt < a.doubt ? b : a));
   const bus = new ModbusBus();
   const read = rangeReader(bus, device, range);
   const pollMs: number[] = [];

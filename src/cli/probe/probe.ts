@@ -45,7 +45,7 @@ const withoutUnset = (keys: object): object =>
 function fromTarget(target: string, options: Options): Subject {
   const { protocol, baudRate, parity, dataBits, stopBits, rate: sampleRate, unit, device } = options;
   const { framing, startup, poll, lineEnd, feedRateUnit } = options;
-  // A flag that does not suit the target is an unknown key to its schema, and so is not passed over in silence.
+  // Pass all given flags to the schema, which then rejects those that do not suit the target.
   const given = withoutUnset({ framing, startup, poll, lineEnd, feedRateUnit, dataBits, stopBits });
   const [, scheme = 'serial', rest = target] = /^([a-z][a-z-]+):(.*)$/.exec(target) ?? [];
   const url = URL.canParse(target) ? new URL(target) : null;
@@ -99,7 +99,7 @@ function addressOf(device: DeviceSource | CncConfig): object {
     ...(dataBits !== 8 && { dataBits }),
     ...(stopBits !== 1 && { stopBits }),
   };
-  // A configuration's paths are relative to its file, not to where this runs.
+  // Make the path absolute, since a configuration's relative paths start from its own folder.
   return { type, path: path && !/^COM\d+$/i.test(path) ? resolve(path) : path, serialNumber, baudRate, ...unusual };
 }
 

@@ -7,17 +7,17 @@ export interface Slice {
   variance: number;
 }
 
-/** Slices are at one level when no column differs by more than this share of its whole travel, or than its noise. */
+/** Slices share a level when no column differs by more than this share of its range, or than NOISES times its noise. */
 const SAME_LEVEL = 0.1;
 const NOISES = 3;
-/** A level that is held for a shorter time is a ramp. */
+/** In slices. A level that is held for less is part of a ramp. */
 const SHORTEST_LEVEL = 3;
 const CLEARLY_QUIETER = 0.6;
 const NEAR_ZERO = 0.25;
 
 /**
- * Which slices saw nothing touch the tool, whenever that was. The forces rest at a few levels. Air is the one that is
- * clearly the quietest, since cutting shakes the tool; else the one near zero; else the first.
+ * The indices of the slices in which nothing touched the tool. Slices are grouped by force level. Air is the level that
+ * is clearly the quietest, since cutting shakes the tool; else the one near zero; else the first.
  */
 export function restingSlices(columns: Slice[][]): number[] {
   const times = [...(columns.at(0)?.keys() ?? [])].filter((i) => columns.every((slices) => slices[i]));

@@ -10,7 +10,7 @@ import { columnRows, ColumnWatch, guessChannels, liveLine, reportsOf, type Colum
 import { humOf, humRemarks } from './hum.js';
 import { watch, type Findings } from './watch.js';
 
-/** What a port had buffered before it was opened arrives in a burst, and says nothing about the rate. */
+/** The start is left out of the rate, since data that the port had buffered arrives in a burst. */
 const BURST_MS = 300;
 
 class ProbeSink implements FrameSink {
@@ -29,14 +29,14 @@ class ProbeSink implements FrameSink {
     return frames && toMs > fromMs ? (1000 * frames) / (toMs - fromMs) : null;
   }
 
-  /** A polled device is asked as fast as it answers, so a poll that found no time is no lost sample. */
+  /** A polled device is asked as fast as it answers, so its missed polls are not lost samples. */
   constructor(
     private readonly polled: boolean,
     private readonly forces: number,
   ) {}
 
   layout(columns: Columns): string | null {
-    // A banner's lines can hold a number or two.
+    // Refuse a layout with too few numbers: it may be a line of the start-up banner.
     const count = columns.filter((column) => (column?.kind ?? 'number') === 'number').length;
     if (count < this.forces)
       return `it has ${count} values a sample, and ${this.forces > 2 ? 'three' : 'two'} forces are needed`;
@@ -96,7 +96,7 @@ export async function probeStream(source: StreamSource, address: object, seconds
     ],
     data: { sampleRate: rate, badFrames, columns, hum },
     sawCut: cut,
-    // A rig without Fx is described by hand.
+    // Without Fx the channels cannot be guessed, so no block is offered.
     block: !source.channels.fx
       ? null
       : channels && {
@@ -105,11 +105,11 @@ export async function probeStream(source: StreamSource, address: object, seconds
   };
 }
 
-/** Devices run at round rates; one that is within the error of this measurement is the likely setting. */
+/** Rounds a measured rate to the likely setting, if that is within 2%. */
 const roundRate = (rate: number): number =>
   [2, 3].map((digits) => Number(rate.toPrecision(digits))).find((value) => Math.abs(value / rate - 1) < 0.02) ?? rate;
 
-/** The rate that was asked for, if the device kept it; else one that leaves time to spare. */
+/** The requested poll rate if the device kept up with it; else a round rate that leaves a margin. */
 const pollRate = (reached: number, asked: number): number =>
   reached > 0.95 * asked && asked <= 500
     ? asked

@@ -12,15 +12,15 @@ export interface Findings {
   remarks: string[];
   data: object;
   block: object | null;
-  /** The block's channels were told from how the forces moved, and not from their order alone. */
+  /** Whether the channels were identified from how the forces moved, rather than from their order. */
   sawCut?: boolean;
 }
 
 const isStall = (event: unknown): event is Stall => typeof event === 'object' && event !== null && 'hopeless' in event;
 
 /**
- * Follows a connection for some seconds from its first value, with a live line twice a second. A link that fails after
- * data keeps its findings.
+ * Watches a connection for `seconds` from its first value, printing a status line twice a second. Returns the latest
+ * value, even if the link fails after sending some.
  */
 export async function watch<T>(
   connection: Observable<T | Stall>,

@@ -9,7 +9,7 @@ import { writeOutput } from '../output.js';
 
 type Keys = Record<string, unknown>;
 
-// The braces of ${NAME} would break a { flow: block }. Marks of the same length stand in, so that offsets hold.
+// The braces of ${NAME} would break a YAML flow mapping. Placeholders of equal length keep the offsets valid.
 const masked = (text: string): string => text.replace(/\$\{(\w+)\}/g, '\uE000\uE001$1\uE002');
 const unmasked = (text: string): string => text.replace(/\uE000\uE001(\w+)\uE002/g, '${$1}');
 
@@ -47,7 +47,7 @@ function findMachine(file: string, id: string | undefined): { text: string; docu
   return { text, document, machine };
 }
 
-/** Fails before the user has taken a cut for nothing. */
+/** Checks the file before the probe starts, so that the user does not take a cut for nothing. */
 export const checkWritable = (file: string, id: string | undefined): void => void findMachine(file, id);
 
 const CALIBRATION = ['scale', 'offset', 'range'];
@@ -62,7 +62,7 @@ const scalesOf = (source: Keys | null): number[] =>
     .map((channel) => Number(valueAt(channel, ['scale']) ?? 1))
     .filter((scale) => scale !== 1);
 
-/** A calibration belongs to the column that it was made for, whichever force that turns out to be. */
+/** Keeps each calibration with the column that it was made for, even if that column is now another force. */
 function mergeChannels(old: Keys, found: Record<string, Keys>, sawCut: boolean): Keys {
   if (!sawCut && Object.values(old).some(isCalibrated)) return old;
   const merged: Keys = { ...old };
@@ -70,21 +70,21 @@ function mergeChannels(old: Keys, found: Record<string, Keys>, sawCut: boolean):
     const unplaced = placeOf(old[name]) === placeOf({}) ? old[name] : undefined;
     const before = Object.values(old).find((one) => placeOf(one) === placeOf(channel)) ?? unplaced ?? {};
     const kept = Object.entries(before).filter(([key]) => CALIBRATION.includes(key));
-    // The sign that was seen is that of the raw value, and a negative scale turns it round.
+    // The probe saw the sign of the raw value, and a negative scale reverses it.
     const sign = Number(channel.sign ?? 1) * (Number(valueAt(before, ['scale'])) < 0 ? -1 : 1);
     merged[name] = { ...channel, ...Object.fromEntries(kept), sign: sign < 0 ? sign : undefined };
   }
   return merged;
 }
 
-/** What the user has set for the same kind of device stays, as long as it still fits. */
+/** Merges the probe's findings into the existing block, if that is for the same kind of device and stays valid. */
 function merge(key: string, old: Keys | null, found: Keys, sawCut: boolean): Keys {
   const protocolOf = (device: Keys): unknown => device.protocol ?? 'text';
   if (!old || old.type !== found.type || protocolOf(old) !== protocolOf(found)) return found;
   const merged = { ...old, ...(JSON.parse(JSON.stringify(found)) as Keys) };
   if (found.path) delete merged.serialNumber;
   if (key === 'cnc') {
-    // The address may hold a password, which a probe never repeats.
+    // Keep the old URL if it is the same address, since it may hold a password that the probe has stripped.
     const url =
       String(old.url)
         .replace(/\/\/.*@/, '//')
@@ -100,7 +100,7 @@ function merge(key: string, old: Keys | null, found: Keys, sawCut: boolean): Key
   return fits ? merged : found;
 }
 
-/** Replaces the machine's `source` or `cnc`, and not a byte of the rest. Returns what to tell the user. */
+/** Replaces the machine's `source` or `cnc` block, leaving the rest of the file unchanged. Returns lines to print. */
 export async function writeBlock(
   file: string,
   id: string | undefined,
@@ -141,7 +141,7 @@ export async function writeBlock(
     file,
     unmasked(text.slice(0, from) + written.replaceAll('\n', /\r\n?/.exec(text)?.[0] ?? '\n') + text.slice(to)),
   );
-  // The file may hold secrets, and its replacement is a new one.
+  // The new file gets the old one's permissions, since it may hold secrets.
   chmodSync(file, mode);
   return [
     '',

@@ -90,7 +90,7 @@ export function PartHistory({ machine, parts }: { machine: Machine; parts: Loade
   const [chosen, setChosen] = useState('');
   const names = [...new Set(parts.value?.flatMap(({ surfaces }) => surfaces.map(({ operation }) => operation)))];
   const surface = names.includes(chosen) ? chosen : names.at(0);
-  // The page is drawn several times a second, and the past changes once a part.
+  // Memoised, since the page is drawn several times a second and the history changes once a part.
   const charts = useMemo(
     () =>
       surface !== undefined && (

@@ -13,7 +13,7 @@ import { partName, statusWords } from './words.js';
 
 const atBlock = ({ pass, from, to }: Stretch): string => `at: { pass: ${pass}, from: ${from}, to: ${to} }`;
 
-/** Asks again a moment after each answer, so that a slow link is never overrun. */
+/** Polls the live trace. Each request waits for the previous answer, so that they cannot pile up on a slow link. */
 function useLiveTrace(machine: string): Loaded<PartTrace | null> {
   const [round, setRound] = useState(0);
   const loaded = useLoaded<PartTrace | null>(machinePath(machine, 'trace'), {}, round);
@@ -60,7 +60,7 @@ export function PartInProgress({ machine }: { machine: Machine }): JSX.Element {
   );
   const selected = stretches.find((stretch) => atBlock(stretch) === chosen);
   const begun = live.value?.passes.some(({ seen }) => seen.fz.some((force) => force !== null));
-  // Between two parts the last one stays, if it was made to this signature.
+  // Between parts, keep showing the last one if it has the same taught signature.
   const outline = (trace: PartTrace | null | undefined): string => String(trace?.passes.map(({ taught }) => taught.fz));
   const last = !begun && lastPart?.trace && outline(lastPart.trace) === outline(live.value) ? lastPart : null;
   const trace = last?.trace ?? live.value;

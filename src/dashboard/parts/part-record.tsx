@@ -14,7 +14,9 @@ import { isOverLimit, partName, partsLeftWords, reasonWords } from './words.js';
 const fullTime = (time: string): string =>
   new Date(time).toLocaleString([], { dateStyle: 'medium', timeStyle: 'long', hourCycle: 'h23' });
 
-/** An alarm that was active already is not raised again, so it has no text of this part's. */
+/**
+ * The part's alarms. One that was already active when the part began has no log entry here, so only its title shows.
+ */
 function Alarms({ part }: { part: PartMessage }): JSX.Element {
   const { unit } = usePage();
   const { machine, start, time, alarms } = part;

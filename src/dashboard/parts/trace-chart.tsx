@@ -4,9 +4,9 @@ import type { PartTrace } from '../../vocabulary/parts.js';
 import type { Forces } from '../../vocabulary/quantities.js';
 import { ALARM_TITLES } from '../format.js';
 
-/** The band reaches so many standard deviations to each side. */
+/** The band's half width, in standard deviations. */
 const BAND = 2;
-/** Between two passes, as a share of all the cutting. */
+/** The gap between two passes, as a share of the total cutting time. */
 const GAP = 0.012;
 /** Passes narrower than this, in percent, have no room for their number. */
 const NARROWEST_LABEL = 3.5;

@@ -3,7 +3,7 @@ import type { ReadingMessage } from '../../vocabulary/messages.js';
 import type { PartsLeft, PartsStatus, Verdict } from '../../vocabulary/parts.js';
 import { ALARM_TITLES, inUnit, type Unit } from '../format.js';
 
-/** Each has a shape of its own, so that none is told by colour alone. */
+/** Each verdict has its own symbol, so that colour is not the only cue. */
 export const VERDICT_LOOKS: Record<Verdict, { sign: string; words: string }> = {
   good: { sign: '✓', words: 'Good' },
   measure: { sign: '?', words: 'Measure' },
