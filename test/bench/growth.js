@@ -41,7 +41,7 @@ async function store(count) {
   const folder = scratch();
   const dataDir = join(folder, 'data');
   mkdirSync(dataDir);
-  const cut = JSON.parse((await measureCommand(...recordingOf(1))).stdout);
+  const cut = JSON.parse((await measureCommand(...recordingOf(1).command)).stdout.split('\n')[0]);
   const db = openDatabase(dataDir);
   const time = new Date().toISOString();
   transaction(db, () =>
@@ -88,8 +88,8 @@ export async function growth() {
     rows.push(...names.map((name, i) => [name, small[i], large[i]]));
     await cleanUp();
   }
-  await compare(['replay of 3.2 million samples'], 40, async (cycles) => [
-    usage(await measureCommand(...recordingOf(cycles))),
+  await compare(['replay of 3.2 million samples'], 3.2e6, async (samples) => [
+    usage(await measureCommand(...recordingOf(samples).command)),
   ]);
   await compare(['fit --form power, 10,000 rows', 'fit --form auto, 10,000 rows'], 10_000, fit);
   await compare(['start with 10,000 stored cuts', 'the latest 100 of them, by HTTP', 'export of them'], 10_000, store);

@@ -7,6 +7,7 @@ import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { WebSocket } from 'ws';
 import { Lathe } from '../../dist/simulators/lathe.js';
+import { PartLathe } from '../../dist/simulators/part-lathe.js';
 import { textLine } from '../../dist/simulators/stream-devices.js';
 
 let CLI = resolve('dist/src/cli/main.js');
@@ -39,6 +40,30 @@ export function cycleLines() {
   });
   return Array.from({ length: 8 * RATE }, () => textLine(lathe.next()));
 }
+
+/** One part of four passes, in whole windows. Its loading is split over both ends, so that copies of it can follow each other. */
+export function partLines() {
+  const lathe = new PartLathe({ sampleRate: RATE, loadSeconds: [4, 4] });
+  const lines = [];
+  while (lathe.seconds < (lathe.truth[0]?.end ?? Infinity) || lines.length % (RATE / 10))
+    lines.push(textLine(lathe.next()));
+  return [...lines.slice(2 * RATE), ...lines.slice(0, 2 * RATE)];
+}
+export const PASSES = 4;
+/** Where the first named surface lies in `partLines`, in seconds. */
+export const SEAT = { from: 10.2, to: 12.5 };
+const surface = (id, feed, from, to) => ({
+  ...OPERATION,
+  id,
+  feed,
+  at: { pass: 4, from, to },
+  limits: { ra: 6.3, force: 5000 },
+});
+/** For a machine that makes that part. Two parts teach it. */
+export const WITH_PARTS = {
+  parts: { teach: 2 },
+  operations: [surface('seat', 0.15, 0.6, 3.2), surface('collar', 0.18, 4.1, 5.3)],
+};
 
 export const quantile = (values, share) =>
   values.toSorted((a, b) => a - b)[Math.min(values.length - 1, Math.floor(share * values.length))];
@@ -130,10 +155,12 @@ export async function connect(url, onMessage) {
 }
 
 /** Runs a command to its end. It reports its own use of CPU and memory as it exits. */
-export async function measureCommand(...args) {
+export const measureCommand = (...args) => measureScript(CLI, ...args);
+
+export async function measureScript(...args) {
   const report =
     'data:text/javascript,process.on("exit",()=>console.error("USAGE"+JSON.stringify(process.resourceUsage())))';
-  const child = launch(process.execPath, ['--import', report, CLI, ...args], { stdio: ['ignore', 'pipe', 'pipe'] });
+  const child = launch(process.execPath, ['--import', report, ...args], { stdio: ['ignore', 'pipe', 'pipe'] });
   let [stdout, stderr] = ['', ''];
   child.stdout.on('data', (chunk) => (stdout += chunk));
   child.stderr.on('data', (chunk) => (stderr += chunk));

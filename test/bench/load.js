@@ -1,20 +1,18 @@
-import { PartLathe } from '../../dist/simulators/part-lathe.js';
-import { textLine } from '../../dist/simulators/stream-devices.js';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { latheUnit, modbusTcpDevice } from '../../dist/simulators/modbus-devices.js';
 import {
   cleanUp,
   connect,
   cpuSeconds,
-  cycleLines,
   later,
   listen,
   machine,
-  OPERATION,
+  partLines,
   peakMegabytes,
   RATE,
   startDaemon,
   startInflux,
+  WITH_PARTS,
 } from './harness.js';
 
 const SECONDS = Number(process.env.BENCH_SECONDS ?? 40);
@@ -27,17 +25,7 @@ const packetsOf = (lines) =>
     Buffer.from(lines.slice(i * PER_PACKET, (i + 1) * PER_PACKET).join('')),
   );
 
-/** One part, with its loading. Two of them teach, which the warm-up waits for. */
-function partLines() {
-  const lathe = new PartLathe({ sampleRate: RATE });
-  const lines = [];
-  while (lathe.seconds < (lathe.truth[0]?.end ?? Infinity)) lines.push(textLine(lathe.next()));
-  return lines;
-}
-const WITH_PARTS = {
-  parts: { teach: 2 },
-  operations: [{ ...OPERATION, at: { pass: 4, from: 0.5, to: 3.3 }, limits: { force: 5000 } }],
-};
+/** Long enough for two parts to teach the cycle. */
 const TEACHING_MS = 45_000;
 
 async function underLoad(daemon, warmUpMs = WARM_UP_MS) {
@@ -47,8 +35,8 @@ async function underLoad(daemon, warmUpMs = WARM_UP_MS) {
   return [`${((100 * (cpuSeconds(daemon.pid) - before)) / SECONDS).toFixed(1)}%`, peakMegabytes(daemon.pid).toFixed(0)];
 }
 
-async function streaming(lathes, clients, parts = false) {
-  const packets = packetsOf(parts ? partLines() : cycleLines());
+async function streaming(lathes, clients) {
+  const packets = packetsOf(partLines());
   const feeds = [];
   // Each lathe starts a little later than the one before, so that their cuts do not end together.
   const { port } = await listen((socket) =>
@@ -62,20 +50,20 @@ async function streaming(lathes, clients, parts = false) {
   later(() => clearInterval(feeder));
   const daemon = await startDaemon({
     influx: await startInflux(),
-    machines: Array.from({ length: lathes }, (_, i) => machine(`lathe-${i}`, port, parts ? WITH_PARTS : {})),
+    machines: Array.from({ length: lathes }, (_, i) => machine(`lathe-${i}`, port, WITH_PARTS)),
   });
   for (let i = 0; i < clients; i++) await connect(daemon.url);
-  const cost = await underLoad(daemon, parts ? TEACHING_MS : WARM_UP_MS);
+  const cost = await underLoad(daemon, TEACHING_MS);
   clearInterval(feeder);
   await sleep(2000);
   const statuses = (await daemon.get('/api/machines')).map(({ status }) => status);
-  if (parts && statuses.some((status) => status.parts.state !== 'following'))
+  if (statuses.some((status) => status.parts.state !== 'following'))
     throw new Error('a lathe does not follow its parts');
   const received = statuses.reduce((sum, { samples }) => sum + samples, 0);
   const sent = feeds.reduce((sum, feed) => sum + feed.sent * PER_PACKET - 2, 0);
   await cleanUp();
   return [
-    `${lathes} at 10 kHz${parts ? ' making parts' : ''}, InfluxDB, ${clients} ${clients > 1 ? 'clients' : 'client'}`,
+    `${lathes} at 10 kHz, InfluxDB, ${clients} ${clients > 1 ? 'clients' : 'client'}`,
     ...cost,
     `${sent - received} of ${sent} samples lost`,
   ];
@@ -107,8 +95,6 @@ async function polling() {
 export const load = async () => [
   ['Lathes', 'Of one core', 'Peak MB', 'Result'],
   await streaming(1, 1),
-  await streaming(3, 20),
   await streaming(32, 20),
-  await streaming(32, 20, true),
   await polling(),
 ];

@@ -1,9 +1,9 @@
 // This build against the one in the checkout that BENCH_AGAINST names. They take turns, so a slow minute hits both.
-import { cleanUp, measureCommand, median, RATE, useBuild } from './harness.js';
+import { cleanUp, measureCommand, median, useBuild } from './harness.js';
 import { measure } from './latency.js';
 import { daemon, enter, recordingOf } from './throughput.js';
 
-const [WARM_UP_ROUNDS, ROUNDS, LATENCY_ROUNDS, CYCLES] = [3, 7, 2, 100];
+const [WARM_UP_ROUNDS, ROUNDS, LATENCY_ROUNDS] = [3, 7, 2];
 
 export async function versus() {
   const builds = ['.', process.env.BENCH_AGAINST].map((folder) => ({ folder, live: [], replay: [], latency: [] }));
@@ -11,12 +11,12 @@ export async function versus() {
     useBuild(build.folder);
     build.entered = await enter(daemon(false));
   }
-  const command = recordingOf(CYCLES);
+  const { command, samples } = recordingOf(8e6);
   for (let round = 0; round < WARM_UP_ROUNDS + ROUNDS; round++) {
     for (const { folder, entered, live, replay } of builds) {
       useBuild(folder);
       live.push(await entered.round());
-      replay.push((CYCLES * 8 * RATE) / (await measureCommand(...command)).cpu);
+      replay.push(samples / (await measureCommand(...command)).cpu);
     }
   }
   await cleanUp();

@@ -4,7 +4,7 @@ import { connect } from 'node:net';
 const [input, output] = process.argv
   .slice(2, 4)
   .map((port) => connect({ port: Number(port), host: '127.0.0.1', noDelay: true }));
-const LINES_PER_CYCLE = 80_000;
+const LINES_PER_PART = 1000 * JSON.parse(process.argv[4]).windowsPerPart;
 const saved = new Float64Array([0, 1, 0, 0, 0]);
 
 input.on('data', (bytes) => {
@@ -20,7 +20,7 @@ input.on('data', (bytes) => {
       total += digits / divisor;
       digits = inFraction = 0;
       divisor = 1;
-    } else if (++lines % LINES_PER_CYCLE === 0) output.write(`{"type":"cut","total":${total}}\n`);
+    } else if (++lines % LINES_PER_PART === 0) output.write(`{"type":"part","total":${total}}\n`);
   }
   saved.set([digits, divisor, inFraction, total, lines]);
 });
