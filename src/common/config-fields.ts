@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 export const positive = z.number().positive();
 export const text = z.string().min(1).max(1000);

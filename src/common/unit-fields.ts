@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { convert, DIMENSIONS, splitAmount, type Dimension } from './units.js';
 
 /** A schema for a number in our unit, or a string with a unit such as "0.007 in/rev", which is converted. */

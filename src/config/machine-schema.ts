@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { cncSchema } from '../cnc/schema.js';
 import { id, modbusRtu, modbusTcp, positive, registerAddress, text } from '../common/config-fields.js';
 import {

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { id, oneOrMany, positive, text, url } from '../common/config-fields.js';
 import { ALARM_CHANGES, ALARM_KINDS, SEVERITIES } from '../vocabulary/alarm-kinds.js';
 import { VERDICTS } from '../vocabulary/parts.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { InputError } from '../common/errors.js';
 import { adaptiveModel } from './adaptive/adaptive-model.js';
 import type { MeasuredCut, Model } from './model.js';

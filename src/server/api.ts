@@ -1,5 +1,5 @@
 import { Hono, type Context } from 'hono';
-import { z } from 'zod';
+import * as z from 'zod';
 import { id as programName } from '../common/config-fields.js';
 import { InputError, NotFoundError } from '../common/errors.js';
 import { parseDecimal } from '../common/numbers.js';

@@ -1,5 +1,5 @@
 import type { WebSocket } from 'ws';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Message, ServerMessage } from '../vocabulary/messages.js';
 
 const USUAL_TYPES = ['estimate', 'cut', 'part', 'alarm', 'status', 'reading', 'machine'] as const;

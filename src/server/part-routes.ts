@@ -1,5 +1,5 @@
 import { Hono } from 'hono';
-import { z } from 'zod';
+import * as z from 'zod';
 import { NotFoundError } from '../common/errors.js';
 import { parseInput } from '../common/schema-problems.js';
 import { VERDICTS } from '../vocabulary/parts.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 const time = z.iso
   .datetime({ offset: true, error: 'a time with its zone, such as 2026-03-01T14:00:00Z' })

@@ -1,5 +1,5 @@
 import { Hono } from 'hono';
-import { z } from 'zod';
+import * as z from 'zod';
 import { parseInput } from '../common/schema-problems.js';
 import type { Backend } from './backend.js';
 

@@ -1,7 +1,7 @@
 import { STATUS_CODES, type IncomingMessage } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { WebSocketServer, type WebSocket } from 'ws';
-import { z } from 'zod';
+import * as z from 'zod';
 import { describeError, InputError } from '../common/errors.js';
 import { parseInput } from '../common/schema-problems.js';
 import type { Message } from '../vocabulary/messages.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { text } from '../common/config-fields.js';
 
 export const nonZero = z.number().refine((value) => value !== 0, 'a number other than 0');

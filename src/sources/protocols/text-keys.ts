@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { text } from '../../common/config-fields.js';
 import { columnIndex, type StreamSettings } from '../fields.js';
 

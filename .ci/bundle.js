@@ -1,0 +1,67 @@
+// Bundles the dashboard for the browser, and the command for a quick start.
+import { chmodSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { build } from 'esbuild';
+
+/**
+ * These libraries only compute, and come as about a thousand small files, which are slow to load and stay in memory.
+ * All others are left outside the bundle: they are native, or face the network and must be able to take an update.
+ */
+const BUNDLED = /^(@stdlib\/|(birpc|commander|csv-parse|ml-matrix|rxjs|yaml|zod)$)/;
+
+/** The licences of the libraries in a bundle, which ask to go with it. */
+function noticesOf({ inputs }) {
+  const folders = Object.keys(inputs).flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []);
+  const namesByText = new Map();
+  for (const folder of new Set(folders)) {
+    const files = readdirSync(folder).filter((name) => /^(licen[cs]e|notice)/i.test(name));
+    if (!files.length) throw new Error(`${folder} has no licence file`);
+    const text = files.map((name) => readFileSync(join(folder, name), 'utf8')).join('\n');
+    namesByText.set(text, [...(namesByText.get(text) ?? []), folder.replace(/^.*node_modules\//, '')]);
+  }
+  return [...namesByText].map(([text, names]) => `${names.join(', ')}\n\n${text}`).join('\n\n');
+}
+
+export const bundleDashboard = () =>
+  build({
+    entryPoints: { app: 'src/dashboard/main.tsx', index: 'src/dashboard/index.html' },
+    loader: { '.html': 'copy' },
+    outdir: 'dist/dashboard',
+    bundle: true,
+    minify: true,
+    target: 'es2022',
+    // The bundled libraries ask that their notices go with them.
+    footer: {
+      js: ['preact', 'uplot']
+        .map((name) => `/*! ${name}\n${readFileSync(`node_modules/${name}/LICENSE`)}*/`)
+        .join('\n'),
+    },
+  });
+
+/** The library's exports stay unbundled, so that a program shares its RxJS with them. */
+export async function bundleCommand() {
+  const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+  const { metafile } = await build({
+    entryPoints: { main: 'src/cli/main.ts', thread: 'src/store/thread.ts' },
+    outdir: 'dist/command',
+    bundle: true,
+    splitting: true,
+    format: 'esm',
+    platform: 'node',
+    target: 'node20',
+    external: Object.keys(dependencies).filter((name) => !BUNDLED.test(name)),
+    // Only from their ES modules can the unused parts of these be left out.
+    alias: { rxjs: './node_modules/rxjs/dist/esm/index.js' },
+    mainFields: ['module', 'main'],
+    banner: { js: "import{createRequire as requireFrom}from'node:module';const require=requireFrom(import.meta.url);" },
+    // Names are kept, for stack traces and profiles.
+    minifyWhitespace: true,
+    minifySyntax: true,
+    lineLimit: 200,
+    legalComments: 'none',
+    metafile: true,
+  });
+  writeFileSync('dist/command/NOTICES', noticesOf(metafile));
+  writeFileSync('dist/src/cli/main.js', "#!/usr/bin/env node\nimport '../../command/main.js';\n");
+  chmodSync('dist/src/cli/main.js', 0o755);
+}
