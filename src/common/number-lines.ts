@@ -1,28 +1,52 @@
-const POWERS_OF_TEN = Float64Array.from({ length: 16 }, (_, i) => 10 ** i);
-const [LF, CR, SPACE, MINUS, POINT, ZERO] = Buffer.from('\n\r -.0');
+// Written as numbers, so that they are constants in the compiled loops.
+const LF = 0x0a;
+const CR = 0x0d;
+const SPACE = 0x20;
+const MINUS = 0x2d;
+const POINT = 0x2e;
+const ZERO = 0x30;
 
 export const MAX_COLUMNS = 256;
+export const LONGEST_LINE_BYTES = 4096;
+/** In a list of decimals: this column may have any number of them. */
+export const ANY_DECIMALS = -1;
+/** Few enough to stay in the processor's cache until they are used. */
+const VALUES_PER_RUN = 2048;
+const POWERS_OF_TEN = Float64Array.from({ length: 16 }, (_, i) => 10 ** i);
 
 /**
- * The fast path of every text reader: a line of plain decimal numbers, read straight from the bytes.
+ * The fast path of every text reader: lines of plain decimal numbers, read straight from the bytes.
  * Any other line (labels, exponents, quotes, junk) is left to the caller's general path.
  */
 export class NumberLineScanner {
-  readonly values = new Float64Array(MAX_COLUMNS);
-  /** Digits after the decimal mark, per value. */
-  readonly decimals = new Int8Array(MAX_COLUMNS);
-  count = 0;
+  /** The lines that were read last, one after the other. */
+  readonly values = new Float64Array(VALUES_PER_RUN);
+  /** Of the last line that was tried: the digits after the decimal mark, per value. */
+  readonly decimals: Int8Array;
+  /** How many lines `values` holds. */
+  lines = 0;
+  private readonly anyDecimals: Int8Array;
 
   constructor(
+    readonly width: number,
     private readonly separator: number,
     private readonly decimalMark: number = POINT,
-  ) {}
+  ) {
+    this.decimals = new Int8Array(width);
+    this.anyDecimals = new Int8Array(width).fill(ANY_DECIMALS);
+  }
 
-  /** Returns the position of the line's CR or LF, or -1. `bytes` must hold a line end at or after `start`. */
-  scan(bytes: Uint8Array, start: number): number {
-    const { values, decimals, separator, decimalMark } = this;
-    let at = start;
-    for (let count = 0; count < MAX_COLUMNS;) {
+  /**
+   * Reads lines from `start` for as long as they have `width` numbers with the `expected` decimals. A line must end
+   * just before `end`. Returns the position after the last line that was read, with its CR, LF or CR LF.
+   */
+  scan(bytes: Uint8Array, start: number, end: number, mostLines = VALUES_PER_RUN, expected = this.anyDecimals): number {
+    const { values, decimals, width, separator, decimalMark } = this;
+    const powers = POWERS_OF_TEN;
+    const mostValues = width * Math.min(mostLines, Math.floor(VALUES_PER_RUN / width));
+    let lineStart = start;
+    let lines = 0;
+    for (let at = start, count = 0, column = 0; at < end && count < mostValues;) {
       let byte = bytes[at];
       while (byte === SPACE) byte = bytes[++at];
       const negative = byte === MINUS;
@@ -35,20 +59,27 @@ export class NumberLineScanner {
       if (byte === decimalMark) {
         for (byte = bytes[++at]; (byte - ZERO) >>> 0 < 10; byte = bytes[++at]) mantissa = mantissa * 10 + (byte - ZERO);
         fraction = at - first - whole - 1;
-        if (fraction === 0) return -1;
+        if (fraction === 0) break;
       }
       // Up to 15 digits both operands are exact, so the quotient is the number that Number() would give.
-      if (whole === 0 || whole + fraction > 15) return -1;
-      values[count] = (negative ? -mantissa : mantissa) / POWERS_OF_TEN[fraction];
-      decimals[count++] = fraction;
-      if (byte === LF || byte === CR) {
-        this.count = count;
-        return at;
+      if (whole === 0 || whole + fraction > 15) break;
+      if (fraction !== expected[column] && expected[column] !== ANY_DECIMALS) break;
+      const size = mantissa / powers[fraction];
+      values[count++] = negative ? -size : size;
+      decimals[column] = fraction;
+      if (++column < width) {
+        if (byte !== separator) break;
+        at++;
+        continue;
       }
-      if (byte !== separator) return -1;
-      at++;
+      if ((byte !== LF && byte !== CR) || at - lineStart > LONGEST_LINE_BYTES) break;
+      if (++at < end && byte === CR && bytes[at] === LF) at++;
+      lineStart = at;
+      lines++;
+      column = 0;
     }
-    return -1;
+    this.lines = lines;
+    return lineStart;
   }
 }
 

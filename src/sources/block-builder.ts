@@ -29,6 +29,18 @@ class Channel {
     this.shift = config.sign * config.offset;
     [this.low, this.high] = config.range ?? [-Infinity, Infinity];
   }
+
+  /** Converts its column of `count` rows into `samples` from `to`. Returns how many were within its range. */
+  convert(rows: Float64Array, firstRow: number, width: number, count: number, to: number): number {
+    const { samples, gain, shift, low, high } = this;
+    for (let i = 0, at = firstRow * width + this.column; i < count; i++, at += width) {
+      const raw = rows[at];
+      const value = raw * gain + shift;
+      if (!(raw > low && raw < high && Math.abs(value) < IMPOSSIBLE)) return i;
+      samples[to + i] = value;
+    }
+    return count;
+  }
 }
 
 /** Picks each channel out of the device's frames, converts it to newtons, and gathers the samples into blocks. */
@@ -88,13 +100,21 @@ export class BlockBuilder implements FrameSink {
       samples[to] = values[column] > low && values[column] < high ? values[column] * gain + shift : NaN;
     }
     if (overloaded) (this.saturated ??= new Uint8Array(SLAB))[to] = 1;
-    if (++this.to === SLAB) {
-      this.closeBlock();
-      for (const channel of channels) channel.samples = new Float64Array(SLAB);
-      this.saturated = null;
-      this.from = this.to = 0;
-    }
+    this.advance(1);
     return true;
+  }
+
+  ordinaryFrames(rows: Float64Array, width: number, from: number, to: number): number {
+    let row = from;
+    while (row < to) {
+      const wanted = Math.min(to - row, SLAB - this.to);
+      let count = wanted;
+      for (const channel of this.channels) count = channel.convert(rows, row, width, count, this.to);
+      this.advance(count);
+      row += count;
+      if (count < wanted) break;
+    }
+    return row;
   }
 
   readsApart(apart: boolean): void {
@@ -122,6 +142,15 @@ export class BlockBuilder implements FrameSink {
     const { ready } = this;
     this.ready = [];
     return ready;
+  }
+
+  private advance(count: number): void {
+    if ((this.to += count) < SLAB) return;
+    this.closeBlock();
+    const slab = new Float64Array(SLAB * this.channels.length);
+    this.channels.forEach((channel, i) => (channel.samples = slab.subarray(i * SLAB, (i + 1) * SLAB)));
+    this.saturated = null;
+    this.from = this.to = 0;
   }
 
   private closeBlock(): void {

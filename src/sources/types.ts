@@ -30,6 +30,11 @@ export interface FrameSink {
   layout(columns: Columns): string | null;
   /** False when a needed column holds no number; the frame is then not taken. */
   frame(values: Float64Array, overloaded: boolean): boolean;
+  /**
+   * A faster way to take rows `from` to `to` of `rows`, each of `width` values. It stops at the first row that is out
+   * of the ordinary, such as a saturated one, and returns its number; that row is for `frame`.
+   */
+  ordinaryFrames?(rows: Float64Array, width: number, from: number, to: number): number;
   /** Says whether the forces take more than one request. */
   readsApart?(apart: boolean): void;
   /** Counts a bad frame. */

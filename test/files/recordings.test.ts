@@ -19,7 +19,7 @@ const dynoware = (data: string) =>
 async function read(content: string | Buffer, options = {}) {
   const recording = await openRecording(scratchFile('r', content), options);
   const blocks = [];
-  for await (const block of recording.blocks()) blocks.push(block);
+  for await (const block of recording.blocks()) blocks.push(structuredClone(block));
   return {
     ...recording,
     firsts: blocks.map(({ first }) => first),
@@ -89,6 +89,17 @@ test.for(
 )('%s', async ([, [content, options]]) => {
   expect(await read(content as string, options)).toMatchObject({ sampleRate: 2000, samples: FORCES, firsts: [0] });
 });
+
+test.for(['\n', '\r', '\r\n'])(
+  'a file of many chunks, with %j, is read whole and its lines are counted right',
+  async (end) => {
+    const rows = Array.from({ length: 50_000 }, (_, n) => [n + 0.5, -n - 1, 7]);
+    const lines = rows.map((row, n) => (n === 49_000 ? 'torn' : row.join(',')));
+    const { samples, warnings } = await read(['Fx,Fy,Fz', ...lines].join(end), { rate: 1000 });
+    expect(samples.join(' ')).toBe(rows.toSpliced(49_000, 1).join(' '));
+    expect(warnings).toEqual(['rows that could not be read and were skipped: 1 (line 49002)']);
+  },
+);
 
 test('damaged rows and gaps are skipped in sample time, and listed by line', async () => {
   const lines = `time,Fx,Fy,Fz\n${TIMED}`.split('\n');

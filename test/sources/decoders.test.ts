@@ -113,6 +113,42 @@ describe('text lines', () => {
     );
   });
 
+  test('in a long stream, each damaged, lost or saturated line is found at its own place', () => {
+    const mishap = fc.constantFrom('lost', 'digit lost', 'junk', 'saturated', 'impossible', 'other notation');
+    // Apart, since several lines in a row with other decimals are taken for the device's own way.
+    const place = fc.integer({ min: 40, max: 1600 }).map((n) => 3 * n);
+    const chunkSizes = fc.array(fc.integer({ min: 1, max: 70_000 }), { minLength: 1, maxLength: 4 });
+    const lineEnd = fc.constantFrom('\n', '\r', '\r\n');
+    fc.assert(
+      fc.property(fc.array(fc.tuple(place, mishap)), chunkSizes, lineEnd, fc.boolean(), (list, chunks, end, counts) => {
+        const mishaps = new Map(list);
+        const [lines, expected] = [[''], [] as unknown[]];
+        for (let n = 0; n < 5000; n++) {
+          const kind = mishaps.get(n);
+          const fz = { saturated: '9000.00', 'digit lost': '1.5', junk: 'x', 'other notation': `+${n}.50` }[
+            kind as string
+          ];
+          if (kind === 'lost' && counts) continue;
+          lines.push(`${kind === 'impossible' ? 2e9 : -n}.25,7,${fz ?? `${n}.50`},${n}`);
+          if (n > 0 && !['digit lost', 'junk', 'impossible'].includes(kind as string))
+            expected.push([n - 1, -n - 0.25, kind === 'saturated' ? 9000 : n + 0.5, kind === 'saturated']);
+        }
+        const channels = { fx: { index: 0 }, fy: { index: 1 }, fz: { index: 2, range: [-9000, 9000] } };
+        const { blocks } = decode(
+          'text',
+          lines.join(end) + end,
+          { channels, ...(counts && { counter: { index: 3 } }) },
+          chunks,
+        );
+        const seen = blocks.flatMap(({ first, fx, fz, saturated }) =>
+          [...fz].map((z, i) => [first + i, fx[i], z, !!saturated?.[i]]),
+        );
+        expect(seen.join(' ')).toBe(expected.join(' '));
+      }),
+      { numRuns: 30 },
+    );
+  });
+
   test('the fast path gives exactly what Number() gives', () => {
     fc.assert(
       fc.property(
@@ -120,8 +156,8 @@ describe('text lines', () => {
         fc.integer({ min: 0, max: 6 }),
         (value, decimals) => {
           const text = value.toFixed(decimals);
-          const scanner = new NumberLineScanner(44);
-          expect(scanner.scan(Buffer.from(`${text}\n`), 0)).toBe(text.length);
+          const scanner = new NumberLineScanner(1, 44);
+          expect(scanner.scan(Buffer.from(`${text}\n`), 0, text.length + 1)).toBe(text.length + 1);
           expect(scanner.values[0]).toBe(Number(text));
         },
       ),

@@ -27,7 +27,10 @@ export interface Recording {
   channels: Channels;
   /** Complete once the blocks have been read. */
   warnings: string[];
-  /** Streams the samples; `onProgress` gets the share of the file that has been read. */
+  /**
+   * Streams the samples. A block's arrays are filled anew once the next block is asked for. `onProgress` gets the share
+   * of the file that has been read.
+   */
   blocks(onProgress?: (share: number) => void): AsyncGenerator<SampleBlock>;
 }
 
@@ -103,7 +106,12 @@ export async function openRecording(path: string, options: RecordingOptions = {}
 
     async function* blocks(onProgress?: (share: number) => void): AsyncGenerator<SampleBlock> {
       const collector = new SampleCollector(layout, channels, timing);
-      for await (const full of rows.feed(layout, collector, onProgress)) yield* full;
+      for await (const full of rows.feed(layout, collector, onProgress)) {
+        for (const block of full) {
+          yield block;
+          collector.recycle(block);
+        }
+      }
       yield* collector.take(true);
       const found = [
         ...collector.unreadable.describe('rows that could not be read and were skipped'),

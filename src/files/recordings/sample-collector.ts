@@ -6,6 +6,7 @@ import type { Timing } from './timing.js';
 import { joinPairs, readClock, readValue } from './values.js';
 
 const BLOCK_SAMPLES = 4096;
+const MOST_SPARE_BLOCKS = 16;
 const LINES_LISTED = 5;
 
 /** How often something went wrong, and the first lines where it did. */
@@ -39,6 +40,7 @@ export class SampleCollector {
   private readonly followsTime: boolean;
   private ready: SampleBlock[] = [];
   private block: SampleBlock;
+  private readonly spare: SampleBlock[] = [];
   private length = 0;
   private lastTime = NaN;
 
@@ -65,23 +67,31 @@ export class SampleCollector {
         values[channel.index] = readValue(cells[channel.index], layout.decimalMark, channel.units, channel.worth);
     }
     if (channels.time) values[channels.time.index] = readTime(cells, channels, layout);
-    this.addValues(values, line);
+    this.addRows(values, 1, line);
   }
 
-  addValues(values: Float64Array, line: number): void {
+  /** `values` holds `count` rows, one after the other. */
+  addRows(values: Float64Array, count: number, firstLine: number): void {
     const { fx, fy, fz, time, temperature, saturated } = this.channels;
-    const x = values[fx.index] * fx.gain;
-    const y = values[fy.index] * fy.gain;
-    const z = values[fz.index] * fz.gain;
-    if (!(Math.abs(x) + Math.abs(y) + Math.abs(z) < 1e9)) return this.reject(line);
-    if (time && this.followsTime && !this.followTime(values[time.index] * time.gain, line)) return this.reject(line);
-    const { block, length } = this;
-    block.fx[length] = x;
-    block.fy[length] = y;
-    block.fz[length] = z;
-    if (temperature && block.temperature) block.temperature[length] = values[temperature.index];
-    if (saturated && block.saturated) block.saturated[length] = values[saturated.index];
-    if (++this.length === BLOCK_SAMPLES) this.closeBlock(0);
+    const { width } = this.layout;
+    const timed = this.followsTime ? time : undefined;
+    for (let row = 0, at = 0; row < count; row++, at += width) {
+      const x = values[at + fx.index] * fx.gain;
+      const y = values[at + fy.index] * fy.gain;
+      const z = values[at + fz.index] * fz.gain;
+      const possible = Math.abs(x) + Math.abs(y) + Math.abs(z) < 1e9;
+      if (!possible || (timed && !this.followTime(values[at + timed.index] * timed.gain, firstLine + row))) {
+        this.reject(firstLine + row);
+        continue;
+      }
+      const { block, length } = this;
+      block.fx[length] = x;
+      block.fy[length] = y;
+      block.fz[length] = z;
+      if (temperature && block.temperature) block.temperature[length] = values[at + temperature.index];
+      if (saturated && block.saturated) block.saturated[length] = values[at + saturated.index];
+      if (++this.length === BLOCK_SAMPLES) this.closeBlock(0);
+    }
   }
 
   reject(line: number): void {
@@ -97,6 +107,11 @@ export class SampleCollector {
     return ready;
   }
 
+  /** Takes back a block that its user is done with. New arrays for every block would keep the garbage collector busy. */
+  recycle(block: SampleBlock): void {
+    if (block.fz.length === BLOCK_SAMPLES && this.spare.length < MOST_SPARE_BLOCKS) this.spare.push(block);
+  }
+
   private followTime(time: number, line: number): boolean {
     if (Number.isNaN(time)) return false;
     const step = time - this.lastTime;
@@ -110,6 +125,8 @@ export class SampleCollector {
 
   private newBlock(first: number): SampleBlock {
     const periodMs = 1000 / this.timing.sampleRate;
+    const spare = this.spare.pop();
+    if (spare) return { ...spare, first, startMs: first * periodMs };
     const [fx, fy, fz] = AXES.map(() => new Float64Array(BLOCK_SAMPLES));
     const temperature = this.channels.temperature && new Float64Array(BLOCK_SAMPLES);
     return {

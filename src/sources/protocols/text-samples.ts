@@ -63,26 +63,73 @@ export class TextSamples {
     if (gathered) this.readSample(gathered);
   }
 
-  take(layout: Layout, values: Float64Array, decimals: ArrayLike<number>, overloaded: boolean): void {
-    this.candidate.lines = 0;
-    if (!layout.decimals.fits(decimals)) return this.drop();
-    let missing = 0;
-    for (const gaps of this.gaps) missing = Math.max(missing, gaps.missingBefore(values[gaps.column]));
-    if (missing) this.sink.skip(missing);
-    if (this.sink.frame(values, overloaded)) {
-      this.accepted = true;
-      this.problem = null;
-    } else {
-      this.problem = 'a column that a channel reads holds no number';
-      this.sink.reject();
-      this.sink.skip(1, this.problem);
+  /** Reads as many lines of plain numbers as follow each other from `start`, and returns where they end. */
+  readPlain(bytes: Uint8Array, start: number, end: number): number {
+    const { layout } = this;
+    if (!layout?.scanner) return start;
+    const { scanner } = layout;
+    const { settled } = layout.decimals;
+    const afterRun = settled ? scanner.scan(bytes, start, end, Infinity, settled) : start;
+    if (afterRun > start) {
+      this.takeRun(scanner);
+      return afterRun;
     }
+    const afterLine = scanner.scan(bytes, start, end, 1);
+    if (afterLine > start) this.take(layout, scanner.values, scanner.decimals, false);
+    return afterLine;
   }
 
   drop(): void {
     this.sink.reject();
     // Without a counter to say better, a damaged line stood for one sample.
     if (this.layout && !this.gaps.length) this.sink.skip(1);
+  }
+
+  private take(layout: Layout, values: Float64Array, decimals: ArrayLike<number>, overloaded: boolean): void {
+    this.candidate.lines = 0;
+    if (!layout.decimals.fits(decimals)) return this.drop();
+    const missing = this.missingBefore(values, 0);
+    if (missing) this.sink.skip(missing);
+    this.putFrame(values, overloaded);
+  }
+
+  private takeRun(scanner: NumberLineScanner): void {
+    const { values, width, lines } = scanner;
+    this.candidate.lines = 0;
+    let from = 0;
+    for (let line = 0; this.gaps.length && line < lines; line++) {
+      const missing = this.missingBefore(values, line * width);
+      if (!missing) continue;
+      this.putFrames(scanner, from, line);
+      this.sink.skip(missing);
+      from = line;
+    }
+    this.putFrames(scanner, from, lines);
+  }
+
+  private missingBefore(values: Float64Array, offset: number): number {
+    let missing = 0;
+    for (const gaps of this.gaps) missing = Math.max(missing, gaps.missingBefore(values[offset + gaps.column]));
+    return missing;
+  }
+
+  private putFrames({ values, width }: NumberLineScanner, from: number, to: number): void {
+    const firstLeft = this.sink.ordinaryFrames?.(values, width, from, to) ?? from;
+    if (firstLeft > from) this.noteAccepted();
+    for (let line = firstLeft; line < to; line++)
+      this.putFrame(values.subarray(line * width, (line + 1) * width), false);
+  }
+
+  private putFrame(values: Float64Array, overloaded: boolean): void {
+    if (this.sink.frame(values, overloaded)) return this.noteAccepted();
+    this.problem = 'a column that a channel reads holds no number';
+    this.sink.reject();
+    this.sink.skip(1, this.problem);
+  }
+
+  private noteAccepted(): void {
+    this.accepted = true;
+    this.problem = null;
   }
 
   private readSample(line: ParsedLine): void {
@@ -126,7 +173,7 @@ export class TextSamples {
       first: line,
       shape,
       used: typeof picked === 'string' ? [] : picked.slice(0, forceCount(this.settings.channels)),
-      scanner: plain ? new NumberLineScanner(separator.charCodeAt(0), decimalMark.charCodeAt(0)) : null,
+      scanner: plain ? new NumberLineScanner(fields.length, separator.charCodeAt(0), decimalMark.charCodeAt(0)) : null,
       decimals: new FixedDecimals(fields.length),
     });
   }

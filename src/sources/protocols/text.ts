@@ -1,10 +1,9 @@
-import { findLineEnd, isLineEnd, wholeLinesEnd } from '../../common/number-lines.js';
+import { findLineEnd, isLineEnd, LONGEST_LINE_BYTES, wholeLinesEnd } from '../../common/number-lines.js';
 import type { FrameSink, Line, Protocol, ProtocolDefinition } from '../types.js';
 import { Poller, StartupSender, type StartupHistory } from './text-commands.js';
 import { textKeys, type TextSettings } from './text-keys.js';
 import { TextSamples } from './text-samples.js';
 
-const LONGEST_LINE_BYTES = 4096;
 const [STX, ETX, LF] = [0x02, 0x03, 0x0a];
 /** This many bytes without a line end are too long for a prompt, so the line end is probably wrong. */
 const UNENDED_BYTES = 200;
@@ -78,7 +77,7 @@ export class TextProtocol implements Protocol {
       this.poller?.onLine();
     }
     this.samples.accepted = false;
-    while (at < end) at = isLineEnd(bytes[at]) ? at + 1 : this.readLine(bytes, at) + 1;
+    while (at < end) at = isLineEnd(bytes[at]) ? at + 1 : this.readLines(bytes, at, end);
     if (bytes.length - end > LONGEST_LINE_BYTES && !this.skippingLine) {
       this.samples.drop();
       this.skippingLine = true;
@@ -96,24 +95,22 @@ export class TextProtocol implements Protocol {
     return this.lineEnd === undefined ? bytes : Buffer.from(bytes.map((byte) => (byte === lineEnd ? LF : byte)));
   }
 
+  /** Reads at least one line, and returns the position after what it has read. */
+  private readLines(bytes: Buffer, start: number, end: number): number {
+    const after = this.samples.readPlain(bytes, start, end);
+    if (after === start) return this.readAnyLine(bytes, start) + 1;
+    this.poller?.onLine();
+    return after;
+  }
+
   /** Returns where the line ends. */
-  private readLine(bytes: Buffer, start: number): number {
+  private readAnyLine(bytes: Buffer, start: number): number {
     const { samples } = this;
-    const { layout } = samples;
-    if (layout?.scanner) {
-      const { scanner } = layout;
-      const end = scanner.scan(bytes, start);
-      if (end >= 0 && scanner.count === layout.first.fields.length && end - start <= LONGEST_LINE_BYTES) {
-        samples.take(layout, scanner.values, scanner.decimals, false);
-        this.poller?.onLine();
-        return end;
-      }
-    }
     const end = findLineEnd(bytes, start);
     const printed = end - start > LONGEST_LINE_BYTES ? null : bytes.toString('latin1', start, end);
     // Some devices, and some RS-485 adapters, send each command back.
     if (printed !== null && printed.trim() === this.settings.poll?.trim()) return end;
-    if (!layout) this.framed = bytes[start] === STX;
+    if (!samples.layout) this.framed = bytes[start] === STX;
     if (printed === null) samples.drop();
     else samples.read(printed);
     this.poller?.onLine();
