@@ -8,10 +8,25 @@ export function sum(values: Iterable<number>): number {
 
 export const mean = (values: readonly number[]): number => sum(values) / values.length;
 
+/** The medians of each window are of a few values, for which a new array would cost more than the sorting. */
+const few = new Float64Array(64);
+
+function sortFew(values: ArrayLike<number>): Float64Array {
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i];
+    let at = i;
+    // NaN goes last, as in the built-in sort.
+    if (!Number.isNaN(value)) for (; at > 0 && !(few[at - 1] <= value); at--) few[at] = few[at - 1];
+    few[at] = value;
+  }
+  return few;
+}
+
 export function median(values: ArrayLike<number>): number {
-  const sorted = new Float64Array(values).sort();
-  const middle = sorted.length >> 1;
-  return sorted.length % 2 ? sorted[middle] : (sorted[middle - 1] + sorted[middle]) / 2;
+  const { length } = values;
+  const sorted = length > 0 && length <= few.length ? sortFew(values) : new Float64Array(values).sort();
+  const middle = length >> 1;
+  return length % 2 ? sorted[middle] : (sorted[middle - 1] + sorted[middle]) / 2;
 }
 
 /** Lowest and highest, without spreading the values onto the stack. */
@@ -34,7 +49,16 @@ export const linspace = (from: number, to: number, count: number): number[] =>
 export const short = (value: number | null | undefined, digits = 3): string =>
   value == null || Number.isNaN(value) ? '-' : String(Number(value.toPrecision(digits)));
 
-export const isoTime = (epochMs: number): string => new Date(epochMs).toISOString();
+let latestMinute = { startMs: NaN, text: '' };
+
+/** As `Date.toISOString`, which is slow, and so is asked only once for each minute. */
+export function isoTime(epochMs: number): string {
+  const wholeMs = Math.trunc(epochMs);
+  const startMs = 60_000 * Math.floor(wholeMs / 60_000);
+  if (startMs !== latestMinute.startMs) latestMinute = { startMs, text: new Date(wholeMs).toISOString().slice(0, -7) };
+  const digits = String(100_000 + wholeMs - startMs);
+  return `${latestMinute.text}${digits.slice(1, 3)}.${digits.slice(3)}Z`;
+}
 
 export const intervalText = (interval: Interval | null): string =>
   !interval

@@ -14,6 +14,7 @@ import type { MachineInput } from '../stream/inputs.js';
 import type { MachineSettings } from '../stream/settings.js';
 import { trackLathe } from '../stream/track-lathe.js';
 import { followWear } from '../wear/follow-wear.js';
+import { reserveFields } from './reserve-fields.js';
 import type { SavedMachine } from './saved-machine.js';
 import { toMessages, type MachineOutput } from './to-messages.js';
 import { tracePart } from './trace-part.js';
@@ -28,6 +29,7 @@ export const machinePipeline = (
   inputs
     .pipe(
       findCuts(machine, saved.zero), // zero, ticks, windows, cuts, spectrum
+      reserveFields(),
       findSuddenChanges(machine),
       trackLathe(machine), // what the CNC and the PLC say
       placeInPart(machine, saved.parts, storedJob), // which pass this is, and where in it

@@ -1,3 +1,4 @@
+import { isoTime } from '../common/numbers.js';
 import type { EstimateMessage, Message, TraceMessage } from '../vocabulary/messages.js';
 
 /** What the live charts show, and the most that very short windows may make of it. */
@@ -21,8 +22,11 @@ export class RecentMessages {
   /** Oldest first. */
   get all(): ChartMessage[] {
     const { messages } = this;
-    const from = Date.parse(messages.at(-1)?.time ?? '') - KEPT_MS;
-    const first = messages.findIndex(({ time }) => Date.parse(time) >= from);
+    const latest = messages.at(-1);
+    if (!latest) return [];
+    // ISO times sort as text.
+    const from = isoTime(Date.parse(latest.time) - KEPT_MS);
+    const first = messages.findIndex(({ time }) => time >= from);
     return messages.slice(Math.max(first, messages.length - MOST_MESSAGES, 0));
   }
 }

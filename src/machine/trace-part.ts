@@ -65,7 +65,7 @@ class Tracer {
     // A cut is known to have ended only some air later.
     if (event.type === 'window' && cut && parts.place?.taught && parts.place.position < parts.place.taught.seconds) {
       const { forces, start, end } = event.window;
-      this.windows.push({ ...forces, position: parts.place.position - (end - start) / 2 });
+      this.windows.push({ position: parts.place.position - (end - start) / 2, ...forces });
     }
     this.mark(step, parts);
     const placed = event.type === 'cut-end' ? parts.ended?.placed : null;

@@ -96,7 +96,9 @@ export class Aligner {
       if (middle > end) guess.cost += 1;
       if (middle > end || slice.ramp) continue;
       const taught = shape[sliceAt(pass, middle)];
-      const [a, b, c] = [main - taught[0], feed - taught[1], passive - taught[2]];
+      const a = main - taught[0];
+      const b = feed - taught[1];
+      const c = passive - taught[2];
       if (this.compared)
         guess.cost += Math.min(
           1,
@@ -177,7 +179,14 @@ export class Aligner {
       const change = fixed + 2 + slope * RATE_STEP * Math.abs(k - index);
       if (totalCost(guesses[k]) <= lowest + change) continue;
       knot ??= { reckoned: this.reckoned, position: best.position, before: best.knot };
-      Object.assign(guesses[k], best, { rate: RATES[k], cost: best.cost + change, knot });
+      const guess = guesses[k];
+      guess.position = best.position;
+      guess.cost = best.cost + change;
+      guess.levelCost = best.levelCost;
+      guess.main = best.main;
+      guess.feed = best.feed;
+      guess.passive = best.passive;
+      guess.knot = knot;
     }
   }
 }

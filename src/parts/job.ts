@@ -56,7 +56,7 @@ export class Job {
   }
 
   /** All but the pass that is being cut. */
-  get status(): Omit<PartsStatus, 'pass'> {
+  statusAt(pass: number | null): PartsStatus {
     const { program, signature } = this.saved;
     const { sure, astray } = this.follower?.progress ?? NO_PROGRESS;
     const seeking = astray ? 'lost' : 'waiting';
@@ -68,6 +68,7 @@ export class Job {
       passes: signature?.passes.length ?? null,
       firstPassInDoubt: signature?.firstPassInDoubt ?? false,
       surfaces: this.spots.map(({ operation }) => operation),
+      pass,
     };
   }
 

@@ -121,7 +121,7 @@ export class PartWatch {
       this.saved = { program, defaultProgram, progress };
     const ahead = recorder ? (seconds - recorder.start - recorder.slices.length * SLICE_SECONDS) * paceOf(lathe) : 0;
     const place = recorder && !this.runs.isByHand(seconds) ? job.tracker.place(ahead) : null;
-    const status = { ...job.status, pass: place?.pass ?? null };
+    const status = job.statusAt(place?.pass ?? null);
     const draft = (): Signature | null => signature ?? job.teacher?.draft ?? null;
     return {
       status,

@@ -41,7 +41,7 @@ export interface EstimatedStep extends OperationStep {
 
 type Added = Pick<EstimatedStep, 'estimate' | 'smoothed' | 'surfaces'>;
 const NOTHING: Added = { estimate: null, smoothed: null, surfaces: [] };
-const only = (estimate: Estimate): Added => ({ ...NOTHING, estimate });
+const only = (estimate: Estimate): Added => ({ estimate, smoothed: null, surfaces: NOTHING.surfaces });
 
 function withFaults<Seen extends Observed>(seen: Seen, axes: Iterable<Axis>): Seen {
   const flags = faultFlags([...axes].map((axis) => ({ axis })));
@@ -84,7 +84,7 @@ class Stretch {
     pushRecent(this.recent, window.forces, Math.max(1, Math.round(SMOOTHING_SECONDS / seconds)));
     const forces = meanForces(this.recent);
     const ra = settling ? null : (predict(operation, forces, live.conditions).ra?.value ?? null);
-    return { ...only(estimate), smoothed: { operation, forces, ra, live, seconds } };
+    return { estimate, smoothed: { operation, forces, ra, live, seconds }, surfaces: NOTHING.surfaces };
   }
 
   onCutEnd(cut: CutSummary, operation: Operation, { cnc, applied }: LatheState): Added {

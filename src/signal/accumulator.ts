@@ -1,42 +1,45 @@
 import type { Forces } from '../vocabulary/quantities.js';
 import type { RawWindow, SampleBlock, Tick } from './types.js';
 
-const [SUM, SQUARES, LOW, HIGH, TICK_START, TICK_HIGH] = [0, 1, 2, 3, 4, 5];
-
 /** The running sums of one channel. Samples are added strictly in order, so block boundaries cannot change a digit. */
 class ChannelSums {
-  readonly state = Float64Array.of(0, 0, Infinity, -Infinity, 0, -Infinity);
+  sum = 0;
+  squares = 0;
+  low = Infinity;
+  high = -Infinity;
+  tickHigh = -Infinity;
+  private sumAtTickStart = 0;
 
   add(samples: Float64Array, from: number, to: number): void {
-    const { state } = this;
-    let sum = state[SUM];
-    let squares = state[SQUARES];
-    let low = state[LOW];
-    let high = state[TICK_HIGH];
+    let { sum, squares, low, tickHigh } = this;
     for (let i = from; i < to; i++) {
       const value = samples[i];
       sum += value;
       squares += value * value;
       if (value < low) low = value;
-      if (value > high) high = value;
+      if (value > tickHigh) tickHigh = value;
     }
-    state[SUM] = sum;
-    state[SQUARES] = squares;
-    state[LOW] = low;
-    state[TICK_HIGH] = high;
-    if (high > state[HIGH]) state[HIGH] = high;
+    this.sum = sum;
+    this.squares = squares;
+    this.low = low;
+    this.tickHigh = tickHigh;
+    if (tickHigh > this.high) this.high = tickHigh;
   }
 
   takeTickSum(): number {
-    const sum = this.state[SUM] - this.state[TICK_START];
-    this.state[TICK_START] = this.state[SUM];
-    this.state[TICK_HIGH] = -Infinity;
+    const sum = this.sum - this.sumAtTickStart;
+    this.sumAtTickStart = this.sum;
+    this.tickHigh = -Infinity;
     return sum;
   }
 
   variance(count: number): number {
-    if (this.state[LOW] === this.state[HIGH]) return 0;
-    return Math.max(0, this.state[SQUARES] / count - (this.state[SUM] / count) ** 2);
+    if (this.low === this.high) return 0;
+    return Math.max(0, this.squares / count - (this.sum / count) ** 2);
+  }
+
+  farthestSquared(zero: number): number {
+    return Math.max((this.high - zero) ** 2, (this.low - zero) ** 2);
   }
 }
 
@@ -60,13 +63,18 @@ export class Accumulator {
     this.count += to - from;
   }
 
+  /** No sample of this window so far has a larger squared resultant, measured from `zero`. */
+  farthestSquared(zero: Forces): number {
+    return this.x.farthestSquared(zero.fx) + this.y.farthestSquared(zero.fy) + this.z.farthestSquared(zero.fz);
+  }
+
   takeTick(end: number, zero: Forces): Tick | null {
     const count = this.count - this.countAtTickStart;
     if (!count) return null;
     const saturated = this.tickSaturated;
     this.countAtTickStart = this.count;
     this.tickSaturated = false;
-    const highest = this.z.state[TICK_HIGH];
+    const highest = this.z.tickHigh;
     const sum = this.z.takeTickSum();
     return {
       fx: this.x.takeTickSum() / count - zero.fx,
@@ -80,20 +88,15 @@ export class Accumulator {
 
   window(start: number, end: number, expectedCount: number): RawWindow {
     const { x, y, z, count } = this;
-    const forces = (slot: number, divisor: number): Forces => ({
-      fx: x.state[slot] / divisor,
-      fy: y.state[slot] / divisor,
-      fz: z.state[slot] / divisor,
-    });
-    const temperature = (this.temperature?.state[SUM] ?? NaN) / count;
+    const temperature = (this.temperature?.sum ?? NaN) / count;
     return {
       start,
       end,
       count,
       lost: expectedCount - count,
-      mean: forces(SUM, count),
-      low: forces(LOW, 1),
-      high: forces(HIGH, 1),
+      mean: { fx: x.sum / count, fy: y.sum / count, fz: z.sum / count },
+      low: { fx: x.low, fy: y.low, fz: z.low },
+      high: { fx: x.high, fy: y.high, fz: z.high },
       scatter: Math.sqrt(x.variance(count) + y.variance(count) + z.variance(count)),
       temperature: Number.isFinite(temperature) ? temperature : null,
       saturated: this.saturated,

@@ -1,4 +1,5 @@
 import type { Forces } from '../vocabulary/quantities.js';
+import type { Accumulator } from './accumulator.js';
 import { DOUBTFUL_ZERO_N } from './cut-detector.js';
 import type { SampleBlock, SignalEvent } from './types.js';
 
@@ -25,11 +26,13 @@ export class OverloadFinder {
     this.passed = 0;
   }
 
-  scan(block: SampleBlock, from: number, to: number, zeros: Zeros): void {
+  /** `sums` already holds these samples. Its extremes mostly show that none of them needs a look. */
+  scan(block: SampleBlock, from: number, to: number, zeros: Zeros, sums: Accumulator): void {
     if (this.passed === this.limits.length) return;
     const { zero, oldZero } = zeros;
     const { fx, fy, fz } = block;
     let limitSquared = this.limits[this.passed] ** 2;
+    if (!oldZero && (!zero || sums.farthestSquared(zero) <= limitSquared)) return;
     for (let i = from; i < to; i++) {
       const squared = zero ? (fx[i] - zero.fx) ** 2 + (fy[i] - zero.fy) ** 2 + (fz[i] - zero.fz) ** 2 : 0;
       const squaredByOld = oldZero ? pushSquared(block, i, oldZero) : 0;

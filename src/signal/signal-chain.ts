@@ -78,7 +78,7 @@ export class SignalChain {
       const cleaned = canceller.clean(block, from, to);
       this.sums.add(cleaned, from, to);
       this.analyser?.add(cleaned, from, to);
-      this.overloads.scan(cleaned, from, to, this.detector);
+      this.overloads.scan(cleaned, from, to, this.detector, this.sums);
       if (first + to === this.tickEnd) this.closeTick();
       if (first + to === canceller.frameEnd) canceller.closeFrame(this.detector.risenAt === null);
       from = to;
