@@ -55,8 +55,8 @@ export const END_MILL: Model = {
 };
 
 /**
- * The semi-axes of the scallop that a flat cutter leaves, leaning by `lead` along the feed and then by `tilt` across it.
- * Seen along the feed, its end circle is an ellipse, turned by the tilt. The upright ellipse returned has the same
+ * The semi-axes of the scallop that a flat cutter leaves, leaning by `lead` along the feed and then by `tilt` across
+ * it. Seen along the feed, its end circle is an ellipse, turned by the tilt. The upright ellipse returned has the same
  * width, and the same curvature at the lowest point, which is where it cuts.
  */
 export function scallopOf(radius: number, lead: number, tilt: number): { scallopWidth: number; scallopHeight: number } {

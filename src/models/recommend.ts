@@ -15,7 +15,7 @@ export interface Recommendation extends Prediction {
   assumedRatio: number | null;
 }
 
-/** Within the calibrated range: the lowest Ra, or with `raLimit` the fastest removal whose upper bound stays under it. */
+/** Searches the calibrated range for the lowest Ra, or the fastest removal whose upper bound is under `raLimit`. */
 export function recommend(model: Model, fixed: ModelInput, raLimit?: number): Recommendation {
   const free = SEARCHED.filter((factor) => fixed[factor] === undefined && model.ranges[factor]);
   if (model.needs.includes('force') || !free.some((factor) => model.uses.includes(factor))) {

@@ -31,7 +31,7 @@ export class SampleClock {
     return [...(mismatch ? ['rate-mismatch'] : []), ...(this.aheadSince === null ? [] : ['clock-ahead'])];
   }
 
-  /** The time of sample `first`, of those up to `end` that have just arrived. `steadyMs` is a clock that never steps. */
+  /** The time of sample `first`, given that samples up to `end` have just arrived. `steadyMs` is a monotonic clock. */
   stamp(first: number, end: number, wallMs: number, steadyMs: number): number {
     if (!this.anchor) {
       this.anchor = { index: first, timeMs: Math.max(this.floorMs, wallMs - (end - first) * this.periodMs) };

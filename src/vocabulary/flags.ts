@@ -75,7 +75,7 @@ const FLAGS = {
 
 export type Flag = keyof typeof FLAGS | `channel-faulty:${'fx' | 'fy' | 'fz'}`;
 
-// Messages carry flags as plain text: models add details, as in `extrapolated:feed`, and a user's model may add its own.
+// Flags in messages are plain strings: models add details, as in `extrapolated:feed`, or flags of their own.
 const MEANINGS = new Map<string, Meaning>(Object.entries(FLAGS));
 
 export const hasEffect = (flags: readonly string[], effect: Effect): boolean =>

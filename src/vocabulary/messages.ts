@@ -113,7 +113,7 @@ export interface StatusMessage extends About<'status'> {
   samples: number;
   dropped: { badFrames: number; lostSamples: number };
   chatter: 'on' | 'off' | 'rate-too-low';
-  /** `no-spikes`: on, but the samples are too slow to show a spike. `axes-apart`: off, as the axes are not read together. */
+  /** `no-spikes`: on, but the rate is too low to show a spike. `axes-apart`: off, as axes are not read together. */
   breakage?: 'on' | 'no-spikes' | 'off' | 'rate-too-low' | 'axes-apart';
   /** Present while mains hum is strong: its frequency, and its amplitude on the worst channel. */
   hum?: { hz: number; newtons: number };

@@ -5,7 +5,7 @@ import type { Column } from './columns.js';
 import { CONDITION_ROLES } from './roles.js';
 import type { Sample } from './sample.js';
 
-/** An effect counts from this F ratio, which is two standard errors, and from this change of ln Ra across the column. */
+/** An effect counts from this F ratio (two standard errors), and from this change of ln Ra across the column. */
 const LEAST_F = 4;
 const LEAST_CHANGE = 0.05;
 const LEAST_SPARE_ROWS = 2;

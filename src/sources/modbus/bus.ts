@@ -152,7 +152,7 @@ export class ModbusBus {
 
 export type BusOf = (device: ModbusDevice) => ModbusBus;
 
-/** One bus per serial line or TCP address, open for as long as a machine uses it. Many gateways take only one client. */
+/** One bus per serial line or TCP address, since many gateways take only one client. Open while a machine uses it. */
 export class ModbusBuses {
   private readonly buses = new Map<string, { bus: ModbusBus; machines: Set<string> }>();
 
