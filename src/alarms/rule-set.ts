@@ -10,7 +10,7 @@ const NO_FINDINGS: readonly Finding[] = [];
 
 /** One machine's rules, with their state. */
 export class RuleSet {
-  /** The kinds whose cause has been present in this cut, from the foot of its entry ramp. */
+  /** The kinds of alarm whose cause has been present in this cut, including its entry ramp. */
   causes = new Set<AlarmKind>();
   private readonly handlers = new Map<string, Handler[]>();
   private readonly reporters: [Rule, AlarmReporter][];
@@ -54,7 +54,7 @@ export class RuleSet {
     const step = this.now;
     if (!finding.present || !step) return void this.found.push(finding);
     const { event, parts } = step;
-    // A part may end in the middle of the next one's first cut.
+    // A part's end may be noticed during the next part's first cut. That cut's causes are not this part's.
     const own = event.type === 'part-end' ? [] : [...this.causes];
     if (parts && rule.explainedBy && [...own, ...step.partCauses()].some((kind) => rule.explainedBy?.includes(kind)))
       return;
@@ -71,8 +71,8 @@ export class RuleSet {
     if (type === 'teach') return (subject) => !!parts || subject === operation;
     if (type === 'select') {
       // Nothing would ever clear the alarms of an operation that the operator has left.
-      const left = this.before?.selected;
-      return (subject) => !parts && subject === left && left !== operation && this.before?.operation?.id === left;
+      const left = this.before?.operation?.id;
+      return (subject) => subject === left && left !== step.operation?.id;
     }
     if (operation === null) return () => true;
     const edges = edgesChanged(operation, step);
@@ -82,7 +82,7 @@ export class RuleSet {
       (ids.includes(subject) || (!!parts && (edges.includes(subject) || subject.startsWith('pass '))));
   }
 
-  /** Alarms from before a restart, about things that the configuration no longer has. */
+  /** Clears alarms from before a restart whose subject is no longer configured, or no longer judged. */
   private clearOrphans({ operations, parts }: Evidence): void {
     for (const [rule, alarm] of this.reporters) {
       if (this.reporters.some(([other]) => other.kind === rule.kind && other.ownSubject)) continue;
