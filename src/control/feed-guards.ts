@@ -1,4 +1,5 @@
 import type { AlarmedStep } from '../alarms/track-alarms.js';
+import { resultant } from '../common/forces.js';
 import { meaningOfAlarm, type AlarmKind } from '../vocabulary/alarm-kinds.js';
 import { hasEffect } from '../vocabulary/flags.js';
 import type { AlarmMessage } from '../vocabulary/messages.js';
@@ -14,7 +15,7 @@ export function isDistrusted(step: AlarmedStep): boolean {
     case 'ticks':
       return (
         foundNow(step, 'tool-breakage') ||
-        event.ticks.some(({ fx, fy, fz, saturated }) => saturated || !Number.isFinite(fx + fy + fz))
+        event.ticks.some((tick) => tick.saturated || !Number.isFinite(resultant(tick)))
       );
     case 'window':
       return event.window.phase === 'zeroing' || hasEffect((estimate ?? event.window).flags, 'stops-control');
@@ -22,19 +23,22 @@ export function isDistrusted(step: AlarmedStep): boolean {
       return event.link !== 'up';
     case 'override':
       return event.percent === null;
-    // Whether air follows is for the next window to show.
+    // A cut can also end because the signal was lost, so control resumes only after a window of air.
     case 'cut-end':
       return true;
+    // Stryker disable next-line ConditionalExpression: without the case, the result is undefined, which is false too
     default:
       return false;
   }
 }
 
+/** Whether this step is a quiet window without force, measured from a trusted zero. */
 export const isConfirmedAir = ({ event }: AlarmedStep): boolean =>
   event.type === 'window' &&
   event.window.phase === 'air' &&
   !event.window.lively &&
   !hasEffect(event.window.flags, 'stops-control');
 
+/** Whether this alarm limits the override to 100%. An overload has a stricter guard of its own. */
 export const capsFeed = ({ active, kind }: AlarmMessage): boolean =>
   active && kind !== 'overload' && ['tool', 'force', 'input'].includes(meaningOfAlarm(kind).about);

@@ -4,11 +4,13 @@ import { NEUTRAL } from '../stream/track-lathe.js';
 const CYCLE_SECONDS = 0.01;
 const SMOOTHING_SECONDS = 0.22;
 const QUICK_SECONDS = 0.03;
-/** Percent a second. Slowing down is the safe direction. */
+/** Percentage points a second. The feed may fall faster than it rises, because slower is safer. */
 const FASTEST_RISE = 70;
 const FASTEST_FALL = 150;
-/** Under this share of its last steady value, the force per unit of feed means that the tool is leaving the work. */
+/** The tool is leaving the work when the force per unit of feed falls under this share of its last steady value. */
 const LEAVING = 0.65;
+/** Percentage points. A little over a half, so that noise does not flip the rounded override at every cycle. */
+const DEADBAND = 0.7;
 
 interface LawSettings {
   law: 'smooth' | 'paper';
@@ -22,36 +24,43 @@ interface LawSettings {
   driveLagSeconds: number;
 }
 
+interface SteadyWindow {
+  ceiling: number;
+  mayRise: boolean;
+  /** The force per percent of feed. */
+  stiffness: number;
+}
+
 const approach = (value: number, target: number, seconds: number, lagSeconds: number): number =>
   value + (target - value) * (1 - Math.exp(-seconds / lagSeconds));
 
-/** The override that would hold the force or the finish in one cut. Whether it may be used is not its concern. */
+/** Computes the override that would hold the force or the finish in one cut. steer-feed.ts applies the guards. */
 export class FeedLaw {
   /** In whole percent. */
   percent = NEUTRAL;
   private command = NEUTRAL;
-  private ceiling = NEUTRAL;
-  private mayRise = false;
-  private steadySeen = false;
+  private lastSteady: SteadyWindow | null = null;
+  /** How long the force has been above `minForce`. */
   private heldSeconds = 0;
-  /** The feed that the drive has reached, by our model of it. */
+  /** The override that the feed drive has reached, modelled as a first-order lag. */
   private drive = NEUTRAL;
   private smooth = { force: 0, drive: NEUTRAL };
   private quickForce = 0;
-  private steadyStiffness = 0;
   private cycle = { seconds: 0, impulse: 0 };
 
   constructor(private readonly settings: LawSettings) {}
 
-  private get engaged(): boolean {
-    return this.steadySeen && this.heldSeconds > this.settings.holdSeconds;
+  /** The latest steady window, once the force has lasted for `holdSeconds`. The law does not act while this is null. */
+  private get steady(): SteadyWindow | null {
+    return this.heldSeconds > this.settings.holdSeconds ? this.lastSteady : null;
   }
 
-  /** The mean resultant of the last `seconds`, and the override that the PLC has confirmed. */
+  /** `force` is the mean resultant of the last `seconds`. `applied` is the override that the PLC has confirmed. */
   onForce(force: number, seconds: number, applied: number): void {
     const { cycle } = this;
     cycle.seconds += seconds;
     cycle.impulse += force * seconds;
+    // Stryker disable next-line EqualityOperator: the tolerance is there so that equality does not matter
     if (cycle.seconds < CYCLE_SECONDS - 1e-9) return;
     this.cycle = { seconds: 0, impulse: 0 };
     this.step(cycle.impulse / cycle.seconds, cycle.seconds, applied);
@@ -59,13 +68,10 @@ export class FeedLaw {
 
   /** `ceiling` is the highest override that the finish allows. */
   onSteadyWindow(ceiling: number, mayRise: boolean): void {
-    this.steadySeen = true;
-    this.ceiling = ceiling;
-    this.mayRise = mayRise;
-    this.steadyStiffness = this.quickForce / this.drive;
+    this.lastSteady = { ceiling, mayRise, stiffness: this.quickForce / this.drive };
   }
 
-  /** A guard has allowed no more than this, so the next move starts from here. */
+  /** Called with the override that the guards have allowed, so that the next move starts from it and does not jump. */
   holdUnder(percent: number): void {
     if (this.percent > percent) this.command = this.percent = percent;
   }
@@ -75,30 +81,33 @@ export class FeedLaw {
     const { smooth } = this;
     this.drive = approach(this.drive, applied, seconds, driveLagSeconds);
     this.quickForce = approach(this.quickForce, force, seconds, QUICK_SECONDS);
-    // Until it acts, it forgets fast, so that the entry ramp is gone from the average by then.
-    const smoothing = this.engaged ? SMOOTHING_SECONDS : 2 * QUICK_SECONDS;
+    // The average is short until the law acts, so that it no longer contains the entry ramp by then.
+    const smoothing = this.steady ? SMOOTHING_SECONDS : 2 * QUICK_SECONDS;
     smooth.force = approach(smooth.force, force, seconds, smoothing);
     smooth.drive = approach(smooth.drive, this.drive, seconds, smoothing);
     this.heldSeconds = this.quickForce > minForce ? this.heldSeconds + seconds : 0;
-    if (!this.engaged) {
+    const { steady } = this;
+    if (!steady) {
       this.command = this.percent = NEUTRAL;
       return;
     }
 
-    let wanted = this.ceiling;
+    let wanted = steady.ceiling;
     if (targetForce !== null) {
-      // The smooth law inverts force = stiffness x feed, with the stiffness measured against the feed that the drive
-      // really has. So it leaves no lasting error, and has no integral that could wind up at a bound.
+      // The smooth law solves force = stiffness x feed for the feed. It measures the stiffness against the feed that the
+      // drive has reached, so it leaves no lasting error and needs no integral that could wind up at a bound.
       wanted =
         law === 'paper' ? this.drive * (force < targetForce ? 1.1 : 0.9) : (targetForce * smooth.drive) / smooth.force;
     }
-    wanted = Math.min(wanted, this.ceiling);
+    wanted = Math.min(wanted, steady.ceiling);
     if (law === 'smooth')
       wanted = clamp(wanted, this.command - FASTEST_FALL * seconds, this.command + FASTEST_RISE * seconds);
-    const leaving = force < minForce || this.quickForce / this.drive < LEAVING * this.steadyStiffness;
-    if (leaving || !this.mayRise) wanted = Math.min(wanted, this.percent);
+    // Stryker disable next-line EqualityOperator: two measured values are never exactly equal
+    const fellAway = this.quickForce / this.drive < LEAVING * steady.stiffness;
+    const leaving = force < minForce || fellAway;
+    if (leaving || !steady.mayRise) wanted = Math.min(wanted, this.percent);
     this.command = clamp(wanted, min, max);
-    // A little more than half a percent, so that noise does not flip the last digit at every cycle.
-    if (Math.abs(this.command - this.percent) > 0.7) this.percent = Math.round(this.command);
+    // Stryker disable next-line EqualityOperator: a measured value is never exactly on the deadband
+    if (Math.abs(this.command - this.percent) > DEADBAND) this.percent = Math.round(this.command);
   }
 }

@@ -9,19 +9,23 @@ export type FeedState = 'ready' | 'steering' | 'stood-down' | 'overloaded';
 /**
  * - `air`: a whole window without force, measured from a zero that is known to be right.
  * - `steady`: a steady window of an operation that asks for control, while that is switched on.
- * - `let-go`: that operation has ended, or control was switched off or on.
+ * - `distrust`: an input cannot be trusted, the tool broke, or the cut ended.
+ * - `overload`: the force is over its limit.
  */
-export type FeedEvent = 'air' | 'steady' | 'let-go' | 'distrust' | 'overload';
+export type FeedEvent = 'air' | 'steady' | 'distrust' | 'overload';
 
-/** Until air is seen, the daemon may have started in the middle of a cut that it knows nothing of. */
+/** The daemon may start in the middle of a cut, so it does not steer until it has seen air. */
 export const FIRST_STATE: FeedState = 'stood-down';
 
-/** What is not listed leaves the state as it is. So only air ends the last two. */
+/** An event that is not listed leaves the state unchanged. Only air ends `stood-down` and `overloaded`. */
 const TRANSITIONS: Record<FeedState, Partial<Record<FeedEvent, FeedState>>> = {
   ready: { steady: 'steering', distrust: 'stood-down', overload: 'overloaded' },
-  steering: { air: 'ready', 'let-go': 'ready', distrust: 'stood-down', overload: 'overloaded' },
+  steering: { air: 'ready', distrust: 'stood-down', overload: 'overloaded' },
   'stood-down': { air: 'ready', overload: 'overloaded' },
   overloaded: { air: 'ready' },
 };
+
+/** The states that last for the rest of a cut, each with the event that causes it. */
+export const LATCHED_BY: Partial<Record<FeedState, FeedEvent>> = { 'stood-down': 'distrust', overloaded: 'overload' };
 
 export const nextState = (state: FeedState, event: FeedEvent): FeedState => TRANSITIONS[state][event] ?? state;

@@ -4,8 +4,8 @@ import type { MachineSettings } from '../stream/settings.js';
 import { highestOverride } from './targets.js';
 
 /**
- * The highest override that the operation's largest feed and its Ra limit allow, given the `applied` one.
- * Null when that cannot be said.
+ * The highest override that the operation's largest feed and its Ra limit allow. `applied` is the present override.
+ * `blind` means that the limit needs an Ra and there is none. Returns null while the feed is unknown.
  */
 export function finishCeiling(
   { operation, forces, live: { conditions } }: Smoothed,

@@ -1,18 +1,17 @@
 import type { AlarmedStep } from '../alarms/track-alarms.js';
 import { runStateOf } from '../parts/lathe-run.js';
 
-/** A feed hold takes the force away as an exit does, and is reported only later. The cut that follows it is the same one. */
+/** Tells a feed hold from the end of a cut. In the forces they look alike, and the CNC reports the hold only later. */
 export class HoldWatch {
-  /** The air since the last cut is a hold's. */
-  holding = false;
-  private leftAt = -Infinity;
+  private holding = false;
+  private cutEndedAt = -Infinity;
 
-  /** Returns whether this step shows that the last cut was held, and did not end. */
+  /** Returns whether the last cut was only interrupted by a hold, so that the next one continues it. */
   add({ event, seconds, lathe }: AlarmedStep): boolean {
     const run = runStateOf(lathe);
-    if (event.type === 'cut-end') [this.leftAt, this.holding] = [seconds, false];
+    if (event.type === 'cut-end') [this.cutEndedAt, this.holding] = [seconds, false];
     if (run === 'ended' || run === 'unknown') this.holding = false;
-    if (this.holding || run !== 'paused' || seconds > this.leftAt + lathe.lateness) return false;
-    return (this.holding = true);
+    if (run === 'paused' && seconds <= this.cutEndedAt + lathe.lateness) this.holding = true;
+    return this.holding;
   }
 }

@@ -1,18 +1,19 @@
 import type { AlarmedStep } from '../alarms/track-alarms.js';
 import { NEUTRAL } from '../stream/track-lathe.js';
 
-/** A reported feed must be this far under the one that we set, for someone else to have turned it down. */
+/** A reported feed under this share of the expected one means that the operator has turned the knob down. */
 const TURNED_DOWN = 0.95;
 
 /** Whether the operator has turned the feed down: under 100%, or under where the knob has been in this cut. */
 export class KnobWatch {
   private knob: number | undefined;
   private highest = NEUTRAL;
-  /** For a control that reports the feed and not the knob. It cannot show for sure that the knob is back, so this holds for the cut. */
+  /** For a CNC that reports the feed but not the knob. The feed cannot prove that the knob is back, so only air resets it. */
   private feedFell = false;
-  /** Some controls report the feed as programmed, whatever overrides it. */
+  /** Whether the reported feed includes overrides. Some CNCs always report the programmed feed. */
   private feedMoves = false;
-  private steady = { operation: '', seconds: 0 };
+  /** How long this operation has been cutting steadily in this cut. */
+  private steady: { operation: string; seconds: number } | null = null;
 
   get lowered(): boolean {
     return this.feedFell || (this.knob ?? this.highest) < this.highest;
@@ -23,12 +24,13 @@ export class KnobWatch {
     this.highest = Math.max(this.highest, this.knob ?? 0);
     const [feed, programmed] = [cnc?.values.feed, smoothed?.operation.feed];
     if (this.knob !== undefined || !smoothed?.live.conditions || !feed || !programmed) return;
-    if (this.steady.operation !== smoothed.operation.id) this.steady = { operation: smoothed.operation.id, seconds: 0 };
-    // Until then, the feed may be that of the move before.
+    if (this.steady?.operation !== smoothed.operation.id)
+      this.steady = { operation: smoothed.operation.id, seconds: 0 };
+    // The CNC reports late, so at first its feed may still be that of the previous move.
     if ((this.steady.seconds += smoothed.seconds) < lateness) return;
     const percent = (100 * feed) / programmed;
     this.feedMoves ||= Math.abs(percent - NEUTRAL) > 3;
-    // The report may be of any of our latest overrides, so it gives the knob only within bounds.
+    // The reported feed may include any of our recent overrides, so the knob is known only within a range.
     this.feedFell ||= this.feedMoves && (100 * percent) / applied.lowest < TURNED_DOWN * this.highest;
     this.highest = Math.max(this.highest, (100 * percent) / applied.highest);
   }
@@ -36,6 +38,6 @@ export class KnobWatch {
   onAir(): void {
     this.highest = Math.max(NEUTRAL, this.knob ?? 0);
     this.feedFell = false;
-    this.steady.seconds = 0;
+    this.steady = null;
   }
 }

@@ -3,23 +3,23 @@ import type { OverrideRegister } from '../config/machine-schema.js';
 import type { ModbusBus } from '../sources/modbus/bus.js';
 import { NEUTRAL } from '../stream/track-lathe.js';
 
-/** The value is written again this often, with the heartbeat, so that a PLC that has restarted gets it back. */
+/** The override and the heartbeat are written this often, so that a PLC gets the value again after a restart. */
 const REFRESH_MS = 250;
 
-/** Keeps a PLC register at the latest override. Values that a slow bus could not take in time are passed over. */
+/** Keeps a PLC register at the latest override. On a slow bus, values in between are skipped. */
 export class OverrideWriter {
   private wanted = NEUTRAL;
+  /** Null before the first write, and after one that failed. */
   private written: number | null = null;
   private heartbeat = 0;
-  private refreshDue = true;
-  private failing = false;
+  private refreshDue = false;
   private writing: Promise<void> | null = null;
   private refresher: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly register: OverrideRegister,
     private readonly bus: ModbusBus,
-    /** Told of each value that the PLC has taken, or of why it has not. */
+    /** Called with each new value that the PLC has confirmed, and with the reason of each failed write. */
     private readonly report: (outcome: { percent: number } | { failure: string }) => void,
   ) {}
 
@@ -32,7 +32,8 @@ export class OverrideWriter {
   set(percent: number): void {
     if (percent === this.wanted || !this.refresher) return;
     this.wanted = percent;
-    if (!this.failing) this.writing ??= this.write();
+    // A failing PLC is tried again only at the next refresh.
+    if (this.written !== null) this.writing ??= this.write();
   }
 
   /** Leaves the register at 100%. */
@@ -56,17 +57,17 @@ export class OverrideWriter {
         const { wanted, refreshDue } = this;
         this.refreshDue = false;
         await bus.write(register, register.address, wanted, register.function);
-        // The heartbeat follows the value, so it only ever vouches for one that has arrived.
+        // The heartbeat is written second, so that it stops when the override cannot be written.
         if (refreshDue && register.heartbeatAddress !== undefined) {
           this.heartbeat = (this.heartbeat % 32767) + 1;
           await bus.write(register, register.heartbeatAddress, this.heartbeat, register.function);
         }
         const changed = wanted !== this.written;
-        [this.written, this.failing] = [wanted, false];
+        this.written = wanted;
         if (changed) this.report({ percent: wanted });
       } while (this.wanted !== this.written);
     } catch (error) {
-      [this.written, this.failing] = [null, true];
+      this.written = null;
       this.report({ failure: describeError(error) });
     }
     this.writing = null;

@@ -2,7 +2,7 @@ import { defer, map, type OperatorFunction } from 'rxjs';
 import type { AlarmedStep } from '../alarms/track-alarms.js';
 import { resultant } from '../common/forces.js';
 import type { Operation } from '../roughness/operation.js';
-import type { Tick } from '../signal/types.js';
+import type { Tick, Window } from '../signal/types.js';
 import type { MachineSettings } from '../stream/settings.js';
 import { Fault } from '../stream/stage.js';
 import { NEUTRAL } from '../stream/track-lathe.js';
@@ -10,7 +10,7 @@ import { hasEffect } from '../vocabulary/flags.js';
 import type { ControlStatus } from '../vocabulary/messages.js';
 import { capsFeed, foundNow, isConfirmedAir, isDistrusted } from './feed-guards.js';
 import { FeedLaw } from './feed-law.js';
-import { FIRST_STATE, nextState, type FeedEvent, type FeedState } from './feed-state.js';
+import { FIRST_STATE, LATCHED_BY, nextState, type FeedEvent, type FeedState } from './feed-state.js';
 import { finishCeiling } from './finish-ceiling.js';
 import { HoldWatch } from './hold-watch.js';
 import { KnobWatch } from './knob-watch.js';
@@ -21,7 +21,7 @@ export interface Feed {
   /** The operator's switch. */
   enabled: boolean;
   limitedBy: ControlStatus['limitedBy'];
-  /** To store: the override must not rise above this before air is seen. */
+  /** Stored for a restart: the override must not rise above this until air is seen. */
   held?: number;
 }
 
@@ -29,14 +29,17 @@ export interface SteeredStep extends AlarmedStep {
   feed: Feed;
 }
 
-/** An override leaves this stage with every step, and with every fault. */
+/** Every step leaves this stage with an override, and so does every fault. */
 export type Steered = SteeredStep | { fault: Fault; feed: Feed };
 
 export interface SavedFeed {
   controlEnabled?: boolean;
-  /** What an overload or the knob held the override at, in a cut that may still be going on. */
+  /** The override that an overload or the knob enforced when the daemon stopped. That cut may still be going on. */
   heldPercent?: number;
 }
+
+const anyHasEffect = (sources: ({ flags: readonly string[] } | null)[], effect: 'caps-feed' | 'doubtful-ra'): boolean =>
+  sources.some((source) => source && hasEffect(source.flags, effect));
 
 class FeedSteering {
   feed: Feed;
@@ -47,9 +50,11 @@ class FeedSteering {
   private readonly hold = new HoldWatch();
   /** The highest override for the rest of a cut that began before a restart. */
   private inherited: number;
-  /** The state in which the last cut ended. */
-  private lastCut: FeedState = 'ready';
+  /** What had stopped control in the last cut, if anything. It applies again if that cut was only held. */
+  private latchOfLastCut: FeedEvent | undefined;
+  /** One overloaded sample hardly moves a window's mean, so that window can still look like air. */
   private overloadInWindow = false;
+  // Stryker disable next-line BooleanLiteral: control is stood down until the first window, which sets this
   private doubtfulInput = false;
   private lastTickEnd = -Infinity;
 
@@ -67,14 +72,13 @@ class FeedSteering {
     if (switched) this.feed = { ...this.feed, enabled: event.enabled };
     if (switched || operation?.id !== this.operation?.id) {
       this.operation = operation;
-      this.move('let-go');
       this.startLaw();
     }
-    if (event.type === 'cut-end') this.lastCut = this.state;
-    if (this.hold.add(step) && this.lastCut !== 'ready' && this.lastCut !== 'steering')
-      this.move(this.lastCut === 'overloaded' ? 'overload' : 'distrust');
-    const latchedOverHold = this.hold.holding && this.lastCut === this.state;
-    const air = isConfirmedAir(step) && !this.overloadInWindow && !latchedOverHold;
+    if (event.type === 'cut-end') this.latchOfLastCut = LATCHED_BY[this.state];
+    const latch = this.hold.add(step) && this.latchOfLastCut;
+    // Stryker disable next-line ConditionalExpression: only the types need this; no event is no move
+    if (latch) this.move(latch);
+    const air = isConfirmedAir(step) && !this.overloadInWindow && !latch;
     if (air) this.onAir();
     if (event.type === 'window') this.overloadInWindow = false;
     if (foundNow(step, 'overload')) {
@@ -86,15 +90,15 @@ class FeedSteering {
     const wasLowered = this.knob.lowered;
     this.knob.add(step);
     if (event.type === 'ticks') this.onTicks(event.ticks, lathe.applied.percent ?? NEUTRAL);
-    else if (event.type === 'window') this.onWindow(step);
-    // The control reports late: what the law has gained since the knob may have moved is taken back.
+    else if (event.type === 'window') this.onWindow(event.window, step);
+    // The CNC reports the knob late. When it does, take back what the law has added in the meantime.
     const knobCeiling = air ? NEUTRAL : Math.min(this.feed.percent, wasLowered ? NEUTRAL : lathe.applied.lowest);
-    this.decide(knobCeiling, step.alarms.some(capsFeed));
+    this.decide(knobCeiling, step.alarms);
   }
 
   onFault(): void {
     this.move('distrust');
-    this.decide(this.feed.percent, false);
+    this.decide(this.feed.percent);
   }
 
   private move(event: FeedEvent): void {
@@ -111,7 +115,6 @@ class FeedSteering {
     this.move('air');
     this.knob.onAir();
     this.inherited = NEUTRAL;
-    this.feed = { ...this.feed, percent: NEUTRAL };
   }
 
   private onTicks(ticks: readonly Tick[], applied: number): void {
@@ -122,27 +125,27 @@ class FeedSteering {
     }
   }
 
-  private onWindow({ window, health, estimate, smoothed, alarms, lathe }: AlarmedStep): void {
+  private onWindow(window: Window, { health, estimate, smoothed, alarms, lathe }: AlarmedStep): void {
     const { law } = this;
-    if (!law) return;
-    this.doubtfulInput = hasEffect([...((estimate ?? window)?.flags ?? []), ...(health?.flags ?? [])], 'caps-feed');
-    if (!estimate || !smoothed) return;
+    this.doubtfulInput = anyHasEffect([estimate ?? window, health], 'caps-feed');
+    if (!law || !estimate || !smoothed) return;
     this.move('steady');
     const finish = finishCeiling(smoothed, !!estimate.prediction?.ra, lathe.applied.percent ?? NEUTRAL, this.bounds);
     if (!finish) return law.onSteadyWindow(law.percent, false);
     const doubtfulRa =
-      hasEffect([...estimate.flags, ...(estimate.prediction?.flags ?? [])], 'doubtful-ra') ||
+      anyHasEffect([estimate, estimate.prediction], 'doubtful-ra') ||
       alarms.some(
         (alarm) =>
           capsFeed(alarm) ||
           (alarm.active && alarm.kind === 'ra-out-of-interval' && alarm.subject === smoothed.operation.id),
       );
+    // Stryker disable next-line OptionalChaining: only the types need this; an operation with a law has a control
     const mayRise = !(smoothed.operation.control?.mode === 'roughness' && doubtfulRa);
     law.onSteadyWindow(finish.blind ? Math.min(finish.ceiling, law.percent) : finish.ceiling, mayRise);
   }
 
   /** The one place where the override is set. Each guard can only lower it. */
-  private decide(knobCeiling: number, alarmed: boolean): void {
+  private decide(knobCeiling: number, alarms?: AlarmedStep['alarms']): void {
     const { state, law, feed } = this;
     let percent = state === 'steering' && law ? law.percent : NEUTRAL;
     let limitedBy: Feed['limitedBy'] = null;
@@ -151,19 +154,17 @@ class FeedSteering {
       limitedBy = guard;
     };
     if (this.doubtfulInput) cap(NEUTRAL, 'input');
-    if (alarmed) cap(NEUTRAL, 'alarm');
+    if (alarms?.some(capsFeed)) cap(NEUTRAL, 'alarm');
     if (state === 'stood-down') cap(this.inherited, 'stood-down');
     if (this.knob.lowered) cap(Math.min(NEUTRAL, Math.max(this.bounds.min, knobCeiling)), 'knob');
     if (state === 'overloaded') cap(law ? this.bounds.min : feed.percent, 'overload');
     law?.holdUnder(percent);
-    const held =
-      percent < NEUTRAL && state !== 'ready' && (state !== 'steering' || this.knob.lowered) ? percent : undefined;
-    if (percent !== feed.percent || limitedBy !== feed.limitedBy || held !== feed.held)
-      this.feed = { ...feed, percent, limitedBy, held };
+    const held = percent < NEUTRAL && (state !== 'steering' || this.knob.lowered) ? percent : undefined;
+    if (percent !== feed.percent || limitedBy !== feed.limitedBy) this.feed = { ...feed, percent, limitedBy, held };
   }
 }
 
-/** Adds the feed override. Nothing else in the program decides it, and this state lives as long as the machine. */
+/** Adds the feed override. No other code decides it. A fault in any stage stops control for the rest of the cut. */
 export const steerFeed =
   ({ feedOverride }: MachineSettings, saved: SavedFeed = {}): OperatorFunction<AlarmedStep | Fault, Steered> =>
   (steps) =>

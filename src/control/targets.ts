@@ -15,17 +15,19 @@ export function forceForRa(model: Model, ra: number, conditions: ModelInput): nu
   let [low, high] = [1, HIGHEST_FORCE_N];
   if (!(raAt(low) < ra && raAt(high) > ra))
     throw new InputError(`no force gives Ra ${ra} um under the model ${model.name}`);
+  // Stryker disable EqualityOperator: at equality, either branch ends within a micronewton of the same force
   while (high - low > 1e-6) {
     const middle = (low + high) / 2;
     if (raAt(middle) < ra) low = middle;
     else high = middle;
   }
+  // Stryker restore EqualityOperator
   return low;
 }
 
 /**
  * The highest override, from `max` down to `min`, at which the upper bound of Ra stays under the limit.
- * `input` holds the feed at 100%. A model that ignores feed cannot say, so plain geometry stands in for it.
+ * `input` holds the feed at 100%. If the model ignores feed, the geometric model is used instead.
  */
 export function highestOverride(
   model: Model | null,
@@ -35,9 +37,11 @@ export function highestOverride(
   max: number,
 ): number {
   const judge = model?.uses.includes('feed') ? model : GEOMETRIC;
-  for (let percent = max; percent > min; percent--) {
+  const meetsLimit = (percent: number): boolean => {
     const { ra } = judge.predict({ ...input, feed: (input.feed * percent) / 100 });
-    if (ra && (ra.upper ?? ra.value) <= raLimit) return percent;
-  }
-  return min;
+    return !!ra && (ra.upper ?? ra.value) <= raLimit;
+  };
+  let percent = Math.max(min, max);
+  while (percent > min && !meetsLimit(percent)) percent--;
+  return percent;
 }

@@ -3,7 +3,7 @@ import type { MachineConfig } from '../config/machine-schema.js';
 export const KNOB_UNSEEN =
   "feedOverride.apply is on, and the operator's feed knob is not reported. The PLC must make the knob win: see the PLC's side in docs/feed-control.md";
 
-/** What makes feed control less safe than it can be. Whether a CNC reports its knob shows for sure only once it is connected. */
+/** Warns of settings that make feed control less safe. The daemon checks for the knob again once the CNC is connected. */
 export function feedWarnings({ feedOverride, cnc }: MachineConfig): string[] {
   if (!feedOverride.apply || !feedOverride.type) return [];
   const warnings: string[] = [];
