@@ -36,12 +36,12 @@ export class AlarmBoard {
     return this.alarms.size > 0 && this.alarms.get(keyOf(kind, subject))?.active === true;
   }
 
-  /** `about` names the cut and operation, where they are not the current ones. */
+  /** `about` gives the time, cut or operation of the alarm, if they are not the current ones. */
   raise(kind: AlarmKind, subject: string | null, message: string, about: Partial<Moment> = {}): void {
     const { timeMs, operation, cut } = { ...this.now(), ...about };
     const earlier = this.alarms.get(keyOf(kind, subject));
     if (earlier?.active) {
-      // A latch that nobody reset must not hide a second event.
+      // A latched alarm that nobody has acknowledged must not hide the same event in a later cut.
       if (!meaningOfAlarm(kind).latches || earlier.cut === cut) return;
       this.change(earlier, 'cleared', { active: false });
     }
@@ -76,7 +76,7 @@ export class AlarmBoard {
     for (const alarm of this.open.filter(matches)) this.clear(alarm.kind, alarm.subject);
   }
 
-  /** Returns the alarm as it then is, or undefined when it is not on this board. */
+  /** Returns the updated alarm, or undefined when it is not on this board. */
   acknowledge(id: string): AlarmMessage | undefined {
     let alarm = this.find(id);
     if (alarm && !alarm.acknowledged) alarm = this.change(alarm, 'acknowledged', { acknowledged: true });

@@ -4,21 +4,22 @@ import { forceFactors, type Model, type ModelInput } from '../models/model.js';
 import { t95 } from '../models/student.js';
 import type { Band, Forces } from '../vocabulary/quantities.js';
 
-/** The scatter of ln(Fy/Fz) among good cuts in the KC9110 study, and how many cuts that knowledge is worth. */
+/** The standard deviation of ln(Fy/Fz) among good cuts in the KC9110 study. It counts as much as 20 taught cuts. */
 const PRIOR_SD = 0.09;
 const PRIOR_CUTS = 20;
+/** The expected interval reaches at least this share above and below the estimate. */
 const NARROWEST = 0.05;
 /** A force under this share of Fz is too small for its growth to mean anything. */
 const SMALLEST_SHARE = 0.1;
 
-/** What a dynamometer cannot vouch for in a side force: crosstalk, as a share of Fz, and the zero's shift in a cut. */
+/** A dynamometer's errors in a side force: crosstalk as a share of Fz, and the shift of its zero during a cut. */
 const CROSSTALK = 0.02;
 const ZERO_SHIFT_N = 2;
 
 /** What is normal for an operation: the mean forces of its good cuts. Stored, so plain data. */
 export interface Baseline {
   cuts: Forces[];
-  /** From the first steady second; stands in until a good cut has ended. */
+  /** The mean of the first steady second. It is used until a good cut has ended. */
   provisional: Forces | null;
   /** The strongest vibration peak of those cuts, as a share of the force. */
   vibration: number | null;
@@ -44,7 +45,10 @@ function nextCutRange(values: number[]): [number, number] {
   return [Math.exp(centre - half), Math.exp(centre + half)];
 }
 
-/** The usual range of the forces, or the sensor's uncertainty where that is more, passed through the model. `fixed` holds the conditions, and overrides the forces. */
+/**
+ * The range of Ra that the model gives for the usual range of the forces, or for the sensor's errors if they are larger.
+ * `fixed` holds the cutting conditions. A force factor in it replaces the taught one, and is not varied.
+ */
 export function expectedInterval(baseline: Baseline, model: Model, fixed: ModelInput): Band | null {
   const usual = usualForces(baseline);
   const centre = { ...(usual && forceFactors(usual)), ...fixed };
@@ -77,7 +81,7 @@ export interface Wear {
   of: 'Fx/Fz' | 'Fy/Fz';
 }
 
-/** Flank wear rubs, and so pushes the tool away from the work more than it adds to the main force. */
+/** How much Fx/Fz or Fy/Fz has grown. A worn flank rubs, which raises the side forces more than the main force. */
 export function wearOf(usual: Forces | null, now: Forces): Wear | null {
   if (!usual || now.fz <= 0) return null;
   const growth = (axis: 'fx' | 'fy'): number =>

@@ -15,7 +15,7 @@ export const isTeaching = (operation: Operation, { cuts }: Baseline): boolean =>
 
 /** Teaches each operation's baseline. */
 export class Baselines {
-  /** By operation; replaced at each change. One that was taken out of the configuration stays, in case it comes back. */
+  /** By operation id; replaced at each change. A removed operation keeps its baseline, in case it is put back. */
   all: ReadonlyMap<string, SavedBaseline>;
   private readonly firstWindows = new Map<string, Forces[]>();
 
@@ -49,12 +49,12 @@ export class Baselines {
     });
   }
 
-  /** For a surface of a part, whose signature has done the teaching. */
+  /** Sets the baseline of a part's surface from the part's signature. */
   adopt(id: string, cuts: Forces[]): void {
     this.change(id, { cuts, provisional: null });
   }
 
-  /** The cut that gave it turned out to have a wrong zero. */
+  /** For when the cut that gave the provisional baseline had a wrong zero, chatter or a faulty channel. */
   dropProvisional(id: string): void {
     this.change(id, { provisional: null });
   }

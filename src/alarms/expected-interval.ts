@@ -3,12 +3,12 @@ import type { Operation } from '../roughness/operation.js';
 import type { Band, Forces } from '../vocabulary/quantities.js';
 import { expectedInterval, type Baseline } from './baseline.js';
 
-/** Working it out takes a dozen predictions, and it is asked for at every window. */
+/** A cache: the interval takes a dozen predictions, and is needed at every window. */
 const latest = new WeakMap<Baseline, { operation: Operation; percent: number; band: Band | null }>();
 
 /**
- * Where the estimate of Ra should stay: at the programmed conditions, but for the `percent` of the feed that our own
- * control sets. `controlledForces` are those of a cut whose feed it has moved.
+ * The interval in which the estimate of Ra should stay, at the programmed conditions and our own override `percent`.
+ * `controlledForces` are the present forces, given only if feed control has changed the feed in this cut.
  */
 export function expectedOf(
   operation: Operation,
@@ -19,7 +19,7 @@ export function expectedOf(
   const { model, programmed, constants } = operation;
   if (!model) return null;
   const known = latest.get(baseline);
-  // Under a force model the force is what the control moves, so it cannot also be the sign of a change.
+  // Feed control changes the force on purpose, so a force model must not take that for a change in the process.
   const force = controlledForces && model.uses.includes('force') ? resultant(controlledForces) : null;
   if (force === null && known?.operation === operation && known.percent === percent) return known.band;
 

@@ -32,10 +32,10 @@ export interface JudgedStep extends Evidence {
   findings: readonly Finding[];
   /** The kinds of alarm whose cause has been present in this cut. */
   causes: ReadonlySet<AlarmKind>;
-  /** With each estimate of an operation. */
+  /** Set when the step has an estimate of an operation. */
   comparison: Comparison | null;
   baselines: ReadonlyMap<string, SavedBaseline>;
-  /** With whole parts. */
+  /** Filled only when whole parts are watched. */
   cutCauses: CutCauses;
 }
 
@@ -44,7 +44,7 @@ export interface SavedJudge {
   cutCauses?: CutCauses;
 }
 
-/** Not even a provisional baseline may rest on these. */
+/** Forces with these flags must not be used even for a provisional baseline. */
 const misleads = ({ flags }: Estimate): boolean => flags.includes('chatter') || flags.includes('channel-faulty');
 
 class Judge {
@@ -52,8 +52,9 @@ class Judge {
   private readonly rules: RuleSet;
   private cutCauses: CutCauses;
   private spots: PartView['spots'] | undefined;
-  /** Of this cut: whether our own control has moved its feed, and the size of its strongest peak. */
+  /** Whether feed control has changed the feed in this cut. */
   private controlled = false;
+  /** The range of the strongest vibration peak in this cut, as a share of the force. */
   private vibration: { lowest: number; highest: number } | null = null;
 
   constructor(rules: readonly Rule[], machine: MachineSettings, saved: SavedJudge) {
@@ -89,7 +90,7 @@ class Judge {
     return { taught, partCauses, findings, causes: rules.causes, comparison, baselines: baselines.all, cutCauses };
   }
 
-  /** A surface's baseline is its stretch of the signature, so one that is added later has it at once. */
+  /** A surface takes its baseline from the part's signature, so a surface that is added later needs no teaching. */
   private adoptSignature({ spots, job: { signature } }: PartView, operations: readonly Operation[]): void {
     this.spots = spots;
     for (const spot of spots) {
@@ -125,7 +126,7 @@ class Judge {
 
   private learnFrom(operation: Operation, estimate: Estimate): void {
     const { conditions, flags, forces } = estimate;
-    // An Ra over its limit is a fault of the plan: the forces are still those of a good edge.
+    // An Ra over its limit comes from the programmed conditions. The edge can still be good, so the cut may teach.
     const causes = [...this.rules.causes].filter((kind) => kind !== 'ra-over-limit');
     if (flags.includes('zero-unconfirmed') || misleads(estimate)) this.baselines.dropProvisional(operation.id);
     if (conditions && !causes.length && !hasEffect(flags, 'no-teaching'))

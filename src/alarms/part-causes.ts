@@ -1,7 +1,7 @@
 import type { OpenPart } from '../parts/part-record.js';
 import type { AlarmKind } from '../vocabulary/alarm-kinds.js';
 
-/** More than any part has cuts in which something was found. */
+/** How many cuts are remembered. No part has more cuts with an alarm than this. */
 const MOST_CUTS = 500;
 
 /** The kinds of alarm whose cause was present, for each recent cut that had any. Replaced at each change, and stored. */

@@ -2,7 +2,7 @@ import type { AlarmKind } from '../vocabulary/alarm-kinds.js';
 import type { AlarmMessage } from '../vocabulary/messages.js';
 import type { Moment } from './alarm-board.js';
 
-/** A cause is there, or has gone. Rules say so as often as they like; only a change becomes a message. */
+/** The cause of an alarm is present, or is gone. A rule may repeat a finding: only a change becomes a message. */
 export type Finding =
   | { kind: AlarmKind; present: true; subject: string | null; describe: () => string; about?: Partial<Moment> }
   | { kind: AlarmKind; present: false; matches: (alarm: AlarmMessage) => boolean };
@@ -20,7 +20,7 @@ export const levelOf = (value: number, limit: number, deadband: number): Level =
 
 /** How one rule reports. `subject` is what the alarm is about, where one kind can be about several things. */
 export class AlarmReporter {
-  /** Both are in seconds, and one of them is 0. */
+  /** For each subject, how many seconds in a row it has been bad or good. One of the two is 0. */
   private readonly runs = new Map<string | null, { bad: number; good: number }>();
 
   constructor(
@@ -29,7 +29,7 @@ export class AlarmReporter {
     public delays: Delays,
   ) {}
 
-  /** Raises after the on-delay and clears after the off-delay, so that one event is one alarm. Only judged time counts. */
+  /** Raises after the on-delay and clears after the off-delay. Only the `seconds` given here count towards them. */
   judge(subject: string | null, level: Level, seconds: number, describe: () => string): void {
     const run = this.runs.get(subject) ?? { bad: 0, good: 0 };
     this.runs.set(subject, run);
@@ -48,7 +48,7 @@ export class AlarmReporter {
     this.clearWhere((alarm) => alarm.subject === subject);
   }
 
-  /** Clears, and starts the delays anew. */
+  /** Clears the alarms of the stale subjects, and restarts their delays. */
   forget(isStale: (subject: string | null) => boolean): void {
     for (const subject of this.runs.keys()) if (isStale(subject)) this.runs.delete(subject);
     this.clearWhere(({ subject }) => isStale(subject));

@@ -6,11 +6,11 @@ import type { AlarmKind } from '../vocabulary/alarm-kinds.js';
 import type { Band, Forces } from '../vocabulary/quantities.js';
 import type { AlarmReporter } from './reporter.js';
 
-/** What was taught for the place that a steady window is at. Null is unknown, and judges nothing. */
+/** What was taught for the operation of a steady window. A null value is unknown, and raises no alarm. */
 export interface Taught {
   usual: Forces | null;
   expected: Band | null;
-  /** With a spectrum: its strongest peak, and the usual size of that as a share of the force. */
+  /** Set when the window has a spectrum: its strongest peak, and the usual peak as a share of the force. */
   vibration: { peak: Peak | null; usualShare: number } | null;
 }
 
@@ -31,11 +31,11 @@ export interface Rule {
   kind: AlarmKind;
   /** Its cause is listed in the cut's `alarms`, and keeps that cut from teaching. */
   marksCut?: true;
-  /** A subject of its own, which names no operation. */
+  /** The fixed subject of its alarm, if that is not an operation. */
   ownSubject?: string;
-  /** The actions after which what it found of an operation no longer holds. `select` is leaving that operation. */
+  /** The actions that clear its alarms for an operation. `select` means that the operator chose another operation. */
   staleAfter?: readonly ('new-insert' | 'teach' | 'select')[];
-  /** With whole parts: once one of these has its cause in a part, what this rule finds there is its consequence. */
+  /** With whole parts: this rule raises nothing in a part in which one of these alarms already explains the change. */
   explainedBy?: readonly AlarmKind[];
   /** Whether an alarm from before a restart can still be cleared by this rule; `usual` is the operation's baseline. */
   stillJudges?(operation: Operation, usual: Forces | null, machine: MachineSettings): boolean;

@@ -8,10 +8,10 @@ import type { Evidence, Rule, Taught } from '../rule.js';
 const SPECTRUM_SECONDS = 0.3;
 const GROWTH = 2.5;
 
-/** A spectrum reaches this far back along the pass, in seconds. */
+/** A spectrum includes samples from up to this many seconds ago. */
 const REACH_SECONDS = 0.5;
 
-/** With whole parts, what is usual is what the signature has at this place. */
+/** With whole parts, the usual vibration is the signature's at this place. */
 function vibrationOf({ taught, parts }: Evidence): Taught['vibration'] {
   if (!parts) return taught?.vibration ?? null;
   const { place, peak } = parts;
@@ -50,10 +50,10 @@ export const chatter: Rule = {
         alarm.judge(subject, levelOf(excess, 1, 0.3), SPECTRUM_SECONDS, () =>
           peak ? describe(peak, 'has grown') : '',
         );
-        // Chatter at no known place ends with any quiet cutting.
+        // An alarm that was raised while the pass was unknown is cleared by quiet cutting in any pass.
         if (subject !== null && !excess) alarm.judge(null, 'good', SPECTRUM_SECONDS, String);
       },
-      // A cut that was joined half way is announced only at its end, and must still list its cause.
+      // A cut that was under way when the signal began is announced only at its end. Repeat the finding, so it lists it.
       'cut-end'({ cut: { flags } }) {
         if (flags.includes('chatter') && flags.includes('started-mid-cut')) raiseHeavy?.();
       },

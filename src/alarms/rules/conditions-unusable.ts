@@ -1,14 +1,14 @@
 import { FEED_UNIT_NEEDED } from '../../roughness/objections.js';
 import type { Rule } from '../rule.js';
 
-/** One cut may be too short for the control to report it. */
+/** The on-delay, counted in cuts. A single cut may be too short for the CNC to report it. */
 const CUTS = 2;
 const UNUSABLE = 'values';
 
 const NO_TOOL =
   'The operations name several tools, and the CNC reports no tool number, so no Ra is given. Name its item under cnc.items.tool, or choose the operation by hand.';
 
-/** The control answers, and what it says is of no use. */
+/** The CNC is connected, but its values cannot be used for an estimate. */
 export const conditionsUnusable: Rule = {
   kind: 'conditions-lost',
   ownSubject: UNUSABLE,

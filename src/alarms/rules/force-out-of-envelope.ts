@@ -19,7 +19,7 @@ export const forceOutOfEnvelope: Rule = {
     'part-end'({ part }, { partCauses }) {
       const outside = part.passes.find(({ excursion }) => excursion);
       const { excursion } = outside ?? {};
-      // Nothing was said of it while the place was only guessed.
+      // An excursion is not raised while the pass is uncertain, so it may still be due now.
       if (outside && excursion && !part.placeLost) alarm.raise(null, () => describe(outside.pass, excursion));
       else if (!passesLacking(part).length && !partCauses().includes('force-out-of-envelope')) alarm.clear(null);
     },

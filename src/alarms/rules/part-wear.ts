@@ -7,7 +7,7 @@ import type { Evidence, Rule } from '../rule.js';
 const describe = ({ factor, tool, worstPass }: EdgeWear): string =>
   `Over this part the side forces${tool ? ` of tool ${tool}` : ''} are ${short(factor)} times as taught against the main force, most in pass ${worstPass}: the edge is likely worn. Inspect the insert, and press "New insert" after changing it.`;
 
-/** One pass may differ for its stock, so the figure must rest on a good share of what this edge cuts in a part. */
+/** Whether the wear was measured over this share of the edge's cutting time. One pass may just have other stock. */
 function isFounded({ tool, seconds }: EdgeWear, { parts }: Evidence, share: number): boolean {
   const passes = parts?.job.signature?.passes.filter((pass) => pass.tool === tool) ?? [];
   return seconds >= share * sum(passes.map((pass) => pass.seconds));

@@ -22,7 +22,7 @@ function describe(
   return `${head} (${ratios}). The process has changed and the estimate is not to be trusted.${warning} Check the insert and measure the part.`;
 }
 
-/** Only a pinned interval can leave out the Ra of the taught forces themselves. */
+/** Whether the forces are as taught and their Ra is still outside the interval. Only a pinned interval does that. */
 function leavesOut({ lower, upper }: Band, { operation, live, forces }: Smoothed, usual: Forces | null): boolean {
   const asTaught = usual && Math.abs(forces.fy / forces.fz / (usual.fy / usual.fz) - 1) < 0.1;
   const ra = asTaught ? predict(operation, usual, live.conditions).ra?.value : undefined;

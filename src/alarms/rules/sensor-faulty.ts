@@ -35,9 +35,9 @@ export const sensorFaulty: Rule = {
     let named: Axis[] = [];
     return {
       window({ window: { start, end, faults = [] } }, step) {
-        // Only a cut can show a silent channel, or that it is back.
+        // Only during a cut can we see that a channel is silent, or that it works again.
         if (step.estimate) {
-          // A stuck channel shows a cut where there is none.
+          // A stuck channel can fake a cut, in which the healthy channels would look silent.
           const axes = faults.some(({ kind }) => kind !== 'dead')
             ? []
             : silentAxes(step.estimate.forces, step.taught?.usual ?? undefined).filter(
@@ -48,7 +48,7 @@ export const sensorFaulty: Rule = {
         const lasting = silent.seconds >= SILENT_SECONDS ? silent.axes : [];
         const all = [...faults, ...lasting.map((axis) => ({ axis, kind: 'silent' as const }))];
         const sure = lasting.length > 0 || faults.some(({ confirmed }) => confirmed);
-        // The message of an alarm is fixed, so one more channel is a new alarm.
+        // An alarm's message cannot change, so a further faulty channel needs a new alarm.
         if (sure && named.length && all.some(({ axis }) => !named.includes(axis))) alarm.clear(null);
         if (sure) named = [...new Set([...named, ...all.map(({ axis }) => axis)])];
         else if (!all.length) named = [];

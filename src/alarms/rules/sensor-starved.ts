@@ -3,7 +3,7 @@ import type { Rule } from '../rule.js';
 export const sensorStarved: Rule = {
   kind: 'sensor-starved',
   watch(alarm) {
-    // In reports of the source, which come once a second.
+    // The delays count health reports, which come once a second.
     alarm.delays = { onDelaySeconds: 0, offDelaySeconds: 5 };
     return {
       health({ starved, link }) {

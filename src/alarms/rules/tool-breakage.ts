@@ -4,7 +4,7 @@ import type { SuddenChange } from '../../signal/sudden-changes.js';
 import { epochMsAt } from '../../stream/sample-time.js';
 import type { Rule } from '../rule.js';
 
-/** A spike this much stronger than the one that is usual at its place is another. */
+/** Where the signature has a spike too, a breakage must be this many times stronger. */
 const BEYOND_USUAL = 2.5;
 
 /** With whole parts: a contour has steps of its own, and only the signature can tell those from a breakage. */

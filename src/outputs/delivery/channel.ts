@@ -13,11 +13,11 @@ export interface DeliveryParts {
   writes: WriteBatcher;
   store: Pick<Store, 'call'>;
   log: Log;
-  /** Gives a number higher than any before it, on disk or here. */
+  /** Gives a number higher than every earlier one, including those on disk. */
   nextNumber: () => number;
 }
 
-/** For the alarms. A `failing` whose reason is null is over; `settled` says that a person has dealt with the drops. */
+/** For the alarms. `failing` with a null reason means recovered. `settled` means a user resent or discarded the drops. */
 export type DeliveryNews = { id: string; label: string } & (
   { type: 'failing'; reason: string | null } | { type: 'dropped'; reason: string } | { type: 'settled' }
 );
@@ -27,7 +27,7 @@ export class OutputChannel {
   private sender: Sender;
   private readonly queue: OutputQueue;
   private estimates: string[] = [];
-  /** Estimates that are on their way, and reach the disk only if they are still undelivered at the next turn. */
+  /** Estimates that are being sent. They are written to disk only if they are still undelivered at the next flush. */
   private readonly unwritten = new Set<QueueEntry>();
   private troubleLogged = false;
   private dropLoggedAt = -Infinity;
@@ -57,14 +57,14 @@ export class OutputChannel {
     this.sender.start(after);
   }
 
-  /** Goes on with the same queue under new settings. */
+  /** Switches to new settings for the same output, and keeps its queue. */
   replace(output: Output): void {
     const stopped = this.sender.stop(0);
     this.sender = this.senderFor(output);
     this.sender.start(stopped);
   }
 
-  /** After entries have been added on disk. */
+  /** Reads the queue from disk again. Call it after entries have been added there. */
   reopen(): void {
     this.flush();
     this.writeUndelivered();
@@ -72,7 +72,7 @@ export class OutputChannel {
     this.sender.wake(true);
   }
 
-  /** Adds the message to the next write. Call the result when it may go out. */
+  /** Adds the message to the next disk write. Call the returned function to start its delivery. */
   enqueue(message: StoredMessage & { seq: number }, ofAnyMachine: boolean): (() => void) | null {
     const item = this.output.encode(message, ofAnyMachine);
     if (item === null) return null;
@@ -86,7 +86,7 @@ export class OutputChannel {
     if (item) this.estimates.push(item);
   }
 
-  /** Sends off the estimates that have gathered. */
+  /** Queues the estimates that were added since the last flush, as one entry. */
   flush(): void {
     this.writeUndelivered();
     if (!this.estimates.length) return;
@@ -101,7 +101,7 @@ export class OutputChannel {
     this.push(entry);
   }
 
-  /** Delivers for up to `graceMs` more. All that waits is in the next write when this returns. */
+  /** Delivers for up to `graceMs` more. Undelivered entries are added to the next disk write at once. */
   stop(graceMs: number): Promise<void> {
     this.flush();
     this.writeUndelivered();
@@ -150,9 +150,9 @@ export class OutputChannel {
         timeMs: Date.now(),
       });
     writes.batch.dropped.push([output, givenUp.length]);
-    // Giving up on everything is no sign that the output is working again.
+    // If nothing was delivered, do not log that the output is working again.
     if (givenUp.length === entries.flatMap(({ items }) => items).length) this.troubleLogged = false;
-    // A command that failed has an alarm already, for that failure.
+    // A failed command (`lost`) raises the `failing` alarm, so it needs no second one.
     const refusal = givenUp.find(({ error }) => error.kind !== 'lost');
     if (refusal) this.tell({ type: 'dropped', id: output, label, reason: refusal.error.message });
     if (performance.now() - this.dropLoggedAt < DROP_LOG_EVERY_MS) return;

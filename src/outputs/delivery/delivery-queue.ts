@@ -10,11 +10,11 @@ import { UndeliveredMessages, type UndeliveredList } from './undelivered.js';
 export type { DeliveryNews, UndeliveredMessages, UndeliveredList };
 
 /**
- * Estimates are sent this often, and written at the next turn if they are still undelivered. So a crash loses two turns
- * of them at most, and while the outputs are well they never wear the disk.
+ * Estimates are sent this often. They are written to disk at the next flush, and only if still undelivered. So a crash
+ * loses two flushes of them at most, and a healthy output causes no disk writes.
  */
 const FLUSH_MS = 400;
-/** With nothing to write, the store is still asked this often, to learn how it is. */
+/** With nothing to write, the store's health is still checked after this many flushes. */
 const IDLE_TURNS = 5;
 const GRACE_MS = 2000;
 
@@ -24,7 +24,7 @@ export interface OutputHealth {
   failure: string | null;
   waiting: number;
   dropped: number;
-  /** Of the dropped, those that are kept and can be sent again. */
+  /** How many of the dropped messages are kept and can be sent again. */
   refused: number;
   /** It has left the configuration, and messages still wait for it. */
   stranded: boolean;
@@ -42,7 +42,7 @@ export class DeliveryQueue {
   private machines: readonly string[] = [];
   /** Outputs that are being removed, and whose counts are not final yet. */
   private readonly leaving = new Map<string, Promise<void>>();
-  /** Before the start and after the stop no output is in use, and none is stranded for that. */
+  /** False before the start and after the stop. No output has a channel then, but none counts as stranded. */
   private configured = false;
   private turns = 0;
   private flusher: NodeJS.Timeout | undefined;
@@ -56,7 +56,7 @@ export class DeliveryQueue {
     return [...ids].map((id) => this.healthOf(id)).filter(({ id, stranded }) => stranded || this.channels.has(id));
   }
 
-  /** Takes up what an earlier run has left. `configure` follows. */
+  /** Loads the queues that an earlier run has left. Call `configure` next. */
   resume({ states }: Loaded): void {
     this.known = JSON.parse(new Map(states).get(OUTPUTS_KEY) ?? '[]') as KnownOutput[];
     for (const channel of this.channels.values()) channel.reopen();
@@ -102,7 +102,7 @@ export class DeliveryQueue {
     void this.parts.writes.commit();
   }
 
-  /** Adds the message to the next write for each output. Call the result when it may go out. */
+  /** Adds the message to the next disk write, for each output. Call the returned function to start its delivery. */
   enqueue(message: StoredMessage & { seq: number }): () => void {
     const releases = [...this.channels].map(([id, channel]) => channel.enqueue(message, this.isOwed(id, message)));
     return () => releases.forEach((release) => release?.());
@@ -112,7 +112,7 @@ export class DeliveryQueue {
     for (const channel of this.channels.values()) channel.addEstimate(message);
   }
 
-  /** For what is worth sending only now. */
+  /** Passes a message to the outputs directly, without queueing or retry. */
   live(message: Message): void {
     for (const { output } of this.channels.values()) output.live?.(message);
   }
@@ -138,7 +138,7 @@ export class DeliveryQueue {
     return { id, label, failure: failure ?? null, waiting: left, dropped: lost, refused: kept, stranded };
   }
 
-  /** A hook that was told of a machine's alarms is told of their end, though its filter can no longer name the machine. */
+  /** Whether this clears an alarm of a removed machine. A hook that got its alarms gets this, whatever it now filters. */
   private isOwed(id: string, message: StoredMessage): boolean {
     const { type, machine } = message;
     if (type !== 'alarm' || message.change !== 'cleared' || machine === null || this.machines.includes(machine))
@@ -160,7 +160,7 @@ export class DeliveryQueue {
     );
   }
 
-  /** An output that comes back finds alarms in its queue that have ended while it was away. */
+  /** When a removed output is put back, queues the clearing of those alarms in its queue that have ended meanwhile. */
   private async addMissedClearings(channel: OutputChannel): Promise<void> {
     const missed = await withDeadline(
       this.parts.store.call('missedClearings', channel.output.id),

@@ -1,11 +1,11 @@
 import { DeadlineError, withDeadline } from '../../common/deadline.js';
 import type { QueueEntry } from '../../store/types.js';
 
-/** A read that takes longer goes on while the sender does other work. */
+/** The sender waits this long for a read. After that, the read continues while the sender does other work. */
 const READ_WAIT_MS = 1000;
 const READ_TOO_SLOW_MS = 5000;
 
-/** Ids, both excluded. */
+/** A range of entry ids. Both ends are excluded. */
 export interface Range {
   after: number;
   before: number;
@@ -17,7 +17,7 @@ export type BacklogReader = (range: Range, itemLimit: number) => Promise<QueueEn
 export class LaneQueue {
   private fresh: QueueEntry[] = [];
   private freshItems = 0;
-  /** Where entries may be waiting on disk alone; null when none are. */
+  /** The ids of entries that may be on disk but not in memory; null when there are none. */
   private backlog: Range | null = null;
   private lowestFreshId = 0;
   private reading: { before: number; startedAt: number; entries: Promise<QueueEntry[]> } | null = null;
@@ -80,7 +80,7 @@ export class LaneQueue {
     return this.fresh.slice(0, end < 0 ? undefined : end + 1);
   }
 
-  /** Moves past them at once, so that a disk which cannot record their end does not hand them out again. */
+  /** Skips delivered entries at once, so that they are not read again even if the disk cannot delete them. */
   remove(entries: readonly QueueEntry[]): void {
     while (this.fresh.length && entries.includes(this.fresh[0])) this.shift();
     const last = this.lastRead.at(-1);

@@ -2,7 +2,7 @@ import { describeError } from '../../common/errors.js';
 import type { Lane, QueueEntry } from '../../store/types.js';
 import { LaneQueue, type Range } from './lane.js';
 
-/** Older ones wait on disk alone. */
+/** How many items each lane keeps in memory. Older ones are only on disk. */
 const EVENTS_IN_MEMORY = 250;
 const ESTIMATES_IN_MEMORY = 1000;
 

@@ -17,9 +17,9 @@ export interface GivenUp {
 }
 
 export interface SenderEvents {
-  /** These entries wait no longer: every item was delivered, but for those that were given up on. */
+  /** These entries have left the queue. All their items were delivered, except those in `givenUp`. */
   finished(entries: QueueEntry[], givenUp: GivenUp[]): void;
-  /** At each failure, and with null when there is none any more. */
+  /** Called at each failure, and with a null reason on recovery. `lasting` means that the alarm should follow it. */
   trouble(reason: string | null, lasting: boolean): void;
 }
 
@@ -49,7 +49,7 @@ export class Sender {
     this.running = after.then(() => this.run());
   }
 
-  /** Tells it that the queue has grown. With `now`, it does not sit out a backoff. */
+  /** Call when the queue has grown. With `now`, a wait before the next retry is cut short too. */
   wake(now = false): void {
     this.newWork = true;
     if (now || this.pausing?.onWork) this.pausing?.end();
@@ -85,7 +85,7 @@ export class Sender {
         await this.pause(IDLE_MS, true);
       } catch (error) {
         if (this.stopping && last) return;
-        // Only a failed delivery makes the next one wait.
+        // New work ends the pause, unless it was a delivery that failed.
         if (!this.stopping) await this.pause(this.fail(error), !sending);
       }
     }
@@ -129,7 +129,7 @@ export class Sender {
 
   private succeed(): void {
     const failure = this.output.shortcoming?.() ?? null;
-    // The first success also counts, since an alarm from before a restart may be waiting for it.
+    // The first success is reported too, because it may clear an alarm from before a restart.
     if (this.failure !== failure || !this.proven) this.events.trouble(failure, true);
     this.failure = failure;
     this.failures = 0;
@@ -142,7 +142,7 @@ export class Sender {
     if (!this.failures++) this.failingSince = performance.now();
     this.failure = describeError(error);
     this.proven = false;
-    // Whoever mends the far end may also lift its limit on size.
+    // The person who unblocks the receiver may also raise its size limit, so try full batches again.
     if (kind === 'blocked') this.batchSize = this.output.batchSize;
     this.events.trouble(this.failure, kind !== 'passing' || performance.now() - this.failingSince >= ALARM_AFTER_MS);
     const backoff = backoffMs(

@@ -3,14 +3,14 @@ import type { Output } from '../output.js';
 
 /** What is remembered of an output, across restarts. */
 export interface KnownOutput extends Pick<Output, 'id' | 'label' | 'traits'> {
-  /** It has left the configuration, and its queue has not. */
+  /** It is no longer configured, but may still have queued or refused messages. */
   removed?: boolean;
 }
 
 /**
- * A hook without a name is known by its address and filters, so correcting either makes it a new one. This pairs each
- * hook that has gone with the new one that takes its place: the one with its address, or else with its filters. Hooks
- * that are alike pair off in order, and only if as many came as went.
+ * The id of a hook without a name comes from its address and filters, so editing either changes its id. This pairs each
+ * removed hook with the added hook that has the same address, or else the same filters. Several hooks that are alike are
+ * paired in order, and only if as many were added as removed.
  */
 export function successions(before: readonly KnownOutput[], now: readonly KnownOutput[]): [KnownOutput, KnownOutput][] {
   const onlyIn = (some: readonly KnownOutput[], others: readonly KnownOutput[]): Set<KnownOutput> =>

@@ -12,7 +12,7 @@ interface Tally {
 }
 
 export interface UndeliveredList {
-  /** Those that have refused something, or that have left the configuration with a queue. */
+  /** The outputs that have refused messages, or that were removed while messages waited for them. */
   outputs: Tally[];
   /** Newest first. `content` is what was to be sent. */
   refused: { output: string; time: string; reason: string; content: unknown }[];
@@ -43,7 +43,7 @@ export class UndeliveredMessages {
     };
   }
 
-  /** `outdated` counts the changes of alarms that are left out, since a later one has gone ahead of them. */
+  /** `outdated` counts the alarm changes that are left out, because a later change was already delivered. */
   async resend(from: string, to = from): Promise<{ queued: number; outdated: number }> {
     const { label } = await this.find(from);
     const target = this.channels.get(to);
@@ -64,7 +64,7 @@ export class UndeliveredMessages {
     return counts;
   }
 
-  /** The queue of an output that is in use stays. */
+  /** Discards the refused messages. The waiting ones are discarded only if the output is no longer configured. */
   async discard(id: string): Promise<{ discarded: number }> {
     const { label, waiting, refused, stranded } = await this.find(id);
     await this.parts.store.call('discard', id, stranded);
