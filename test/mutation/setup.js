@@ -1,0 +1,8 @@
+import fc from 'fast-check';
+import { inject } from 'vitest';
+
+// The thread is kept, so the last run's mutant is still switched on while this run's files load.
+if (inject('mutantActivation') === 'runtime') globalThis.__stryker__.activeMutant = undefined;
+
+// Any failure will do; nobody reads the smallest one.
+fc.configureGlobal({ ...fc.readConfigureGlobal(), endOnFailure: true });
