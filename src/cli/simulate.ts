@@ -12,7 +12,7 @@ import { remark, stopRequested, writeOutput } from './output.js';
 
 interface Options {
   device: 'text' | 'gsv' | 'dataq' | 'modbus-tcp' | 'modbus-rtu';
-  scenario: keyof typeof SCENARIOS | 'parts';
+  scenario: keyof typeof SCENARIOS | 'parts' | 'good-parts';
   port: number;
   path?: string;
   cncPort?: number;
@@ -45,17 +45,24 @@ function deviceOf(
     const speak = (device === 'modbus-tcp' ? modbusTcpDevice : modbusRtuDevice)([latheUnit(() => live.latest, lathe)]);
     return { speak, source: { type: device, sampleRate: 100, channels: perAxisEntries((i) => ({ address: 2 * i })) } };
   }
-  const channels = perAxisEntries((index) => ({ index, ...(device === 'dataq' && { scale: 100 }) }));
-  const speak = { text: textDevice, gsv: gsvDevice, dataq: dataqDevice }[device](live);
+  // Roughing a part takes over 1,000 N, which at 100 N/V is beyond a DATAQ unit's 10 V.
+  const newtonsPerVolt = lathe instanceof PartLathe ? 500 : 100;
+  const channels = perAxisEntries((index) => ({ index, ...(device === 'dataq' && { scale: newtonsPerVolt }) }));
+  const speak =
+    device === 'dataq' ? dataqDevice(live, { newtonsPerVolt }) : { text: textDevice, gsv: gsvDevice }[device](live);
   return { speak, source: { type: path ? 'serial' : 'tcp', protocol: device, sampleRate: rate, channels } };
 }
 
+function latheOf({ scenario, seed, rate: sampleRate }: Options): Lathe | PartLathe {
+  if (scenario === 'good-parts') return new PartLathe({ seed, sampleRate });
+  if (scenario === 'parts') return new PartLathe({ seed, sampleRate, plan: shiftPlan });
+  return new Lathe({ seed, sampleRate, plan: SCENARIOS[scenario] });
+}
+
 export async function simulate(options: Options): Promise<void> {
-  const { scenario, seed, rate, out, seconds, path, port, cncPort } = options;
-  const lathe =
-    scenario === 'parts'
-      ? new PartLathe({ seed, sampleRate: rate, plan: shiftPlan })
-      : new Lathe({ seed, sampleRate: rate, plan: SCENARIOS[scenario] });
+  const { scenario, out, seconds, path, port, cncPort } = options;
+  const lathe = latheOf(options);
+  const makesParts = lathe instanceof PartLathe;
   if (out) return writeOutput(out, recording(lathe, seconds));
 
   const stopping = stopRequested();
@@ -80,14 +87,13 @@ export async function simulate(options: Options): Promise<void> {
           ...(await listen(lathe instanceof Lathe ? shdrAdapter(lathe) : partAdapter(lathe), cncPort)),
           feedRateUnit: 'mm/s',
         };
-  const work =
-    scenario === 'parts'
-      ? 'makes a pin in four passes, every 17 s'
-      : `(${scenario}) cuts S45C at feed 0.18 and depth 0.5`;
+  const work = makesParts
+    ? 'makes a pin in four passes, every 17 s'
+    : `(${scenario}) cuts S45C at feed 0.18 and depth 0.5`;
   remark(`A simulated lathe ${work}. Ctrl-C stops. To watch it, configure:`);
   await writeOutput(
     undefined,
-    stringify({ source: { ...source, ...address }, cnc, parts: scenario === 'parts' ? {} : undefined }),
+    stringify({ source: { ...source, ...address }, cnc, parts: makesParts ? {} : undefined }),
   );
   await stopping;
   await Promise.all(running.map((one) => one.stop()));

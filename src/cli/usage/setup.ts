@@ -57,7 +57,7 @@ export function addSetupCommands(program: Command): void {
     )
     .addOption(
       new Option('--scenario <name>', 'what happens')
-        .choices(['healthy', 'wear', 'breakage', 'chatter', 'parts'])
+        .choices(['healthy', 'wear', 'breakage', 'chatter', 'parts', 'good-parts'])
         .default('healthy'),
     )
     .option('--port <number>', 'listen on this TCP port of 127.0.0.1', port, 5020)
