@@ -34,7 +34,7 @@ test.skipIf(!has('socat'))("the README's steps, as written, lead from a port to 
   );
   const [folder, { address }] = [scratch(), await overSerial(device)];
 
-  const [, block] = /On a real lathe[^`]*```sh\n([^`]*)```/.exec(readFileSync('README.md', 'utf8'))!;
+  const [, block] = /In short:[^`]*```sh\n([^`]*)```/.exec(readFileSync('README.md', 'utf8'))!;
   const [build, ...steps] = block
     .trim()
     .split('\n')

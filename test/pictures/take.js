@@ -1,0 +1,102 @@
+// Retakes the screenshots in docs/images: `npm run build && node test/pictures/take.js`. It needs Chromium, and the
+// ports 5020, 8740 and 8741. The lathes run in real time, so it takes about six minutes. The argument `walkThrough`
+// or `demo` takes only those pictures.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { chromium } from 'playwright-core';
+import { applyEdit, linesMissing, stepsFor } from '../support/walk-through.js';
+
+const CLI = resolve('dist/src/cli/main.js');
+const LONGEST_WAIT_MS = 300_000;
+const folder = mkdtempSync(join(tmpdir(), 'lathewatch-pictures-'));
+const browser = await chromium.launch({
+  executablePath: process.env.CHROMIUM ?? '/usr/bin/chromium',
+  args: ['--disable-background-networking', '--disable-component-update'],
+});
+const started = [];
+
+function start(args) {
+  const child = spawn(process.execPath, [CLI, ...args], { cwd: folder });
+  const program = { child, printed: '', ended: once(child, 'close') };
+  for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (program.printed += chunk));
+  started.push(program);
+  return program;
+}
+
+const stop = ({ child, ended }) => (child.kill('SIGINT'), ended);
+
+async function untilPrinted(lines, print) {
+  for (const deadline = Date.now() + LONGEST_WAIT_MS; ; await sleep(1000)) {
+    const printed = await print();
+    if (!linesMissing(lines, printed).length) return;
+    if (Date.now() > deadline) throw new Error(`expected:\n${lines.join('\n')}\nprinted:\n${printed}`);
+  }
+}
+
+async function open(url, height, width = 1280) {
+  const page = await browser.newPage({ viewport: { width, height }, colorScheme: 'light' });
+  page.setDefaultTimeout(LONGEST_WAIT_MS);
+  await page.goto(url);
+  return page;
+}
+
+const shows = (page, selector, text) => page.locator(selector).filter({ hasText: text }).first().waitFor();
+const save = (view, name) => view.screenshot({ path: join('docs/images', name) });
+
+async function walkThrough() {
+  let daemon, print;
+  for (const { command, edit, output, picture } of stepsFor('simulator')) {
+    if (edit) applyEdit(join(folder, 'lathewatch.yaml'), edit);
+    if (output) await untilPrinted(output, print);
+    if (picture) {
+      const teaching = picture.includes('teaching');
+      const page = await open('http://127.0.0.1:8740/#/machine/lathe-1', teaching ? 775 : 535);
+      // The charts show a minute; by then the start, which may be in mid-cut, has left them.
+      if (teaching) await sleep(65_000);
+      else await shows(page, '.in-progress', /now, limit/);
+      await save(page, picture);
+      await page.close();
+    }
+    if (!command?.startsWith('npx lathewatch ')) continue;
+    const args = command.split(' ').slice(2);
+    if (args[0] === 'run' && daemon) await stop(daemon);
+    let program = start(args);
+    if (args[0] === 'run') daemon = program;
+    else if (args[0] !== 'simulate') await program.ended;
+    print = async () => {
+      if (command.includes('parts list')) await (program = start(args)).ended;
+      return program.printed;
+    };
+  }
+  await Promise.all(started.map(stop));
+}
+
+async function demo() {
+  const program = start(['demo', '--port', '8741']);
+  await untilPrinted(['Dashboard: …'], () => program.printed);
+  const machine = await open('http://127.0.0.1:8741/#/machine/lathe-2', 1022);
+  await shows(machine, '.alarm', 'Tool worn');
+  await sleep(2000);
+  await save(machine, 'machine.png');
+  await machine.close();
+  const part = await open('http://127.0.0.1:8741/#/machine/lathe-4', 900);
+  await shows(part, '.now', /Good/);
+  await shows(part, '.in-progress', /now, limit/);
+  await save(part.locator('.in-progress'), 'part.png');
+  await part.close();
+  const overview = await open('http://127.0.0.1:8741/', 400, 1100);
+  await overview.locator('.verdicts .verdict-good').first().waitFor();
+  await shows(overview, 'main', 'Process changed: do not trust');
+  await overview.screenshot({ path: 'docs/images/overview.png', fullPage: true });
+}
+
+try {
+  for (const take of [walkThrough, demo]) if ((process.argv[2] ?? take.name) === take.name) await take();
+} finally {
+  await Promise.all([browser.close(), ...started.map(stop)]);
+  rmSync(folder, { recursive: true });
+}
