@@ -32,10 +32,6 @@ export class AlarmBoard {
     return [...this.alarms.values()];
   }
 
-  isActive(kind: AlarmKind, subject: string | null = null): boolean {
-    return this.alarms.size > 0 && this.alarms.get(keyOf(kind, subject))?.active === true;
-  }
-
   /** `about` gives the time, cut or operation of the alarm, if they are not the current ones. */
   raise(kind: AlarmKind, subject: string | null, message: string, about: Partial<Moment> = {}): void {
     const { timeMs, operation, cut } = { ...this.now(), ...about };

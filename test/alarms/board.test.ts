@@ -67,3 +67,23 @@ test('whatever happens, a client that follows the messages holds the same board,
     }),
   );
 });
+
+test('the same event in a later cut replaces a latched alarm, and leaves any other as it is', () => {
+  const { board, said } = setUp();
+  for (const cut of ['first', 'second']) {
+    board.raise('tool-breakage', null, 'text', { cut });
+    board.raise('tool-wear', null, 'text', { cut });
+  }
+  expect(said.map((alarm) => `${alarm.kind} ${alarm.cut} ${stateOf(alarm)}`)).toEqual([
+    'tool-breakage first raised:A',
+    'tool-wear first raised:A',
+    'tool-breakage first cleared:',
+    'tool-breakage second raised:A',
+  ]);
+});
+
+test('an answer reaches the alarm with that id, and no other', () => {
+  const { board, said } = setUp();
+  for (const kind of ['tool-wear', 'chatter'] as const) board.raise(kind, null, 'text');
+  expect([board.acknowledge('unknown'), board.acknowledge(said[1].id)?.kind]).toEqual([undefined, 'chatter']);
+});

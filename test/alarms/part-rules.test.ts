@@ -288,3 +288,27 @@ test('a part has the causes of its own cuts, each once, as far back as 500 cuts 
   );
   expect(causesIn(partOf('first', '1'), withCauses(known, '500', new Set(['chatter'])))).toEqual(['chatter']);
 });
+
+test('an alarm names the pass in which it was found', () => {
+  const [overloaded, chattering] = [withParts([], { limits: { force: 800 } }), withParts()];
+  overloaded.send({ type: 'overload', force: 900, limit: 800 });
+  vibrating(chattering, placeAt(1));
+  for (const rig of [overloaded, chattering]) expect(rig.message()).toMatch(/^Pass 2: /);
+});
+
+test('the ramp into a pass does not hide a breakage right after it', () => {
+  const taught = { ...PASS, fz: along((seconds) => (seconds < 0.15 ? 50 : 200)) };
+  expect(sudden(withParts(), 'step', placeAt(0.4, taught))).toEqual(['raised tool-breakage tool 1']);
+});
+
+test('a cut that fits no pass raises nothing, and neither does a part that ends while teaching', () => {
+  const rig = withParts();
+  expect(rig.send(cutEnd(), view(rig, { ended: { placed: null } }))).toEqual([]);
+  expect(rig.send(partEnd({ passes: wornPasses(1) }), view(rig, { job: { signature: null } }))).toEqual([]);
+});
+
+test('an alarm that nothing explains is still raised after another in its part', () => {
+  const rig = withParts();
+  Object.assign(rig.world, earlier('tool-wear'));
+  expect(sudden(rig, 'spike', placeAt(1))).toEqual(['raised tool-breakage tool 1']);
+});

@@ -502,3 +502,31 @@ test('an alarm can be shelved, and comes back by itself when the time is up', ()
   expect(rig.send({ type: 'shelve', alarm: 'overload null', seconds: 60 })).toEqual(['shelved overload']);
   expect([at(59_999), at(60_000)]).toEqual([[], ['unshelved overload']]);
 });
+
+test('teaching one operation again leaves the alarms of the others of its tool', () => {
+  const rig = allRules(
+    {},
+    ['a', 'b'].map((id) => storedAlarm('tool-wear', id)),
+  );
+  const operations = ['a', 'b'].map((id) => operationNamed(id, { tool: 1 }));
+  expect(rig.send({ type: 'teach', operation: 'a' }, { operations })).toEqual(['cleared tool-wear a']);
+});
+
+test('choosing an operation that the CNC overrules with an unknown tool still leaves the one that ran', () => {
+  const rig = allRules({}, [storedAlarm('tool-wear', 'a')]);
+  rig.send({ type: 'begin' });
+  expect(rig.send({ type: 'select', operation: 'b' }, { operation: null })).toEqual(['cleared tool-wear a']);
+});
+
+test('with whole parts, a zero that moves in each pause and comes back after each cut is no drift', () => {
+  const raised = [{}, { parts: {} }].map((settings) => {
+    const rig = allRules(settings);
+    // Pauses of 6 s, ten seconds apart, in which the zero moves at 30 N a minute.
+    for (let at = 0; at < 100; at++) {
+      const zero = { fx: 0, fy: 0, fz: (at % 10) / 2 };
+      if (at % 10 <= 6) rig.send({ type: 'zero', at, zero }, { window: { start: 5, end: 6 } });
+    }
+    return rig.raised.map(({ kind }) => kind);
+  });
+  expect(raised).toEqual([['sensor-drift'], []]);
+});

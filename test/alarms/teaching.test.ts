@@ -97,16 +97,19 @@ test.for([
   ['nothing, without a main force', FORCES, { ...FORCES, fz: 0 }, null],
 ] as const)('wear is measured by %s', ([, usual, now, wear]) => expect(wearOf(usual, now)).toEqual(wear));
 
-/** The stage with one rule, which finds whatever `found` names at the end of a cut. */
-function setUp(saved?: object, extra: object = {}) {
+/** The stage with rules that find whatever an event's `found` names. */
+function setUp(saved?: object, extra: object = {}, more: object[] = []) {
   const settings = { id: 'a', model: productOf('ratio'), feed: 0.2, teachCuts: 3, ...extra };
   const operation = operationOf(settings as never);
   const rules = ['overload', 'ra-over-limit'].map((kind) => ({
     kind,
     marksCut: true,
-    watch: (alarm) => ({ 'cut-end': ({ found }) => found === kind && alarm.raise(null, String) }),
+    watch(alarm) {
+      const find = ({ found }) => found === kind && alarm.raise(null, String);
+      return { window: find, 'cut-end': find };
+    },
   }));
-  const stage = alone(judge(rules as never, { operations: [settings] } as never, saved), {
+  const stage = alone(judge([...rules, ...more] as never, { operations: [settings] } as never, saved), {
     ...{ cut: CUT, operations: [operation], operation, parts: null, estimate: null, smoothed: null },
   });
   let last;
@@ -168,8 +171,8 @@ describe('a cut teaches nothing', () => {
     const teaching = [90, 100, 110, 300].map((fy) => end({ forces: withFy(fy) }).comparison);
     expect(teaching.map((one) => one.teaching)).toEqual([true, true, true, false]);
     expect([teaching[0].wear, teaching[3].wear, baseline().cuts.length]).toEqual([null, 3, 3]);
-    for (const type of ['new-insert', 'select']) send({ type, operation: 'a' });
     send({ type: 'pin', operation: 'a', band: { lower: 1, upper: 2 } });
+    for (const type of ['new-insert', 'select']) send({ type, operation: 'a' });
     expect([end().comparison.expected, baseline().cuts.length]).toEqual([{ lower: 1, upper: 2 }, 3]);
     send({ type: 'teach', operation: 'a' });
     expect(baseline()).toEqual({ cuts: [], provisional: null, vibration: null, pinned: null });
@@ -261,4 +264,28 @@ describe('with whole parts', () => {
     ];
     expect(steps.map((step) => step.partCauses())).toEqual([['overload'], ['overload'], []]);
   });
+});
+
+test('the rules see what was taught, in each window and after a restart', () => {
+  const seen: unknown[] = [];
+  const rule = {
+    kind: 'tool-wear',
+    stillJudges: (_, usual) => seen.push(usual),
+    watch: () => ({ window: (_, { taught }) => seen.push(taught.usual) }),
+  };
+  const { send, steady } = setUp({ operations: [...setUp().end().baselines] }, {}, [rule]);
+  send({ type: 'started' });
+  steady(1);
+  expect(seen).toEqual([FORCES, FORCES]);
+});
+
+test("a cut's causes are stored only with whole parts, and only at its end", () => {
+  const parts = { job: {}, spots: [] };
+  const { send, end } = setUp();
+  expect(end({}, 'overload').cutCauses).toEqual([]);
+  const found = { type: 'window', found: 'overload' };
+  expect([send(found, { parts }).cutCauses, end({}, undefined, { parts }).cutCauses]).toEqual([
+    [],
+    [[CUT.id, ['overload']]],
+  ]);
 });

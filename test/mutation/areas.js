@@ -14,16 +14,27 @@ export const AREAS = {
   },
   delivery: {
     mutate: ['src/outputs/delivery/**/*.ts'],
-    tests: ['outputs/retries', 'outputs/queue', 'outputs/sender'],
+    tests: ['outputs/retries', 'outputs/queue', 'outputs/sender', 'outputs/delivery'],
   },
   stages: {
     mutate: [
       'src/stream/*.ts',
-      'src/machine/{pipeline,to-messages,trace-part,verdict}.ts',
+      'src/machine/{pipeline,reserve-fields,to-messages,trace-part,verdict}.ts',
       'src/parts/place-in-part.ts',
       'src/roughness/{choose-operation,estimate-roughness,count-edges}.ts',
       'src/wear/follow-wear.ts',
     ],
-    tests: ['stream/stages', 'roughness/stages', 'machine/stages'],
+    tests: [
+      'stream/signal-stages',
+      'roughness/operations',
+      'machine/part-stages',
+      'stream/stages',
+      'roughness/stages',
+      'machine/stages',
+      'machine/messages',
+    ],
   },
 };
+
+/** Slow tests in those files, by the start of their names. */
+export const SKIPPED = /^(whatever (the disk|fails)|what memory cannot hold)/;

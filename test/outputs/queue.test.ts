@@ -151,6 +151,18 @@ describe('estimates', () => {
     expect(rig.queue.health).toEqual([healthy('influx')]);
   });
 
+  test('do not delay the record that an event in the same batch was delivered', async () => {
+    const influx = database({ state: 'down' });
+    const rig = setUp(influx);
+    await pass(300);
+    rig.estimate('b');
+    await rig.tell('a');
+    influx.state = 'up';
+    await pass(260);
+    await rig.restart(false, influx);
+    expect(influx.heard).toEqual([...'ab']);
+  });
+
   test('are not lost when the queue is read from disk again', async () => {
     const influx = database();
     const rig = setUp(influx);
@@ -188,6 +200,9 @@ test('an outage is logged at its start and at its end, and alarmed once it has l
     { ...about, reason: 'down' },
     { ...about, reason: null },
   ]);
+  output.state = 'down';
+  await tell('b');
+  expect(seen.log.slice(2)).toEqual(['warn the hook-a: down']);
 });
 
 test('a stop waits for a slow output, and calls no queue stranded', async () => {
@@ -223,6 +238,20 @@ describe('a message that is given up on', () => {
     output.state = 'refused';
     await pass(1000);
     expect(seen.log.join()).toMatch(/^warn.*down,warn.*not taken$/);
+  });
+
+  test('does not hide a recovery, when the rest of its batch is delivered', async () => {
+    let down = true;
+    const send = async (items: string[]) => {
+      if (down) throw new Error('down');
+      if (items.includes('"b"')) throw new DeliveryError('refused', 'not taken');
+    };
+    const { seen, estimate } = setUp(database({ send }));
+    estimate('a', 'b');
+    await pass(500);
+    down = false;
+    await pass(1000);
+    expect(seen.log.at(-1)).toBe('info the influx: working again');
   });
 
   test('by a failed command raises one alarm, not two', async () => {
@@ -263,6 +292,27 @@ describe('a change of the configuration', () => {
     const edited = hook('new');
     await rig.restart(false, edited);
     expect([edited.heard, rig.queue.health]).toEqual([['a'], [healthy('hook-new')]]);
+  });
+
+  test('passes on only the queue of the edited hook, when another is removed at the same time', async () => {
+    const down = { state: 'down' };
+    const rig = setUp(hook('old', down), receiver('mqtt', down));
+    await rig.tell('a');
+    await rig.restart(true, hook('old', down), receiver('mqtt', down));
+    const edited = hook('new');
+    await rig.configure([edited]);
+    await rig.configure([edited]);
+    expect(edited.heard).toEqual(['a']);
+    expect(rig.queue.health).toMatchObject([{ id: 'hook-new' }, { label: 'the mqtt', stranded: true, waiting: 1 }]);
+  });
+
+  test('passes a queue on again, each time that the edit is undone', async () => {
+    const rig = setUp(hook('old', { state: 'down' }));
+    await rig.tell('a');
+    for (const name of ['new', 'old', 'new']) await rig.configure([hook(name, { state: 'down' })]);
+    const last = hook('old');
+    await rig.configure([last]);
+    expect([last.heard, rig.queue.health]).toEqual([['a'], [healthy('hook-old')]]);
   });
 
   test('lets a removed output finish, and does not call it stranded meanwhile', async () => {

@@ -307,6 +307,7 @@ describe('a lane with room for three items', () => {
     push(0, 1);
     queue.reopen(3);
     push(2, 3);
+    expect(idsIn(queue.inMemory(9))).toEqual([3]);
     expect(await drain()).toEqual([0, 1, 2, 3]);
   });
 
