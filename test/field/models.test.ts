@@ -1,11 +1,17 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { extent } from '../../src/common/numbers.js';
 import { leastSquares } from '../../src/models/regression/least-squares.js';
 import { loadModel } from '../../src/index.js';
 import { cli, cliJson, scratchFile, table } from '../support/basics.js';
+import { tableIn } from '../support/manual.js';
 import { field, hasFieldData } from './data.js';
 
 const H13 = ['--axes', 'fx=Fy,fy=Fz,fz=Fx', '--nose-radius', '0.4'];
+const OTHER_STEELS = [
+  [field('tables/h13-exp1.csv'), ...H13],
+  ...['x38crmov5', 'aisi52100-60hrc', 'aisi4340-35hrc'].map((name) => [field(`tables/${name}.csv`)]),
+];
 
 describe.skipIf(!hasFieldData)("NIST's certified regressions", () => {
   test.for([
@@ -67,15 +73,14 @@ describe.skipIf(!hasFieldData)('tables as they are', () => {
 
 describe.skipIf(!hasFieldData)('the adaptive model over eight tables', () => {
   test.for([
-    [['--holdout', 'conditions'], 14.9],
-    [['--sequential'], 16.1],
-  ] as const)('%j', async ([method, target]) => {
+    [['--holdout', 'conditions'], 2],
+    [['--sequential'], 3],
+  ] as const)('%j', async ([method, column]) => {
     const tnmg = scratchFile('tnmg.csv', readFileSync(table('s45c-rake'), 'utf8').replace(/.*TPMR.*\n/g, ''));
     const tables = [
       ...['s45c-kc9110', 's45c-tpmr', 's45c-box-behnken'].map((name) => [table(name)]),
       [tnmg],
-      [field('tables/h13-exp1.csv'), ...H13],
-      ...['x38crmov5', 'aisi52100-60hrc', 'aisi4340-35hrc'].map((name) => [field(`tables/${name}.csv`)]),
+      ...OTHER_STEELS,
     ];
     const scores = [];
     for (const args of tables) scores.push((await cliJson('evaluate', ...args, '--model', 'adaptive', ...method)).ra);
@@ -84,16 +89,24 @@ describe.skipIf(!hasFieldData)('the adaptive model over eight tables', () => {
       total((s) => s.meanErrorPercent) / 8,
       total((s) => s.coveragePercent * s.n) / total((s) => s.n),
     ];
-    console.log(
-      method[0],
-      scores.map((s) => `${s.meanErrorPercent.toFixed(1)} (${s.coveragePercent.toFixed(0)})`).join(' '),
-      error.toFixed(2),
-      coverage.toFixed(1),
-    );
     expect(total((s) => s.unpredicted)).toBe(0);
-    expect(error).toBeLessThanOrEqual(target);
-    expect(coverage).toBeGreaterThanOrEqual(92);
-    expect(coverage).toBeLessThanOrEqual(97);
+    const measured = [...scores.map((s) => s.meanErrorPercent), error, coverage].map((value) => value.toFixed(1));
+    expect(measured).toEqual(tableIn('learning', 'Accuracy').map((row) => row[column].replace('%', '')));
+    expect(Math.round(Math.min(...scores.map((s) => s.coveragePercent)))).toBeGreaterThanOrEqual(88);
+  });
+});
+
+describe.skipIf(!hasFieldData)('an S45C model on four other steels', () => {
+  async function scoresOf(model: string) {
+    const scores = [];
+    for (const args of OTHER_STEELS) scores.push((await cliJson('evaluate', ...args, '--model', model)).ra);
+    const rangeOf = (key: string) => extent(scores.map((score) => Math.round(score[key])));
+    return { error: rangeOf('meanErrorPercent'), coverage: rangeOf('coveragePercent') };
+  }
+
+  test('is as far off as the manual warns', async () => {
+    expect(await scoresOf('s45c-5')).toEqual({ error: [48, 174], coverage: [4, 75] });
+    expect((await scoresOf('s45c-5-published')).error).toEqual([50, 125]);
   });
 });
 

@@ -27,7 +27,11 @@ describe.skipIf(!hasFieldData)('real turning', () => {
   test.for(RECORDINGS)('$name is one cut and no alarm, by replay', async (truth) => {
     const messages = await cliJsonLines('replay', field(`recordings/${truth.name}`), ...CONDITIONS);
     expect(messages).toHaveLength(1);
-    expectCut(messages[0], messages[0].startSeconds, messages[0].endSeconds, truth);
+    const [cut] = messages;
+    expectCut(cut, cut.startSeconds, cut.endSeconds, truth);
+    // A replay has the file's own time, so it is held to the figures in docs/signal.md.
+    expect(Math.max(Math.abs(cut.startSeconds - truth.start), Math.abs(cut.endSeconds - truth.end))).toBeLessThan(0.01);
+    for (const axis of ['fx', 'fy', 'fz']) expect(Math.abs(cut[axis] - truth[axis])).toBeLessThan(0.2);
   });
 
   test.for(RECORDINGS)('$name is one cut and no alarm, through a pseudo-terminal', async (truth) => {
@@ -57,10 +61,10 @@ describe.skipIf(!hasFieldData)('real turning', () => {
 // Measured by Menon, Singh and Amit; model-labelled from their spectra. All begin in the cut, under 170 N of hum.
 describe.skipIf(!hasFieldData)('real chatter and hum', () => {
   test.for([
-    { name: '5_550', hz: 97.7, cuts: [{ end: 2.5, fz: 89 }] },
+    { name: '5_550', hz: 97.7, cuts: [{ end: 2.5, fx: 79, fy: 35, fz: 89 }] },
     { name: '5_420', hz: 97.1, cuts: [] },
-    { name: '4_550', hz: null, cuts: [{ end: 3.8, fz: 26 }] },
-    { name: '4_750', hz: null, cuts: [{ end: 0.75, fz: 21 }] },
+    { name: '4_550', hz: null, cuts: [{ end: 3.8, fx: 13, fy: 12.5, fz: 26 }] },
+    { name: '4_750', hz: null, cuts: [{ end: 0.75, fx: 9, fy: 10, fz: 21 }] },
   ])('$name', async ({ name, hz, cuts }) => {
     const file = field(`chatter/${name}.xlsx`);
     const { stdout, stderr } = await cli('replay', file, '--rate', '10000', ...CONDITIONS, '--json');
@@ -69,10 +73,13 @@ describe.skipIf(!hasFieldData)('real chatter and hum', () => {
     expect(messages.filter(isType('cut'))).toMatchObject(
       cuts.map(({ end, fz }) => ({ endSeconds: expect.closeTo(end, 0.3), fz: expect.closeTo(fz, -0.5), ra: null })),
     );
+    messages.filter(isType('cut')).forEach((cut, i) => {
+      for (const axis of ['fx', 'fy']) expect(Math.abs(cut[axis] - cuts[i][axis])).toBeLessThan(hz ? 6 : 2);
+    });
     const alarms = messages.filter(isType('alarm'));
     expect(alarms.map(({ kind }) => kind)).toEqual(hz ? ['chatter'] : []);
     for (const { seconds, message } of alarms) {
-      expect(seconds).toBeLessThan(1.5);
+      expect(seconds).toBeCloseTo(1.1, 1);
       expect(Math.abs(Number(/(\d+) Hz/.exec(message)![1]) - hz!)).toBeLessThan(2);
     }
   });

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { tableIn } from '../support/manual.js';
 import { FAULTS, partTrial } from '../support/part-trial.js';
 
 test.for([true, false])('over 2,000 good parts of 20 shapes, and each fault in each; with a CNC: %s', (cnc) => {
@@ -31,4 +32,15 @@ test.for([true, false])('over 2,000 good parts of 20 shapes, and each fault in e
   expect(falseAlarms.length).toBeLessThanOrEqual(good / 1000);
   expect(misplaced.length).toBeLessThanOrEqual(good / 100);
   for (const { of, caught } of shares) expect(caught / of).toBeGreaterThan(0.85);
+
+  const stated = tableIn('parts', 'How well it works').map((row) =>
+    [row[1], row[cnc ? 2 : 3]].map((cell) => Number(cell.replace(',', ''))),
+  );
+  expect([
+    [good, falseAlarms.length],
+    [good, misplaced.length],
+    ...shares.map(({ of, caught }) => [of, caught]),
+  ]).toEqual(stated);
+  expect(falseAlarms.filter(({ kind }) => kind !== 'tool-breakage')).toEqual([]);
+  for (const name of ['chip', 'wear']) expect(shares.find((share) => share.name === name)).toMatchObject({ passed: 0 });
 });

@@ -2,8 +2,8 @@ import { expect, test } from 'vitest';
 import { median } from '../../src/common/numbers.js';
 import { loadModel } from '../../src/files/load-model.js';
 import { runEdges, runShop, share } from '../support/edges.js';
+import { percentLike, tableIn } from '../support/manual.js';
 
-// These print the figures in docs/tool-life.md.
 const percent = (value: number) => `${(100 * value).toFixed(1)}%`;
 
 test('over 200 edges, the interval holds the truth and gradual wear gets notice', () => {
@@ -19,9 +19,9 @@ test('over 200 edges, the interval holds the truth and gradual wear gets notice'
     (one) => `${one} ${percent(held(edges.filter(({ course }) => course === one)))}`,
   );
   const notice = median(gradual.map((edge) => edge.notice ?? 0));
-  console.log(
-    `held ${percent(held(edges))} (${each.join(', ')}); five parts' notice ${percent(warned)}, median ${notice}`,
-  );
+  const [[, statedHeld], [, statedNotice]] = tableIn('tool-life', 'How well it works');
+  expect(`${percent(held(edges))} (${each.join(', ')})`).toBe(statedHeld);
+  expect(`${percent(warned)}; the median is ${notice} parts`).toBe(statedNotice);
   expect(held(edges)).toBeGreaterThan(0.9);
   expect(held(edges)).toBeLessThan(0.98);
   expect(warned).toBeGreaterThanOrEqual(0.9);
@@ -49,10 +49,12 @@ test.each(['adaptive', 's45c-5'])('shops that measure only when asked, with %s',
     { growth: 1.2, room: 1.8 },
     { growth: 1.2, room: 1.8, allow: false },
   ].map(shops);
-  console.log(
-    `${name}: with room, ${percent(escaped(roomy))} escape and ${percent(asked(roomy))} are asked for; without, ` +
-      `${percent(escaped(tight))} and ${percent(asked(tight))}; with no allowance for wear, ${percent(escaped(without))} escape`,
+  const [statedRoomy, statedTight] = tableIn('tool-life', 'Bad parts that were called good').filter(
+    ([model]) => model === name,
   );
+  const stated = [statedRoomy[2], statedRoomy[4], ...statedTight.slice(2)];
+  const measured = [escaped(roomy), asked(roomy), escaped(tight), escaped(without), asked(tight)];
+  expect(measured.map((value, i) => percentLike(stated[i], 100 * value))).toEqual(stated);
   expect(Math.max(escaped(roomy), escaped(tight))).toBeLessThan(0.025);
   expect(asked(roomy)).toBeLessThanOrEqual(0.2);
 });

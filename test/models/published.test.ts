@@ -77,6 +77,10 @@ describe('S45C', () => {
     expect(pValues['ln(ratio)']).toBeGreaterThan(0.05);
   });
 
+  test('it is -0.39 with TPMR inserts', () => {
+    expect(diagnose(fitRegression('power', readStudy('s45c-tpmr')).ra).coefficients['ln(ratio)']).toBeCloseTo(-0.39, 2);
+  });
+
   test("the response surface has the report's optimum", () => {
     expect(recommend(loadModel('s45c-rsm'), {}).conditions).toMatchObject({ speed: 350, feed: 0.15, depth: 0.5 });
   });
