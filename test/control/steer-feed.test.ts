@@ -27,7 +27,9 @@ function setUp(operation: object = BY_FORCE, saved?: object) {
   const world = { operation: operation as unknown, lathe, alarms: [] as object[], health: null as unknown, seconds: 0 };
   const steps = new Subject<never>();
   let last;
-  steps.pipe(steerFeed({ feedOverride: { min: 50, max: 150 } } as never, saved)).subscribe((step) => (last = step));
+  steps
+    .pipe(steerFeed({ feedOverride: { min: 50, max: 150 } } as never, saved))
+    .subscribe({ next: (step) => (last = step), error: (error) => (last = { fault: { error } }) });
   const push = (step: object) => (steps.next(step as never), last);
   function send(event: object, added: object = {}) {
     const { feed, fault } = push({ ...world, event, findings: [], estimate: null, smoothed: null, ...added });

@@ -1,10 +1,15 @@
+import { from } from 'rxjs';
 import { describe, expect, test } from 'vitest';
+import { toMessages } from '../../src/machine/to-messages.js';
+import { placeInPart } from '../../src/parts/place-in-part.js';
+import { Fault } from '../../src/stream/stage.js';
 import { OPERATION } from '../support/daemon.js';
-import { bench } from '../support/pipeline.js';
+import { forceOperation } from '../support/feed-loop.js';
+import { bench, settingsOf } from '../support/pipeline.js';
 
 /** The whole pipeline, at 100 samples a second. `told` gives the types of the messages since it was last called. */
-function setUp(extra: object = {}, saved?: object) {
-  const rig = bench(100, extra, saved);
+function setUp(extra: object = {}, saved?: object, jobs = new Map()) {
+  const rig = bench(100, extra, saved, { jobs });
   const play = (seconds: number, times: number) =>
     rig.play(seconds, (_, i) => [120, 100, 200].map((force) => times * force + (i % 2 ? 0.3 : -0.3)));
   const told = () => rig.messages.splice(0).map(({ type, state }) => (type === 'status' ? `status ${state}` : type));
@@ -25,6 +30,28 @@ describe('a machine', () => {
     expect(told()).toEqual(['cut', 'status air', 'machine']);
     expect(machine.state).toMatchObject({ estimate: null, lastCut: { fz: expect.closeTo(200, 0) } });
     expect(setUp({}, machine.saved).machine.state.lastCut).toEqual(machine.state.lastCut);
+  });
+
+  test('gives a new override with the sample that causes it, without waiting for a window', () => {
+    const { play, feed, state } = setUp({ operations: [forceOperation({ force: 150 })] });
+    play(1, 0);
+    play(2, 1);
+    expect(state.override).toBeLessThan(100);
+    feed([[120, 100, 200]], true);
+    expect(state.override).toBe(100);
+  });
+
+  test('suggests whole parts when its cuts differ in a pattern that repeats', () => {
+    const { play, machine } = setUp();
+    const flagsAfter = (cuts: number[]) => {
+      for (const times of cuts) {
+        play(0.5, 0);
+        play(times, times);
+      }
+      play(0.5, 0);
+      return machine.status.flags;
+    };
+    expect([flagsAfter([1, 2]), flagsAfter([1, 2, 1, 2, 1, 2, 1, 2, 1, 2])]).toEqual([[], ['cuts-repeat']]);
   });
 
   test('charts its forces once it has a zero, and a spectrum where the rate allows one', () => {
@@ -70,6 +97,39 @@ describe('a machine', () => {
     ]);
     expect(messages.slice(-5).map(({ type }) => type)).toEqual(['cut', 'status', 'machine', 'part', 'machine']);
     expect([of('machine').length, of('part')]).toMatchObject([2, [{ verdict: 'good', number: 3 }]]);
+    // Two seconds in points of at least 0.15 s.
+    expect(of('part')[0].trace.passes[0].seen.fz).toHaveLength(13);
+    expect(machine.status.flags).toEqual([]);
     expect(setUp(config, machine.saved).machine.state.lastPart).toEqual(of('part')[0]);
   });
+});
+
+test('what a cut has taught is stored at once, so teaching goes on after a crash', () => {
+  const [config, jobs] = [{ parts: { teach: 2, passes: 1 } }, new Map()];
+  let stored;
+  const teaching = [1, 2].map(() => {
+    const { play, state, machine } = setUp(config, stored, jobs);
+    play(1, 0);
+    play(2, 1);
+    play(0.3, 0);
+    stored = JSON.parse(state.stored);
+    return machine.status.parts?.state === 'teaching';
+  });
+  expect(teaching).toEqual([true, false]);
+});
+
+test('a fault in a stage passes the stage of parts, and one in writing the messages is passed on with the override', () => {
+  const machine = settingsOf(100, { parts: {} });
+  const fault = new Fault('broken');
+  const outputs: unknown[] = [];
+  from([fault])
+    .pipe(placeInPart(machine))
+    .subscribe((step) => outputs.push(step));
+  from([{ event: null, feed: { percent: 70 } } as never])
+    .pipe(toMessages(machine))
+    .subscribe((output) => outputs.push(output));
+  expect(outputs).toEqual([
+    fault,
+    { messages: [], override: 70, snapshot: null, save: false, fault: expect.any(Fault) },
+  ]);
 });

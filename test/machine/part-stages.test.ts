@@ -130,6 +130,23 @@ describe('tracePart', () => {
     expect(seen(send({ type: 'part-end', part: another }))[1]).toEqual(Array(4).fill(null));
   });
 
+  test('shows the passes so far of the part in progress, each once, and joins the cuts of a pass that was held', () => {
+    const { send, window, end } = setUp();
+    window(0.3, 100, found('chatter'));
+    expect(end().trace().alarms).toHaveLength(1);
+    const resumed = { cut: { ...CUT, id: 'resumed' } };
+    send({ type: 'cut-start' }, {}, resumed);
+    window(1.3, 300, resumed);
+    end(resumed);
+    const held = { ...part, passes: [passOf(2, { cuts: [CUT.id, 'resumed'] })] };
+    expect(send({ type: 'window' }, { part: held }, { cut: null }).trace().passes[1].seen.fz).toEqual([
+      100,
+      null,
+      300,
+      null,
+    ]);
+  });
+
   test('marks where each alarm about the cut first had its cause', () => {
     const { send, place, window, end } = setUp();
     window(0.3, 100, found('sensor-drift'));
@@ -247,6 +264,28 @@ describe('followWear', () => {
       [0, 0, 1],
       [{ operation: 'other' }],
     ]);
+  });
+
+  test('keeps the latest 60 edges', () => {
+    const { edges } = setUp(Array.from({ length: 60 }, (_, i) => historyOf('tool 1', `P${i}`))).make([1]).saved;
+    expect([edges.length, edges[0].program, edges[59].program]).toEqual([60, 'P1', 'O1']);
+  });
+
+  test('keeps a reading of a surface, and shows its figures on every step', () => {
+    const { send } = setUp(three());
+    const surface = {
+      operation: 'a',
+      ...FORCES,
+      conditions: {},
+      ra: { value: 1, lower: 0.5, upper: 2 },
+      wear: 1.2,
+      flags: [],
+    };
+    send({ type: 'reading', reading: { id: 'r', part: 'p', surface, ra: 1.1 } });
+    expect(send({ type: 'ticks' }).wear).toMatchObject({
+      saved: { readings: [{ operation: 'a' }] },
+      toolLife: [{}, {}],
+    });
   });
 
   test('gives notice while the program of the worn edge runs', () => {

@@ -43,11 +43,10 @@ test('what a person or the daemon does is an action, and a report of a device is
 
 describe('findCuts', () => {
   /** At 200 samples a second. Sample 0 is taken at `originMs`. */
-  function setUp(saved: object | null = null, originMs = 0, extra: object = {}) {
+  function setUp(saved: object | null = null, originMs = 0, extra: object = {}, first = 0) {
     const [inputs, steps] = [new Subject<never>(), [] as ReturnType<typeof JSON.parse>[]];
     inputs.pipe(findCuts(machineOf(200, extra), saved as never)).subscribe((step) => steps.push(step));
     const send = (input: object) => (inputs.next(input as never), steps.at(-1));
-    let first = 0;
     function play(seconds: number, fz: number) {
       const length = Math.round(200 * seconds);
       const level = (value: number) => Float64Array.from({ length }, (_, i) => value + (i % 2 ? 0.3 : -0.3));
@@ -64,7 +63,12 @@ describe('findCuts', () => {
     play(1, 0);
     play(1, 300);
     const up = send({ type: 'health', link: 'up', timeMs: 1500 });
-    expect(up).toMatchObject({ timeMs: 2000, cut: {}, window: { phase: 'steady' }, health: { link: 'up' } });
+    expect(up).toMatchObject({
+      timeMs: 2000,
+      cut: { id: expect.any(String) },
+      window: { phase: 'steady' },
+      health: { link: 'up' },
+    });
     expect(send({ type: 'health', link: 'down', timeMs: 9000 })).toMatchObject({
       timeMs: 9000,
       cut: null,
@@ -115,6 +119,21 @@ describe('findCuts', () => {
       expect([Math.round(forces.fz), flags.includes('zero-unconfirmed')]).toEqual(used ? [300, false] : [0, true]);
     },
   );
+
+  test('measures the break by the time of day, whatever the number of the first sample', () => {
+    const before = setUp(null, 1e9);
+    before.play(1, 10);
+    before.play(1, 310);
+    const { zero } = before.end();
+    // Sample 20,000 is 100 s after the origin, so the break is 40 s.
+    expect(setUp(zero, 1e9 + 42_000 - 100_000, {}, 20_000).play(1, 310).window.flags).toContain('zero-unconfirmed');
+  });
+
+  test('stores no zero that is in doubt', () => {
+    const { play, end } = setUp();
+    play(1, 300);
+    expect(end().zero).toBeNull();
+  });
 
   test('passes on a fault for a broken input, and takes the next', () => {
     const { send } = setUp();
@@ -168,6 +187,13 @@ describe('findSuddenChanges', () => {
     play(1, 1, { cut: CUT });
     expect(send({ type: 'cut-end' }).sudden).toEqual([]);
     expect(play(1, 3, { cut: CUT })).toEqual([]);
+  });
+
+  test('does not compare a cut with a touch before it, which was never announced', () => {
+    const { play } = setUp();
+    play(0.6, 1);
+    play(0.2, 0);
+    expect(play(1, 3)).toEqual([]);
   });
 
   test('under hum, holds a change back for 60 ms', () => {
