@@ -7,16 +7,36 @@ import { build } from 'esbuild';
  * These libraries only compute, and come as about a thousand small files, which are slow to load and stay in memory.
  * All others are left outside the bundle: they are native, or face the network and must be able to take an update.
  */
-const BUNDLED = /^(@stdlib\/|(birpc|commander|csv-parse|ml-matrix|rxjs|yaml|zod)$)/;
+const BUNDLED = /^(@stdlib\/|(birpc|commander|csv-parse|fft\.js|ml-matrix|rxjs|yaml|zod)$)/;
+const REQUIRED = /^(influx|libsql|modbus-serial|pino|serialport|standardwebhooks|ws)$/;
+
+function licenceOf(folder) {
+  const read = (name) => readFileSync(join(folder, name), 'utf8');
+  const files = readdirSync(folder).filter((name) => /^(licen[cs]e|notice)/i.test(name));
+  const text = files.length ? files.map(read).join('\n') : /^#+ licen[cs]e$[^]*/im.exec(read('README.md'))?.[0];
+  if (!text) throw new Error(`${folder} has no licence`);
+  return text;
+}
+
+/** An `import` of a CommonJS library makes Node load a WebAssembly lexer, and scan the library with it. */
+const requireInstead = {
+  name: 'require-instead',
+  setup(bundler) {
+    bundler.onResolve({ filter: REQUIRED }, ({ path, namespace }) =>
+      namespace === 'required' ? { path, external: true } : { path, namespace: 'required' },
+    );
+    bundler.onLoad({ filter: /./, namespace: 'required' }, ({ path }) => ({
+      contents: `module.exports = require('${path}');`,
+    }));
+  },
+};
 
 /** The licences of the libraries in a bundle, which ask to go with it. */
 function noticesOf({ inputs }) {
   const folders = Object.keys(inputs).flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []);
   const namesByText = new Map();
   for (const folder of new Set(folders)) {
-    const files = readdirSync(folder).filter((name) => /^(licen[cs]e|notice)/i.test(name));
-    if (!files.length) throw new Error(`${folder} has no licence file`);
-    const text = files.map((name) => readFileSync(join(folder, name), 'utf8')).join('\n');
+    const text = licenceOf(folder);
     namesByText.set(text, [...(namesByText.get(text) ?? []), folder.replace(/^.*node_modules\//, '')]);
   }
   return [...namesByText].map(([text, names]) => `${names.join(', ')}\n\n${text}`).join('\n\n');
@@ -60,6 +80,7 @@ export async function bundleCommand() {
     lineLimit: 200,
     legalComments: 'none',
     metafile: true,
+    plugins: [requireInstead],
   });
   writeFileSync('dist/command/NOTICES', noticesOf(metafile));
   writeFileSync('dist/src/cli/main.js', "#!/usr/bin/env node\nimport '../../command/main.js';\n");
