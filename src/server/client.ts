@@ -1,6 +1,7 @@
 import type { WebSocket } from 'ws';
 import * as z from 'zod';
 import type { Message, ServerMessage } from '../vocabulary/messages.js';
+import type { WriteGatherer } from './write-gatherer.js';
 
 const USUAL_TYPES = ['estimate', 'cut', 'part', 'alarm', 'status', 'reading', 'machine'] as const;
 /** Above the first a client misses what the next message supersedes anyway; above the second it is cut off. */
@@ -25,7 +26,10 @@ export class Client {
   /** Live messages that wait while it is caught up on older ones. */
   private held: { frames: Buffer[]; bytes: number } | null = null;
 
-  constructor(readonly socket: WebSocket) {}
+  constructor(
+    readonly socket: WebSocket,
+    private readonly writes?: WriteGatherer,
+  ) {}
 
   subscribe({ machines, types }: Subscription): void {
     this.types = new Set(types ?? USUAL_TYPES);
@@ -50,7 +54,11 @@ export class Client {
     else if (held) {
       held.frames.push(frame);
       held.bytes += frame.length;
-    } else socket.send(frame, { binary: false });
+    } else {
+      this.writes?.gather();
+      socket.send(frame, { binary: false });
+      if (type === 'alarm') this.writes?.flush();
+    }
   }
 
   async holdDuring(work: () => Promise<void>): Promise<void> {

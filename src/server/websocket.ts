@@ -1,6 +1,6 @@
 import { STATUS_CODES, type IncomingMessage } from 'node:http';
 import type { Duplex } from 'node:stream';
-import { WebSocketServer, type WebSocket } from 'ws';
+import { WebSocketServer } from 'ws';
 import * as z from 'zod';
 import { describeError, InputError } from '../common/errors.js';
 import { parseInput } from '../common/schema-problems.js';
@@ -8,6 +8,7 @@ import type { Message } from '../vocabulary/messages.js';
 import { bearerOf, type Access } from './access.js';
 import type { Backend } from './backend.js';
 import { Client, subscriptionSchema, type Subscription } from './client.js';
+import { WriteGatherer } from './write-gatherer.js';
 
 const LARGEST_MESSAGE_BYTES = 16 * 1024;
 const PING_EVERY_MS = 15_000;
@@ -70,7 +71,10 @@ export class WebsocketBroadcaster {
         incoming,
         socket,
         head,
-        (opened) => void this.welcome(opened, token, wishes).catch(() => opened.terminate()),
+        (opened) =>
+          void this.welcome(new Client(opened, new WriteGatherer(socket)), token, wishes).catch(() =>
+            opened.terminate(),
+          ),
       );
     } catch (error) {
       refuse(400, describeError(error));
@@ -98,11 +102,11 @@ export class WebsocketBroadcaster {
   }
 
   private async welcome(
-    socket: WebSocket,
+    client: Client,
     token: string | undefined,
     { since, ...subscription }: Subscription & { since?: number },
   ): Promise<void> {
-    const client = new Client(socket);
+    const { socket } = client;
     const counts = { token, received: 0 };
     const count = (): void => {
       if (++counts.received > MESSAGES_PER_PING) socket.terminate();
