@@ -3,6 +3,7 @@ import { createLog } from '../common/log.js';
 import { startDaemon } from '../daemon/daemon.js';
 import { loadPlan } from '../daemon/plan.js';
 import { stopRequested } from './output.js';
+import { growYoungGenerationOnlyWhenBusy } from './young-generation.js';
 
 export async function run({ config }: { config: string }): Promise<void> {
   const log = createLog();
@@ -25,6 +26,7 @@ export async function run({ config }: { config: string }): Promise<void> {
   });
 
   const daemon = await starting;
+  growYoungGenerationOnlyWhenBusy();
   log.info(`listening on ${daemon.url}`);
   await stopping;
   stopped = true;
