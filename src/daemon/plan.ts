@@ -46,7 +46,7 @@ async function planMachine(config: MachineConfig, folder: string, load: ModelLoa
     return {
       ...common,
       settings: machineSettings(config, source.sampleRate, load),
-      openSource: (busOf) => deviceStream(source, busOf),
+      openSource: (busOf) => deviceStream(source, busOf, !!config.record),
     };
   }
   const { sampleRate, stream } = await (await import('./recording-source.js')).recordingSource(source);

@@ -7,13 +7,14 @@ export type UnstampedBlock = Omit<SampleBlock, 'startMs' | 'periodMs'>;
 
 /** Blocks are views into arrays of this length, since making an array for each would cost more than filling it. */
 const SLAB = 2048;
+const MOST_SPARE = 8;
 const ABSENT = new Float64Array(SLAB);
 /** No dynamometer reads a giganewton. A float read in the wrong byte order often does. */
 const IMPOSSIBLE = 1e9;
 
 class Channel {
   column = 0;
-  samples = new Float64Array(SLAB);
+  samples: Float64Array = new Float64Array(SLAB);
   gain: number;
   /** The first unit that the device printed, which is the one that a `scale` was chosen for. */
   scaledUnit: string | undefined;
@@ -57,8 +58,15 @@ export class BlockBuilder implements FrameSink {
   private to = 0;
   private nextIndex = 0;
   private ready: UnstampedBlock[] = [];
+  /** Full slabs: those that the blocks in `ready` lie in, and those that may be filled again. */
+  private readonly filled: Float64Array[][] = [];
+  private readonly spare: Float64Array[][] = [];
 
-  constructor(private readonly configs: Channels) {
+  /** With `refills`, the blocks from `take` are valid only until the next frame. That spares the garbage collector. */
+  constructor(
+    private readonly configs: Channels,
+    private readonly refills = false,
+  ) {
     this.channels = CHANNEL_NAMES.flatMap((name) => (configs[name] ? [new Channel(name, configs[name])] : []));
     this.forces = forceCount(configs);
   }
@@ -141,14 +149,17 @@ export class BlockBuilder implements FrameSink {
     this.closeBlock();
     const { ready } = this;
     this.ready = [];
+    if (this.filled.length) this.spare.push(...this.filled.splice(0));
     return ready;
   }
 
   private advance(count: number): void {
     if ((this.to += count) < SLAB) return;
     this.closeBlock();
-    const slab = new Float64Array(SLAB * this.channels.length);
-    this.channels.forEach((channel, i) => (channel.samples = slab.subarray(i * SLAB, (i + 1) * SLAB)));
+    const { channels } = this;
+    if (this.refills && this.filled.length < MOST_SPARE) this.filled.push(channels.map(({ samples }) => samples));
+    const spare = this.spare.pop();
+    channels.forEach((channel, i) => (channel.samples = spare?.[i] ?? new Float64Array(SLAB)));
     this.saturated = null;
     this.from = this.to = 0;
   }

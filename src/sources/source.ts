@@ -93,8 +93,9 @@ export function sampleStream(
   });
 }
 
-export function deviceStream(source: DeviceSource, busOf: BusOf): Observable<SourceEvent> {
-  const builder = new BlockBuilder(source.channels);
+/** Unless `blocksAreKept`, a subscriber must be done with each block when it returns. */
+export function deviceStream(source: DeviceSource, busOf: BusOf, blocksAreKept = true): Observable<SourceEvent> {
+  const builder = new BlockBuilder(source.channels, !blocksAreKept);
   const stamped = (connection: Observable<Stall | void>, whyBlocked?: () => string | null): Observable<SourceEvent> =>
     sampleStream(connection, builder, source.sampleRate).pipe(
       noteStarvation(source.sampleRate, () => builder.causeOfLoss, whyBlocked),

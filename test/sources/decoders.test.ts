@@ -21,7 +21,7 @@ function decode(protocol: string, bytes: Buffer | string, settings: object = {},
   const config = sourceSchema.parse({ type: 'tcp', host: 'h', port: 1, sampleRate: 1000, ...settings }) as never as {
     channels: never;
   };
-  const builder = new BlockBuilder(config.channels);
+  const builder = new BlockBuilder(config.channels, true);
   const scans = new ScanDecoder([0, 1, 2], 10, -1);
   const decoder = {
     text: new TextProtocol(config as never, builder, { write() {} }),
@@ -32,7 +32,7 @@ function decode(protocol: string, bytes: Buffer | string, settings: object = {},
   const blocks = [];
   for (let at = 0, i = 0; at < all.length; i++) {
     decoder.receive(all.subarray(at, (at += chunkSizes[i % chunkSizes.length])));
-    blocks.push(...builder.take());
+    blocks.push(...structuredClone(builder.take()));
   }
   const samples = blocks.flatMap(({ fx, fy, fz }) => [...fz].map((z, i) => [fx[i], fy[i], z]));
   const saturated = blocks.flatMap((block) => [...block.fz].map((_, i) => !!block.saturated?.[i]));

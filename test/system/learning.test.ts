@@ -1,4 +1,4 @@
-import { readdirSync, statSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { cli, cliJson, cliJsonLines, CONDITIONS, scratchFile } from '../support/basics.js';
@@ -162,6 +162,27 @@ test('export writes what fit reads, and no formula', async () => {
     skipped: [{ reason: 'it has no Ra' }],
     ra: { coefficients: { 'ln(feed)': expect.closeTo(1, 6) } },
   });
+});
+
+test('a recording holds the very samples that arrived, though they came long before the alarm', async () => {
+  const lathe = await scriptedLathe({ sampleRate: 10_000 });
+  const daemon = await startDaemon({
+    machines: [machine(lathe.source, { record: { when: 'alarms' }, limits: { force: 1000 } })],
+  });
+  // Fx is the time in seconds, so a sample that is out of its place shows.
+  const lines = (from: number, count: number, fz: number) =>
+    Array.from({ length: count }, (_, i) => `${((from + i) / 10_000).toFixed(4)},${i % 2},${fz + (i % 3)}\n`).join('');
+  await lathe.send(lines(0, 30_000, 0) + lines(30_000, 1000, 5000));
+  await daemon.messages.find(isAlarm('overload'));
+  await daemon.stop();
+  const folder = join(daemon.folder, 'data/recordings/lathe-1');
+  const rows = readFileSync(join(folder, readdirSync(folder)[0]), 'utf8')
+    .trim()
+    .split('\n')
+    .slice(1);
+  expect(rows.length).toBeGreaterThan(10_000);
+  const counts = rows.map((row) => Number(row.split(',')[1]));
+  expect(counts.filter((count, i) => Math.abs(count - counts[0] - i / 10_000) > 0.006)).toEqual([]);
 });
 
 test('raw forces are recorded around alarms within a cap, replay to the same cut, and can be a source', async () => {
