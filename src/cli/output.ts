@@ -3,7 +3,7 @@ import { rename, rm } from 'node:fs/promises';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { fileError, InputError } from '../common/errors.js';
-import { printable } from '../common/log.js';
+import { printable } from '../common/printable.js';
 import { intervalText, short } from '../common/numbers.js';
 import type { AlarmMessage, CutMessage, PartMessage } from '../vocabulary/messages.js';
 

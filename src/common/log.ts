@@ -1,14 +1,11 @@
 import { pino } from 'pino';
+import { printable } from './printable.js';
 
 export interface Log {
   info(message: string): void;
   warn(message: string): void;
   error(message: string): void;
 }
-
-/** Escapes control characters, so that a name from a user or device cannot forge a log line or drive the terminal. */
-export const printable = (text: string): string =>
-  text.replace(/\p{Cc}/gu, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`);
 
 function writePlainLine(line: string): void {
   const { time, level, msg } = JSON.parse(line) as Record<string, string>;
