@@ -88,9 +88,13 @@ async function demo() {
   await shows(part, '.in-progress', /now, limit/);
   await save(part.locator('.in-progress'), 'part.png');
   await part.close();
-  const overview = await open('http://127.0.0.1:8741/', 400, 1100);
+  const overview = await open('http://127.0.0.1:8741/', 400, 900);
   await overview.locator('.verdicts .verdict-good').first().waitFor();
   await shows(overview, 'main', 'Process changed: do not trust');
+  // A busy computer starves the lathe that is polled. Such alarms are acknowledged once they are over.
+  for (const { id, active } of await (await fetch('http://127.0.0.1:8741/api/alarms')).json())
+    if (!active) await fetch(`http://127.0.0.1:8741/api/alarms/${id}/acknowledge`, { method: 'POST' });
+  await sleep(500);
   await overview.screenshot({ path: 'docs/images/overview.png', fullPage: true });
 }
 
