@@ -4,13 +4,13 @@ import { median } from '../common/numbers.js';
 import type { Forces } from '../vocabulary/quantities.js';
 import type { RawWindow, SignalSettings } from './types.js';
 
-/** Long enough that a slow entry into the work is not mistaken for drift. */
+/** How much air the zero is learned from. Long enough that a slow entry into the work is not mistaken for drift. */
 const MEMORY_SECONDS = 5;
 /** A knock on a real turret reached 10 N; the lightest real cut seen was 25 N. */
 const LOWEST_THRESHOLD_N = 15;
 /** A turret that indexes, or a chip that settles, can shift the reading by this much. */
 const SMALL_STEP_N = 40;
-/** On a production lathe the coolant and the inertia of rapids come on top of that. */
+/** The same with whole parts, where coolant and the inertia of rapids add to the shift. */
 export const SMALL_STEP_OF_PARTS_N = 60;
 const AGREEING_N = 3;
 const CLEARLY_QUIETER = 0.8;
@@ -24,7 +24,7 @@ export function canZeroOn(windows: readonly RawWindow[], fewest: number): boolea
   return windows.length >= 2.5 * fewest && steps.some((step) => step >= 0) && steps.some((step) => step <= 0);
 }
 
-/** Whether two windows are past the tail of a cut of `force`, so that they can give its zero. */
+/** Whether two windows agree well enough to be past the tail of a cut of `force`, and so can give the zero. */
 export const areLevel = ([a, b]: readonly RawWindow[], force: number): boolean =>
   distance(a.mean, b.mean) <
   Math.max(Math.min(AGREEING_N, 0.06 * force), 0.01 * force, (2 * b.scatter) / Math.sqrt(b.count));
@@ -32,7 +32,7 @@ export const areLevel = ([a, b]: readonly RawWindow[], force: number): boolean =
 /** What the sensor reads when nothing is being cut: its zero and its noise. */
 export class Air {
   zero: Forces;
-  /** The resultant that tells a cut from air. */
+  /** The resultant force above which the tool is cutting. */
   threshold = 0;
   /** The usual scatter of samples within a window. */
   scatter = 0;
@@ -67,7 +67,7 @@ export class Air {
     return step > AGREEING_N && agreeing.length >= 3 ? agreeing : null;
   }
 
-  /** Hum has been found, so the scatter that was seen with it says nothing of the air. */
+  /** Replaces the learned scatter once hum is being removed, since the earlier windows still contained the hum. */
   forgetScatter(scatter: number): void {
     this.windows.forEach((window, i) => (this.windows[i] = { ...window, scatter }));
     this.scatter = scatter;
@@ -81,23 +81,26 @@ export class Air {
     return median(windows.map(({ scatter }) => scatter)) <= 1.15 * this.scatter + 1e-9;
   }
 
-  /** Whether this, which was taken for air, was a light cut: seen from it, the force has fallen and grown quieter. */
+  /** Whether what was taken for air was really a light cut: the force has now fallen below it and grown quieter. */
   wasCutBefore({ mean, scatter }: Pick<RawWindow, 'mean' | 'scatter'>): boolean {
     return this.zero.fz - mean.fz > distance(mean, this.zero) / 2 && scatter < CLEARLY_QUIETER * this.scatter;
   }
 
-  /** Whether what was taken for air after a break is, seen from this zero, a cut. */
+  /** Whether `other`, which was taken for air after a break, is a cut when measured from this zero. */
   seesCutIn(other: Air): boolean {
     return other.zero.fz > this.zero.fz + SMALL_STEP_N && this.isLively(other);
   }
 
-  /** Whether this level could be air too, with the zero wrong or moved: a cut pushes Fz up, and by a good deal. */
+  /** Whether this level could be air with a shifted zero. A real cut raises Fz, and by more than a small step. */
   mayBeOwnShift(level: Forces): boolean {
     const amplifierWasReset = resultant(level) < 0.1 * resultant(this.zero);
     return level.fz < this.zero.fz || amplifierWasReset || this.isSmallStep(level);
   }
 
-  /** For steady windows at such a level. A cut is livelier than air. `doubtful` is a zero that may be a cut's level. */
+  /**
+   * Whether steady windows at such a level are a shift of the zero, judged by their scatter: a cut scatters more than
+   * air. `doubtful` says that the present zero may have been learned in a cut.
+   */
   isOwnShift(windows: readonly RawWindow[], doubtful: boolean): boolean {
     const scatters = windows.map((window) => window.scatter);
     // Rapids shake most windows of the air between passes, but a cut leaves none quiet.
@@ -113,7 +116,7 @@ export class Air {
     return threshold === undefined && distance(level, this.zero) < (wholeParts ? SMALL_STEP_OF_PARTS_N : SMALL_STEP_N);
   }
 
-  // Medians, so that neither a knock nor the foot of an entry ramp moves them.
+  // Uses medians, so that neither a knock nor the start of an entry ramp moves the zero or the threshold.
   private update(): void {
     const { windows } = this;
     if (windows.length > 2) this.zero = perAxis((axis) => median(windows.map(({ mean }) => mean[axis])));

@@ -1,14 +1,17 @@
 import type { Axis } from '../common/forces.js';
 import type { ChannelFault } from './types.js';
 
-/** A channel is stuck when it has missed this many of its usual jitters, and has outlasted its longest healthy rest. */
+/**
+ * A jitter is a reversal of direction; a rest is a run of equal samples. A channel is stuck when a rest spans this many
+ * of its usual jitters, and is LONGEST_RESTS times its longest healthy rest.
+ */
 const MISSED_JITTERS = 15;
 const LONGEST_RESTS = 3;
 const CONFIRMED_SECONDS = 1;
-const FOOT_WINDOWS = 3;
+const UNSURE_WINDOWS = 3;
 /** Long enough for a noise-free test signal to begin its first cut. */
 const NEVER_MOVED_SECONDS = 8;
-/** No lathe gives these, in N; a number whose bytes are in the wrong order does. */
+/** In N. No lathe gives such values or steps, but a number with its bytes in the wrong order does. */
 const [HUGE, HUGE_STEP, TINY] = [1e6, 5e4, 1e-20];
 const ODD_SHARE = { raises: 0.15, clears: 0.02 };
 
@@ -18,8 +21,8 @@ interface Movement {
   longestRest: number;
 }
 
-/** How a healthy channel has moved. */
-class Habit {
+/** Statistics of how a channel moves while it is healthy. */
+class MovementStats {
   jitters = 0;
   samples = 0;
   longestRest = 0;
@@ -35,17 +38,17 @@ class Habit {
   }
 }
 
-/** What the other channels say of the window that has just ended. */
+/** The state of the cut in the window that has just ended. */
 export interface Situation {
   /** For how many samples the force has been away from its zero; 0 in air. */
   cuttingFor: number;
-  /** Steady, and too heavy to leave any channel unmoved. */
+  /** The cut is steady, and so heavy that every channel must respond. */
   loaded: boolean;
 }
 
 /**
- * Tells whether one channel still measures, from its own habits: a coarse or noise-free channel may rest for long,
- * and one that has always jittered may not.
+ * Detects a stuck or garbled channel by comparing it with its own past: a coarse or noise-free channel may stay
+ * constant for long, but one that has always jittered may not.
  */
 export class ChannelWatch {
   private last = NaN;
@@ -60,13 +63,16 @@ export class ChannelWatch {
   /** Stuck after it had moved. */
   private frozen = false;
   private garbled = false;
-  private readonly inAir = new Habit();
-  private inCut = new Habit();
-  /** The latest windows of air, which may yet turn out to be the foot of a cut. */
+  private readonly inAir = new MovementStats();
+  private inCut = new MovementStats();
+  /** The latest windows of air, which may yet turn out to be the start of a cut. */
   private unsure: Movement[] = [];
-  /** It has rested for long in air and moved again, as a coarse sensor or one with a dead band does. */
+  /** The channel has been constant for long in air and then moved, as a coarse sensor or one with a dead band does. */
   private restsInAir = false;
-  /** Of the open window. `strange` are the samples that no sensor gives, and `odd` those that no decaying filter does. */
+  /**
+   * Counts for the open window. `strange` samples are implausible; `odd` ones are not explained by a filter's decay
+   * either.
+   */
   private window = { samples: 0, jitters: 0, longestRest: 0, odd: 0, strange: 0 };
   private readonly recent = { samples: 0, odd: 0, strange: 0 };
 
@@ -75,7 +81,7 @@ export class ChannelWatch {
     private readonly sampleRate: number,
   ) {}
 
-  /** It rests at the highest or the lowest value that it ever had, as at the end of its range. */
+  /** Whether the channel is at the highest or lowest value that it ever had, as at the end of its range. */
   get atRail(): boolean {
     return (this.last === this.highest && this.last > 30) || (this.last === this.lowest && this.last < -30);
   }
@@ -100,7 +106,7 @@ export class ChannelWatch {
       if (rest > window.longestRest) window.longestRest = rest;
       rest = 0;
       if (stepSize < smallestStep) smallestStep = stepSize;
-      // A ramp does not turn back, and a flicker of the last digit may stop at any time.
+      // Count reversals only. A ramp has none, and flicker in the last digit is left out since it may stop at any time.
       jitters += Number(step * lastStep < 0) & Number(stepSize > 1.5 * smallestStep);
       if (value < lowest) lowest = value;
       if (value > highest) highest = value;
@@ -124,7 +130,7 @@ export class ChannelWatch {
     this.window = { samples: 0, jitters: 0, longestRest: 0, odd: 0, strange: 0 };
     if (this.isGarbled(window)) return { axis, kind: 'implausible', confirmed: true };
 
-    if (!cuttingFor) this.inCut = new Habit();
+    if (!cuttingFor) this.inCut = new MovementStats();
     const resting = rest >= window.samples;
     if (!resting) {
       this.learn({ ...window, longestRest: this.stuck ? 0 : window.longestRest }, cuttingFor > 0);
@@ -140,7 +146,7 @@ export class ChannelWatch {
     return suspect || this.stuck ? { axis, kind: moved ? 'frozen' : 'dead', confirmed: this.stuck } : null;
   }
 
-  /** Channels that went wrong together have one cause, though the evidence for each comes at its own time. */
+  /** This channel's fault if it failed together with `other`, even if its own evidence is not yet enough. */
   failedWith(other: ChannelWatch): ChannelFault | null {
     if (other.garbled && this.recent.strange >= 0.5) return { axis: this.axis, kind: 'implausible', confirmed: true };
     if (!other.stuck || !other.moved || this.rest !== other.rest) return null;
@@ -153,7 +159,7 @@ export class ChannelWatch {
       this.unsure = [];
       return this.inCut.add(movement);
     }
-    if (this.unsure.push(movement) > FOOT_WINDOWS) this.inAir.add(this.unsure.shift() as Movement);
+    if (this.unsure.push(movement) > UNSURE_WINDOWS) this.inAir.add(this.unsure.shift() as Movement);
   }
 
   private isGarbled(window: typeof this.window): boolean {

@@ -15,9 +15,11 @@ const SETTLING_SECONDS = 0.5;
 export const DOUBTFUL_ZERO_N = 30;
 /** Over a longer break in the signal the amplifier may have been reset, or have drifted. */
 const ZERO_KEEPS_SECONDS = 30;
-/** Air that has both moved and grown noisier looks like a cut, but it must not stay in doubt for ever. */
+/**
+ * A doubtful zero is accepted after this many returns to it. Air that has shifted and grown noisier looks like a cut.
+ */
 const RETURNS_TO_BELIEVE = 5;
-/** How long the air after a joined cut may take to become level. */
+/** How long the air may take to become level after a cut that was already running when the signal began. */
 const LONGEST_TAIL_SECONDS = 3;
 
 /**
@@ -28,9 +30,9 @@ export class CutDetector {
   private air: Air | null = null;
   private rise: Rise | null = null;
   private settling: Settling | null = null;
-  /** While the zero may have been learned in a cut: the course of that cut. */
+  /** Set while the zero may have been learned in a cut: the trace of that possible cut. */
   private doubt: CutTrace | null = null;
-  /** The same for a first zero that looks like air, until a cut has come and gone: a light cut looks so too. */
+  /** The same for a first zero that looks like air, as a light cut does too. Kept until a cut has come and gone. */
   private opening: CutTrace | null = null;
   private beforeBreak: { air: Air; end: number; cutting: Forces | null } | null = null;
   private trustedAir: Air | null = null;
@@ -57,7 +59,7 @@ export class CutDetector {
     return !this.air || !!this.doubt || !!this.opening;
   }
 
-  /** The last zero that was known to be air, for as long as the present one is not. */
+  /** While the present zero is missing or doubtful: the last zero that was known to be air. */
   get oldZero(): Forces | null {
     return !this.air || this.doubt ? (this.trustedAir?.zero ?? null) : null;
   }
@@ -68,7 +70,7 @@ export class CutDetector {
     return air && { zero: air.zero, air: air.latest, cutting: cutting ?? null };
   }
 
-  /** Goes on from an earlier run, as after a break in the signal that began at `end`. */
+  /** Continues from a stored zero, as after a break in the signal that began at `end`. */
   resume({ zero, air: windows, cutting }: TrustedZero, end: number): void {
     const air = (this.trustedAir = new Air(windows, this.settings));
     air.zero = zero;
@@ -82,14 +84,14 @@ export class CutDetector {
     return window;
   }
 
-  /** For a window whose samples say nothing of the tool. A cut in progress ends, and the zero is learned anew. */
+  /** Takes a window whose samples are unusable. A cut in progress ends, and the zero is learned again. */
   addBlind(raw: RawWindow): Window {
     this.rise?.trace.add(raw, false);
     this.interrupt();
     return this.describe(raw, 'zeroing');
   }
 
-  /** From this window on, hum is taken out of the samples. */
+  /** Called when hum removal begins. Replaces the scatter of earlier windows, which still contained the hum. */
   humRemoved({ scatter }: RawWindow): void {
     if (this.rise) return;
     this.air?.forgetScatter(scatter);
@@ -159,7 +161,7 @@ export class CutDetector {
       this.beginRise(first[0].start).flags.add('started-mid-cut');
       return (this.air = recent.air);
     }
-    // An offset can cancel a cut's force, so that the cut reads as nothing.
+    // A zero near 0 can be doubtful too, since an offset can cancel a cut's force.
     if (resultant(fresh.zero) > DOUBTFUL_ZERO_N || trusted?.seesCutIn(fresh)) {
       this.returns = 0;
       this.doubt = new CutTrace();
@@ -172,7 +174,7 @@ export class CutDetector {
     return (this.rise = new Rise(start, this.recent.at(-2), this.settings));
   }
 
-  /** A turret that turns back just before a pass begins a rise of its own. The pass starts from where that has left the zero. */
+  /** A turret move just before a pass starts a rise too. Restart the rise, with the zero where that move left it. */
   private dropFalseStart(rise: Rise, air: Air, raw: RawWindow): void {
     if (rise.announced || rise.pushedSeconds || air.mayBeOwnShift(raw.mean)) return;
     const quiet = this.recent.filter((window) => window !== raw && window.start >= rise.start && !air.isLively(window));
@@ -187,7 +189,7 @@ export class CutDetector {
     if (rise.lowWindows >= this.windowsIn(EXIT_SECONDS, 1)) {
       this.rise = null;
       if (rise.announced) {
-        // Coming back to a level shows that it is air, unless it looks like a lighter stretch of a cut.
+        // Returning to the zero confirms it as air, unless it looks like a lighter stretch of a cut.
         const doubtful = this.doubt && this.trustedAir?.seesCutIn(air) && ++this.returns < RETURNS_TO_BELIEVE;
         this.endCut(rise, air.zero, raw.end, doubtful ? 'zero-unconfirmed' : undefined);
         if (!doubtful) this.doubt = null;
@@ -197,20 +199,20 @@ export class CutDetector {
       return this.describe(raw, 'air');
     }
 
-    if (rise.isLeftOverOffset(this.recent, air)) return this.mendZero(rise, air, raw);
+    if (rise.isLeftOverOffset(this.recent, air)) return this.correctZero(rise, air, raw);
 
     // Anything that may turn out to be air must be seen for a few windows before it is called a cut.
     const mayBeAir = air.mayBeOwnShift(raw.mean);
-    // Runout can make one window on a ramp look steady. Only the end of a cut that was joined half way cannot wait.
+    // Runout can make one window on a ramp look steady, so wait for three, except at the end of a joined cut.
     const joined = this.doubt ?? this.opening;
     const fell = (this.doubt && level > DOUBTFUL_ZERO_N && raw.mean.fz < air.zero.fz) || air.wasCutBefore(raw);
     const run = joined && !rise.announced && fell ? 1 : 3;
     if (mayBeAir && steady && rise.steadiness.run >= run && this.recent[0].start > rise.start) {
       if (air.isOwnShift(this.recent, this.doubt !== null)) {
-        // The forces of a joined cut are measured from this zero, so a pause on its way out must not give it.
+        // A joined cut's forces are measured from this zero, so do not learn it from a pause in the cut's tail.
         const inTail = joined && raw.end - rise.start < LONGEST_TAIL_SECONDS;
         if (inTail && !areLevel(this.recent.slice(-2), level)) return this.describe(raw, 'transient');
-        return this.mendZero(rise, air, raw);
+        return this.correctZero(rise, air, raw);
       }
       if (this.settings.wholeParts && !rise.announced && rise.steadiness.run < 5)
         return this.describe(raw, 'transient');
@@ -223,7 +225,7 @@ export class CutDetector {
     return this.describe(raw, steady && rise.announced ? 'steady' : 'transient');
   }
 
-  private mendZero(rise: Rise, before: Air, raw: RawWindow): Window {
+  private correctZero(rise: Rise, before: Air, raw: RawWindow): Window {
     const moved = distance(raw.mean, before.zero);
     const air = (this.air = new Air(this.recent.slice(-2), this.settings));
     const leftWork = before.wasCutBefore({ mean: air.zero, scatter: air.scatter });

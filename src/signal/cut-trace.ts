@@ -8,8 +8,8 @@ import type { CutSummary, RawWindow, Span } from './types.js';
 const MOST_PIECES = 4096;
 /** The share left off at each end of a cut when its means are taken. */
 const TRIM = 0.1;
-/** A share of the force. */
-const WILD = 0.3;
+/** A piece is an outlier if it is this share of the force away from its neighbours. */
+const OUTLIER_SHARE = 0.3;
 
 interface Piece extends Span {
   count: number;
@@ -33,16 +33,18 @@ function merged(pieces: Piece[]): Piece {
   };
 }
 
-/** Whether one piece alone is far from two neighbours that agree, and it is no hole in the work: it holds a wild sample. */
-function isWild(pieces: readonly Piece[], i: number, zero: Forces): boolean {
+/**
+ * Whether one piece is far from two neighbours that agree. A dip towards zero is a hole in the work, not an outlier.
+ */
+function isOutlier(pieces: readonly Piece[], i: number, zero: Forces): boolean {
   if (i === 0 || i === pieces.length - 1) return false;
   const [before, own, after] = [pieces[i - 1].mean, pieces[i].mean, pieces[i + 1].mean];
   const [level, away] = [distance(before, zero), Math.min(distance(own, before), distance(own, after))];
   const isHole = distance(own, zero) + away < 1.1 * level;
-  return away > WILD * level && distance(before, after) < Math.min(away, level) / 3 && !isHole;
+  return away > OUTLIER_SHARE * level && distance(before, after) < Math.min(away, level) / 3 && !isHole;
 }
 
-/** The course of one cut, kept before zeroing so that it can be summed up against a zero that is learned later. */
+/** The raw forces of one cut, so that it can be summarised against a zero that is learned later. */
 export class CutTrace {
   private pieces: Piece[] = [];
   private waiting: Piece[] = [];
@@ -63,10 +65,10 @@ export class CutTrace {
     this.windowsPerPiece *= 2;
   }
 
-  /** Edges at half height. Means over the middle 80% between them, less any of it that is still a ramp. */
+  /** The cut's start and end are at half its force. The means cover the middle 80% between them, without ramps. */
   summarise(zero: Forces, flags: Flag[]): CutSummary {
     const all = [...this.pieces, ...this.waiting];
-    const pieces = all.filter((_, i) => !isWild(all, i, zero));
+    const pieces = all.filter((_, i) => !isOutlier(all, i, zero));
     const levels = pieces.map((piece) => distance(piece.mean, zero));
     const steady = pieces.filter((piece) => piece.steady);
     const half = median(steady.length ? levels.filter((_, i) => pieces[i].steady) : levels) / 2;

@@ -13,10 +13,12 @@ export class DriftMeter {
   private readonly rates: Forces[] = [];
   private readonly origins: Forces[] = [];
 
-  /** With `cycles`, the zero must also get somewhere: coolant that stops after each part moves it the same way each time. */
+  /**
+   * With `cycles`, drift must also accumulate, since coolant that stops after each part gives the same slope each time.
+   */
   constructor(private readonly cycles: boolean) {}
 
-  /** Takes the zero of each window in air. Every few seconds of it, returns the steady drift in N a minute. */
+  /** Takes the zero of each window in air. Every few seconds of air, returns the steady drift in N a minute. */
   add(at: number, zero: Forces, windowSeconds: number): number | null {
     if (at - this.lastAt > 1.5 * windowSeconds) this.from = null;
     this.lastAt = at;
@@ -30,7 +32,7 @@ export class DriftMeter {
     pushRecent(this.origins, from.zero, STEPS);
     this.from = { at, zero };
     if (this.rates.length < STEPS) return null;
-    // Noise and single steps go both ways or pass; leakage keeps on in one direction.
+    // Noise and single steps do not keep one direction; charge leakage does.
     const steady = AXES.map((axis) => {
       const rates = this.rates.map((rate) => rate[axis]);
       const typical = median(rates);

@@ -3,18 +3,20 @@ import { isMains } from './hum.js';
 import type { Spectrum } from './types.js';
 import { folded, strongestPeak, type Peak } from './vibration.js';
 
-/** Of the mean resultant. A stable light cut on a real lathe vibrated by a quarter of it, and chatter by all of it. */
+/** A share of the mean resultant. On a real lathe, a stable light cut vibrated by 25% of it, and chatter by 100%. */
 const HEAVY_SHARE = 0.4;
 const SMALLEST_N = 15;
 /** Without a zero, the force is a guess, and the tool may be in air. */
 const SMALLEST_WITHOUT_ZERO_N = 50;
-/** Chatter is nearly one sine; the even halves of an interrupted cut come next, with 0.81, and are told by their shape. */
+/** The least share of the power in one peak. An evenly interrupted cut reaches 0.81, and is ruled out by its shape. */
 const PURE = 0.75;
-const LOOK_EVERY_SECONDS = 0.2;
-/** Looks in a row that begin it, and that end it. One may be a knock that rings, or the trough of a beat. */
-const LOOKS = 2;
+const CHECK_EVERY_SECONDS = 0.2;
+/** Checks in a row that start or end chatter. A single one may be a ringing knock, or the trough of a beat. */
+const CHECKS_TO_SWITCH = 2;
 
-/** One mode, or two that have nothing to do with each other: all the lines of a bolt circle are multiples of one. */
+/**
+ * Whether the spectrum is one mode, or two unrelated ones. An interrupted cut's peaks are multiples of one frequency.
+ */
 function isPure(spectrum: Spectrum, { hz, purity }: Peak): boolean {
   if (purity >= PURE) return true;
   const { binHz, amplitudes } = spectrum;
@@ -25,41 +27,41 @@ function isPure(spectrum: Spectrum, { hz, purity }: Peak): boolean {
   return ![2, 3, 4, 5].some((order) => Math.abs(folded(order * low, spectrum) - high) < binHz);
 }
 
-/** Finds a vibration that is too large beside the force itself, whatever was taught. */
+/** Detects a vibration that is large relative to the force. It needs no teaching. */
 export class HeavyChatter {
   private peak: Peak | null = null;
   private strongest: Peak | null = null;
-  private against = 0;
+  private contraryChecks = 0;
   private watched = 0;
-  private sinceLook = Infinity;
+  private sinceCheck = Infinity;
 
   constructor(
     private readonly analyser: SpectrumAnalyser,
     private readonly sampleRate: number,
   ) {}
 
-  /** After air or a break. */
+  /** Call after air or a break in the signal. */
   reset(): null {
-    this.against = this.watched = 0;
+    this.contraryChecks = this.watched = 0;
     return (this.peak = this.strongest = null);
   }
 
   /** Takes a window of `count` samples in which the tool may be cutting. Returns the chatter while it lasts. */
   add(count: number, scatter: number, force: number, zeroKnown: boolean): Peak | null {
     this.watched += count;
-    this.sinceLook += count;
-    if (this.watched < this.analyser.span || this.sinceLook < LOOK_EVERY_SECONDS * this.sampleRate) return this.peak;
-    this.sinceLook = 0;
+    this.sinceCheck += count;
+    if (this.watched < this.analyser.span || this.sinceCheck < CHECK_EVERY_SECONDS * this.sampleRate) return this.peak;
+    this.sinceCheck = 0;
     const least = Math.max(HEAVY_SHARE * force, zeroKnown ? SMALLEST_N : SMALLEST_WITHOUT_ZERO_N);
-    const seen = scatter > least / 2 ? this.look(force, least, zeroKnown) : null;
+    const seen = scatter > least / 2 ? this.findPeak(force, least, zeroKnown) : null;
     if (seen && seen.amplitude > (this.strongest?.amplitude ?? 0)) this.strongest = seen;
-    this.against = !!seen === !!this.peak ? 0 : this.against + 1;
-    if (this.against >= LOOKS) [this.peak, this.against] = [seen, 0];
+    this.contraryChecks = !!seen === !!this.peak ? 0 : this.contraryChecks + 1;
+    if (this.contraryChecks >= CHECKS_TO_SWITCH) [this.peak, this.contraryChecks] = [seen, 0];
     if (!seen && !this.peak) this.strongest = null;
     return (this.peak &&= this.strongest);
   }
 
-  private look(force: number, least: number, zeroKnown: boolean): Peak | null {
+  private findPeak(force: number, least: number, zeroKnown: boolean): Peak | null {
     const spectrum = this.analyser.analyse();
     const peak = strongestPeak(spectrum, force, undefined);
     if (!peak || peak.amplitude < least || !isPure(spectrum, peak) || spectrum.interrupted()) return null;

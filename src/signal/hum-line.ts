@@ -3,11 +3,11 @@ import { sum } from '../common/numbers.js';
 /** A sine on each axis: the sizes of its cosine and of its sine, in N, at the start of a frame. */
 export type Phasors = [cos: number, sin: number][];
 
-/** An error that is more than this share of all that is left in a frame is hum that has changed, and no force. */
+/** If the error at this frequency is over this share of a frame's remaining variance, the hum itself has changed. */
 const PURE = 0.5;
 const QUICK_GAIN = 0.9;
 const SLOW_GAIN = 0.3;
-/** What an entry or a knock leaks into the line can move it by no more than this share of its size. */
+/** Otherwise the error may come from an entry or a knock, so a correction is capped at this share of the amplitude. */
 const LARGEST_SLOW_STEP = 0.1;
 const LARGEST_GROWTH_IN_CUT = 1.1;
 
@@ -31,7 +31,7 @@ export const leadOf = (a: Phasors, b: Phasors): number =>
     sum(a.map(([cos, sin], axis) => cos * b[axis][0] + sin * b[axis][1])),
   );
 
-/** The part of each axis's samples, about their mean, that turns by `step` radians a sample. */
+/** Each axis's phasor at a frequency of `step` radians a sample (one DFT bin), after subtracting its mean. */
 export function project(frame: readonly Float64Array[], means: readonly number[], step: number): Phasors {
   const [c, s] = [Math.cos(step), Math.sin(step)];
   return frame.map((samples, axis) => {
@@ -48,7 +48,7 @@ export function project(frame: readonly Float64Array[], means: readonly number[]
   });
 }
 
-/** One frequency of the mains, followed from frame to frame. */
+/** Tracks the amplitude, phase and frequency of one mains harmonic from frame to frame. */
 export class HumLine {
   private sizeInAir: number;
 
@@ -61,12 +61,14 @@ export class HumLine {
     this.sizeInAir = sizeOf(phasors);
   }
 
-  /** On the axis that has most of it. */
+  /** The amplitude on the axis where it is largest. */
   get newtons(): number {
     return Math.max(...this.phasors.map((phasor) => Math.hypot(...phasor)));
   }
 
-  /** `error` is what was left of this line in a frame of `length` samples, and `variance` all that was left. */
+  /**
+   * Updates the estimate. `error` is the residual at this frequency in a frame, and `variance` the whole residual's.
+   */
   correct(error: Phasors, variance: number, length: number, inAir: boolean): void {
     const [size, missed] = [sizeOf(this.phasors), sizeOf(error)];
     const pure = missed ** 2 / 2 > PURE * variance;
@@ -75,7 +77,7 @@ export class HumLine {
     // A jump of the phase, as after samples that were lost unnoticed, is no change of frequency.
     const lead = leadOf(this.phasors, next);
     if (Math.abs(lead) < 0.15) this.step += ((pure ? 0.5 : 0.25) * lead) / length;
-    // Chatter at a frequency of the mains must not be taken away with it.
+    // In a cut the amplitude may hardly grow, or chatter at a mains frequency would be cancelled too.
     if (inAir) this.sizeInAir = sizeOf(next);
     else next = scaled(next, Math.min(1, (LARGEST_GROWTH_IN_CUT * this.sizeInAir) / sizeOf(next)));
     this.phasors = next;

@@ -6,19 +6,20 @@ import type { Tick } from './types.js';
 /** Three cycles of the mains, either side of a change. */
 const REACH_SECONDS = 0.06;
 const KEPT_TICKS = 40;
-/** Of the main force. */
+/** A swing counts from this share of the main force. */
 const SWING = 0.12;
 const MOST_SWINGS = 4;
 
 /**
- * When strong hum stops, or slips over samples that were lost unnoticed, it shows in the forces until it has been learned
- * anew. That looks like a spike, but keeps swinging. So under such hum, each change waits until that can be seen.
+ * When strong hum stops, or jumps in phase after unnoticed lost samples, the canceller's error shows in the forces.
+ * That looks like a spike but keeps oscillating, so under strong hum each sudden change is held back until it is clear
+ * which it is.
  */
 export class HumSlips {
   private readonly ticks: Tick[] = [];
   private waiting: SuddenChange[] = [];
 
-  /** Takes the changes found in these ticks, and returns those that are now known to be no hum. */
+  /** Takes the changes found in these ticks, and returns those that are now known not to be hum. */
   sift(changes: readonly SuddenChange[], ticks: readonly Tick[], humming: boolean): readonly SuddenChange[] {
     if (!humming && !this.waiting.length) return changes;
     this.waiting.push(...changes);

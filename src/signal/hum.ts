@@ -3,17 +3,17 @@ import { short } from '../common/numbers.js';
 import { added, advanced, HumLine, leadOf, project, sizeOf, type Phasors } from './hum-line.js';
 import type { Hum, SampleBlock } from './types.js';
 
-/** Whole cycles of every line below, so that none leaks into another. */
+/** A frame holds whole cycles of every frequency below, so that none leaks into another. */
 export const FRAME_SECONDS = 0.1;
-/** Both mains, and the harmonics that rectifiers and transformers give. */
+/** 50 and 60 Hz, and the harmonics that rectifiers and transformers give. */
 export const MAINS_HZ = [50, 60, 100, 120, 150, 180, 250, 300, 350, 360, 420];
 /** How far from its nominal frequency a line may be, as a share of it. */
 const TOLERANCE = 0.01;
 const SMALLEST_N = 3;
 const STRONG_N = 25;
-/** Of the variance of a frame. */
+/** The least share of a frame's variance that a new hum frequency must have. */
 const SMALLEST_SHARE = 0.2;
-/** A search costs more than the rest of the signal's work, so it is made in short bursts. */
+/** Searching for hum costs more than all other signal processing, so it runs on only 6 frames in 30. */
 const SEARCH = { frames: 6, every: 30 };
 
 export const isMains = (hz: number): boolean => MAINS_HZ.some((line) => Math.abs(hz - line) < TOLERANCE * line);
@@ -25,7 +25,9 @@ export const HUM_ADVICE = "is a wiring problem: check the shields, the earthing 
 export const humAdvice = (hum: Hum | null): string =>
   `${hum ? `${short(hum.newtons, 2)} N of mains hum at ${hum.hz} Hz` : 'strong mains hum'} ${HUM_ADVICE}`;
 
-/** A slow source shows the mains itself at a lower frequency, unless that is next to 0 or to half its rate. */
+/**
+ * Whether hum at `hz` can be detected at this rate. An aliased 50 or 60 Hz can, unless it is near 0 or half the rate.
+ */
 export function showsHum(hz: number, sampleRate: number): boolean {
   const seen = Math.abs(hz - sampleRate * Math.round(hz / sampleRate));
   return sampleRate >= 80 && (seen === hz || hz <= 60) && seen >= 10 && seen <= sampleRate / 2 - 10;
@@ -61,7 +63,7 @@ export class HumCanceller {
     return { hz, newtons };
   }
 
-  /** At the first sample, and after a break, over which the phase is lost. */
+  /** Call at the first sample, and after a break, since the phase is then lost. */
   begin(first: number): void {
     this.frameEnd = first + this.length;
     this.filled = this.frames = 0;
@@ -70,7 +72,7 @@ export class HumCanceller {
     this.candidates.clear();
   }
 
-  /** Returns a block in which these samples, all of the open frame, are without hum. */
+  /** Returns a block with the hum subtracted from these samples, which must all lie in the open frame. */
   clean(block: SampleBlock, from: number, to: number): SampleBlock {
     const { frame, waves } = this;
     const humming = this.lines.length > 0;
@@ -88,7 +90,7 @@ export class HumCanceller {
     return cleaned;
   }
 
-  /** The block is done with, so its owner may fill it anew. */
+  /** Call when a block is finished, since its owner may reuse it for other samples. */
   release(): void {
     this.copy = null;
   }
@@ -134,7 +136,7 @@ export class HumCanceller {
       if (!this.lines.some((line) => line.hz === hz)) this.consider(hz, means, variance);
   }
 
-  /** Hum keeps its size and its phase from frame to frame; noise and chatter do not. */
+  /** Tests one frequency. Hum keeps its amplitude and phase from frame to frame; noise and chatter do not. */
   private consider(hz: number, means: number[], variance: number): void {
     const { candidates, length } = this;
     const step = (2 * Math.PI * hz) / this.sampleRate;
@@ -145,15 +147,15 @@ export class HumCanceller {
     if (size < SMALLEST_N || size ** 2 / 2 < SMALLEST_SHARE * variance) return;
     const due = before ? advanced(before.phasors, step * length) : phasors;
     const lead = leadOf(due, phasors);
-    const keptOn =
+    const stable =
       Math.abs(lead) < TOLERANCE * step * length && sizeOf(added(phasors, advanced(due, lead), -1)) < 0.2 * size;
-    const frames = before && keptOn ? before.frames + 1 : 1;
-    // In few samples, noise can keep on for a frame or two.
+    const frames = before && stable ? before.frames + 1 : 1;
+    // In short frames, noise can seem stable for a frame or two.
     if (frames < (length < 20 ? 4 : 2)) return void candidates.set(hz, { phasors, frames });
     // The phase that was measured is that of the frame's middle.
     this.lines.push(new HumLine(hz, advanced(phasors, -lead / 2), step + lead / length));
     this.found++;
-    // A weaker line may have been hidden by this one.
+    // Search again at once, since this frequency may have hidden a weaker one.
     this.frames = -1;
   }
 }

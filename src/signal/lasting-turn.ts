@@ -3,7 +3,7 @@ import type { Forces } from '../vocabulary/quantities.js';
 import type { Tick } from './types.js';
 
 const BLOCK_SECONDS = 0.1;
-/** Two blocks before, two in which it may turn, and two after. */
+/** Two blocks before the change, two in which it may happen, and two after. */
 const BLOCKS = 6;
 
 export const shareOf = (side: number, { fz }: Forces): number => Math.abs(side) / Math.max(fz, 1);
@@ -13,8 +13,8 @@ export const turnStrength = (share: number, usual: number): number =>
   Math.min((share / usual - 1) / 0.3, (share - usual) / 0.12);
 
 /**
- * Finds both side forces growing within a fraction of a second while the main force stays. That shows a chipped edge
- * whose spike fell into a keyway, or that the chip takes some turns to follow.
+ * Detects a "turn" of the force vector: both side forces grow within a fraction of a second while the main force stays.
+ * That shows a chipped edge whose spike fell into a keyway, or whose effect builds up over some revolutions.
  */
 export class LastingTurnFinder {
   private readonly blocks: Forces[] = [];

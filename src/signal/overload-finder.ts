@@ -8,10 +8,10 @@ interface Zeros {
   oldZero: Forces | null;
 }
 
-/** Finds the first sample of each window over each limit. Which of the limits is in force is for later stages to say. */
+/** Finds each window's first sample over each limit. Later stages decide which of the limits applies. */
 export class OverloadFinder {
   private readonly limits: number[];
-  /** How many of them this window has passed. */
+  /** How many of the limits this window has exceeded. */
   private passed = 0;
 
   constructor(
@@ -47,7 +47,7 @@ export class OverloadFinder {
   }
 }
 
-/** 0 for a reading that no cut explains: a cut pushes Fz up, and an amplifier that was reset reads about nothing. */
+/** The squared force from `zero`, or 0 if no cut explains it: a cut raises Fz, and a reset amplifier reads about 0. */
 function pushSquared({ fx, fy, fz }: SampleBlock, i: number, zero: Forces): number {
   if (fz[i] <= zero.fz || fx[i] ** 2 + fy[i] ** 2 + fz[i] ** 2 < DOUBTFUL_ZERO_N ** 2) return 0;
   return (fx[i] - zero.fx) ** 2 + (fy[i] - zero.fy) ** 2 + (fz[i] - zero.fz) ** 2;

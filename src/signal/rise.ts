@@ -9,7 +9,7 @@ import type { RawWindow, SignalSettings } from './types.js';
 const UNSTEADY_CUT_SECONDS = 1.5;
 const SHORT_PASS_SECONDS = 0.3;
 
-/** The force while it is away from the zero: a knock, a shift of the zero, or a cut. */
+/** A period in which the force is away from the zero: a knock, a shift of the zero, or a cut. */
 export class Rise {
   readonly trace = new CutTrace();
   readonly steadiness: Steadiness;
@@ -23,7 +23,7 @@ export class Rise {
   private peak = 0;
   private lively = false;
 
-  /** `lead` is the window before it, which places its edge. */
+  /** `lead` is the window before the rise, needed to interpolate its start. */
   constructor(
     readonly start: number,
     lead: RawWindow | undefined,
@@ -36,10 +36,10 @@ export class Rise {
   add(raw: RawWindow, air: Air, closing: number): { level: number; exitLevel: number; steady: boolean } {
     const level = distance(raw.mean, air.zero);
     this.peak = Math.max(this.peak, level);
-    // The zero can move by several percent of the force during a cut, so the way back is measured against the force.
+    // The zero can move by several percent of the force during a cut, so the exit level scales with the force.
     const height = this.steadiness.highest || this.peak;
     const lowestExit = Math.max(0.6 * air.threshold, Math.min(0.3 * height, 25), Math.min(0.2 * height, 45));
-    // A light stretch after a heavy one is livelier than a zero that has moved.
+    // A light stretch after a heavy one scatters more than air with a shifted zero, and must not end the cut.
     const exitLevel = air.isLively(raw) ? lowestExit : Math.max(lowestExit, 0.06 * height);
     const steady = level > exitLevel && this.steadiness.judge(level, closing);
     this.trace.add(raw, steady);
@@ -49,12 +49,14 @@ export class Rise {
     return { level, exitLevel, steady };
   }
 
-  /** An amplifier may come back from a break with another offset. The cut is then over when its liveliness is. */
+  /**
+   * An amplifier may return from a break with another offset. The cut has then ended when the scatter is that of air.
+   */
   isLeftOverOffset(recent: readonly RawWindow[], air: Air): boolean {
     return this.flags.has('started-mid-cut') && this.lively && this.steadiness.run >= 5 && air.isAsQuietAs(recent);
   }
 
-  /** Takes a window that cannot be air. Returns whether this is the moment to call it a cut. */
+  /** Takes a window that cannot be air. Returns true once, when the rise should be announced as a cut. */
   push({ start, end }: RawWindow, steady: boolean): boolean {
     const { wholeParts, minCutSeconds } = this.settings;
     const age = end - this.start + 1e-9;

@@ -7,15 +7,15 @@ export interface SensorVerdict {
   faults: ChannelFault[];
   /** A channel has gone flat at the end of its range. */
   railed: boolean;
-  /** The samples say nothing of the tool, not even whether it cuts. */
+  /** The samples are unusable, even for telling whether the tool cuts. */
   blind: boolean;
-  /** No channel has ever moved, which is too little to call them faulty. */
+  /** No channel has ever changed, which alone does not prove a fault. */
   flat?: boolean;
 }
 
-/** A coarse sensor, or one with a dead band, is as still as a dead one until the first cut. */
+/** How long all channels may stay flat. A coarse sensor, or one with a dead band, looks dead until the first cut. */
 const FLAT_SECONDS = 600;
-/** So many samples a second tell whether a channel measures; those in between are passed over. */
+/** This many samples a second are enough for the check; the others are skipped. */
 const ENOUGH_RATE = 1000;
 const HEALTHY: SensorVerdict = { faults: [], railed: false, blind: false };
 
@@ -45,7 +45,7 @@ export class SensorCheck {
     if (first < to) for (const channel of this.channels) channel.add(block[channel.axis], first, to, stride);
   }
 
-  /** Closes a window. `saturated` is the source's own word that a channel is at the end of its range. */
+  /** Closes a window. `saturated` is the source's own report that a channel is at the end of its range. */
   judge(situation: Situation, saturated: boolean): SensorVerdict {
     const { channels } = this;
     const own = channels.map((channel) =>

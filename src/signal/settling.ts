@@ -7,13 +7,13 @@ export class Settling {
   private readonly windows: RawWindow[] = [];
 
   constructor(
-    /** The level that is a new cut, and not the tail of the last. */
+    /** The force above which a window is a new cut, and not the tail of the last. */
     public trigger: number,
     private readonly needed: number,
     private readonly flatWithin: number,
   ) {}
 
-  /** A tail only dies away, so a light cut after a heavy one need only rise clear of what is left of it. */
+  /** A tail only decays, so a light cut after a heavy one need only exceed what is left of the tail. */
   lowerTrigger(level: number): void {
     this.trigger = Math.min(this.trigger, level);
   }
@@ -30,7 +30,7 @@ export class Settling {
     return level ? windows.slice(-Math.max(2, half + 1)) : null;
   }
 
-  /** When the next cut comes early: two level windows will do. The very last may hold the foot of its ramp. */
+  /** Windows to zero on when the next cut comes early. Two level ones suffice; the last may contain the entry ramp. */
   cutShort(): RawWindow[] | null {
     const pair = this.windows.slice(-3, -1);
     return pair.length === 2 && distance(pair[0].mean, pair[1].mean) <= this.flatWithin / 3 ? pair : null;

@@ -54,7 +54,7 @@ export class SignalChain {
     return this.detector.trusted;
   }
 
-  /** Before the first block: `end` is when that zero was last seen, in this stream's time. */
+  /** Restores a stored zero, before the first block. `end` is when that zero was last seen, in this stream's time. */
   resume(zero: TrustedZero, end: number): void {
     this.detector.resume(zero, end);
   }

@@ -5,7 +5,7 @@ import type { Tick } from './types.js';
 
 const HISTORY_TICKS = 50;
 const LONGEST_SECONDS = 0.06;
-/** A share of the main force. */
+/** The least height of a spike, as a share of the main force. YOUNG_RISE applies early in a cut. */
 const RISE = 0.35;
 const YOUNG_RISE = 0.6;
 /** The ticks after a keyway in which the tool meets the work again, with a knock. */
@@ -20,13 +20,13 @@ interface Spike {
   peak: Tick;
   /** Fz from a little before its onset. */
   course: number[];
-  /** It is more than one wild sample. */
+  /** The spike is more than one outlying sample. */
   solid: boolean;
-  /** What a peak must pass to count. */
+  /** The Fz that the peak must exceed to count. */
   threshold: number;
-  /** For how many ticks it has been down again, and for how many it must be. */
+  /** For how many ticks the force has been down again, and for how many it must stay down. */
   down: number;
-  patience: number;
+  downNeeded: number;
 }
 
 /** Whether the side forces rose with the main one. A shoulder deepens the cut, and leaves the passive force alone. */
@@ -37,15 +37,15 @@ export function risesOnAllAxes(base: Forces, peak: Forces): boolean {
   return (['fx', 'fy'] as const).every((axis) => Math.abs(base[axis]) < 0.06 * base.fz || kept(axis) > least);
 }
 
-/** Whether the force has kept dipping. An amplifier's filter can leave little of a keyway. */
+/** Whether the force has dipped repeatedly. Shallow dips count, since an amplifier's filter smooths a keyway. */
 function isInterrupted(course: readonly number[]): boolean {
   const dip = 0.8 * median(course);
   return course.filter((fz, i) => i > 0 && fz < dip && course[i - 1] >= dip).length >= 2;
 }
 
 /**
- * Finds the spike of a breaking edge: at its full height at once, on all axes, and soon gone. A shoulder loads the
- * tool over a revolution.
+ * Finds the spike of a breaking edge: at full height at once, on all axes, and soon gone. A shoulder differs, since it
+ * loads the tool over a revolution.
  */
 export class SpikeFinder {
   private readonly history: Tick[] = [];
@@ -55,7 +55,9 @@ export class SpikeFinder {
     return this.spike !== null;
   }
 
-  /** `level` is the usual force, and `noise` how far Fz must leave it to stand out. Returns a spike when it is over. */
+  /**
+   * `level` is the usual force, and `noise` the deviation of Fz that is significant. Returns a spike once it is over.
+   */
   add(tick: Tick, level: Forces, noise: number, armed: boolean): { strength: number; times: number } | null {
     const found = this.spike && this.follow(this.spike, tick);
     if (armed && !this.spike) this.spike = this.onset(tick, level, noise);
@@ -74,9 +76,9 @@ export class SpikeFinder {
     const inGap = (fz: number): boolean => fz < 0.4 * highest;
     const gaps = earlier.filter((fz, i) => i > 0 && inGap(fz) && !inGap(earlier[i - 1])).length;
     const afterGap = gaps > 0 && history.slice(-REENTRY_TICKS).some(({ fz }) => inGap(fz));
-    // The first knocks of an interrupted stretch have nothing to be measured against.
+    // Ignore the first re-entries of an interrupted stretch, since there are too few to compare them with.
     if (afterGap && gaps < 4) return null;
-    // Early in a cut there are few ticks to be higher than, but the steps between them show the noise even on a ramp.
+    // Early in a cut there are few ticks to compare with, so the noise comes from the steps between them.
     const young = history.length < HISTORY_TICKS;
     const jitter = young && !gaps ? JITTERS * median(earlier.slice(1).map((fz, i) => Math.abs(fz - earlier[i]))) : 0;
     const overOthers = Math.max((1 + (young ? YOUNG_RISE : RISE)) * highest, base.fz + jitter);
@@ -91,7 +93,7 @@ export class SpikeFinder {
       solid,
       threshold,
       down: 0,
-      patience: isInterrupted(earlier) ? HOLE_TICKS : 0,
+      downNeeded: isInterrupted(earlier) ? HOLE_TICKS : 0,
     };
   }
 
@@ -102,17 +104,17 @@ export class SpikeFinder {
     // A keyway chops the rise of a shoulder into pieces that look like spikes, but the force comes back.
     if (spike.down && tick.fz > threshold) {
       spike.solid = false;
-      spike.down = spike.patience;
+      spike.down = spike.downNeeded;
     } else if (!spike.down && tick.fz >= base.fz + rise / 2) {
       spike.solid ||= tick.fzLessHighest > (1 + RISE) * base.fz || Math.min(tick.fz, peak.fz) > (1 + RISE) * base.fz;
       spike.course.push(tick.fz);
-      // What has grown to twice its height is a new spike, on top of noise or a ramp.
+      // If the force doubles a sub-threshold rise, start again: the onset was only noise or a ramp.
       const overtaken = tick.fz - base.fz > 2 * rise && peak.fz < threshold && age > 0.008;
       if (tick.fz > peak.fz) spike.peak = tick;
       if (age > LONGEST_SECONDS || overtaken) this.spike = null;
       return null;
     }
-    if (spike.down++ < spike.patience) return null;
+    if (spike.down++ < spike.downNeeded) return null;
     this.spike = null;
     const top = spike.course.findIndex((fz) => fz > base.fz + 0.8 * rise);
     const abrupt = (spike.course[top - 2] ?? base.fz) < base.fz + 0.2 * rise;

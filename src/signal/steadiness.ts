@@ -28,7 +28,7 @@ export class Steadiness {
   judge(level: number, closing: number): boolean {
     const step = (level - this.previous) / level;
     this.previous = level;
-    // Runout and a lively chip make some cuts wobble; what is usual in this cut is no transient.
+    // Runout and chip formation make some cuts fluctuate, so the tolerance follows this cut's usual step.
     const wobble = this.steps.length >= 5 ? median(this.steps) : 0;
     if (this.highest) pushRecent(this.steps, Math.abs(step), 21);
 

@@ -7,9 +7,9 @@ import type { Tick } from './types.js';
 const LEVEL_SECONDS = 0.1;
 const SCATTER_SECONDS = 0.5;
 const ARMING_SECONDS = 0.05;
-/** The force's scatter is known, and the entry ramp is over. */
+/** After this long the force's scatter is known, and the entry ramp is over. */
 const SETTLED_SECONDS = 0.4;
-/** In slower samples a spike cannot be told from noise. */
+/** With longer ticks, a spike cannot be told from noise. */
 const LONGEST_TICK_FOR_SPIKES = 0.008;
 const IN_SCATTERS = 6;
 /** Shares of the main force. */
@@ -32,8 +32,8 @@ export interface SuddenChange {
   words: string;
 }
 
-/** A running mean and variance. The first values count in full, so that neither starts from nothing. */
-class Usual {
+/** An exponential running mean and variance. The first values get a higher weight, to avoid a bias towards 0. */
+class RunningStats {
   mean = 0;
   private variance = 0;
 
@@ -50,15 +50,15 @@ class Usual {
 
 const times = (value: number): string => value.toFixed(1);
 
-/** Looks, tick by tick through one cut, for what a breaking edge does to the forces. */
+/** Watches one cut, tick by tick, for the force changes that a breaking edge causes. */
 export class SuddenChangeFinder {
   private readonly spikes = new SpikeFinder();
   private readonly turns = new LastingTurnFinder();
   private readonly recent: Tick[] = [];
   private readonly level: Forces = { fx: 0, fy: 0, fz: 0 };
-  private readonly main = new Usual();
-  private readonly feedShare = new Usual();
-  private readonly passiveShare = new Usual();
+  private readonly main = new RunningStats();
+  private readonly feedShare = new RunningStats();
+  private readonly passiveShare = new RunningStats();
   private watchedSeconds = 0;
   /** Until when the force may still be coming down from a shoulder. */
   private loadedUntil = 0;
@@ -77,20 +77,25 @@ export class SuddenChangeFinder {
       armed && seconds < LONGEST_TICK_FOR_SPIKES,
     );
     if (spike)
-      this.say(tick, 'spike', spike.strength, () => `the force spiked to ${times(spike.times)} times its level`);
+      this.reportIfNotable(
+        tick,
+        'spike',
+        spike.strength,
+        () => `the force spiked to ${times(spike.times)} times its level`,
+      );
     const turn = this.turns.add(tick);
     if (turn)
-      this.say(
+      this.reportIfNotable(
         tick,
         'rubbing',
         turn.strength,
         () => `the feed force grew to ${times(turn.times)} times its level, and the main force did not`,
       );
-    // One tick alone may be one wild sample, so a step must show in the last two.
+    // One tick alone may hold an outlying sample, so a step must show in the last two.
     if (armed && recent.length === 4 && !this.isPlain(tick)) this.inspect([recent[3], tick], recent[1], settled);
     if (tick.fz > 1.3 * level.fz) this.loadedUntil = tick.end + LEVEL_SECONDS;
 
-    // The usual values stay two ticks behind, so that a step is not measured against itself.
+    // The running statistics stay two ticks behind, so that a step is not measured against itself.
     const settledTick = recent.at(-2);
     if (settledTick) this.learn(settledTick, seconds);
     pushRecent(recent, tick, 4);
@@ -103,7 +108,7 @@ export class SuddenChangeFinder {
     const slow = Math.min(1, seconds / Math.min(SCATTER_SECONDS, this.watchedSeconds));
     level.fx += quick * (tick.fx - level.fx);
     level.fy += quick * (tick.fy - level.fy);
-    // The entry ramp is no scatter.
+    // Keep the entry ramp out of the variance.
     const ramp = this.watchedSeconds < SETTLED_SECONDS / 2;
     main.add(
       tick.fz,
@@ -116,7 +121,7 @@ export class SuddenChangeFinder {
     this.passiveShare.add(shareOf(tick.fx, tick), quick, slow);
   }
 
-  /** Nearly all ticks are too near the usual for any step to be notable. */
+  /** The fast path: nearly all ticks are too close to the usual values for any step to be notable. */
   private isPlain(tick: Tick): boolean {
     const { level, feedShare, passiveShare } = this;
     return (
@@ -131,36 +136,41 @@ export class SuddenChangeFinder {
     const [first, tick] = pair;
     const [low, high] = first.fz < tick.fz ? pair : [tick, first];
     const near = (fz: number): boolean => low.fz > 0.8 * fz && high.fz < 1.35 * fz;
-    const turn = (axis: 'fx' | 'fy', { mean, noise }: Usual): number => {
+    const turn = (axis: 'fx' | 'fy', { mean, noise }: RunningStats): number => {
       const share = Math.min(shareOf(first[axis], first), shareOf(tick[axis], tick));
       const usual = Math.max(mean, shareOf(before[axis], before));
       return Math.min(turnStrength(share, mean), (share - usual) / Math.max(SHARE_STEP, noise));
     };
     const mainStays = near(level.fz) || (!settled && near(before.fz));
     const [feed, passive] = mainStays ? [turn('fy', this.feedShare), turn('fx', this.passiveShare)] : [0, 0];
-    const stepped = (name: string, axis: 'fx' | 'fy', usual: Usual) => (): string =>
+    const stepped = (name: string, axis: 'fx' | 'fy', usual: RunningStats) => (): string =>
       `the ${name} force stepped to ${times(shareOf(tick[axis], tick) / usual.mean)} times its level`;
-    this.say(tick, 'rubbing', Math.min(feed, passive), stepped('feed', 'fy', this.feedShare));
+    this.reportIfNotable(tick, 'rubbing', Math.min(feed, passive), stepped('feed', 'fy', this.feedShare));
     if (!settled) return;
 
     const jump = low.fz - Math.max(level.fz, before.fz);
     if (jump > 0 && risesOnAllAxes(level, low)) {
       const words = (): string => `the force jumped to ${times(low.fz / level.fz)} times its level`;
-      this.say(tick, 'step', jump / Math.max(WILD_RISE * level.fz, main.noise), words);
+      this.reportIfNotable(tick, 'step', jump / Math.max(WILD_RISE * level.fz, main.noise), words);
     }
     if (tick.end < this.loadedUntil) return;
-    this.say(tick, 'step', feed, stepped('feed', 'fy', this.feedShare));
-    this.say(tick, 'step', passive, stepped('passive', 'fx', this.passiveShare));
-    // Less depth takes Fy down with Fz; an edge that has lost its tip goes on rubbing.
+    this.reportIfNotable(tick, 'step', feed, stepped('feed', 'fy', this.feedShare));
+    this.reportIfNotable(tick, 'step', passive, stepped('passive', 'fx', this.passiveShare));
+    // A smaller depth lowers Fy along with Fz, but an edge that has lost its tip keeps rubbing.
     const feedStays = Math.abs(level.fy) > 0.2 * level.fz && pair.every(({ fy }) => fy / level.fy > 0.9);
-    // No edge rubs without any main force: that is a channel that has dropped out.
+    // With almost no main force left, the cause is a failed channel and not a broken edge.
     const fell = feedStays && low.fz > 0.1 * level.fz ? Math.min(level.fz, before.fz) - high.fz : 0;
     const words = (): string =>
       `the main force fell to ${times(tick.fz / level.fz)} of its level, and the feed force did not`;
-    this.say(tick, 'step', fell / Math.max(MAIN_FALL * level.fz, main.noise), words);
+    this.reportIfNotable(tick, 'step', fell / Math.max(MAIN_FALL * level.fz, main.noise), words);
   }
 
-  private say({ end }: Tick, symptom: SuddenChange['symptom'], strength: number, words: () => string): void {
+  private reportIfNotable(
+    { end }: Tick,
+    symptom: SuddenChange['symptom'],
+    strength: number,
+    words: () => string,
+  ): void {
     if (strength >= NOTABLE) this.report({ at: end, symptom, strength, words: words() });
   }
 }

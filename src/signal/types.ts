@@ -42,7 +42,7 @@ export interface Span {
 /** About 5 ms of samples, zeroed and averaged: what the fast rules and the feed control see. */
 export interface Tick extends Forces {
   end: number;
-  /** The mean Fz without its highest sample, which may be a wild one; 0 for a tick of one sample. */
+  /** The mean Fz without its highest sample, which may be an outlier; 0 for a tick of one sample. */
   fzLessHighest: number;
   saturated: boolean;
 }
@@ -58,7 +58,7 @@ export interface RawWindow extends Span {
   scatter: number;
   temperature: number | null;
   saturated: boolean;
-  /** What a cut that holds this window is flagged with. */
+  /** Flags for the cut that contains this window. */
   cutFlags?: Flag[];
 }
 
@@ -72,7 +72,7 @@ export interface ChannelFault {
   axis: Axis;
   /** `dead` has never moved, `frozen` has stopped, and `implausible` gives numbers that no force can be. */
   kind: 'dead' | 'frozen' | 'implausible';
-  /** It has lasted too long to be a hiccup of the device. */
+  /** The fault has lasted too long to be a brief stall of the device. */
   confirmed: boolean;
 }
 
@@ -89,7 +89,7 @@ export interface Window extends Span {
   flags: Flag[];
   /** Strong hum, which has been taken out of these forces. */
   hum?: Hum;
-  /** A vibration that is too large beside the force. */
+  /** A vibration that is large relative to the force. */
   chatter?: Peak;
   faults?: ChannelFault[];
 }
@@ -105,7 +105,7 @@ export interface Spectrum {
   binHz: number;
   /** In N, from 0 Hz up. */
   amplitudes: Float64Array;
-  /** Whether these samples have the shape of an interrupted cut. Few spectra are asked, so it is worked out then. */
+  /** Whether these samples have the shape of an interrupted cut. Computed on demand, since it is seldom needed. */
   interrupted: () => boolean;
 }
 
@@ -114,7 +114,7 @@ export interface TrustedZero {
   zero: Forces;
   /** The latest of the windows that gave it. */
   air: RawWindow[];
-  /** The raw level of the cut that was under way when last seen. */
+  /** The raw force of the cut that was under way when the signal was last seen. */
   cutting: Forces | null;
 }
 

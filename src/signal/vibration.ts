@@ -6,32 +6,32 @@ export const LOWEST_CHATTER_SAMPLE_RATE = 1000;
 const LOWEST_HZ = 75;
 const SPINDLE_HARMONICS = 12;
 const ABOVE_FLOOR = 8;
-/** Of the mean resultant. */
+/** The least amplitude of chatter, as a share of the mean resultant. */
 export const SMALLEST_SHARE = 0.05;
-/** Beating chatter has side lines, within this share of its frequency. */
+/** Chatter that beats has sidebands, within this share of its frequency. */
 const SIDE_LINES = 0.12;
-/** Without its strongest line, only an interrupted cut's force still scatters by this share of the resultant. */
+/** Apart from the strongest peak, only an interrupted cut vibrates by this share of the resultant. */
 const ROUGH = 0.2;
 
 export interface Peak {
   hz: number;
   amplitude: number;
-  /** Of the mean resultant. */
+  /** The amplitude as a share of the mean resultant. */
   share: number;
   /** Its share of the power of the whole spectrum. */
   purity: number;
-  /** It stands out as chatter does, and is no line of an interrupted cut. */
+  /** The peak stands out as chatter does, and does not come from an interrupted cut. */
   prominent: boolean;
 }
 
-/** Where a line shows, since one above half the sample rate folds back. */
+/** The frequency at which `hz` appears after aliasing. */
 export function folded(hz: number, { binHz, amplitudes }: Spectrum): number {
   const rate = 2 * amplitudes.length * binHz;
   return Math.abs(hz - rate * Math.round(hz / rate));
 }
 
-/** A keyway or a bolt circle repeats exactly and is no sine, so its lines come in a family. */
-function hasFamily(spectrum: Spectrum, hz: number, amplitude: number): boolean {
+/** Whether the peak is part of a harmonic series, as the exactly repeating pulses of a keyway or bolt circle give. */
+function hasHarmonics(spectrum: Spectrum, hz: number, amplitude: number): boolean {
   const { binHz, amplitudes } = spectrum;
   const at = (line: number): number => {
     const bin = folded(line, spectrum) / binHz;
@@ -54,7 +54,7 @@ export function strongestPeak(spectrum: Spectrum, force: number, rpm: number | u
   for (let k = Math.max(2, Math.ceil(LOWEST_HZ / binHz)); k < amplitudes.length - 1; k++) {
     const amplitude = amplitudes[k];
     if (amplitude <= (best?.amplitude ?? 0) || amplitude < amplitudes[k - 1] || amplitude < amplitudes[k + 1]) continue;
-    // Under a Hann taper, the two neighbours give the place of a line between bins.
+    // Interpolate between bins; this formula is for a Hann window.
     const offset =
       (2 * (amplitudes[k + 1] - amplitudes[k - 1])) / (amplitudes[k - 1] + 2 * amplitude + amplitudes[k + 1]);
     const hz = (k + offset) * binHz;
@@ -74,12 +74,12 @@ export function strongestPeak(spectrum: Spectrum, force: number, rpm: number | u
     share > SMALLEST_SHARE / 2 &&
     amplitude > ABOVE_FLOOR * median(amplitudes) &&
     rest < Math.max(own, 3 * (ROUGH * force) ** 2) &&
-    !hasFamily(spectrum, hz, amplitude) &&
+    !hasHarmonics(spectrum, hz, amplitude) &&
     !spectrum.interrupted();
   return { hz, amplitude, share, purity: own / (own + rest), prominent };
 }
 
-/** Whether the main force keeps to one level and drops out of it, as over a keyway. A sine keeps to no level. */
+/** Whether the main force stays at one level and drops out of it, as over a keyway. A sine has no such level. */
 export function isInterrupted(mainForce: Float64Array): boolean {
   const sorted = mainForce.toSorted();
   const floor = sorted[Math.floor(0.01 * sorted.length)];

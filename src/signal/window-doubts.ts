@@ -59,7 +59,7 @@ export class WindowDoubts {
     return (this.last = window);
   }
 
-  /** A line is found between two frames, so the window after the next is the first that is surely free of it. */
+  /** Hum is found between frames, which can be in mid-window, so the detector is told for two windows. */
   private noteNewHum(raw: RawWindow): void {
     const [atStart, before] = this.humLines;
     const { found } = this.canceller;
@@ -70,7 +70,7 @@ export class WindowDoubts {
   private humIn({ mean }: RawWindow): Hum | null {
     const { hum } = this.canceller;
     if (!isStrong(hum)) return null;
-    // In a cut that was joined half way, the runout of a spindle at 3,000 rpm looks like hum, but is small beside the force.
+    // If the signal began in a cut, runout at 3,000 rpm looks like hum, but is small relative to the force.
     const mayBeRunout = this.detector.mayHaveJoinedCut && this.detector.risenAt === null;
     return mayBeRunout && hum.newtons < 0.15 * resultant(mean) ? null : hum;
   }

@@ -22,17 +22,17 @@ export interface SavedZero extends TrustedZero {
 /** One event on its way through the stages, each of which adds what it knows. */
 export interface Step<Event = MachineEvent> {
   event: Event;
-  /** Now, in sample time and as the time of day. */
+  /** The present, in sample time and in ms since 1970. */
   seconds: number;
   timeMs: number;
-  /** Gives the time of day of a sample time near now. */
+  /** Converts a sample time near the present to ms since 1970. */
   anchor: Anchor;
   /** The cut in progress, up to and including its `cut-end`. */
   cut: { id: string; anchor: Anchor } | null;
   /** The latest window; null while the link is down. */
   window: Window | null;
   health: SourceHealth | null;
-  /** To store. It is replaced when a cut starts or ends, when the zero has moved, and at the end. */
+  /** The zero to store. It is replaced when a cut starts or ends, when the zero has moved, and at the end. */
   zero: SavedZero | null;
 }
 
@@ -108,7 +108,7 @@ class CutFinder {
 
   private saveZero(): void {
     const { trustedZero } = this.chain;
-    // While the link is down, the time goes on and what is known of the zero does not.
+    // Use the last sample's time: while the link is down the clock goes on, but the zero is no longer observed.
     const timeMs = this.clock.epochMsAt(this.clock.seconds);
     if (trustedZero) this.zero = { ...trustedZero, sourceKey: this.machine.sourceKey, timeMs };
   }
@@ -123,7 +123,7 @@ export const findCuts =
       return inputs.pipe(
         startWith({ type: 'begin' as const }),
         endWith({ type: 'end' as const }),
-        // An input that a subscriber causes waits for the block before it, so all stages see one order.
+        // `concatMap` queues an input that a subscriber causes behind the current block, so all stages see one order.
         concatMap((input) => orFault(() => finder.stepsOf(input))),
       );
     });

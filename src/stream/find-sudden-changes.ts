@@ -12,11 +12,11 @@ const WATCHING = ['on', 'no-spikes'];
 const NONE: readonly SuddenChange[] = [];
 
 export interface SignalStep<Event = Step['event']> extends Step<Event> {
-  /** In this step's ticks; under strong hum, 60 ms before them. */
+  /** The changes in this step's ticks. Under strong hum they are reported 60 ms late. */
   sudden: readonly SuddenChange[];
 }
 
-/** Adds the spikes and steps in the force. It begins at the entry, before a cut is announced, since edges break there. */
+/** Adds the spikes and steps in the force. It starts before a cut is announced, since edges often break on entry. */
 export const findSuddenChanges = (machine: MachineSettings): Stage<Step, SignalStep> =>
   stage(() => {
     let finder: SuddenChangeFinder | null = null;
@@ -27,7 +27,7 @@ export const findSuddenChanges = (machine: MachineSettings): Stage<Step, SignalS
     return ({ event, cut, window, health }: Step) => {
       if (event.type === 'cut-end') finder = null;
       if (event.type !== 'ticks') return { sudden: NONE };
-      // A channel that stays where it is while the others move looks like a breakage.
+      // A stuck channel, while the others move, would look like a breakage.
       const stuck = window?.faults?.some(({ kind }) => kind !== 'dead');
       if (stuck || !WATCHING.includes(breakageWatching(machine, health))) {
         finder = null;

@@ -4,14 +4,14 @@ import type { CncReport } from '../vocabulary/cnc-report.js';
 import type { ReadingMessage } from '../vocabulary/messages.js';
 import type { Band } from '../vocabulary/quantities.js';
 
-/** The PLC has taken this override, or, with null, could not be reached. */
+/** The override that the PLC has confirmed, or null if it could not be reached. */
 export interface PlcAnswer {
   type: 'override';
   percent: number | null;
   failure?: string;
 }
 
-/** What people, and the daemon for them, do to a machine. Each is checked before it enters the stream. */
+/** Actions on a machine, by users or the daemon. Each is validated before it enters the stream. */
 export type Action =
   | { type: 'select'; operation: string }
   /** With whole parts, null is every edge, or no operation in particular. */

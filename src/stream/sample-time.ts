@@ -7,7 +7,7 @@ export function epochMsAt(seconds: number, { first, startMs, periodMs }: Anchor,
   return Math.round(1000 * (startMs + (seconds * sampleRate - first) * periodMs)) / 1000;
 }
 
-/** The present, as the samples tell it. It never steps backwards. */
+/** The current time according to the samples. It never steps backwards. */
 export class SampleTime {
   /** Maps sample numbers to the time of day; each block brings its own. */
   anchor: Anchor = { first: 0, startMs: 0, periodMs: 0 };
@@ -25,7 +25,7 @@ export class SampleTime {
     this.catchUp(this.epochMsAt(seconds));
   }
 
-  /** For a report from the source, which has a time even when there are no samples. */
+  /** Advances to the time of a health report, which comes even when there are no samples. */
   catchUp(epochMs: number): void {
     this.epochMs = Math.max(this.epochMs, epochMs);
   }

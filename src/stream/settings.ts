@@ -21,7 +21,7 @@ export interface MachineSettings {
   id: string;
   name?: string;
   simulated: boolean;
-  /** Differs when the source's settings do, so that a stored zero is not used with another sensor or scale. */
+  /** A hash of the source's settings, so that a stored zero is not used with another sensor or scale. */
   sourceKey: string;
   signal: SignalSettings;
   alarms: AlarmSettings;
@@ -30,7 +30,7 @@ export interface MachineSettings {
   /** Present when there are live conditions. */
   cnc?: { latencySeconds: number };
   parts?: PartsSettings;
-  /** Its stream may be taken up again from its saved state, so a part in progress does not end with it. */
+  /** The stream may be resumed from its saved state, so its end does not close a part in progress. */
   resumes?: boolean;
   operations: OperationSettings[];
 }
@@ -39,7 +39,10 @@ export function chatterWatching({ alarms, signal }: MachineSettings): StatusMess
   return !alarms.chatter ? 'off' : signal.sampleRate < LOWEST_CHATTER_SAMPLE_RATE ? 'rate-too-low' : 'on';
 }
 
-/** Samples a second. Under the first, a breakage cannot be told from a wild sample; under the second, a spike is missed. */
+/**
+ * Samples a second. Under the first, a breakage cannot be told from one bad sample; under the second, spikes are
+ * missed.
+ */
 export const LOWEST_BREAKAGE_SAMPLE_RATE = 100;
 export const LOWEST_SPIKE_SAMPLE_RATE = 200;
 
@@ -49,7 +52,7 @@ export function breakageWatching(
 ): NonNullable<StatusMessage['breakage']> {
   if (!alarms.breakage) return 'off';
   if (signal.sampleRate < LOWEST_BREAKAGE_SAMPLE_RATE) return 'rate-too-low';
-  // Any quick change then turns the shares of the axes, as a chipped edge does.
+  // With axes read at different moments, any quick change alters the force ratios, as a chipped edge does.
   if (signal.axesApart || health?.axesApart) return 'axes-apart';
   return signal.sampleRate < LOWEST_SPIKE_SAMPLE_RATE ? 'no-spikes' : 'on';
 }

@@ -1,6 +1,6 @@
 import { defer, map, type OperatorFunction } from 'rxjs';
 
-/** Flows on in place of a step whose stage threw. One throw inside an operator would end the subscription for good. */
+/** Replaces a step whose stage threw, since a throw inside an operator would end the subscription for good. */
 export class Fault {
   constructor(readonly error: unknown) {}
 }
@@ -30,7 +30,7 @@ export function stage<In extends object, Added extends object>(
     });
 }
 
-/** For a stage that makes several steps of one. */
+/** Catches a throw as a Fault, for a stage that turns one step into several. */
 export function orFault<Out>(work: () => Out[]): (Out | Fault)[] {
   try {
     return work();

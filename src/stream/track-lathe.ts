@@ -13,7 +13,7 @@ export const NEUTRAL = 100;
 const SAME_REPORT_SECONDS = 0.25;
 export const SLOWEST_CONTROL_SECONDS = 5;
 
-/** What our own feed control has applied: now, and at its lowest and highest since the CNC may last have reported. */
+/** The override that our feed control has applied: now, and its lowest and highest within the CNC's latency. */
 export interface Applied {
   /** Null while it is unknown. */
   percent: number | null;
@@ -26,7 +26,7 @@ export interface LatheState {
   /** Null without a CNC link. */
   cnc: CncReport | null;
   applied: Applied;
-  /** How late the control may report, in seconds: as configured, or more if it has never reported more often. */
+  /** How late the control may report, in seconds: as configured, or its shortest interval between reports if longer. */
   lateness: number;
 }
 
@@ -34,7 +34,7 @@ export interface LatheStep<Event = Step['event']> extends SignalStep<Event> {
   lathe: LatheState;
 }
 
-/** Adds the latest word of the CNC and of the PLC. */
+/** Adds the latest state from the CNC and the PLC. */
 export const trackLathe = ({ cnc }: MachineSettings): Stage<SignalStep, LatheStep> =>
   stage(() => {
     /** Overrides that were in force until a moment ago, with the time at which each ended. */
@@ -66,7 +66,7 @@ export const trackLathe = ({ cnc }: MachineSettings): Stage<SignalStep, LatheSte
       else if (event.type === 'window' && earlier.size) apply(percent, seconds);
       else if (event.type === 'override') {
         if (percent !== null) earlier.set(percent, seconds);
-        // After a failed write the PLC may hold the last value or have fallen back, unless both are 100%.
+        // After a failed write the override is unknown: the PLC may have kept the last value or fallen back to 100%.
         apply(event.percent ?? (percent === NEUTRAL ? NEUTRAL : null), seconds);
       }
       return { lathe };
