@@ -1,20 +1,23 @@
 import type { Slice } from './cut-recorder.js';
 import { slackOf, sliceAt, type Range, type TaughtPass } from './signature.js';
 
-/** The rates that are tried, against the pace that the reported knobs explain: 30 to 200%, in steps of 1.25%. */
+/** The candidate rates, relative to the pace that the reported overrides give: 30 to 200%, in steps of 1.25%. */
 const RATE_STEP = 0.0125;
 const SLOWEST = Math.round(Math.log(0.3) / RATE_STEP);
 const RATES = Float64Array.from({ length: Math.round(Math.LN2 / RATE_STEP) - SLOWEST + 1 }, (_, k) =>
   Math.exp((k + SLOWEST) * RATE_STEP),
 );
-/** Costs are in slices that do not fit at all. Stock and wear shift a whole pass, so its level alone can cost only this. */
+/**
+ * A cost of 1 is one slice that does not fit at all. Stock and wear shift the force level of a whole pass, so the cost
+ * for a wrong level is capped at this.
+ */
 const MOST_FOR_LEVEL = 8;
-/** How fast a lasting difference from the taught forces stops counting as a difference in shape. */
-const FORGIVING = 0.1;
-/** A guess that costs this much more than the best is out of the question. */
+/** The smoothing factor by which a lasting offset from the taught forces stops counting as a difference in shape. */
+const OFFSET_SMOOTHING = 0.1;
+/** A guess that costs this much more than the best is ruled out. */
 const PLAUSIBLE = 12;
 
-/** A point at which the rate changed. `reckoned` is the position by the reported knobs alone. */
+/** A point at which the rate changed. `reckoned` is the position computed from the reported overrides alone. */
 interface Knot {
   reckoned: number;
   position: number;
@@ -25,10 +28,10 @@ interface Knot {
 export interface Guess {
   rate: number;
   position: number;
-  /** For its rates, and for each slice whose shape did not fit. */
+  /** The cost of its rate changes, and of each slice whose shape did not fit. */
   cost: number;
   levelCost: number;
-  /** The lasting differences: of ln Fz, Fy/Fz and Fx/Fz. */
+  /** The smoothed offsets from the taught ln Fz, Fy/Fz and Fx/Fz. */
   main: number;
   feed: number;
   passive: number;
@@ -46,8 +49,8 @@ const shapeOf = (fx: number, fy: number, fz: number): [number, number, number] =
 };
 
 /**
- * Follows a cut along a taught pass. It keeps the best guess for each rate, and any guess may branch off the best one,
- * so a knob that nobody reports can be turned in mid-pass. Its cost does not depend on the length of the pass.
+ * Aligns a running cut with a taught pass. It keeps the best guess for each rate, and any guess may branch off the best
+ * one, so an unreported override can change in mid-pass. The work per slice does not depend on the length of the pass.
  */
 export class Aligner {
   best: Guess;
@@ -57,7 +60,9 @@ export class Aligner {
   private reckoned = 0;
   private readonly shape: [number, number, number][];
 
-  /** `rateBefore` is that of the pass before. Where the knob is reported, a change of rate is less likely. */
+  /**
+   * `rateBefore` is the previous pass's rate. If the override is reported (`knobKnown`), a change of rate costs more.
+   */
   constructor(
     readonly pass: TaughtPass,
     readonly rateBefore: number,
@@ -68,14 +73,14 @@ export class Aligner {
     shapes.set(pass, this.shape);
     const knot = { reckoned: 0, position, before: null };
     this.guesses = Array.from(RATES, (own) => {
-      // A knob is most often turned back to 100%.
+      // An override is most often turned back to 100%, so that is cheap too.
       const cost = Math.min(this.changeCost(own, rateBefore), 1.5 + this.changeCost(own, 1));
       return { rate: own, position, cost, levelCost: 0, main: 0, feed: 0, passive: 0, knot };
     });
     this.best = this.cheapest(totalCost);
   }
 
-  /** To go on after a hold, with the cost so far written off. */
+  /** A copy for continuing after a hold, with the cost so far reset. */
   resumed(): Aligner {
     const copy = new Aligner(this.pass, this.rateBefore, this.knobKnown);
     const { cost } = this.best;
@@ -89,7 +94,7 @@ export class Aligner {
     const { pass, shape, guesses } = this;
     const [main, feed, passive] = shapeOf(slice.fx, slice.fy, slice.fz);
     const end = pass.seconds + slackOf(pass);
-    const forgiving = this.compared ? FORGIVING : 1;
+    const smoothing = this.compared ? OFFSET_SMOOTHING : 1;
     for (const guess of guesses) {
       const middle = guess.position + (slice.advance * guess.rate) / 2;
       guess.position += slice.advance * guess.rate;
@@ -107,16 +112,16 @@ export class Aligner {
             beyond(c - guess.passive, 0.03, 0.12),
         );
       guess.levelCost += 0.4 * Math.min(1, beyond(a, 0.2, 0.2) + beyond(b, 0.1, 0.15) + beyond(c, 0.1, 0.15));
-      guess.main += forgiving * (a - guess.main);
-      guess.feed += forgiving * (b - guess.feed);
-      guess.passive += forgiving * (c - guess.passive);
+      guess.main += smoothing * (a - guess.main);
+      guess.feed += smoothing * (b - guess.feed);
+      guess.passive += smoothing * (c - guess.passive);
     }
     if (!slice.ramp) this.compared++;
     this.reckoned += slice.advance;
     this.branch();
   }
 
-  /** Where the tool may be now, or a moment later. */
+  /** The range of plausible positions, from now until `ahead` seconds later. */
   range(ahead: number): Range {
     const limit = totalCost(this.best) + PLAUSIBLE;
     let [from, to] = [Infinity, -Infinity];
@@ -128,7 +133,7 @@ export class Aligner {
     return [from, to];
   }
 
-  /** The best guess among those by which the pass has just come to its end, and what it costs. */
+  /** The best guess on the assumption that the pass has just ended, and its cost. */
   completion(): { guess: Guess; cost: number } {
     const slack = slackOf(this.pass);
     const costOf = (guess: Guess): number =>
@@ -137,7 +142,7 @@ export class Aligner {
     return { guess, cost: costOf(guess) };
   }
 
-  /** Maps reckoned positions to true ones, by a guess whose last stretch is made to end at `end`. */
+  /** Maps reckoned positions to positions in the taught pass, by a guess whose last segment is stretched to `end`. */
   path({ knot }: Guess, end: number): (reckoned: number) => { position: number; rate: number } {
     const last = { reckoned: this.reckoned, position: end, before: knot };
     return (reckoned) => {
@@ -149,7 +154,7 @@ export class Aligner {
     };
   }
 
-  /** What a change of rate costs at all, and for each unit of its logarithm. */
+  /** The cost of a change of rate: a fixed part, and a part for each unit of its logarithm. */
   private get rateChange(): { fixed: number; slope: number } {
     return this.knobKnown ? { fixed: 4, slope: 35 } : { fixed: 3, slope: 25 };
   }

@@ -4,13 +4,13 @@ import { sliceAt, valuesIn, type Course, type Signature, type TaughtPass } from 
 
 /** Within this many seconds, two parts' spikes are at the same place. */
 const SAME_PLACE = 0.3;
-/** Spectra come this far apart, so each part's fall in other slices. */
+/** The time between spectra, in seconds. They fall into different slices in each part, so neighbours are included. */
 const SPECTRA_APART = 0.4;
 
-/** What at least two parts reached, so that one bad part does not make it usual. */
+/** The highest value that at least two parts reached, so that one bad part does not set what is normal. */
 const secondHighest = (values: number[]): number => values.toSorted((a, b) => b - a)[Math.min(1, values.length - 1)];
 
-/** A standard deviation from which the farthest value is left out, where there are enough. */
+/** A robust standard deviation: with four values or more, the farthest one is left out. */
 function scatterOf(values: number[]): number {
   const centre = median(values);
   const squares = values.map((value) => (value - centre) ** 2).sort((a, b) => a - b);
@@ -37,7 +37,7 @@ function usualChanges(courses: Course[], seconds: number): Course['changes'] {
   return kept;
 }
 
-/** Medians, so that a bad part among the good ones leaves no trace. */
+/** Combines one pass of several parts. Medians keep a bad part among the good ones from having any effect. */
 function passOf(examples: Example[]): TaughtPass {
   const courses = examples.map(({ course }) => course);
   const seconds = median(courses.map((course) => course.seconds));
@@ -49,7 +49,7 @@ function passOf(examples: Example[]): TaughtPass {
   const usual = (key: 'fx' | 'fy' | 'fz' | 'feed'): number[] =>
     along((course, at) => course[key][sliceAt(course, at)], median);
   const gaps = examples.flatMap(({ gap }) => gap ?? []).sort((a, b) => a - b);
-  // The longest may have been a stop.
+  // The longest gap is left out, since the lathe may have been stopped.
   const [shortest, longest] = gaps.length ? extent(gaps.length > 3 ? gaps.slice(0, -1) : gaps) : [0, 0];
   return {
     seconds,
@@ -69,7 +69,7 @@ function passOf(examples: Example[]): TaughtPass {
   };
 }
 
-/** From parts that have the same passes. */
+/** Builds a signature from parts that have the same passes. */
 export const buildSignature = (parts: readonly Example[][], firstPassInDoubt: boolean): Signature => ({
   passes: parts[0].map((_, pass) => passOf(parts.map((part) => part[pass]))),
   lead: parts.every(([first]) => first.lead !== undefined)

@@ -4,21 +4,21 @@ import { slackOf, type Signature, type TaughtPass } from './signature.js';
 
 /** Where the last placed cut ended. Stored, so plain data. */
 export interface LastPass {
-  /** From 0. */
+  /** The pass's index, from 0. */
   index: number;
   endMs: number;
-  /** How far it had got, if the rate was as before. */
+  /** How far the pass had got, assuming an unchanged rate. */
   position: number;
-  /** It most likely ran to its end. */
+  /** Whether the pass most likely ran to its end. */
   complete: boolean;
-  /** What it would cost to believe that it did. */
+  /** The extra alignment cost of assuming that it ran to its end. */
   completionCost: number;
 }
 
 /** The first pass is due, and has not begun. */
 export const NOTHING_CUT: LastPass = { index: 0, endMs: 0, position: 0, complete: false, completionCost: Infinity };
 
-/** What a new cut may be. Its `cost` is how unlikely that is before any force is seen; see `Aligner`. */
+/** A hypothesis about which pass a new cut is. `cost` is how unlikely it is before any force is seen; see `Aligner`. */
 export interface Candidate {
   /** `clock` is the pass that is due by the time alone, after passes that were not seen. */
   kind: 'first' | 'next' | 'resumed' | 'clock';
@@ -39,7 +39,7 @@ export interface Situation {
   joinedLate: boolean;
 }
 
-/** The longest that the air before a pass can be, in seconds. It holds feed moves, which the knob slows. */
+/** The longest possible air time before a pass, in seconds. It includes feed moves, which a low override slows. */
 export const longestGap = ({ gap: [shortest, longest] }: TaughtPass, pace: number): number =>
   (1.15 * longest + 3 * (longest - shortest)) / Math.min(1, pace) + 0.4;
 
@@ -63,15 +63,15 @@ export function longestWait(
   holdSeconds: number,
 ): number {
   const run = runStateOf(lathe);
-  // Where the knob is unknown, a pass that ended early may only have run faster.
+  // If the override is not reported, a pass that ended early may only have run faster.
   const next = last.complete || !knowsKnob(lathe) ? passes.at(last.index + 1) : undefined;
-  // The program has ended by itself, and not by a reset, if it was still running when the cut was due.
+  // A program that was still running when the cut was due has ended by itself, and not by a reset.
   if (run === 'ended') return (next ? next.gap[1] / Math.min(1, rate) : 0) + lathe.lateness + 0.3;
   // A hold is reported late, and without a control it is not reported at all.
   return (next ? longestGap(next, rate) : 0) + (run === 'unknown' ? holdSeconds : lathe.lateness + 1);
 }
 
-/** Whether no other pass takes as long as the first, so that one cut at this rate is enough to find the place by. */
+/** Whether the first pass has a duration that no other pass has, so that one cut at this rate identifies it. */
 export function firstIsUnique({ passes: [first, ...others] }: Signature, rate: number): boolean {
   const within = 0.04 + slackOf(first) / first.seconds;
   const alike = (seconds: number): boolean => Math.abs(Math.log(seconds / first.seconds)) < within;
@@ -101,7 +101,7 @@ function byTheClock(
 export function candidatesFor(signature: Signature, situation: Situation): Candidate[] {
   const { last, partOpen, startMs, pace, run, interlude, joinedLate } = situation;
   const { passes } = signature;
-  // Only the time of day reaches across a break in the signal.
+  // Across a break in the signal, the air time must come from the wall clock.
   const gap = !last
     ? Infinity
     : interlude.blind
@@ -119,18 +119,18 @@ export function candidatesFor(signature: Signature, situation: Situation): Candi
   if (joinedLate) return clock ? [clock] : [];
 
   const { held, restarted } = interlude;
-  const told = run !== 'unknown' && !interlude.blind;
+  const stateKnown = run !== 'unknown' && !interlude.blind;
   const unfinished = passes[last.index].seconds - last.position > 0.25;
   const resumed = (cost: number): Candidate[] =>
     unfinished ? [{ kind: 'resumed', index: last.index, position: last.position, cost }] : [];
-  if (!partOpen) return [first(loaded ? 0 : 6), ...(told ? [] : resumed(5))];
+  if (!partOpen) return [first(loaded ? 0 : 6), ...(stateKnown ? [] : resumed(5))];
 
-  // A PLC's one bit cannot tell a hold from a reset, so after a stop both are likely.
+  // A PLC with one running bit cannot tell a hold from a reset, so after a stop both are candidates.
   const explained = held || restarted;
   const overtime = gap >= timetable(signature, last, pace).end;
   const candidates = [
-    first(restarted ? 0 : !loaded ? 16 : overtime ? (held ? 7 : 3) : told ? 10 : 5),
-    ...resumed((explained ? 0 : told ? 6 : 3) + (last.complete ? 2 : 0) + (restarted ? 1 : 0)),
+    first(restarted ? 0 : !loaded ? 16 : overtime ? (held ? 7 : 3) : stateKnown ? 10 : 5),
+    ...resumed((explained ? 0 : stateKnown ? 6 : 3) + (last.complete ? 2 : 0) + (restarted ? 1 : 0)),
     ...(clock && !explained ? [clock] : []),
   ];
   const next = passes.at(last.index + 1);

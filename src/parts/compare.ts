@@ -3,7 +3,10 @@ import { SLICE_SECONDS } from './cut-recorder.js';
 import { isLevel, slackOf, sliceAt, valuesIn, widened, type Range, type TaughtPass } from './signature.js';
 import type { PlacedSlice } from './surfaces.js';
 
-/** The scatter of ln Fz that stock gives, and the most that teaching may make of it. Five parts are few to go by. */
+/**
+ * The scatter of ln Fz that raw stock typically causes, and the envelope's greatest half width. The taught scatter is
+ * blended with the former, since five parts give only a rough estimate.
+ */
 const STOCK_SCATTER = 0.085;
 const WIDEST = 0.38;
 /** The main force grows with about this power of the feed. */
@@ -11,12 +14,12 @@ const FEED_EXPONENT = 0.8;
 const OUT_SECONDS = 0.5;
 /** A side force under this share of Fz is too small for its growth to mean anything. */
 const SMALLEST_SHARE = 0.1;
-/** The feed moves the shares of the side forces as wear does, so a stretch at another feed is not compared. */
+/** The feed changes Fx/Fz and Fy/Fz as wear does, so a stretch whose feed differs by more is not compared. */
 const SAME_FEED = 0.15;
 
 /** A stretch of a pass whose main force was far from what was taught. */
 export interface Excursion {
-  /** Of the nearest taught force. */
+  /** The force as a multiple of the nearest taught force. */
   times: number;
   position: number;
   force: number;
@@ -35,7 +38,9 @@ export class EnvelopeWatch {
     this.limit = Math.max(Math.log(factor), Math.min(WIDEST, 4.2 * scatter));
   }
 
-  /** `range` is where the slice may be, and `feed` its share of the programmed feed at the least and at the most. */
+  /**
+   * `range` is where the slice may be. `feed` is the least and the most that its share of the programmed feed may be.
+   */
   add(fz: number, range: Range, feed: Range): Excursion | null {
     const { pass, limit } = this;
     const around = widened(range, slackOf(pass));
@@ -46,7 +51,7 @@ export class EnvelopeWatch {
     const [slowest, fastest] = extent(valuesIn(pass, pass.feed, around));
     const top = high * Math.max(1, feed[1] / slowest) ** FEED_EXPONENT;
     const bottom = low * Math.min(1, feed[0] / fastest) ** FEED_EXPONENT;
-    // Stock scatters evenly, so its logarithm scatters farther down than up.
+    // Stock varies symmetrically, so on a log scale the lower limit must be wider than the upper.
     const times = fz > top * Math.exp(limit) ? fz / high : fz < bottom * Math.exp(-1.4 * limit) ? fz / low : null;
     if (times === null || times > 1 !== (this.run.at(-1)?.times ?? times) > 1) this.run = [];
     if (times === null) return null;
@@ -56,7 +61,7 @@ export class EnvelopeWatch {
   }
 }
 
-/** An unreported change of rate may have been the feed knob, or the spindle's. */
+/** The range that the feed may have been in: an unreported change of rate can come from either override. */
 export const possibleFeed = (reported: number, rate: number): Range => [
   reported * Math.min(1, rate),
   reported * Math.max(1, rate),
@@ -98,13 +103,13 @@ function comparable(pass: TaughtPass, slices: readonly PlacedSlice[]): { slice: 
     );
 }
 
-/** From where on both side forces were this many times as taught, in a pass that had begun as taught. */
+/** From `position` on, both side forces were `times` their taught share, in a pass that began normally. */
 export interface Rubbing {
   position: number;
   times: number;
 }
 
-/** Shows a chipped edge whose moment could not be seen: at a corner, in a hole, or by a slow source. */
+/** Detects a chipped edge whose spike was not seen: at a corner, in a hole, or because the source is slow. */
 export function findRubbing(pass: TaughtPass, slices: readonly PlacedSlice[]): Rubbing | null {
   const course = comparable(pass, slices).flatMap(({ slice, i }) => {
     const [fx, fy] = [pass.fx[i] / pass.fz[i], pass.fy[i] / pass.fz[i]];

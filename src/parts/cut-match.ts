@@ -7,27 +7,27 @@ import { FASTEST_KNOB, paceTolerance, type PassAttempt } from './pass-attempt.js
 import { slackOf } from './signature.js';
 import type { Place } from './tracker.js';
 
-/** By how much the best candidate must beat the second before anything is said of the place. */
+/** The cost margin by which the best candidate must beat the second before the place is reported. */
 export const CLEAR_LEAD = 3.5;
 const HOPELESS = 40;
-/** A push under this, in N, where a far heavier pass is due, is coolant or the turret. */
+/** A force under this, in N, where a far heavier pass is due, comes from coolant or the turret. */
 const STRAY_N = 70;
 
 export interface Decision {
   attempt: PassAttempt;
-  /** It ran to the end of the pass; and what it costs to believe that. */
+  /** Whether the cut ran to the end of the pass, and the extra cost of assuming so. */
   complete: boolean;
   completionCost: number;
-  /** By how much it beats the second. */
+  /** The cost margin over the second-best candidate. */
   lead: number;
   rate: number;
-  /** Its timing is unlike the signature's. */
+  /** The cut's timing differs from the signature's. */
   strained: boolean;
-  /** Its timing and its forces are as taught, and nothing else comes near. */
+  /** Timing and forces are as taught, and no other candidate comes close. */
   plain: boolean;
 }
 
-/** Weighs what one cut may be, while it runs. */
+/** Ranks the candidates for one cut while it runs. */
 export class CutMatch {
   private leader: PassAttempt | null = null;
   private envelope: { of: PassAttempt; watch: EnvelopeWatch } | null = null;
@@ -39,12 +39,12 @@ export class CutMatch {
     this.rank();
   }
 
-  /** The one that is clearly best so far. */
+  /** The attempt that is clearly best so far, if any. */
   get leading(): PassAttempt | null {
     return this.leader;
   }
 
-  /** Returns an excursion of the leading pass, once it has lasted. */
+  /** Adds a slice. Returns an excursion from the leading pass's envelope, once it has lasted. */
   add(slice: Slice): Excursion | null {
     for (const attempt of this.attempts) attempt.add(slice);
     this.rank();
@@ -53,7 +53,7 @@ export class CutMatch {
     const { aligner } = leader;
     if (this.envelope?.of !== leader)
       this.envelope = { of: leader, watch: new EnvelopeWatch(aligner.pass, this.envelopeFactor) };
-    // Until the pass ends, a knob that is unreported, or reported late, can explain a good deal.
+    // Until the pass ends, allow a wide range of feeds: the override may be unreported, or reported late.
     const [slowest, fastest] = possibleFeed(slice.feed, aligner.best.rate);
     return this.envelope.watch.add(slice.fz, aligner.range(0), [
       0.45 * slowest,
@@ -79,7 +79,7 @@ export class CutMatch {
     return force < STRAY_N && this.attempts.every(({ aligner }) => force < 0.4 * resultant(levelOf(aligner.pass)));
   }
 
-  /** What the whole cut most likely was; null when nothing fits. */
+  /** The pass that the finished cut most likely was; null when nothing fits. */
   decide({ flags, lathe }: RecordedCut): Decision | null {
     if (flags.includes('zero-unconfirmed')) return null;
     const broken = flags.includes('incomplete');

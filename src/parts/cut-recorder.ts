@@ -6,18 +6,18 @@ import type { Forces } from '../vocabulary/quantities.js';
 import { feedShareOf, paceOf } from './lathe-run.js';
 
 export const SLICE_SECONDS = 0.1;
-/** An hour. A longer cut is no pass of a part. */
+/** An hour of slices. A longer cut is not a pass of a part. */
 export const MOST_SLICES = 36_000;
-/** Under this, and under half the force before it, the tool may have left the work. */
+/** In N. Under this, and under half the force before, the tool may have left the work. */
 const LOW_N = 45;
 
 /** A tenth of a second of a cut. */
 export interface Slice extends Forces {
-  /** Its length with the reported knobs at 100%, in seconds. */
+  /** The slice's length in seconds, scaled to reported overrides of 100%. */
   advance: number;
   /** The reported feed, as a share of the programmed one. */
   feed: number;
-  /** It holds an entry or an exit, so its forces say nothing. */
+  /** The slice contains an entry or an exit, so its forces are not compared. */
   ramp: boolean;
   saturated: boolean;
   vibration: number;
@@ -25,12 +25,12 @@ export interface Slice extends Forces {
   lathe: LatheState;
 }
 
-/** Cuts one cut's ticks into slices that start with it, and finds its end to within a tick. */
+/** Divides one cut's ticks into slices from its start, and finds its end to within a tick. */
 export class CutRecorder {
   readonly slices: Slice[] = [];
   /** When the tool was last in the work. */
   end: number;
-  /** The latest slice waits, since it may turn out to hold the exit; so do any that may be air. */
+  /** Slices that are held back: the latest, which may turn out to contain the exit, and any that may be air. */
   private waiting: Slice[] = [];
   private open: Slice | null = null;
   private ticks = 0;
@@ -70,7 +70,7 @@ export class CutRecorder {
     slice.fz += share * (tick.fz - slice.fz);
     slice.saturated ||= tick.saturated;
     if (resultant(tick) >= this.lowBelow) this.end = tick.end;
-    // A slow source, or lost samples, leave slices without a tick; they repeat this one.
+    // A slow source, or lost samples, leave slices without a tick. Those get a copy of this one.
     while (tick.end - this.start >= (this.closed + 1) * SLICE_SECONDS - 1e-9) this.close({ ...slice }, lathe);
   }
 
@@ -101,7 +101,7 @@ export class CutRecorder {
     this.closed++;
     const force = resultant(slice);
     const before = this.waiting.at(-1);
-    // The slice that holds an exit is low itself, or follows one that was not.
+    // Back at cutting force, so the held slices were not the exit.
     if (force >= this.lowBelow) {
       const exiting = before && force < 0.9 * resultant(before) && this.waiting.length === 1;
       for (const held of this.waiting.splice(0)) this.emit(held);

@@ -2,9 +2,9 @@ import { median } from '../common/numbers.js';
 import { areAlike, type Example } from './example.js';
 
 export const MOST_PASSES = 500;
-/** A cycle with no sign of a part being loaded may be repeated passes of one part, so it must go on for this many cuts. */
+/** A cycle without a loading pause may be repeated passes of one part, so it counts only after this many cuts. */
 const CUTS_WITHOUT_LOADING = 60;
-/** Air that is always the same is taken for loading, by a robot or a bar feeder, from this length on. */
+/** In seconds. A pause of constant length counts as loading, by a robot or a bar feeder, only if it is this long. */
 const SHORTEST_FIXED_LOADING = 4;
 const SHORTEST_LOADING = 1.5;
 
@@ -18,14 +18,14 @@ export interface Cycle {
 const sameGap = (a: number | null, b: number | null): boolean =>
   a !== null && b !== null && Math.abs(a - b) <= 0.5 + 0.25 * Math.min(a, b);
 
-/** How much the air before a pass differs from part to part, in seconds. A program's own air does not; one stop is not counted. */
+/** The spread of the air time before a pass, in seconds, without one outlier. 0 for air that the program times. */
 function unevenness(gaps: number[]): number {
   const sorted = gaps.toSorted((a, b) => a - b);
   const spread = (sorted.at(sorted.length > 3 ? -2 : -1) ?? 0) - (sorted.at(0) ?? 0);
   return spread > 0.15 + 0.01 * median(gaps) ? spread : 0;
 }
 
-/** Whether every second, third or fourth gap is a long one: then that many of these cycles make a part. */
+/** Whether the gaps are a mix of equal short ones and longer ones. Several of these cycles then make one part. */
 function hasLongerRhythm(gaps: number[]): boolean {
   const shortest = Math.min(...gaps);
   const own = gaps.filter((gap) => gap - shortest < 0.1 + 0.01 * shortest).length;
@@ -37,7 +37,7 @@ function hasLongerRhythm(gaps: number[]): boolean {
 /** Finds the sequence of cuts that repeats, and which of them is the first, from the forces alone. */
 export class CycleFinder {
   readonly history: Example[] = [];
-  /** For each cut, how many cuts up to it are like those up to the latest. */
+  /** For each earlier cut: the length of the run of cuts ending there that matches the run ending at the latest cut. */
   private matched: number[] = [];
 
   constructor(private readonly longest: number) {}
@@ -54,8 +54,8 @@ export class CycleFinder {
   }
 
   /**
-   * The shortest cycle that has just ended and has come `parts` times. `passes` is its length, where the user has said
-   * so. With `wary`, a control says that one run is still going on, so only fixed loading counts.
+   * The shortest cycle that has just ended and has occurred `wanted` times. `passes` is its length, if configured. Set
+   * `wary` when a control reports one continuing run: a fixed pause after a single cut is then not taken as loading.
    */
   find(wanted: number, passes: number | undefined, wary: boolean): Cycle | null {
     const parts = Math.max(2, wanted);
@@ -67,7 +67,7 @@ export class CycleFinder {
       // The first passes of a part repeat too, but always with other cuts between them.
       const adjacent = latest.filter((start, i) => start - latest[i - 1] === length).length;
       if (2 * adjacent < parts - 1) continue;
-      const inDoubt = this.startsWithLoading(starts, latest, length, { said: !!passes, wary });
+      const inDoubt = this.startsWithLoading(starts, latest, length, { configured: !!passes, wary });
       if (inDoubt !== null) return { passes: length, starts: latest, firstPassInDoubt: inDoubt };
     }
     return null;
@@ -82,16 +82,16 @@ export class CycleFinder {
     return starts.reverse();
   }
 
-  /** Null if these cycles do not start where a part is loaded; else whether another pass could as well be the first. */
+  /** Null if these cycles do not start with a loading pause; else whether another pass could equally be the first. */
   private startsWithLoading(
     all: number[],
     latest: number[],
     length: number,
-    { said, wary }: { said: boolean; wary: boolean },
+    { configured, wary }: { configured: boolean; wary: boolean },
   ): boolean | null {
     const gapsBefore = (pass: number): number[] => latest.flatMap((start) => this.history[start + pass].gap ?? []);
     const own = gapsBefore(0);
-    if (!own.length) return said ? true : null;
+    if (!own.length) return configured ? true : null;
     const others = Array.from({ length: length - 1 }, (_, i) => gapsBefore(i + 1));
     const [usual, longestOther] = [median(own), Math.max(0, ...others.map((gaps) => median(gaps)))];
     const [uneven, otherUneven] = [unevenness(own), Math.max(0, ...others.map(unevenness))];
@@ -104,7 +104,7 @@ export class CycleFinder {
     const rhythm = hasLongerRhythm(
       all.slice(-Math.max(latest.length, endless ? all.length : 0)).flatMap((start) => this.history[start].gap ?? []),
     );
-    if (!said && (rhythm || !(loaded || endless))) return null;
+    if (!configured && (rhythm || !(loaded || endless))) return null;
     return !mostUneven && usual < 2 * longestOther;
   }
 }

@@ -16,7 +16,7 @@ export interface RecordedCut {
   endMs: number;
   slices: readonly Slice[];
   flags: Flag[];
-  /** At its end. */
+  /** The lathe's state at the end of the cut. */
   lathe: LatheState;
 }
 
@@ -26,13 +26,13 @@ export interface Example extends Omit<RecordedCut, 'slices'> {
   level: Forces;
   /** The air before it, in seconds; null when that was not seen. */
   gap: number | null;
-  /** For the first cut of a run: the seconds since the control started that. */
+  /** For the first cut of a run: the seconds since the control started the run. */
   lead?: number;
 }
 
 export const rounded = (value: number, digits: number): number => Number(value.toFixed(digits));
 
-/** Where each slice ends, by the reported knobs alone. */
+/** The position at which each slice ends, computed from the reported overrides alone. */
 export function reckon(slices: readonly Slice[]): number[] {
   let position = 0;
   return slices.map(({ advance }) => (position += advance));
@@ -46,7 +46,7 @@ function courseOf(slices: readonly Slice[]): Course {
   slices.forEach((slice, i) =>
     groups[Math.min(count - 1, Math.floor(((ends[i] - slice.advance / 2) / seconds) * count))].push(slice),
   );
-  // Above 100% a pass has fewer slices than its course.
+  // With an override above 100% there are fewer slices than groups, so empty groups repeat the slice before.
   groups.forEach((group, i) => group.length || group.push(groups[i - 1]?.at(-1) ?? slices[0]));
   const along = (key: 'fx' | 'fy' | 'fz' | 'feed', digits: number): number[] =>
     groups.map((group) => rounded(mean(group.map((slice) => slice[key])), digits));
@@ -77,7 +77,9 @@ export function exampleOf({ slices, ...cut }: RecordedCut, gap: number | null): 
   return { ...cut, course, level: levelOf(course), gap };
 }
 
-/** Whether two cuts could be the same pass of two good parts. Stock may move the force by a third, and not by half. */
+/**
+ * Whether two cuts could be the same pass of two good parts. Stock may change the force by a third, but not by half.
+ */
 export function areAlike(a: Example, b: Example): boolean {
   const [one, other] = [a.course.seconds, b.course.seconds];
   if (Math.abs(one - other) > 0.15 + 0.07 * Math.min(one, other)) return false;

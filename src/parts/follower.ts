@@ -20,19 +20,19 @@ import { PassAttempt } from './pass-attempt.js';
 import { slackOf, type Signature } from './signature.js';
 import type { Place, PlacedCut, Tracker, TrackerContext } from './tracker.js';
 
-/** Without a control, a part that has stopped is waited for this long, in seconds, after it should have ended. */
+/** Without a control, a stopped part is closed this many seconds after it should have ended. */
 const LONGEST_HOLD = 120;
-/** A pass shorter than this says too little about the rate to carry it on. */
+/** A pass shorter than this gives too rough a rate to use for the next pass. */
 const TIMED_SECONDS = 1.5;
 
-/** Keeps the place in a part whose signature is known. */
+/** Tracks the position in a part whose signature is known. */
 export class PartFollower implements Tracker {
   readonly ledger: PartLedger;
   private match: CutMatch | null = null;
-  /** The cut in progress follows a loading. */
+  /** The cut in progress follows the loading of a new part. */
   private loaded = false;
   private opening: Progress | null = null;
-  /** The last pass, in case the next cut goes on with it or shows that it was whole after all. */
+  /** The last pass, kept in case the next cut continues it or shows that it was complete after all. */
   private attempt: PassAttempt | null = null;
   /** Seconds of air since the last placed cut, in which the program ran. */
   private waited = 0;
@@ -48,7 +48,7 @@ export class PartFollower implements Tracker {
     this.ledger = new PartLedger(context, signature.passes.length, progress);
   }
 
-  /** To store. While a first pass runs, it holds the part that this begins. */
+  /** The progress to store. During a first pass, it already includes the part that this pass begins. */
   get progress(): Progress {
     return this.opening ?? this.ledger.progress;
   }
@@ -77,7 +77,7 @@ export class PartFollower implements Tracker {
     const candidates = candidatesFor(signature, situation);
     // A cut right after the last pass is more likely an extra one than a new part.
     if (!part && candidates.every(({ cost }) => cost > 0)) ledger.change({ sure: false });
-    // If the next pass comes now, the one before has run faster.
+    // If this cut is the next pass, the unfinished one before it was really complete, at a higher rate.
     const rateFor = ({ kind }: Candidate): number =>
       kind === 'next' && !last?.complete && this.attempt ? this.attempt.rate(true) : rate;
     const attempts = candidates.map((candidate) =>
@@ -97,7 +97,7 @@ export class PartFollower implements Tracker {
     const candidate = this.match?.leading?.candidate;
     if (!candidate || !ledger.progress.sure) return;
     if (candidate.kind === 'first' && ledger.progress.part) {
-      // Where a new part was likely anyway, the verdict on the one before need not wait for the end of this pass.
+      // If a new part was likely anyway, close the previous one now instead of at the end of this pass.
       if (candidate.cost > CLEAR_LEAD) return;
       ledger.closePart();
     }
@@ -120,15 +120,15 @@ export class PartFollower implements Tracker {
     const { ledger } = this;
     const before = ledger.progress;
     const found = match.decide(cut);
-    if (!found) return interlude.blind && before.part ? null : this.lose();
+    if (!found) return interlude.blind && before.part ? null : this.losePlace();
     const { attempt, complete, completionCost, lead, rate, strained, plain } = found;
     const { candidate, aligner } = attempt;
     if (candidate.kind === 'resumed' && !before.part) return null;
     pushRecent(this.strained, strained && !interlude.held, 5);
     const unconvincing = !before.sure && (candidate.kind === 'first' ? !complete : !plain);
-    if (unconvincing || this.strained.filter(Boolean).length >= 4) return this.lose();
+    if (unconvincing || this.strained.filter(Boolean).length >= 4) return this.losePlace();
 
-    this.makeWayFor(candidate, interlude);
+    this.settleEarlierPasses(candidate, interlude);
     attempt.end(cut);
     const record = attempt.record(complete, this.context, this.settings.envelopeFactor);
     const part = ledger.record(record, cut);
@@ -158,7 +158,7 @@ export class PartFollower implements Tracker {
     const run = runStateOf(lathe);
     const pass = signature.passes[last.index];
     const finished = last.complete && last.index === signature.passes.length - 1;
-    // A last pass that ended early may only be held.
+    // Close the part only if the last pass reached its end; one that ended early may be on hold.
     if (finished && pass.seconds - last.position < 2 * slackOf(pass)) return ledger.closePart();
     if (run === 'paused') return;
     const running = run === 'running';
@@ -193,7 +193,7 @@ export class PartFollower implements Tracker {
     ledger.noteUnplaced({ startMs: timeMs - 1000 * (ran - lead), endMs: timeMs }, true);
   }
 
-  /** Beyond the end of the part that was open, the time alone no longer says where the lathe is. */
+  /** After a break in the signal, the place is kept only if the open part could still be running. */
   private afterBreak(nowMs: number, loaded: boolean): void {
     const { part, last, rate } = this.ledger.progress;
     if (part && last && !loaded && (nowMs - last.endMs) / 1000 < timetable(this.signature, last, rate).end + 1) return;
@@ -201,8 +201,8 @@ export class PartFollower implements Tracker {
     this.ledger.change({ last: null, sure: false });
   }
 
-  /** Draws the consequences, for the passes before it, of this cut being what the candidate says. */
-  private makeWayFor({ kind, index }: Candidate, { blind }: Interlude): void {
+  /** Updates the earlier passes for this cut being the given candidate: closes the part, or reports missing passes. */
+  private settleEarlierPasses({ kind, index }: Candidate, { blind }: Interlude): void {
     const { ledger, attempt } = this;
     const { part, last } = ledger.progress;
     if (kind === 'first' && part) return ledger.closePart();
@@ -214,7 +214,7 @@ export class PartFollower implements Tracker {
       ledger.record(attempt.record(true, this.context, this.settings.envelopeFactor), part);
   }
 
-  private lose(): null {
+  private losePlace(): null {
     this.ledger.losePlace(this.loaded && !this.ledger.progress.part);
     this.strained.length = 0;
     return (this.attempt = null);

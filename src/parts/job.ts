@@ -9,23 +9,23 @@ import { spotsOf, type SurfaceSpot } from './surfaces.js';
 import { PartTeacher, type Lessons } from './teacher.js';
 import type { Tracker, TrackerContext } from './tracker.js';
 
-/** An hour of cutting is stored again after a few minutes at the soonest. */
+/** The least time between saves, for each stored slice. Lessons of an hour of cutting are saved every few minutes. */
 const MS_PER_SLICE = 5;
 
 /** All that is stored of one program. */
 export interface SavedJob {
   program: string | null;
   signature: Signature | null;
-  /** While there is no signature. */
+  /** The teaching data so far, while there is no signature. */
   lessons?: Lessons;
 }
 
-/** Looks a program up. There may be hundreds, so each is read only when it runs. */
+/** Loads a program's stored job. There may be hundreds, so each is read only when it runs. */
 export type StoredJobs = (program: string | null) => SavedJob | null;
 
 /** One program on one machine: taught at first, and followed from then on. */
 export class Job {
-  /** Replaced whenever it is worth storing. */
+  /** Replaced whenever it needs to be stored again. */
   saved: SavedJob;
   spots: readonly SurfaceSpot[] = [];
   private current: PartTeacher | PartFollower;
@@ -35,7 +35,7 @@ export class Job {
     private readonly machine: MachineSettings & { parts: PartsSettings },
     saved: SavedJob,
     progress: Progress,
-    /** Whether operations that name no program are about this one. */
+    /** Whether operations that name no program belong to this one. */
     private readonly isDefault: boolean,
     private readonly emit: (event: PartEvent) => void,
   ) {
@@ -55,7 +55,7 @@ export class Job {
     return this.current instanceof PartFollower ? this.current : null;
   }
 
-  /** All but the pass that is being cut. */
+  /** The status, except for the pass that is being cut. */
   statusAt(pass: number | null): PartsStatus {
     const { program, signature } = this.saved;
     const { sure, astray } = this.follower?.progress ?? NO_PROGRESS;
@@ -72,7 +72,7 @@ export class Job {
     };
   }
 
-  /** To call when the teacher may have learned something. A long part's lessons are large, so they are stored less often. */
+  /** Call when the teacher may have learned something. Large lessons are stored less often, unless `now` is set. */
   takeLessons(timeMs: number, now: boolean): void {
     const { teacher, saved } = this;
     if (!teacher) return;

@@ -1,8 +1,8 @@
 import { NEUTRAL, type LatheState } from '../stream/track-lathe.js';
 
 /**
- * What the control says of its program. `stopped` is a reset or an end on most controls, and also a hold on a PLC
- * that has one bit for it.
+ * The program's state as the control reports it. `stopped` is a reset or an end on most controls, but also a hold on a
+ * PLC with a single running bit.
  */
 export type RunState = 'running' | 'paused' | 'stopped' | 'ended' | 'unknown';
 
@@ -21,7 +21,7 @@ export function runStateOf({ cnc }: LatheState): RunState {
 export const feedShareOf = ({ cnc, applied }: LatheState): number =>
   ((cnc?.values.feedOverride ?? NEUTRAL) / 100) * ((applied.percent ?? NEUTRAL) / 100);
 
-/** How fast the tool moves against the program, as far as is reported. Feeds are per revolution, so both knobs count. */
+/** The tool's pace relative to the program, from the reported overrides. Feed is per revolution, so both count. */
 export const paceOf = (lathe: LatheState): number =>
   feedShareOf(lathe) * ((lathe.cnc?.values.spindleOverride ?? NEUTRAL) / 100);
 
@@ -30,13 +30,13 @@ export const knowsKnob = ({ cnc }: LatheState): boolean => cnc?.values.feedOverr
 /** What has happened since the last cut that was placed. */
 export interface Interlude {
   held: boolean;
-  /** It was stopped, or ended, and has started again. */
+  /** The program was stopped, or ended, and has started again. */
   restarted: boolean;
   /** The signal was missing. */
   blind: boolean;
   /** The air before this cut, in seconds, as far as it was seen. */
   air: number;
-  /** How much of it the program has been running, since it last started. */
+  /** The seconds of air in which the program has been running, since it last started. */
   ran: number;
 }
 

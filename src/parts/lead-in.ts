@@ -24,7 +24,10 @@ export class LeadIn {
     this.changes = this.changes.filter(({ at }) => at > now - keep);
   }
 
-  /** For a rise that began in the window at `from`. Its `start` is where it passes a quarter of its first level. */
+  /**
+   * Takes the kept ticks for a cut that began in the window at `from`. `start` is where the force passed a quarter of
+   * its first level.
+   */
   take(from: number): { start: number; entrySeen: boolean; ticks: Tick[]; changes: SuddenChange[] } {
     const { ticks, changes } = this;
     [this.ticks, this.changes] = [[], []];

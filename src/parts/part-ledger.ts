@@ -7,9 +7,9 @@ import type { TrackerContext } from './tracker.js';
 export interface Progress {
   part: OpenPart | null;
   last: LastPass | null;
-  /** The place is known, and not just guessed. Nothing is said of a guess. */
+  /** Whether the place is known rather than guessed. A guessed place is not reported. */
   sure: boolean;
-  /** Of the last pass, beyond what the reported knobs explain. */
+  /** The last pass's rate, relative to what the reported overrides explain. */
   rate: number;
   missed: MissingPass | null;
   /** Cuts that fitted badly or not at all, since the last whole part. */
@@ -18,7 +18,7 @@ export interface Progress {
 
 export const NO_PROGRESS: Progress = { part: null, last: null, sure: false, rate: 1, missed: null, astray: 0 };
 
-/** A pass that was taken up again after a restart keeps the cuts and surfaces from before it. */
+/** Merges two records of one pass, so that a pass resumed after a restart keeps its earlier cuts and surfaces. */
 function merged(earlier: PassRecord | undefined, record: PassRecord): PassRecord {
   if (!earlier || record.cuts.includes(earlier.cuts[0])) return record;
   const kept = earlier.surfaces.filter(
@@ -27,7 +27,7 @@ function merged(earlier: PassRecord | undefined, record: PassRecord): PassRecord
   return { ...record, cuts: [...earlier.cuts, ...record.cuts], surfaces: [...kept, ...record.surfaces] };
 }
 
-/** Keeps the part in progress, and says each thing about it once. */
+/** Holds the part in progress, and emits each event about it only once. */
 export class PartLedger {
   /** The passes of this part whose excursion has been reported. */
   private reported = new Set<number>();
@@ -41,7 +41,7 @@ export class PartLedger {
     public progress: Progress,
   ) {}
 
-  /** One lost part does not get this far. */
+  /** Whether so many cuts have not fitted that this must be another job. One lost part stays under the threshold. */
   get otherJob(): boolean {
     return this.progress.astray >= Math.max(4, this.passesDue + Math.min(this.passesDue, 10));
   }
@@ -56,7 +56,7 @@ export class PartLedger {
     return { id: partId(this.context.machine, startMs), startMs, endMs: startMs, passes: [] };
   }
 
-  /** Adds a pass, or replaces what was known of it. The first one opens the part. */
+  /** Adds a pass to the part, or replaces its earlier record. The first pass opens the part. */
   record(record: PassRecord, { startMs, endMs }: { startMs: number; endMs: number }): OpenPart {
     const open = this.progress.part ?? this.newPart(startMs);
     const earlier = open.passes.find(({ pass }) => pass === record.pass);
@@ -75,10 +75,10 @@ export class PartLedger {
     this.context.emit({ type: 'out-of-envelope', pass, excursion });
   }
 
-  /** What should have followed the last cut has not; with no part open, the first pass. */
+  /** Reports that the next pass, or the rest of the last, did not come. With no part open, that is the first pass. */
   reportMissing(): void {
-    const { part, last, sure, missed: said } = this.progress;
-    if ((part && !sure) || said || this.otherJob) return;
+    const { part, last, sure, missed: alreadyMissed } = this.progress;
+    if ((part && !sure) || alreadyMissed || this.otherJob) return;
     const missed =
       !part || !last
         ? { pass: 1, stoppedAt: null }
@@ -101,9 +101,9 @@ export class PartLedger {
     if (!part) return;
     const whole = part.passes.filter((pass) => pass.whole).length === passesDue;
     const finished = last?.index === passesDue - 1 && last.complete;
-    // Every pass in its turn is proof enough of a place that was only guessed.
+    // A guessed place counts as known once all passes have come in order.
     const known = sure || (whole && passesDue > 1);
-    // One cut of another job can pass for the whole of a short part, so that takes two with nothing astray between them.
+    // One cut of another job can look like a whole short part, so leaving `other-job` takes two in a row.
     const settled = whole && known && (!this.otherJob || passesDue > 2 || astray === this.astrayAtWhole);
     if (whole) this.astrayAtWhole = astray;
     this.change({
@@ -117,7 +117,9 @@ export class PartLedger {
     if (known || (!astray && part.passes.length > 1)) this.announce(part, missed, placeLost || !known);
   }
 
-  /** Notes a part, or a stretch of one, that has no place. It is announced by `closeUnplaced`, unless it gets one after all. */
+  /**
+   * Records cuts whose place is unknown. `closeUnplaced` announces them as a part, unless they are placed after all.
+   */
   noteUnplaced({ startMs, endMs }: { startMs: number; endMs: number }, beginsPart: boolean): void {
     if (beginsPart || this.unplaced) this.unplaced = { ...(this.unplaced ?? this.newPart(startMs)), endMs };
   }
@@ -141,7 +143,7 @@ export class PartLedger {
     this.change({ part: null, last: null, missed: null });
   }
 
-  /** A part whose very first cut does not fit speaks more for another job than one more cut of a lost part. */
+  /** A misfit at the start of a part is stronger evidence of another job than one more cut of a lost part. */
   losePlace(atItsStart: boolean): void {
     this.closePart(true);
     this.change({

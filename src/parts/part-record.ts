@@ -8,9 +8,9 @@ import type { MeasuredSurface, SurfaceSpot } from './surfaces.js';
 export interface PassRecord {
   /** From 1. */
   pass: number;
-  /** Their ids; more than one after a hold. */
+  /** The ids of its cuts; more than one after a hold. */
   cuts: string[];
-  /** It was seen from its start to its end. */
+  /** Whether the pass was seen from its start to its end. */
   whole: boolean;
   flags: Flag[];
   tool: string | null;
@@ -33,7 +33,7 @@ export interface EndedPart extends OpenPart {
   spots: readonly SurfaceSpot[];
   /** How many passes it should have had; null while teaching. */
   passesDue: number | null;
-  /** A pass was said to be missing, and did not come after all. */
+  /** A pass that was reported missing and never came. */
   missed: MissingPass | null;
   placeLost: boolean;
 }
@@ -47,7 +47,7 @@ export interface MissingPass {
 export interface EdgeWear {
   tool: string | null;
   factor: number;
-  /** How much cutting this rests on, and the pass in which it was highest. */
+  /** The seconds of cutting that `factor` is based on, and the pass in which it was highest. */
   seconds: number;
   worstPass: number;
 }
@@ -59,7 +59,7 @@ export type PartEvent =
   /** The pass that was missing has come late. */
   | { type: 'pass-found' }
   | { type: 'other-job' }
-  /** Teaching has got further. */
+  /** Teaching has made progress, which must be stored. */
   | { type: 'learned' }
   | { type: 'part-end'; part: EndedPart };
 
@@ -72,7 +72,7 @@ export const passesLacking = ({ passes, passesDue }: EndedPart): number[] =>
     (number) => !passes.some(({ pass, whole }) => pass === number && whole),
   );
 
-/** One figure for each edge. Other stock changes the shares of the forces too, so a pass outside its envelope is left out. */
+/** The wear of each edge. A pass outside its envelope is left out, since other stock also changes the force ratios. */
 export function wearOfEdges(passes: readonly PassRecord[]): EdgeWear[] {
   const measured = passes.flatMap(({ pass, tool, wear, excursion }) =>
     wear && !excursion ? { pass, tool, ...wear } : [],

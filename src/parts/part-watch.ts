@@ -23,7 +23,7 @@ const INTERRUPTED = 0.4;
 /** Stored with the machine; each program's signature is stored apart. */
 export interface SavedParts {
   program: string | null;
-  /** The first program that was taught. Operations that name none are about it. */
+  /** The first program that was taught. Operations that name no program belong to it. */
   defaultProgram?: string | null;
   progress: Progress;
 }
@@ -32,29 +32,29 @@ export interface SavedParts {
 export interface PartView {
   status: PartsStatus;
   job: SavedJob;
-  /** The signature, or while teaching the nearest to one that there is. */
+  /** The signature, or while teaching a draft from the parts so far. */
   draft: () => Signature | null;
   saved: SavedParts;
   spots: readonly SurfaceSpot[];
-  /** In a cut; null while it is unknown. */
+  /** The place in the part during a cut; null while it is unknown. */
   place: Place | null;
   /** The passes so far of the part that this step belongs to. */
   part: OpenPart | null;
-  /** With a spectrum. */
+  /** The strongest vibration, on steps that have a spectrum. */
   peak: Peak | null;
-  /** At the end of a cut: its edges, which a contour's lighter stretches do not move, and its pass if that is known. */
+  /** At the end of a cut: its start and end, unaffected by a contour's lighter stretches, and its pass if known. */
   ended: { start: number; end: number; placed: PlacedCut | null } | null;
 }
 
 type Watched = MachineSettings & { parts: PartsSettings };
 
-/** Gives one machine's cuts, and what its control says, to the job that is running. */
+/** Passes one machine's cuts and CNC reports to the job that is running. */
 export class PartWatch {
-  /** What has been emitted since it was last emptied. */
+  /** The emitted events. The caller empties this list. */
   readonly events: PartEvent[] = [];
   private job: Job;
   private saved: SavedParts;
-  /** Jobs that were left, as they then were. */
+  /** The last state of jobs that have been switched away from. */
   private readonly left = new Map<string | null, SavedJob>();
   private readonly runs = new RunWatch();
   private readonly leadIn: LeadIn;
@@ -76,7 +76,7 @@ export class PartWatch {
     return this.job.saved;
   }
 
-  /** Takes a step. Events that this emits belong before it in the stream. */
+  /** Processes a step. Events emitted here go before the step in the stream. */
   before(step: LatheStep): void {
     const { event } = step;
     this.ended = this.peak = null;
@@ -92,7 +92,7 @@ export class PartWatch {
     else if (event.type === 'program') this.act(() => this.switchTo(event.program));
   }
 
-  /** Events that this emits belong after the step. */
+  /** Finishes a step. Events emitted here go after the step in the stream. */
   after({ event, seconds, timeMs, lathe }: LatheStep): void {
     const { job } = this;
     this.ended = this.peak = null;
@@ -142,7 +142,7 @@ export class PartWatch {
     return new Job(this.machine, saved, progress, defaultProgram === program, (event) => this.events.push(event));
   }
 
-  /** The cut in progress belongs to what was there before. */
+  /** Applies a user's action. If that replaces the tracker, the cut in progress is dropped. */
   private act(change: () => void): void {
     const { tracker } = this.job;
     change();
@@ -161,7 +161,7 @@ export class PartWatch {
     if (phase === 'zeroing') this.runs.onBreak(end);
     if (!this.cut) this.runs.onAir(end - start);
     if (spectrum) this.peak = strongestPeak(spectrum, resultant(forces), undefined);
-    // A spectrum needs steady windows, which an interrupted stretch may not give in every part.
+    // Use the force's swing too: a spectrum needs steady windows, which an interrupted stretch may lack.
     const swing = (high.fz - low.fz) / 2 / Math.max(1, forces.fz);
     this.cut?.recorder.noteVibration(Math.max(this.peak?.share ?? 0, swing > INTERRUPTED ? Math.min(1, swing) : 0));
   }
@@ -181,7 +181,7 @@ export class PartWatch {
     const { runs } = this;
     const { start, entrySeen, ticks, changes } = this.leadIn.take(at);
     const before = runs.beginCut(start);
-    // In mid-run the name may be that of a subprogram.
+    // Follow the program name only between runs, since in mid-run it may be that of a subprogram.
     const { teacher, saved } = this.job;
     const inRun =
       this.job.tracker.part || (teacher?.lessons.cuts.length && runs.run !== 'unknown' && saved.program !== null);

@@ -8,21 +8,21 @@ import { slackOf, type TaughtPass } from './signature.js';
 import { measureSurface, type PlacedSlice } from './surfaces.js';
 import type { TrackerContext } from './tracker.js';
 
-/** What it costs to believe that a pass stopped before its end, for no reason that the control has given. */
+/** The cost of assuming that a pass stopped before its end, when the control has reported no hold. */
 const STOPPING_EARLY = 8.5;
 
 export const FASTEST_KNOB = 1.5;
 
-/** The change of rate that the timing of a pass can show. */
+/** The smallest change of rate that the timing of a pass can show. */
 export const paceTolerance = (pass: TaughtPass): number => Math.max(0.03, slackOf(pass) / pass.seconds);
 
-/** The cuts so far of one pass, taken to be what a candidate says. */
+/** One candidate being aligned with its pass, and the cuts of that pass so far. */
 export class PassAttempt {
   private constructor(
     readonly candidate: Candidate,
     readonly aligner: Aligner,
     private cuts: RecordedCut[],
-    /** Its beginning was seen. */
+    /** Whether the pass's beginning was seen. */
     private readonly fromStart: boolean,
   ) {}
 
@@ -47,7 +47,7 @@ export class PassAttempt {
     this.aligner.add(slice);
   }
 
-  /** How the cut that has just ended fits: as the whole rest of the pass, or as a part of it. */
+  /** How well the cut that has just ended fits: as the whole rest of the pass, or as a piece of it. */
   ending(held: boolean): { cost: number; complete: boolean; completionCost: number; fits: boolean } {
     const { aligner, candidate } = this;
     const { best, pass, compared } = aligner;
@@ -68,7 +68,7 @@ export class PassAttempt {
     this.cuts = [...this.cuts, cut];
   }
 
-  /** The rate at its end, beyond what the reported knobs explain. */
+  /** The rate at the end of the cut, relative to what the reported overrides explain. */
   rate(complete: boolean): number {
     return complete ? this.aligner.completion().guess.rate : this.aligner.best.rate;
   }

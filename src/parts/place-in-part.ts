@@ -11,7 +11,7 @@ import { RepeatingCuts } from './repeating-cuts.js';
 export interface PlacedStep extends LatheStep<MachineEvent | PartEvent> {
   /** Null while `parts` is off. */
   parts: PartView | null;
-  /** While it is off: the cuts look as if it should be on. */
+  /** While `parts` is off: the cuts repeat in a pattern that suggests turning it on. */
   cutsRepeat: boolean;
 }
 
@@ -41,7 +41,7 @@ export function placeInPart(
         const emitted = (cut: LatheStep['cut']): PlacedStep[] =>
           watch.events.splice(0).map((event) => ({ ...step, event, cut, sudden: [], parts, cutsRepeat: false }));
         watch.before(step);
-        // Most steps are a few ticks in which nothing happens, and the last view will do for them.
+        // Most steps are a few ticks in which nothing happens, and reuse the last view.
         if (
           !parts ||
           step.event.type !== 'ticks' ||

@@ -4,16 +4,16 @@ import { quietInterlude, runStateOf, type Interlude, type RunState } from './lat
 /** Gathers what happens between passes: the control's holds and restarts, the air, and breaks in the signal. */
 export class RunWatch {
   run: RunState = 'unknown';
-  /** The control's last word on its program was that it does not run. */
+  /** The control last reported that no program runs. */
   idle = false;
-  /** Since the last pass began. */
+  /** What has happened since the last pass began. */
   interlude: Interlude = { ...quietInterlude(), blind: true };
   /** In sample time: the end of the last pass, or the start of the signal. */
   private airSince: number | null = null;
   private before: Interlude | null = null;
-  /** When a cut began while the control said that no program runs. The start of a run may yet be reported. */
+  /** When a cut began although the control reported no running program. Its report of the start may only be late. */
   private presumedSince: number | null = null;
-  /** The control says that it does not run as programmed, as in a manual mode. */
+  /** The control reports a mode other than automatic, and no running program. */
   private halted = false;
 
   onReport(lathe: LatheState): void {
@@ -23,17 +23,17 @@ export class RunWatch {
     if (run === 'running' && this.idle && this.presumedSince === null)
       Object.assign(this.interlude, { restarted: true, ran: 0 });
     if (run === 'running' || run === 'paused') this.presumedSince = null;
-    // A link that drops out says nothing of the program, but some controls end a run with UNAVAILABLE. A pause does not.
+    // A lost link leaves `idle` unchanged, but some controls report UNAVAILABLE at the end of a run.
     if (run !== 'unknown' && run !== 'paused') this.idle = run !== 'running';
     else if (!this.before && lathe.cnc?.lost?.includes('UNAVAILABLE')) this.idle = true;
   }
 
-  /** Cuts have begun, and the control's word that nothing runs may only be late. */
+  /** Whether cuts have begun before the control has reported the start of a run. */
   get startPresumed(): boolean {
     return this.presumedSince !== null;
   }
 
-  /** The latest cuts were made by hand, as in touching off. */
+  /** Whether the latest cuts were made by hand, as in touching off. */
   isByHand(seconds: number): boolean {
     return this.halted || seconds - (this.presumedSince ?? seconds) > SLOWEST_CONTROL_SECONDS;
   }
@@ -61,7 +61,7 @@ export class RunWatch {
     return (this.before = before);
   }
 
-  /** What came before a cut that was `ignored` still holds for the next. */
+  /** After an `ignored` cut, the interlude from before it continues. */
   endCut(end: number, ignored: boolean, broken: boolean): void {
     const { interlude, before } = this;
     this.before = null;

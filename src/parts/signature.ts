@@ -2,7 +2,7 @@ import { clamp } from '../common/numbers.js';
 import type { SuddenChange } from '../signal/sudden-changes.js';
 import type { Forces } from '../vocabulary/quantities.js';
 
-/** The forces along a pass, in slices of equal length. Positions are seconds from its start, with the knobs at 100%. */
+/** The forces along a pass, in slices of equal length. Positions are seconds from its start, at 100% overrides. */
 export interface Course {
   seconds: number;
   fx: number[];
@@ -18,7 +18,7 @@ export interface Course {
 export interface TaughtPass extends Course {
   /** The shortest and longest air before it, in seconds. */
   gap: [number, number];
-  /** From part to part: of its length in seconds, and of the logarithm of its main force. */
+  /** Standard deviations from part to part: of the pass's length in seconds, and of ln Fz. */
   secondsScatter: number;
   forceScatter: number;
   /** As the CNC named it. */
@@ -28,11 +28,11 @@ export interface TaughtPass extends Course {
 /** What the good parts of one program taught. Stored, so plain data. */
 export interface Signature {
   passes: TaughtPass[];
-  /** The longest time from the control's start of a run to its first pass, in seconds; null where none marked the runs. */
+  /** The longest time from the start of a run to its first pass, in seconds; null if no control reported the runs. */
   lead: number | null;
   /** How many parts taught it. */
   parts: number;
-  /** It was found from the forces alone, and another pass could as well be the first. */
+  /** The cycle was found from the forces alone, and another pass could equally be the first. */
   firstPassInDoubt: boolean;
 }
 
@@ -54,7 +54,7 @@ export const valuesIn = (course: Course, values: readonly number[], [from, to]: 
 
 export const widened = ([from, to]: Range, seconds: number): Range => [from - seconds, to + seconds];
 
-/** How far a position can be off in a pass that runs as taught. */
+/** The uncertainty of a position, in seconds, in a pass that runs as taught. */
 export const slackOf = ({ seconds, secondsScatter }: TaughtPass): number => 0.12 + 0.006 * seconds + 2 * secondsScatter;
 
 /** Whether the forces keep their size and direction, within this share of Fz, all through a range. */

@@ -23,9 +23,9 @@ export interface SurfaceSpot {
 
 /** A slice of a cut, at its place in the pass. */
 export interface PlacedSlice extends Forces {
-  /** Of its middle. */
+  /** The position of the slice's middle. */
   position: number;
-  /** How fast the pass ran here, beyond what the reported knobs explain. */
+  /** How fast the pass ran here, relative to what the reported overrides explain. */
   rate: number;
   feed: number;
   ramp: boolean;
@@ -40,11 +40,11 @@ export interface MeasuredSurface {
   cut: string;
   forces: Forces;
   flags: Flag[];
-  /** It ran faster or slower than the reported knobs explain. */
+  /** The pass ran faster or slower than the reported overrides explain. */
   offPace: boolean;
-  /** From where the control has had time to report this surface; empty for one that is too short. */
+  /** CNC reports from after the control's latency had passed; empty if the surface is too short for that. */
   reports: LatheState[];
-  /** For the knobs alone. */
+  /** The lathe's state on the surface, used only for its overrides. */
   lathe: LatheState;
 }
 
@@ -86,7 +86,7 @@ function middleOf({ from, to }: SurfaceSpot, passSeconds: number): [number, numb
   return [from + trim, end - trim];
 }
 
-/** Null when the pass is too short to hold it. */
+/** The mean taught forces on a surface; null if the pass is too short to contain it. */
 export function taughtForces(spot: SurfaceSpot, pass: Course): Forces | null {
   const [from, to] = middleOf(spot, pass.seconds);
   if (from >= to) return null;
@@ -102,12 +102,12 @@ export interface PassRun {
   /** The length of the whole pass, and how far this run of it got. */
   seconds: number;
   reached: number;
-  /** The change of rate that the timing can show. */
+  /** The smallest change of rate that the timing can show. */
   paceTolerance: number;
   flags: readonly Flag[];
 }
 
-/** Null when the run has not covered it. */
+/** The forces and conditions on one surface; null if the run did not cover it. */
 export function measureSurface(spot: SurfaceSpot, run: PassRun): MeasuredSurface | null {
   const [from, to] = middleOf(spot, run.seconds);
   const within = run.slices.filter(({ position }) => position >= from - 0.05 && position <= to + 0.05);

@@ -11,10 +11,10 @@ import type { SurfaceSpot } from './surfaces.js';
 import { partOf, recordOf } from './teaching-parts.js';
 import type { Place, PlacedCut, Tracker, TrackerContext } from './tracker.js';
 
-/** Parts that do not agree with the others are given up on when there are this many times as many as are needed. */
-const PATIENCE = 3;
+/** At most this many times `teach` runs are kept. Older ones, which did not agree with the others, are dropped. */
+const RUNS_KEPT_FACTOR = 3;
 
-/** What has been seen so far. Stored, so plain data. */
+/** The teaching data so far. Stored, so plain data. */
 export interface Lessons {
   /** Whole runs, as the control marked them. */
   runs: Example[][];
@@ -26,16 +26,16 @@ export interface Lessons {
 interface Run {
   part: OpenPart | null;
   examples: Example[];
-  /** A hold or a lost signal leaves the count of passes in doubt. */
+  /** False after a hold or a lost signal, which leave the count of passes in doubt. */
   counted: boolean;
 }
 
 const hasSpike = (part: readonly Example[]): boolean =>
   part.some(({ course }) => course.changes.some(({ symptom, strength }) => symptom === 'spike' && strength >= 1));
 
-/** Gathers parts until enough of them agree. */
+/** Collects parts until enough of them agree to build a signature. */
 export class PartTeacher implements Tracker {
-  /** Set once it is complete. */
+  /** Set when teaching is complete. */
   signature: Signature | null = null;
   /** How many parts agree with the latest. */
   taught: number;
@@ -67,7 +67,7 @@ export class PartTeacher implements Tracker {
     return this.run?.part ?? null;
   }
 
-  /** What there is so far, for setting up. */
+  /** A draft signature from the parts so far, for setting up operations. */
   get draft(): Signature | null {
     if (this.runs.length)
       return buildSignature(
@@ -122,7 +122,7 @@ export class PartTeacher implements Tracker {
     this.cycles.add(example);
     this.cutIsNew = true;
     if (!run) return null;
-    // No part has so many passes, so this run goes on from part to part.
+    // No part has this many passes, so the program loops over parts and its runs cannot mark them.
     if (run.examples.length >= MOST_PASSES) return (this.run = null);
     const { id, startMs, passes } = run.part ?? {
       id: partId(context.machine, cut.startMs),
@@ -152,7 +152,7 @@ export class PartTeacher implements Tracker {
   inAir(_timeMs: number, _seconds: number, lathe: LatheState): void {
     const state = runStateOf(lathe);
     if (state === 'ended' || state === 'stopped' || (lathe.cnc?.lost && this.run?.part)) this.closePart(true);
-    // A control that has marked whole runs will mark this one too.
+    // Search the forces for a cycle, unless the control has marked whole runs before.
     else if (this.cutIsNew && !(this.run && this.runs.length)) this.lookForCycle(state !== 'unknown');
     this.cutIsNew = false;
   }
@@ -165,7 +165,7 @@ export class PartTeacher implements Tracker {
     this.announce(run.part);
     const { passes = run.examples.length, teach } = this.settings;
     if (!teaches || !run.counted || run.examples.length !== passes) return;
-    pushRecent(this.runs, run.examples, PATIENCE * teach);
+    pushRecent(this.runs, run.examples, RUNS_KEPT_FACTOR * teach);
     const group = this.agreeing();
     this.taught = group.length;
     if (group.length >= teach) this.signature = buildSignature(group, false);
@@ -180,7 +180,7 @@ export class PartTeacher implements Tracker {
     return new CycleFinder((this.settings.teach + 2) * MOST_PASSES);
   }
 
-  /** A hold in mid-pass makes two cuts of it. Only an earlier part can show that the last cut was a whole pass. */
+  /** A hold in mid-pass splits it into two cuts. Only an earlier part can show that the last cut was a whole pass. */
   private mayHaveBeenCutShort({ examples }: Run): boolean {
     const last = examples.at(-1);
     return (
@@ -193,7 +193,7 @@ export class PartTeacher implements Tracker {
       (run) => run.length === part?.length && run.every((cut, i) => areAlike(cut, part[i])),
     );
     const calm = group.filter((run) => !hasSpike(run));
-    // A spike in most of them belongs to the part; in a few, it was a breakage.
+    // A spike in most parts is a feature of the part. In a few, it was a breakage, and those parts are left out.
     return calm.length >= group.length / 2 ? calm : group;
   }
 
@@ -204,7 +204,8 @@ export class PartTeacher implements Tracker {
     const partAt = (start: number): Example[] => history.slice(start, start + cycle.passes);
     const signature = (this.signature = buildSignature(cycle.starts.map(partAt), cycle.firstPassInDoubt));
     this.run = null;
-    // Only now is it known which cuts made these parts. As many cuts as a part has, between two of them, were one too.
+    // Announce the parts now that their cuts are known. Unmatched cuts between two parts count as parts too, if their
+    // number fits.
     const context = { ...this.context, spots: this.spotsFor(signature) };
     cycle.starts.forEach((start, i) => {
       const unclaimed = start - (i ? cycle.starts[i - 1] + cycle.passes : start % cycle.passes);

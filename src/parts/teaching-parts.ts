@@ -4,7 +4,7 @@ import { forcesAt, type Signature } from './signature.js';
 import { measureSurface, type PlacedSlice } from './surfaces.js';
 import type { TrackerContext } from './tracker.js';
 
-/** A part whose cuts were kept before it was known that they were one. */
+/** Builds a part from cuts that were recorded before the cycle was found. */
 export function partOf(examples: Example[], signature: Signature, context: TrackerContext): OpenPart {
   const passes = examples.map((example, i) => {
     const { course, lathe, id: cut } = example;
@@ -28,7 +28,7 @@ export function partOf(examples: Example[], signature: Signature, context: Track
   return { id: partId(context.machine, startMs), startMs, endMs: examples[examples.length - 1].endMs, passes };
 }
 
-/** With no signature to compare it with, a pass has its surfaces and nothing else. */
+/** The record of a pass while teaching. With no signature to compare with, it has surfaces but no wear or excursion. */
 export function recordOf(
   { id, flags, lathe }: Example,
   pass: number,

@@ -11,9 +11,9 @@ export interface Place {
   /** From 1. */
   pass: number;
   position: number;
-  /** All that the position could be. */
+  /** The range of plausible positions. */
   range: Range;
-  /** The pass runs faster or slower than the reported knobs explain. */
+  /** The pass runs faster or slower than the reported overrides explain. */
   offPace: boolean;
   /** Null while teaching. */
   taught: TaughtPass | null;
@@ -32,7 +32,7 @@ export interface TrackerContext {
   emit: (event: PartEvent) => void;
 }
 
-/** Gives cuts their place: first while a signature is taught, then against it. */
+/** Assigns cuts to the passes of a part. `PartTeacher` does so while teaching, and `PartFollower` afterwards. */
 export interface Tracker {
   beginCut(startMs: number, lathe: LatheState, interlude: Interlude, joinedLate: boolean): void;
   addSlice(slice: Slice): void;
@@ -40,13 +40,13 @@ export interface Tracker {
   place(ahead: number): Place | null;
   /** Events that it emits come before this cut's end in the stream. Null when the cut has no known place. */
   endCut(cut: RecordedCut, interlude: Interlude): PlacedCut | null;
-  /** The cut that was begun turned out to be none of the program's. */
+  /** Drops the cut that was begun, which turned out not to be part of the program. */
   dropCut(): void;
-  /** After each cut, and each window or report outside one. `seconds` is how much air that adds. */
+  /** Called after each cut, and for each window or report outside one. `seconds` is the air time that this adds. */
   inAir(timeMs: number, seconds: number, lathe: LatheState, interlude: Interlude): void;
   /** Ends the part in progress, as it is. */
   closePart(): void;
-  /** The cuts of the part in progress turned out to be none of the program's. */
+  /** Drops the part in progress, whose cuts turned out not to be part of the program. */
   forgetPart(): void;
   readonly part: OpenPart | null;
 }

@@ -8,8 +8,10 @@ const LATEST_POINTS = 25;
 const MOST_PAST = 20;
 /** The chance of `tool-wear` within the next few parts at which notice is given. */
 const NOTICE_CHANCE = 0.2;
-/** For so many parts a notice outlasts its forecast, and the question about a new insert waits for an answer. */
-const PATIENCE = 10;
+/**
+ * For this many parts, a notice stays after its forecast has gone, and a suspected insert change awaits confirmation.
+ */
+const GRACE_PARTS = 10;
 
 /** One tool's inserts on one program. Stored, so plain data. */
 export interface EdgeHistory {
@@ -17,10 +19,12 @@ export interface EdgeHistory {
   insert: number;
   parts: number;
   points: readonly WearPoint[];
-  /** Ages: of the part that raised `tool-wear`, and of the last that called for a notice. */
+  /** The edge's age in parts when `tool-wear` was raised, and when a notice was last due. */
   wornAt: number | null;
   noticeAt: number | null;
-  /** The forces fell back after this age. */
+  /**
+   * Set when the wear dropped back, suggesting a new insert: the age before that, and the wear that it dropped from.
+   */
   fall: { age: number; from: number; time: string } | null;
   partsLeft: PartsLeft | null;
   past: readonly PastEdge[];
@@ -37,14 +41,16 @@ export const FIRST_INSERT: EdgeHistory = {
   past: [],
 };
 
-/** What one part showed of the edge. `wear` is null where it could not be judged; `worn` is that it raised `tool-wear`. */
+/**
+ * What one part showed of the edge. `wear` is null if it could not be judged; `worn` says that it raised `tool-wear`.
+ */
 export interface WearOfPart {
   wear: number | null;
   worn: boolean;
   time: string;
 }
 
-/** If the forces have fallen back, the insert was changed then, and the parts since are the new one's. */
+/** Records an insert change. If the wear had dropped back earlier, the change is dated to then. */
 export function withNewInsert(history: EdgeHistory, time: string, assumed = false): EdgeHistory {
   const { insert, parts, points, wornAt, fall, past } = history;
   if (!parts) return history;
@@ -60,7 +66,7 @@ export function withNewInsert(history: EdgeHistory, time: string, assumed = fals
   };
 }
 
-/** Wear is measured against the signature, so with another one the figures so far mean nothing. */
+/** Drops the wear points, since they were measured against the old signature. */
 export const withNewSignature = ({ insert, parts, past }: EdgeHistory): EdgeHistory => ({
   ...FIRST_INSERT,
   insert,
@@ -85,7 +91,7 @@ function thinned(points: readonly WearPoint[]): readonly WearPoint[] {
   return points.toSpliced(1 + gaps.indexOf(Math.min(...gaps)), 1);
 }
 
-/** An insert that was changed on notice did not reach the limit, but its wear says about when it would have. */
+/** The lives of the last inserts. For one that was changed before the limit, the life is extrapolated from its wear. */
 const livesOf = (past: readonly PastEdge[], limit: number): number[] =>
   past.slice(-8).flatMap(({ life, parts, wear }) => {
     const used = ((wear ?? 1) - 1) / (limit - 1);
@@ -97,18 +103,18 @@ export function withPart(before: EdgeHistory, part: WearOfPart, limit: number): 
   const parts = before.parts + 1;
   const points = wear === null ? before.points : thinned([...before.points, [parts, Number(wear.toFixed(3))]]);
   const fall = fallAfter(before, part, limit);
-  // An alarm that has gone again by itself was not the end of the edge.
+  // If the wear has come well down again, the earlier alarm was not the end of the edge's life.
   const recovered = !fall && wear !== null && wear - 1 < 0.6 * (limit - 1);
   const wornAt = (recovered ? null : before.wornAt) ?? (worn ? parts : null);
   const history = { ...before, parts, points, fall, wornAt };
   if (history.fall)
-    return parts - history.fall.age > PATIENCE
+    return parts - history.fall.age > GRACE_PARTS
       ? withNewInsert(history, time, true)
       : { ...history, partsLeft: null, noticeAt: null };
   if (wornAt !== null) return { ...history, noticeAt: null, partsLeft: { value: 0, lower: 0, upper: 0 } };
 
   const found = forecast(points, limit, livesOf(before.past, limit));
-  const lapsed = before.noticeAt !== null && parts - before.noticeAt > PATIENCE;
+  const lapsed = before.noticeAt !== null && parts - before.noticeAt > GRACE_PARTS;
   const noticeAt = found && found.chanceSoon >= NOTICE_CHANCE ? parts : lapsed ? null : before.noticeAt;
   if (!found) return { ...history, noticeAt, partsLeft: null };
   // The forecast counts from the last part that could be judged.
@@ -121,7 +127,7 @@ export function withPart(before: EdgeHistory, part: WearOfPart, limit: number): 
   };
 }
 
-/** Which insert made the latest part. One that has made none yet came too late for it. */
+/** The number of the insert that made the latest part. An insert without parts was fitted after it. */
 export const insertOf = ({ insert, parts, fall }: EdgeHistory): number => insert + (fall ? 1 : parts ? 0 : -1);
 
 export const lifeOf = (

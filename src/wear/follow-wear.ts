@@ -11,7 +11,7 @@ import type { SavedWear, WearView, WithWear } from './wear-view.js';
 
 type Edges = SavedWear['edges'];
 
-/** Of all programs together. */
+/** The cap on stored edges, over all programs. */
 const MOST_EDGES = 60;
 const kind = 'tool-wear-soon';
 const NOTHING_YET: SavedWear = { parts: 0, edges: [], readings: [] };
@@ -22,7 +22,7 @@ function describe({ edge, partsLeft }: Edges[number]): string {
   return `The insert${edge === toolEdge(null) ? '' : ` of ${edge}`} will be worn soon. When this was raised, it had about ${value} ${value === 1 ? 'part' : 'parts'} left (${range}); the latest part has the present figure. Change it between two parts, and press "New insert".`;
 }
 
-/** A notice stands while its program runs and its edge calls for one. */
+/** The `tool-wear-soon` findings. A notice is active while its program runs and its edge's forecast calls for it. */
 function notices(edges: Edges, program: string | null | undefined): Finding[] {
   const due = edges.filter((one) => one.program === program && one.noticeAt !== null);
   return [
@@ -81,7 +81,7 @@ class WearFollower {
       case 'teach':
         return {
           ...saved,
-          // The material or the type of insert may be another now.
+          // Teaching again may mean another material or type of insert, so old readings no longer apply.
           readings: saved.readings.filter(({ operation }) => !step.parts?.status.surfaces.includes(operation)),
           edges: saved.edges.map((one) => (one.program === program ? { ...one, ...withNewSignature(one) } : one)),
         };
@@ -101,13 +101,13 @@ class WearFollower {
   private afterPart(part: EndedPart, { partCauses, findings, edges: counts }: JudgedStep): Edges {
     const { program, passes } = part;
     const { edges } = this.saved;
-    // Some passes alone, or those of a chipped edge, do not compare with whole parts.
+    // The wear of an incomplete part, or after a breakage, is not comparable with that of whole parts.
     const comparable = !passesLacking(part).length && !partCauses().includes('tool-breakage');
     const wears = new Map(wearOfEdges(passes).map(({ tool, factor }) => [toolEdge(tool), factor]));
     const atEnd = findings.flatMap((one) => (one.present && one.kind === 'tool-wear' ? [one.subject] : []));
     const used = [...new Set(passes.map(({ tool }) => toolEdge(tool)))].flatMap((edge) => {
       const before = edges.find((one) => one.program === program && one.edge === edge);
-      // "New insert" came during this part, or before its end was known: it is not the new edge's.
+      // "New insert" came during this part, or before its end was known, so the part does not count for the new edge.
       if (before && !before.parts && Date.parse(counts.get(edge)?.since ?? '') > part.startMs) return before;
       const wear = wears.get(edge) ?? null;
       // One pass can raise the alarm for a moment in a part that is far from worn.

@@ -3,26 +3,26 @@ import type { PartsLeft } from '../vocabulary/parts.js';
 import { fitCurves, fitOfJump, fitOfLevel, wearAt, type WearCurve, type WearPoint } from './wear-curves.js';
 
 export interface Forecast extends PartsLeft {
-  /** The chance that its wear brings `tool-wear` within the parts that a notice should give. */
+  /** The chance that gradual wear raises `tool-wear` within SOON_PARTS parts. */
   chanceSoon: number;
 }
 
 export const SOON_PARTS = 7;
 const FEWEST_POINTS = 5;
-/** By how much, in log likelihood, a rising curve must beat no wear, and one jump. */
+/** The margins in log likelihood by which a rising curve must beat a constant level, and a single jump. */
 const OVER_LEVEL = 7;
 const OVER_JUMP = 2;
-/** From now on the edge may wear at its curve's pace, or faster: each with its chance. */
+/** Scenarios for future wear: a multiple of the fitted curve's pace, and its probability. */
 const PACES = [
   [1, 0.85],
   [1.7, 0.15],
 ] as const;
-/** The chance that an edge gives way without warning before it is twice as old. */
+/** The chance that an edge fails without warning before it is twice as old. */
 const SUDDEN = 0.16;
-/** Edges on one job differ at least this much in the logarithm of their life, and this share is unlike the others. */
+/** The least scatter of ln(life) among a job's edges, and the share of edges whose life is unrelated to the others'. */
 const LIFE_SCATTER = 0.25;
 const UNLIKE = 0.2;
-/** Nothing is said of a time beyond so many times the edge's age. */
+/** The forecast reaches this many times the edge's age ahead. */
 const HORIZON = 6;
 
 const bestFit = (curves: readonly WearCurve[]): number => extent(curves.map(({ fit }) => fit))[1];
@@ -37,7 +37,7 @@ function hasTrend(points: readonly WearPoint[], curves: readonly WearCurve[], li
   );
 }
 
-/** How likely a life is after the earlier ones, against knowing nothing. */
+/** The prior weight of a life, given the lives of earlier edges. It is flat if there are none. */
 function likeEarlier(lives: readonly number[]): (life: number) => number {
   if (!lives.length) return () => 1;
   const logs = lives.map(Math.log);
@@ -47,10 +47,10 @@ function likeEarlier(lives: readonly number[]): (life: number) => number {
   return (life) => UNLIKE + ((1 - UNLIKE) / sd) * Math.exp(-(((Math.log(life) - centre) / sd) ** 2) / 2);
 }
 
-/** Within 0.0002 of the normal distribution. */
+/** The standard normal CDF, to within 0.0002. */
 const chanceBelow = (z: number): number => 1 / (1 + Math.exp(-1.5976 * z - 0.070566 * z ** 3));
 
-/** For each count of further parts, the chance that one of them has raised `tool-wear`. Scatter brings it early. */
+/** For each count of further parts, the chance that one of them has raised `tool-wear`, allowing for scatter. */
 function chancesWorn(curve: WearCurve, pace: number, now: number, ahead: readonly number[], limit: number): number[] {
   let lasting = 1;
   return ahead.map((parts, i) => {
@@ -70,7 +70,7 @@ export function forecast(points: readonly WearPoint[], limit: number, lives: rea
 
   const [now] = points[points.length - 1];
   const [best, prior] = [bestFit(curves), likeEarlier(lives)];
-  // Lives were tried evenly in the logarithm of what is left, and are equally likely in the logarithm of the whole.
+  // The grid of lives is even in ln(life - now) and the prior in ln(life); (life - now) / life converts between them.
   const weights = curves.map(({ fit, life }) => (Math.exp(fit - best) * prior(life) * (life - now)) / life);
   const least = 0.002 * extent(weights)[1];
   const ahead: number[] = [];

@@ -16,22 +16,22 @@ export interface WearReading {
   ra: number;
   wear: number;
   insert: number;
-  /** How many times its estimate it was, if it was above the interval. */
+  /** The reading as a multiple of its estimate, if it was above the interval. */
   overBy?: number;
 }
 
-/** For each surface. */
+/** The cap on readings for each surface. */
 const MOST_READINGS = 30;
 /** Wear scatters from part to part, so up to here an edge counts as taught. */
 const AS_TAUGHT = 1.1;
-/** A model's own calibration stands for this much wear, and each reading for so much more than its own. */
+/** A model's own calibration is valid up to this wear. A reading extends that to its own wear plus READING_REACH. */
 const CALIBRATED_TO = 1.15;
 const READING_REACH = 0.1;
-/** Standard deviations of ln Ra: for each unit of wear, of its bends, of one insert, of the model, and of a reading. */
+/** Standard deviations of ln Ra: slope over wear, departure from that slope, insert, model bias and reading noise. */
 const [SLOPE, BEND, INSERT, BIAS, NOISE] = [1.5, 0.25, 0.06, 0.1, 0.08];
-/** A reading this many times finer than the model says is more likely a typing slip, and vouches for nothing. */
-const SLIP = 3;
-/** Forces and feeds within this share of each other. */
+/** A reading this many times finer than the estimate is taken as a typing error, and is not used. */
+const TYPO_FACTOR = 3;
+/** Force ratios and feeds within this share of each other count as the same. */
 const SAME = 0.07;
 const DEGREES_OF_FREEDOM = 30;
 
@@ -50,12 +50,12 @@ export function withReading(known: readonly WearReading[], reading: ReadingMessa
   const own = all.filter((one) => one.operation === operation);
   if (own.length <= MOST_READINGS) return all;
   // Routine readings of fresh edges must not push out the few of worn ones.
-  const crowd = [...groupBy(own, (one) => Math.round(one.wear / READING_REACH)).values()];
-  const [oldest] = crowd.reduce((a, b) => (b.length > a.length ? b : a));
+  const byWear = [...groupBy(own, (one) => Math.round(one.wear / READING_REACH)).values()];
+  const [oldest] = byWear.reduce((a, b) => (b.length > a.length ? b : a));
   return all.filter((one) => one !== oldest);
 }
 
-/** Whether this surface has been measured at such forces and such a feed, so that they are no unknown change. */
+/** Whether this surface has been measured at a similar Fy/Fz and feed, so that they are not an unknown change. */
 export function wasMeasuredAt(
   { operation, ratio, conditions, ra }: Pick<Surface, 'operation' | 'ratio' | 'conditions' | 'ra'>,
   readings: readonly WearReading[],
@@ -66,11 +66,14 @@ export function wasMeasuredAt(
       reading.operation === operation &&
       isNear(input.ratio, ratio) &&
       isNear(input.feed, conditions?.feed) &&
-      reading.ra > (ra?.value ?? Infinity) / SLIP,
+      reading.ra > (ra?.value ?? Infinity) / TYPO_FACTOR,
   );
 }
 
-/** A model takes one far reading for a typing slip. If it is none, these parts are bad: only another reading can tell. */
+/**
+ * Flags a surface whose last reading was far above its estimate. The model may ignore that as a typing error, but if it
+ * is real these parts are over the limit, and only another reading can tell.
+ */
 export function heedLastReading(surface: Surface, readings: readonly WearReading[]): Surface {
   const { ra, limit, flags } = surface;
   const overBy = readings.findLast(({ operation }) => operation === surface.operation)?.overBy;
@@ -89,8 +92,8 @@ function wearCovariance(a: Place, b: Place): number {
 }
 
 /**
- * What readings say of the model's error in ln Ra at one place: a Gaussian process over the wear, in which readings of
- * one insert share an offset. The model's own bias is allowed for, and left to the model.
+ * The model's error in ln Ra at one wear and insert, estimated from readings: a Gaussian process over wear, in which
+ * readings of one insert share an offset. A constant bias is allowed for but not corrected; that is the model's job.
  */
 function errorAt(place: Place, errors: readonly (Place & { error: number })[]): { shift: number; sd: number } {
   const shared = (a: Place, b: Place): number => wearCovariance(a, b) + (a.insert === b.insert ? INSERT ** 2 : 0);
@@ -114,7 +117,7 @@ function errorAt(place: Place, errors: readonly (Place & { error: number })[]): 
   return { shift, sd: Math.sqrt(Math.max(0, variance)) };
 }
 
-/** Wear is no good news, so the upper end never falls under the model's own. */
+/** Shifts and widens an interval. Wear never lowers the upper end below the model's own. */
 function widened({ value, lower, upper }: Interval, shift: number, sd: number): Interval {
   const centre = value * Math.exp(shift);
   if (lower === null || upper === null) return { value: centre, lower, upper };
@@ -132,9 +135,9 @@ export function allowForWear(
   if (!ra || !model || wear == null) return surface;
   const own = readings.filter((reading) => reading.operation === operation);
   const errors = [...groupBy(own, ({ part }) => part).values()].flatMap((same) => {
-    const said = model.predict({ ...same[0].input, ...constants }).ra?.value;
-    const error = said ? Math.log(mean(same.map((reading) => reading.ra)) / said) : -Infinity;
-    return error > -Math.log(SLIP) ? { ...same[0], error } : [];
+    const predicted = model.predict({ ...same[0].input, ...constants }).ra?.value;
+    const error = predicted ? Math.log(mean(same.map((reading) => reading.ra)) / predicted) : -Infinity;
+    return error > -Math.log(TYPO_FACTOR) ? { ...same[0], error } : [];
   });
   const covered = Math.max(CALIBRATED_TO, extent(errors.map((one) => one.wear))[1] + READING_REACH);
   const { shift, sd } = errorAt({ wear, insert }, errors);

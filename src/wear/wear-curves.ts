@@ -7,16 +7,16 @@ export type WearPoint = readonly [age: number, wear: number];
 export interface WearCurve {
   life: number;
   start: number;
-  /** The share of the rise that follows a power of the age; the rest is even. */
+  /** The share of the rise that follows a power of the age; the rest is linear. */
   bent: number;
   power: number;
-  /** From part to part, as a share of the wear. */
+  /** The standard deviation from part to part, as a share of the wear. */
   scatter: number;
   /** The logarithm of the likelihood. */
   fit: number;
 }
 
-/** Even wear, running in, and ever later and steeper ends. */
+/** Pairs of `bent` and `power`: linear wear (twice, for double weight), running in, and ever later and steeper ends. */
 const SHAPES = [
   [0, 1],
   [0, 1],
@@ -29,12 +29,12 @@ const SHAPES = [
   [0.3, 8],
   [0.6, 8],
 ] as const;
-/** Before any part is seen: the scatter, how many parts that guess is worth, and how far a new edge is from 1. */
+/** The prior: the scatter, its weight in parts, and the standard deviation of a new edge's wear around 1. */
 const USUAL_SCATTER = 0.025;
 const WORTH_PARTS = 4;
 const NEW_EDGE_SCATTER = 0.06;
 const START_WEIGHT = (USUAL_SCATTER / NEW_EDGE_SCATTER) ** 2;
-/** The lives that are tried lie this far apart, up to so many times the age. */
+/** The grid of remaining lives: each is LIFE_STEP times the last, up to FARTHEST times the edge's age. */
 const LIFE_STEP = 1.08;
 const FARTHEST = 20;
 
@@ -81,10 +81,10 @@ function squaresAboutLevel(points: readonly WearPoint[]): number {
   return points.length - first ** 2 / second;
 }
 
-/** How well no wear at all explains the points. */
+/** The log likelihood of constant wear. */
 export const fitOfLevel = (points: readonly WearPoint[]): number => fitOf(squaresAboutLevel(points), points.length);
 
-/** How well one jump explains them, as other stock would give it. */
+/** The log likelihood of one jump between two constant levels, as a change of stock would give. */
 export function fitOfJump(points: readonly WearPoint[]): number {
   const squares = points
     .slice(1)

@@ -6,7 +6,7 @@ import type { WearReading } from './wear-allowance.js';
 export interface SavedWear {
   /** How many parts the machine has made. */
   parts: number;
-  /** The latest to cut is last. */
+  /** Ordered by last use, the most recent last. */
   edges: readonly (EdgeHistory & { program: string | null; edge: string })[];
   readings: readonly WearReading[];
 }
@@ -14,7 +14,7 @@ export interface SavedWear {
 /** What is known of the inserts, at one step. */
 export interface WearView {
   saved: SavedWear;
-  /** Of the program that is running. */
+  /** The edges of the program that is running. */
   toolLife: EdgeLife[];
 }
 
@@ -23,7 +23,7 @@ export interface WithWear {
   wear?: WearView;
 }
 
-/** That of the edge which will be worn first. */
+/** The forecast of the edge that will be worn first. */
 export const fewestPartsLeft = (edges: readonly { partsLeft: PartsLeft | null }[]): PartsLeft | null =>
   edges
     .flatMap(({ partsLeft }) => partsLeft ?? [])
