@@ -11,7 +11,10 @@ const isComplete = (conditions: Partial<Conditions>): conditions is Conditions =
   conditions.depth !== undefined &&
   conditions.noseRadius !== undefined;
 
-/** Whether these alarms mean that the model no longer describes the cut. A knob that explains a changed Ra does not. */
+/**
+ * Whether these alarms mean that the model no longer describes the cut. An Ra that changed with the feed or speed does
+ * not count.
+ */
 export const processChanged = (kinds: Iterable<AlarmKind>, { offProgram }: Estimate): boolean =>
   [...kinds].some((kind) => meaningOfAlarm(kind).about === 'tool' || (kind === 'ra-out-of-interval' && !offProgram));
 
@@ -35,7 +38,7 @@ export function assessmentOf(estimate: Estimate, comparison: Comparison | null, 
     ra: prediction?.ra ?? null,
     rz: prediction?.rz ?? null,
     expected: comparison?.expected ?? null,
-    // A failing tool makes the model predict a finer surface; a small chance of a bad one would then be a lie.
+    // A failing tool makes the model predict a finer surface, so the chance would be misleadingly low.
     chanceOverLimit: changed ? null : (prediction?.chanceOverLimit ?? null),
     wear: prediction ? (comparison?.wear ?? null) : null,
     flags,

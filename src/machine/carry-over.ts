@@ -5,16 +5,16 @@ import type { SavedMachine } from './saved-machine.js';
 
 const ADAPTIVE = 'adaptive:';
 
-/** What an operation ran with. `fit` can write another model under the same name, so a model file also has a digest. */
+/** The model that an operation ran with. A model file also has a digest, since `fit` can overwrite it. */
 interface ModelInUse {
   key?: string | null;
   digest?: string;
 }
 
-/** An operation that has left the configuration keeps `left`, in case it comes back or is named by `formerly`. */
+/** An operation that was removed from the configuration gets `left`, in case it returns or is named by `formerly`. */
 type StoredOperation = SavedBaseline & { left?: { model: ModelInUse; selected: boolean } };
 
-/** By operation, for those whose model is a file. */
+/** Pairs of operation id and digest, for the operations whose model is a file. */
 export type ModelDigests = [string, string][];
 
 export interface StoredMachine extends Partial<SavedMachine> {
@@ -24,7 +24,7 @@ export interface StoredMachine extends Partial<SavedMachine> {
 
 export interface CarriedOver {
   saved: Partial<SavedMachine>;
-  /** What the new settings reset or leave behind, in words. */
+  /** Messages about stored state that the new settings reset or no longer use. */
   notes: string[];
 }
 
@@ -33,7 +33,7 @@ const valueFor = <T>(pairs: [string, T][] | undefined, id: string | undefined): 
 
 const isTaught = ({ baseline }: SavedBaseline): boolean => baseline.cuts.length > 0 || !!baseline.pinned;
 
-/** Moves what is stored under an operation's former name to the operation, so it happens only once. */
+/** Moves the state stored under an operation's `formerly` name to its id. As it is moved, this happens only once. */
 function renamed(saved: StoredMachine, { id, formerly }: OperationSettings, notes: string[]): StoredMachine {
   const { operations = [], edges = [], alarms = [], models, modelDigests, selected, chosen } = saved;
   const [former, own] = [valueFor(operations, formerly), valueFor(operations, id)];
@@ -44,7 +44,7 @@ function renamed(saved: StoredMachine, { id, formerly }: OperationSettings, note
     pairs
       .filter(([name]) => name !== prefix + id)
       .map(([name, value]) => [name === prefix + formerly ? prefix + id : name, value]);
-  // An edge that has been used under the new name may be another insert.
+  // Keep an edge that has already been used under the new id: it may be another insert.
   const edgeInUse = own && !own.left && valueFor(edges, `operation ${id}`)?.since;
   const wasSelected = selected === formerly || (former.left?.selected && !chosen);
   return {
@@ -65,8 +65,8 @@ function leftBehind(id: string, stored: StoredOperation, model: ModelInUse): str
   return [`the operation ${id} is gone, and ${left} left behind. If it was renamed, add "formerly: ${id}" to it`];
 }
 
-/** For an operation that goes on. Its pinned interval holds only for the model that it was pinned under. */
-function fitted(
+/** Adapts a stored baseline to the operation's new settings. A pinned interval is dropped if the model has changed. */
+function adaptBaseline(
   stored: SavedBaseline,
   was: ModelInUse,
   now: OperationSettings,
@@ -93,7 +93,7 @@ function fitted(
   return { kept: { programmed, baseline: changed ? { ...baseline, pinned: null } : baseline }, notes };
 }
 
-/** Fits a machine's stored state to its settings, which may have been edited since. */
+/** Adapts a machine's stored state to its settings, which may have been edited since. */
 export function carryOver(stored: StoredMachine, machine: MachineSettings, digests: ModelDigests): CarriedOver {
   const notes: string[] = [];
   const saved = machine.operations.reduce((state, operation) => renamed(state, operation, notes), stored);
@@ -108,7 +108,7 @@ export function carryOver(stored: StoredMachine, machine: MachineSettings, diges
       notes.push(...leftBehind(id, operation, model));
       return [id, { left: { model, selected: saved.selected === id }, ...operation }];
     }
-    const fit = fitted(operation, model, now, valueFor(digests, id));
+    const fit = adaptBaseline(operation, model, now, valueFor(digests, id));
     notes.push(...fit.notes.map((note) => `operation ${id}: ${note}`));
     return [id, fit.kept];
   });

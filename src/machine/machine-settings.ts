@@ -39,7 +39,7 @@ function at<T>(path: Path, work: () => T): T {
   }
 }
 
-/** What a model would lack in a live cut, where the forces come from the sensor. */
+/** The factors that the model needs and `input` lacks. Forces do not count, since the sensor gives them. */
 export function missingFactors(model: Model, input: ModelInput): string[] {
   const sharpTip = model.uses.includes('edgeAngle') && input.noseRadius === 0;
   const needs = sharpTip ? (['feed', 'edgeAngle', 'minorEdgeAngle'] as const) : model.needs;
@@ -96,7 +96,7 @@ export const checkAgainstModels =
     }
   };
 
-/** Whether the forces take more than one request, and so are not of one moment. */
+/** Whether the forces take several Modbus requests, and so are not read at the same moment. */
 function readsAxesApart(source: MachineConfig['source']): boolean {
   if (source.type !== 'modbus-tcp' && source.type !== 'modbus-rtu') return false;
   const channels = AXES.flatMap((axis) => source.channels[axis] ?? []);
@@ -110,10 +110,10 @@ export function machineSettings(machine: MachineConfig, sampleRate: number, load
   );
   const absent = 'channels' in machine.source && !machine.source.channels.fx ? (['fx'] as const) : [];
   // In facing, Fx is the feed force.
-  const needy = operations.find(({ model, direction }) => needsAxis(model, direction === 'facing' ? 'fy' : 'fx'));
-  if (absent.length && needy)
+  const needingFx = operations.find(({ model, direction }) => needsAxis(model, direction === 'facing' ? 'fy' : 'fx'));
+  if (absent.length && needingFx)
     throw new InputError(
-      `${machine.id}, operation ${needy.id}: the model ${needy.model?.name} needs Fx, and the source's channels have no fx`,
+      `${machine.id}, operation ${needingFx.id}: the model ${needingFx.model?.name} needs Fx, and the source's channels have no fx`,
     );
   const sourceKey = createHash('sha256').update(JSON.stringify(machine.source)).digest('hex').slice(0, 16);
   const signal = {
@@ -126,7 +126,7 @@ export function machineSettings(machine: MachineConfig, sampleRate: number, load
   return { ...machine, sourceKey, signal, operations };
 }
 
-/** About settings that are valid, and likely not what was meant. */
+/** Warnings about settings that are valid, but probably not what was meant. */
 export const machineWarnings = (machine: MachineConfig): string[] => [
   ...feedWarnings(machine),
   ...plausibilityWarnings({ limits: machine.limits }),

@@ -19,7 +19,7 @@ import type { WithWear } from '../wear/wear-view.js';
 
 /** A step that has passed every stage, and so holds all that is known of the machine. */
 export interface Snapshot extends SteeredStep, WithWear {
-  /** Null unless it is cutting. */
+  /** Null unless the machine is cutting. */
   lastEstimate: EstimateMessage | null;
   lastCut: CutMessage | null;
   lastPart: PartMessage | null;

@@ -19,7 +19,7 @@ export interface MonitorOptions {
     Pick<ModelInput, 'edgeAngle' | 'minorEdgeAngle' | 'speedRecommended' | 'feedRecommended' | 'depthRecommended'>;
   /** Ra in um, and the resultant force in N. */
   limits?: { ra?: number; force?: number };
-  /** The resultant force that is a cut; by default from the noise. */
+  /** The resultant force, in N, above which the tool is cutting. By default it follows from the noise. */
   threshold?: number;
   /** For a rig with only Fy and Fz. Fill the blocks' `fx` with 0. */
   withoutFx?: boolean;
@@ -46,7 +46,7 @@ export function singleOperation(options: MonitorOptions, control?: OperationSett
   };
 }
 
-/** Without a daemon to log it, a fault in a stage ends the stream. */
+/** An output's messages. Throws a stage's fault, since there is no daemon to log it. */
 export function messagesOf({ messages, fault }: MachineOutput): Message[] {
   if (fault) throw fault.error;
   return messages;

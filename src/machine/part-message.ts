@@ -17,7 +17,7 @@ import { verdictOn } from './verdict.js';
 
 type Step = SteeredStep & WithWear & WithTrace;
 
-/** The edge that cut a surface. Where its passes could not be judged, the last that was known of it stands. */
+/** The wear and insert number of the edge that cut a surface. If this part gave no wear, the last known is used. */
 function edgeOfCut(cut: string, part: EndedPart, view: WearView | undefined): Pick<Surface, 'wear' | 'insert'> {
   const edge = toolEdge(part.passes.find(({ cuts }) => cuts.includes(cut))?.tool);
   const history = view?.saved.edges.find((one) => one.program === part.program && one.edge === edge);
@@ -34,7 +34,7 @@ function surfaceOf(
   const { operation, cut, percent, forces } = estimate;
   const baseline = baselines.get(operation.id)?.baseline ?? emptyBaseline();
   const expected = expectedOf(operation, baseline, percent, percent === 100 ? undefined : forces);
-  // An estimate that left its interval speaks against its own cut only; a tool's fault, against the whole part.
+  // `ra-out-of-interval` affects only the surface of its own cut. A tool alarm affects the whole part.
   const own = cutCauses.find(([id]) => id === cut)?.[1] ?? [];
   const readings = wear?.saved.readings ?? [];
   const comparison = { expected, wear: null, teaching: part.passesDue === null };

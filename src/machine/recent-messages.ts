@@ -1,7 +1,7 @@
 import { isoTime } from '../common/numbers.js';
 import type { EstimateMessage, Message, TraceMessage } from '../vocabulary/messages.js';
 
-/** What the live charts show, and the most that very short windows may make of it. */
+/** The time span of the live charts, and a cap on the messages in it for very short windows. */
 const KEPT_MS = 60_000;
 const MOST_MESSAGES = 7000;
 

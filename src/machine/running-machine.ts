@@ -16,7 +16,7 @@ import { savedOf, type SavedMachine } from './saved-machine.js';
 import type { MachineOutput } from './to-messages.js';
 import type { WithTrace } from './trace-part.js';
 
-/** A subscribed pipeline: its one way in, and the last that came out. */
+/** A subscribed pipeline, with its input subject and its latest snapshot. */
 export class RunningMachine {
   readonly inputs = new Subject<MachineInput>();
   readonly recent = new RecentMessages();
@@ -61,7 +61,7 @@ export class RunningMachine {
     return partListing(this.parts);
   }
 
-  /** Of the part in progress; null while teaching. */
+  /** The trace of the part in progress; null while teaching. */
   get trace(): PartTrace | null {
     return this.parts.job.signature && (this.latest?.tracing?.trace() ?? null);
   }
@@ -70,12 +70,12 @@ export class RunningMachine {
     return isoTime(this.snapshot.timeMs);
   }
 
-  /** Throws, and changes nothing, when the request makes no sense. */
+  /** Applies a user's request. Throws, and changes nothing, if it is invalid. */
   request(request: MachineRequest): void {
     this.inputs.next(this.actionFor(request));
   }
 
-  /** Returns the alarm as it then is, or undefined when this machine has no such open alarm. */
+  /** Acknowledges or shelves an alarm and returns its new state; undefined if this machine has no such open alarm. */
   answerAlarm(action: Extract<Action, { alarm: string }>): AlarmMessage | undefined {
     const before = this.snapshot.alarms.find(({ id }) => id === action.alarm);
     if (!before) return undefined;

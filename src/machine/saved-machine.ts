@@ -8,11 +8,13 @@ import type { SavedWear } from '../wear/wear-view.js';
 import type { Snapshot } from './machine-state.js';
 import type { CutTrace, WithTrace } from './trace-part.js';
 
-/** What outlives a restart. Lists of pairs, so that no name a user chooses can clash with a property of Object. */
+/**
+ * The state that survives a restart. It uses lists of pairs, so that no user's name can clash with an Object property.
+ */
 export interface SavedMachine extends SavedFeed {
   selected: string | null;
   chosen?: boolean;
-  /** The operations that it ran, each with the name of its model. */
+  /** Each operation's id with the name of its model. */
   models?: [string, string | null][];
   operations: [string, SavedBaseline][];
   edges: [string, Edge][];

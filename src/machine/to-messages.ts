@@ -14,11 +14,11 @@ import { needsSaving, type SavedMachine } from './saved-machine.js';
 /** What leaves a machine's pipeline. */
 export interface MachineOutput {
   messages: Message[];
-  /** For the PLC, in percent. */
+  /** The feed override for the PLC, in percent. */
   override: number;
   /** Null with a fault. */
   snapshot: Snapshot | null;
-  /** Something in the snapshot that must outlive a restart has changed. */
+  /** Whether state that must survive a restart has changed. */
   save: boolean;
   /** A stage threw. That step is lost, and the stream goes on. */
   fault: Fault | null;
@@ -85,7 +85,7 @@ class MessageWriter {
   }
 }
 
-/** Says what each step has brought about, in the program's own messages. */
+/** The last stage: turns each step into the messages that it causes. */
 export const toMessages =
   (machine: MachineSettings, saved: Partial<SavedMachine> = {}): OperatorFunction<Steered, MachineOutput> =>
   (steps) =>

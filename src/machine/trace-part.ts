@@ -8,12 +8,12 @@ import { meaningOfAlarm } from '../vocabulary/alarm-kinds.js';
 import type { AlarmMark, ForceCourse, PartTrace } from '../vocabulary/parts.js';
 import type { Forces } from '../vocabulary/quantities.js';
 
-/** For a whole part, and the fewest for a pass. */
+/** The number of chart points for a whole part, and the fewest for one pass. */
 const POINTS = 160;
 const FEWEST_POINTS = 3;
-/** A window must fall into each point. */
+/** More than 1, so that every point gets at least one window. */
 const WINDOWS_PER_POINT = 1.5;
-/** Five parts are few to go by, so the band is never narrower than this, in ln Fz. */
+/** The least scatter of ln Fz for the band, since five taught parts give only a rough estimate. */
 const LEAST_SCATTER = 0.04;
 const MOST_CUTS = 500;
 
@@ -28,7 +28,7 @@ export interface CutTrace {
 export interface TraceView {
   /** Replaced at each change, and stored. */
   saved: readonly CutTrace[];
-  /** Of the part that is ending or in progress, or else the signature alone. Null while teaching. */
+  /** The trace of the part that is ending or in progress, or else the signature alone. Null while teaching. */
   trace: () => PartTrace | null;
 }
 
@@ -46,7 +46,7 @@ function pointsOf({ passes }: Signature, pass: number, windowSeconds: number): n
 }
 
 class Tracer {
-  /** Of the cut in progress. Each window stands at its middle; the pass may be known only at the end. */
+  /** The windows of the cut in progress, each at its midpoint. The pass may be known only when the cut ends. */
   private windows: (Forces & { position: number })[] = [];
   private alarms: AlarmMark[] = [];
   private view: TraceView | undefined;
@@ -62,7 +62,7 @@ class Tracer {
     if (event.type === 'ticks' && !step.findings.length && this.view) return { tracing: this.view };
     const { signature } = parts.job;
     if (event.type === 'cut-start') [this.windows, this.alarms] = [[], []];
-    // A cut is known to have ended only some air later.
+    // Skip windows past the end of the pass: a cut's end is detected only after some air.
     if (event.type === 'window' && cut && parts.place?.taught && parts.place.position < parts.place.taught.seconds) {
       const { forces, start, end } = event.window;
       this.windows.push({ position: parts.place.position - (end - start) / 2, ...forces });
@@ -89,7 +89,7 @@ class Tracer {
     return { tracing: (this.view = { saved: this.saved, trace }) };
   }
 
-  /** Where each kind of alarm first had its cause in this cut. */
+  /** Records where each kind of alarm first arose in this cut. */
   private mark({ event, findings }: JudgedStep, { place, ended }: PartView): void {
     const atEnd = ended?.placed && { pass: ended.placed.record.pass, position: this.windows.at(-1)?.position ?? 0 };
     const at =
@@ -120,7 +120,7 @@ class Tracer {
       const count = pointsOf(signature, i + 1, this.windowSeconds);
       const points = Array.from({ length: count }, (_, k) => k);
       const each = taught.seconds / count;
-      // The last slice holds the ramp out, which the windows leave off.
+      // Stop short of the last taught slice, which holds the exit ramp.
       const inside = (point: number): number => Math.min(point * each, taught.seconds * (1 - 1.5 / taught.fz.length));
       const own = cuts.filter(({ pass }) => pass === i + 1);
       return {
@@ -146,7 +146,7 @@ class Tracer {
 const isOf = (part: OpenPart | null, { cut }: CutTrace): boolean =>
   !!part?.passes.some(({ cuts }) => cuts.includes(cut));
 
-/** Adds a light trace of the part's forces beside the taught ones, and where its alarms had their cause. */
+/** Adds a coarse trace of the part's forces beside the taught ones, and the places where its alarms arose. */
 export const tracePart = (
   windowSeconds: number,
   saved: readonly CutTrace[] = [],

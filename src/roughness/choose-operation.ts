@@ -6,11 +6,11 @@ import { operationOf, toolName, type Operation } from './operation.js';
 
 export interface OperationStep extends PlacedStep {
   operations: readonly Operation[];
-  /** The id of the operator's choice; at first, the first. */
+  /** The id of the operation that the operator chose; by default the first. */
   selected: string | null;
-  /** Someone has made that choice. */
+  /** Whether `selected` was really chosen, rather than the default. */
   chosen: boolean;
-  /** The one that is running; null for a tool, or a stretch of a part, that has none. */
+  /** The running operation; null for a tool, or a stretch of a part, that has none. */
   operation: Operation | null;
   /** Only a tool number could say which operation runs, and the control gives none. */
   toolUnknown: boolean;
@@ -37,7 +37,7 @@ function stationOf(tool: string, named: readonly string[]): string {
   return /^\d{3,4}$/.test(number) && named.every((name) => /^\d\d?$/.test(name)) ? number.slice(0, -2) : number;
 }
 
-/** The latest window must lie within the surface. */
+/** The operation of the surface that contains the whole latest window. */
 function atPlace(
   operations: readonly Operation[],
   { place, spots }: PartView,
@@ -62,17 +62,17 @@ export const chooseOperation = (
     let selected = operations.at(Math.max(0, index))?.id ?? null;
     let chosen = index > 0 || (index === 0 && !!saved.chosen);
     const severalTools = new Set(operations.flatMap(({ tool }) => (tool === undefined ? [] : toolName(tool)))).size > 1;
-    let heard: { tool?: string } | null = null;
+    let lastReport: { tool?: string } | null = null;
     let byTool = forTool(operations, selected, undefined);
 
     return ({ event, parts }: PlacedStep) => {
       if (event.type === 'select') [selected, chosen] = [event.operation, true];
-      // A control that is lost has most likely not changed its tool.
-      else if (event.type === 'cnc' && !event.lost) heard = event.values;
+      // Keep the last tool while the CNC link is lost: it has most likely not changed.
+      else if (event.type === 'cnc' && !event.lost) lastReport = event.values;
       else if (event.type === 'model-learned')
         operations = operations.map((one) => (one.modelKey === event.key ? { ...one, model: event.model } : one));
-      if (event.type !== 'ticks' && event.type !== 'window') byTool = forTool(operations, selected, heard?.tool);
-      const toolUnknown = !parts && severalTools && !chosen && !!heard && heard.tool === undefined;
+      if (event.type !== 'ticks' && event.type !== 'window') byTool = forTool(operations, selected, lastReport?.tool);
+      const toolUnknown = !parts && severalTools && !chosen && !!lastReport && lastReport.tool === undefined;
       const operation = parts
         ? atPlace(operations, parts, machine.signal.windowMs / 1000)
         : toolUnknown

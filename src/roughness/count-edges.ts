@@ -19,7 +19,9 @@ export const newEdge = (since: string | null): Edge => ({ since, cuts: 0, cuttin
 export const toolEdge = (tool: string | number | null | undefined): string =>
   tool == null || tool === '' ? 'tool' : `tool ${toolName(tool)}`;
 
-/** Operations that name the same tool wear the same edge; with whole parts, those whose passes had the same tool. */
+/**
+ * The name of an operation's edge. Operations share one if they name the same tool, or their passes had the same tool.
+ */
 export function edgeOf({ id, tool }: Operation, parts: PartView | null): string {
   if (!parts) return tool === undefined ? `operation ${id}` : toolEdge(tool);
   const spot = parts.spots.find(({ operation }) => operation === id);
@@ -52,7 +54,7 @@ export const countEdges = (machine: MachineSettings, saved: [string, Edge][] = [
         const changed = edgesChanged(event.operation, { ...step, edges });
         edges = new Map([...edges, ...changed.map((name) => [name, newEdge(isoTime(timeMs))] as const)]);
       } else if (event.type === 'cut-end' && cut && edge) {
-        // Nothing says how deep a part's passes are, so their chips are not counted.
+        // The depth of a part's passes is unknown, so their chip volume is not counted.
         const { speed = 0, feed = 0, depth = 0 } = parts ? {} : (estimate?.conditions ?? operation ?? {});
         const { since, cuts, cuttingSeconds, chipVolume } = edges.get(edge) ?? newEdge(null);
         const { start, end } = parts?.ended ?? event.cut;

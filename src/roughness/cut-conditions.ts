@@ -19,11 +19,11 @@ class MeanConditions {
 export interface ConditionsSummary {
   conditions: Partial<Conditions> | null;
   flags: Flag[];
-  /** Our own override. */
+  /** The override applied by our own feed control. */
   percent: number;
-  /** The lathe left the programmed conditions. */
+  /** The lathe departed from the programmed conditions. */
   offProgram: boolean;
-  /** What was last wrong with the control's values. */
+  /** The latest reason why the control's values were rejected. */
   objection?: string;
 }
 
@@ -41,7 +41,8 @@ export class CutConditions {
 
   /** Returns whether the conditions are still settling. */
   add({ conditions, flags, departure, byKnobs, objection }: LiveConditions, percent: number, seconds: number): boolean {
-    // A control reports late, so a departure from the program is believed only once it has lasted, or a knob explains it.
+    // A control reports late, so a departure from the program counts only once it has lasted, or an override explains
+    // it.
     this.departedSeconds = departure ? this.departedSeconds + seconds : 0;
     const settling = !!departure && !byKnobs && this.departedSeconds <= this.latencySeconds;
     this.windows++;

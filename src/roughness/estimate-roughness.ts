@@ -26,7 +26,7 @@ export interface Smoothed {
   /** Null while the conditions are unknown or still settling. */
   ra: number | null;
   live: LiveConditions;
-  /** Of the latest window. */
+  /** The length of the latest window. */
   seconds: number;
 }
 
@@ -97,7 +97,7 @@ class Stretch {
   }
 }
 
-/** Why a stretch has no operation. */
+/** The estimate for a stretch without an operation: no Ra, and a flag that says why. */
 function withoutOperation(observed: Observed, { parts, toolUnknown }: OperationStep, placed: boolean): Estimate {
   if (!parts) return estimateOf(observed, null, noConditions(toolUnknown ? 'tool-unknown' : 'no-operation'));
   const teaching: Flag[] = parts.job.signature ? [] : ['teaching'];
@@ -127,7 +127,8 @@ export const estimateRoughness = (machine: MachineSettings): Stage<OperationStep
     return (step: OperationStep): Added => {
       const { event, cut, operation, operations, lathe, parts } = step;
       if (event.type === 'teach') silences.clear();
-      // The control may name another tool late, the operator another operation, or a pass reach another surface.
+      // Start a new stretch when the operation changes in mid-cut: by a late tool number, the operator, or a new
+      // surface.
       if (event.type === 'cut-start' || operation?.id !== stretchOf)
         [stretch, stretchOf] = [newStretch(operation?.id), operation?.id];
       if (event.type === 'part-end')

@@ -10,23 +10,23 @@ export interface SurfaceEstimate extends Estimate {
   cut: string;
 }
 
-/** The control reports late, so at first its feed and speed are still those of the move before. Its knobs are not. */
-function knobsOnly(lathe: LatheState): LatheState {
+/** Keeps only the overrides. The control reports late, so at first its feed and speed are those of the move before. */
+function overridesOnly(lathe: LatheState): LatheState {
   const { cnc } = lathe;
   const { feedOverride, spindleOverride } = cnc?.values ?? {};
   return { ...lathe, cnc: cnc && { ...cnc, values: { feedOverride, spindleOverride } } };
 }
 
-/** On a surface. `reported` says that the control has had time to report it. */
+/** The conditions on a surface. `reported` says that the control has had time to report them. */
 export function surfaceConditions(
   operation: Operation,
   lathe: LatheState,
   reported: boolean,
   offPace: boolean,
 ): LiveConditions {
-  const { cnc, applied } = reported ? lathe : knobsOnly(lathe);
+  const { cnc, applied } = reported ? lathe : overridesOnly(lathe);
   const live = liveConditions(operation, cnc, applied);
-  // The feed or the speed was another, and nothing says which.
+  // The pace shows that the feed or the speed differed from the program, but not which.
   return offPace && live.conditions && !live.departure
     ? { conditions: null, flags: ['pace-changed'], departure: null }
     : live;
@@ -55,7 +55,7 @@ export function estimateSurfaces(
   });
 }
 
-/** The one that is nearest to its limit, or else the roughest. */
+/** The surface that is nearest to its limit, or else the roughest. */
 export function worstOf(surfaces: readonly SurfaceEstimate[]): SurfaceEstimate | undefined {
   const rank = ({ prediction, operation }: SurfaceEstimate): number =>
     (prediction?.ra?.value ?? 0) / (operation.limits.ra ?? 1000);

@@ -11,12 +11,12 @@ export interface Observed {
   flags: Flag[];
 }
 
-/** What the model makes of a steady window or of a whole cut. */
+/** The model's estimate for a steady window or a whole cut. */
 export interface Estimate extends Observed, ConditionsSummary {
   operation: Operation | null;
   /** Fy/Fz; null when Fz is not positive. */
   ratio: number | null;
-  /** Null when the forces allow none. */
+  /** Null when the forces are unusable for the model. */
   prediction: Prediction | null;
 }
 
@@ -28,8 +28,8 @@ export const noConditions = (...flags: Flag[]): ConditionsSummary => ({
   offProgram: false,
 });
 
-/** Of the resultant: all that a channel with no force on it shows. */
-const NOTHING = 0.005;
+/** A force under this share of the resultant is only noise. */
+const NOISE_SHARE = 0.005;
 
 const FACTORS_OF: Record<Axis, Factor[]> = {
   fx: ['passiveRatio', 'force'],
@@ -50,14 +50,14 @@ export function rulesOutRa(flags: readonly Flag[], operation: Operation): boolea
   return hasEffect(flags, 'no-estimate') || flags.includes('force-too-small') || AXES.some(faulty);
 }
 
-/** A ratio to or of a force that is only noise is any number at all. */
+/** Whether the model uses a force that is only noise, which would make its ratios meaningless. */
 function hasTooSmall(forces: Forces, model: Model | null | undefined): boolean {
-  const isNothing = (axis: Axis): boolean => forces[axis] > 0 && forces[axis] < NOTHING * resultant(forces);
+  const isNoise = (axis: Axis): boolean => forces[axis] > 0 && forces[axis] < NOISE_SHARE * resultant(forces);
   const uses = (factor: Factor): boolean => !!model?.uses.includes(factor);
   return (
-    (isNothing('fz') && needsAxis(model, 'fz')) ||
-    (isNothing('fy') && uses('ratio')) ||
-    (isNothing('fx') && uses('passiveRatio'))
+    (isNoise('fz') && needsAxis(model, 'fz')) ||
+    (isNoise('fy') && uses('ratio')) ||
+    (isNoise('fx') && uses('passiveRatio'))
   );
 }
 

@@ -13,7 +13,7 @@ import {
   stateObjection,
 } from './objections.js';
 
-/** Against the programmed value. Overrides end at 200%; rapids are tens of times the feed. */
+/** As multiples of the programmed value. Overrides end at 200%; rapids are tens of times the feed. */
 const PLAUSIBLE_FEED: [number, number] = [0.1, 3];
 const PLAUSIBLE_SPEED: [number, number] = [0.05, 5];
 const SAME_WITHIN = 0.03;
@@ -22,9 +22,9 @@ export interface LiveConditions {
   /** Null when they are unknown; `flags` then says why. */
   conditions: Partial<Conditions> | null;
   flags: Flag[];
-  /** How they differ from the program, other than by our own feed control, in words. */
+  /** A text on how the conditions differ from the program, apart from our own feed control. */
   departure: string | null;
-  /** The override knobs account for all of that. */
+  /** The reported overrides explain the whole departure. */
   byKnobs?: boolean;
   rpm?: number;
   /** Why the control's values cannot be those of this cut, in words. */
@@ -35,7 +35,7 @@ const unknown = (flag: Flag): LiveConditions => ({ conditions: null, flags: [fla
 
 const implausible = (objection: string): LiveConditions => ({ ...unknown('conditions-implausible'), objection });
 
-/** Null for a spindle at its limit under G96, on a diameter that nothing gives. */
+/** The cutting speed. Null if the spindle is at its rpm limit under G96 and the diameter is unknown. */
 function speedOf(
   { spindle, maxRpm, diameter: fixed }: OperationSettings,
   programmed: number,
@@ -44,14 +44,14 @@ function speedOf(
   const { speed, rpm, spindleOverride = 100 } = values;
   const limited =
     maxRpm !== undefined && rpm !== undefined && rpm >= (0.99 * maxRpm * Math.min(100, spindleOverride)) / 100;
-  // Under G96 the rpm follows the diameter at which the tool is, which a fixed one is not.
+  // Under G96 the rpm follows the tool's current diameter, so the configured diameter does not apply.
   const diameter = values.diameter ?? (spindle !== 'G96' || limited ? fixed : undefined);
   if (speed !== undefined) return speed;
   if (rpm !== undefined && diameter !== undefined) return (Math.PI * diameter * rpm) / 1000;
   return limited ? null : programmed * (spindleOverride / 100);
 }
 
-/** A feed rate of unknown unit can confirm the programmed feed, and say no more. */
+/** Checks a feed rate of unknown unit. It is accepted only if, in some usual unit, it equals the programmed feed. */
 function bareFeedObjection(
   bareFeed: number | undefined,
   programmed: number,
@@ -85,7 +85,7 @@ export function liveConditions(operation: OperationSettings, cnc: CncReport | nu
   const own = (applied.percent ?? 100) / 100;
   const reported =
     values.feed ?? (values.feedOverride === undefined ? undefined : programmed.feed * (values.feedOverride / 100));
-  // The control reports our own moves late; while its figure is one that we set a moment ago, ours is the newer.
+  // The control reports our own overrides late. While its feed matches one that we set recently, use our current one.
   const reportedPercent = (100 * (reported ?? 0)) / programmed.feed;
   const controlled = applied.percent !== null && (applied.lowest !== 100 || applied.highest !== 100);
   const echoesUs =

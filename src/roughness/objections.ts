@@ -11,13 +11,13 @@ const FEED_MISTAKES: [factor: number, hint: string][] = [
   [25.4 / 60, 'the control likely sends mm/s that are read as in/min'],
 ];
 
-/** In mm/s: itself, mm/min and in/min. No usual setting of the knob turns one of them into another. */
+/** mm/s, mm/min and in/min, each in mm/s. No usual override makes one of them look like another. */
 export const USUAL_FEED_UNITS = [1, 1 / 60, 25.4 / 60];
 
 export const FEED_UNIT_NEEDED =
   'the adapter does not say what unit its feed rate is in, and in no usual one is it the programmed feed: set cnc.feedRateUnit';
 
-/** `share` is the reported feed over the programmed one, with the knob taken out. */
+/** A hint at a mistaken unit. `share` is the reported feed over the programmed one, without the override. */
 export function feedUnitHint(share: number): string {
   const mistake = FEED_MISTAKES.find(
     ([factor]) => Math.abs(Math.log(share / factor)) < (factor > 0.1 && factor < 10 ? 0.04 : 0.7),
