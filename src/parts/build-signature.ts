@@ -5,7 +5,7 @@ import { sliceAt, valuesIn, type Course, type Signature, type TaughtPass } from 
 /** Within this many seconds, two parts' spikes are at the same place. */
 const SAME_PLACE = 0.3;
 /** The time between spectra, in seconds. They fall into different slices in each part, so neighbours are included. */
-const SPECTRA_APART = 0.4;
+export const SPECTRA_APART = 0.4;
 
 /** The highest value that at least two parts reached, so that one bad part does not set what is normal. */
 const secondHighest = (values: number[]): number => values.toSorted((a, b) => b - a)[Math.min(1, values.length - 1)];

@@ -1,6 +1,7 @@
 import { meanForces } from '../common/forces.js';
 import { median } from '../common/numbers.js';
 import type { PartListing, PassListing } from '../vocabulary/parts.js';
+import { SPECTRA_APART } from './build-signature.js';
 import { levelOf, rounded } from './example.js';
 import type { PartView } from './part-watch.js';
 import { forcesAt, type Signature, type TaughtPass } from './signature.js';
@@ -9,6 +10,12 @@ import { forcesAt, type Signature, type TaughtPass } from './signature.js';
 const STEADY_WITHIN = 0.09;
 const SHORTEST_SECONDS = 0.8;
 const INTERRUPTED = 0.4;
+
+/** The ramps at both ends of a stretch swing as a keyway does, and the signature spreads that over their neighbours. */
+function isInterrupted(vibration: number[], sliceSeconds: number): boolean {
+  const margin = Math.round(SPECTRA_APART / sliceSeconds) + 1;
+  return median(vibration.slice(margin, -margin)) > INTERRUPTED;
+}
 
 function stretchesOf(pass: TaughtPass): PassListing['stretches'] {
   const count = pass.fz.length;
@@ -36,7 +43,7 @@ function stretchesOf(pass: TaughtPass): PassListing['stretches'] {
         fx: rounded(fx, 0),
         fy: rounded(fy, 0),
         fz: rounded(fz, 0),
-        interrupted: median(slices.map((i) => pass.vibration[i])) > INTERRUPTED,
+        interrupted: isInterrupted(pass.vibration.slice(first, end), sliceSeconds),
       });
       first = end;
     } else first++;

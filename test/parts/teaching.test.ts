@@ -103,3 +103,16 @@ test('the cycle is found from the forces, whichever of its passes are alike and 
     { numRuns: 25 },
   );
 });
+
+test.for([
+  [1, undefined],
+  [1.6, undefined],
+  [1.6, { count: 6, share: 0.3 }],
+  [3, { count: 1, share: 0.1 }],
+] as const)('a last stretch of %f s after a groove, with the holes %j, is listed as what it is', ([seconds, holes]) => {
+  const plain = { seconds: 2, feed: 0.15, depth: 0.5 };
+  const pass = [plain, { seconds: 0.4, feed: 0.12, depth: 0.1 }, { ...plain, seconds, holes }];
+  const made = shop({ program: programOf({ rpm: 2400, pass }) }).make(7);
+  const { stretches } = made.rig.machine.passes.listing[0];
+  expect(stretches.map(({ interrupted }) => interrupted)).toEqual([false, !!holes]);
+});
