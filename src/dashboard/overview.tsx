@@ -58,7 +58,7 @@ function Tile({ machine, alarms }: { machine: Machine; alarms: AlarmMessage[] })
       {!parts && <Trend machine={machine} />}
       <p class={`strip ${toneOf(worst)}`}>
         {worst ? <AlarmTitle alarm={worst} /> : connected ? 'No alarms' : 'Alarms unknown'}
-        {others.length > 0 && <span>+{others.length}</span>}
+        {others.length > 0 && <span class="more">+{others.length}</span>}
       </p>
     </a>
   );
