@@ -34,7 +34,7 @@ export function listModels({ json }: { json?: boolean }): void {
       ([factor, [low, high]]) => `${columnName(factor)} ${short(low)}${low === high ? '' : ` to ${short(high)}`}`,
     );
     const score = heldOut ?? onOwnTable;
-    const how = `${heldOut ? 'with conditions held out' : 'on its own table, so too kind'} (${table}, ${score?.n} cuts)`;
+    const how = `${heldOut ? 'with conditions held out' : 'on the table it was fitted to, which understates the error'} (${table}, ${score?.n} cuts)`;
     print(
       name,
       `  material  ${material}`,

@@ -17,7 +17,7 @@ export function listingLines({ listing, program, state, taught, teach, firstPass
     ]),
     ...(firstPassInDoubt
       ? [
-          'The forces leave open which pass is the first. If it is not pass 1, say which: "parts first-pass N", or "replay --first-pass N".',
+          'The forces do not show which pass is the first. If it is not pass 1, say which: "parts first-pass N", or "replay --first-pass N".',
         ]
       : []),
   ];

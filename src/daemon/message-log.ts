@@ -16,7 +16,7 @@ function partsEntries({ state, program, passes, teach, firstPassInDoubt, surface
     entries.push([
       'doubt',
       'warn',
-      `the forces leave open which pass of ${job} is the first; see "lathewatch parts passes"`,
+      `the forces do not show which pass of ${job} is the first; see "lathewatch parts passes"`,
     ]);
   if (state === 'lost')
     entries.push(['lost', 'warn', 'the place in the part is lost, so there is no Ra until the next part']);

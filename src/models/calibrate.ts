@@ -119,7 +119,7 @@ function fitCandidate(form: Exclude<Form, 'auto'>, cuts: readonly MeasuredCut[])
   }
   if (cuts.length > MOST_CUTS_TO_WEIGH_ADAPTIVE)
     throw new InputError(
-      `not weighed above ${MOST_CUTS_TO_WEIGH_ADAPTIVE} cuts, since it is slow; --form adaptive scores it`,
+      `not compared above ${MOST_CUTS_TO_WEIGH_ADAPTIVE} cuts, since it is slow; --form adaptive scores it`,
     );
   const heldOut = heldOutByRefit(learnAdaptive, cuts);
   return { outcomes: heldOut.ra, summarise: () => summariseAdaptive(cuts, heldOut) };
@@ -173,7 +173,7 @@ export function calibrate(form: Form, cuts: readonly MeasuredCut[]): Calibration
   const rival = summary.candidates?.find((one) => one.form === 'adaptive')?.heldOut?.meanErrorPercent;
   if ((rival ?? Infinity) < (summary.ra.heldOut.meanErrorPercent ?? 0))
     notes.push(
-      `adaptive is ahead by less than ${100 * ADAPTIVE_LEAD}% of the error, so the equation is kept; --form adaptive takes it`,
+      `adaptive is ahead by less than ${100 * ADAPTIVE_LEAD}% of the error, so the equation is kept; to use it anyway, give --form adaptive`,
     );
   return { ...summary, notes, doubts: doubtsAbout(summary.heldOutRa) };
 }

@@ -15,7 +15,7 @@ const FEED_MISTAKES: [factor: number, hint: string][] = [
 export const USUAL_FEED_UNITS = [1, 1 / 60, 25.4 / 60];
 
 export const FEED_UNIT_NEEDED =
-  'the adapter does not say what unit its feed rate is in, and in no usual one is it the programmed feed: set cnc.feedRateUnit';
+  'the adapter does not say what unit its feed rate is in, and it matches the programmed feed in none of the usual units: set cnc.feedRateUnit';
 
 /** A hint at a mistaken unit. `share` is the reported feed over the programmed one, without the override. */
 export function feedUnitHint(share: number): string {

@@ -19,7 +19,9 @@ const FLAGS = {
   incomplete: ['The signal ended during this cut', 'no-teaching', 'stops-control'],
   'no-steady-part': ['The force never settled', 'no-estimate', 'no-teaching'],
   'samples-lost': ['Samples were lost', 'caps-feed', 'needs-measuring'],
-  'outliers-dropped': ['A lone window far from its neighbours, as a wild sample makes it, was left out of the means'],
+  'outliers-dropped': [
+    'One window differed widely from its neighbours, probably from a wrong sample, and was left out of the means',
+  ],
   saturated: ['The sensor is at the end of its range', 'no-estimate', 'no-teaching', 'stops-control'],
   'channel-faulty': [
     'A channel does not follow its force',
@@ -33,7 +35,7 @@ const FLAGS = {
     "Strong mains hum, which is a wiring problem: check the shields, the earthing and the amplifier's supply",
   ],
   chatter: [
-    'The tool chatters, which no model of Ra knows of',
+    'The tool chatters, and no model of Ra accounts for chatter',
     'no-teaching',
     'doubtful-ra',
     'needs-measuring',
@@ -51,7 +53,7 @@ const FLAGS = {
   'tool-unknown': ['The CNC reports no tool number, and nobody has chosen an operation'],
   'no-surface': ['No operation names this stretch of the part'],
   'place-unknown': ['It is not known which pass of the part this is'],
-  'pace-changed': ['The pass ran faster or slower than taught, so its feed or speed was another', 'caps-feed'],
+  'pace-changed': ['The pass ran faster or slower than taught, so its feed or speed was different', 'caps-feed'],
   held: ['The feed stopped on this surface, which leaves a mark', 'needs-measuring'],
   'cuts-repeat': [
     'The cuts differ in a pattern that repeats, as the passes of a part do: set "parts: {}" on this machine',

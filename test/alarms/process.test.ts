@@ -36,8 +36,7 @@ test('the twelve tools of the KC9110 study, each played from new', () => {
     expect(alarmsOfRun.get(run)).toEqual(expect.arrayContaining(['ra-out-of-interval', 'tool-wear']));
   for (const run of [35, 36]) expect(alarmsOfRun.get(run)).toContain('tool-wear');
   const others = [...alarmsOfRun].filter(([run, alarms]) => alarms.length && ![35, 36, 47, 48, 57].includes(run));
-  console.log('other runs with an alarm:', JSON.stringify(others));
-  expect(others.length).toBeLessThanOrEqual(3);
+  expect(others).toEqual([]);
 });
 
 test('1,000 healthy cuts that scatter by 4%, with shoulders, keyways and hum, raise nothing', () => {

@@ -37,7 +37,7 @@ export function PartActions({ machine, parts }: { machine: Machine; parts: Parts
     <section class="card actions">
       <h2>{program === null ? 'The job' : `Program ${program}`}</h2>
       <p>{ADVICE[state]}</p>
-      <p>{firstPassInDoubt && 'The forces leave open which pass is the first. Check the chart, and choose it.'}</p>
+      <p>{firstPassInDoubt && 'The forces do not show which pass is the first. Check the chart, and choose it.'}</p>
       <fieldset disabled={!connected}>
         <div class="buttons">
           {ask('teach', 'Teach again')}

@@ -25,7 +25,7 @@ function Alarms({ part }: { part: PartMessage }): JSX.Element {
     <div>
       <h3>Alarms</h3>
       <Problem of={[log]} />
-      {!alarms.length && <p>None had its cause in this part.</p>}
+      {!alarms.length && <p>This part caused no alarm.</p>}
       <ul class="flags">
         {alarms.map((kind) => {
           const raised = log.value?.findLast((alarm) => alarm.kind === kind);
