@@ -6,7 +6,6 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { WebSocket } from 'ws';
-import { Lathe } from '../../dist/simulators/lathe.js';
 import { PartLathe } from '../../dist/simulators/part-lathe.js';
 import { textLine } from '../../dist/simulators/stream-devices.js';
 
@@ -29,17 +28,6 @@ export const machine = (id, port, extra = {}) => ({
   operations: [OPERATION],
   ...extra,
 });
-
-/** Eight seconds: one of air, six of cutting, one of air. */
-export function cycleLines() {
-  const lathe = new Lathe({
-    sampleRate: RATE,
-    airSeconds: 1,
-    driftPerMinute: 0,
-    plan: (cut) => (cut ? { forces: [0, 0, 0] } : {}),
-  });
-  return Array.from({ length: 8 * RATE }, () => textLine(lathe.next()));
-}
 
 /** One part of four passes, in whole windows. Its loading is split over both ends, so that copies of it can follow each other. */
 export function partLines() {
