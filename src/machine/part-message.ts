@@ -3,6 +3,7 @@ import { expectedOf } from '../alarms/expected-interval.js';
 import { isoTime } from '../common/numbers.js';
 import type { SteeredStep } from '../control/steer-feed.js';
 import { wearOfEdges, type EndedPart } from '../parts/part-record.js';
+import { belongsTo } from '../parts/surfaces.js';
 import { toolEdge } from '../roughness/count-edges.js';
 import type { SurfaceEstimate } from '../roughness/estimate-surface.js';
 import { meaningOfAlarm, type AlarmKind } from '../vocabulary/alarm-kinds.js';
@@ -64,6 +65,14 @@ function surfaceOf(
   return heedLastReading(allowForWear(surface, operation, readings), readings);
 }
 
+function unplacedLimits({ program, spots }: EndedPart, { operations, parts }: Step): string[] {
+  const { defaultProgram = program } = parts?.saved ?? {};
+  return operations
+    .filter((one) => one.limits.ra !== undefined && belongsTo(one, program, defaultProgram === program))
+    .map(({ id }) => id)
+    .filter((id) => !spots.some(({ operation }) => operation === id));
+}
+
 export function partMessage(machine: string, part: EndedPart, step: Step): PartMessage {
   const alarms = [
     ...new Set([...step.partCauses(), ...step.findings.flatMap(({ kind, present }) => (present ? kind : []))]),
@@ -79,7 +88,7 @@ export function partMessage(machine: string, part: EndedPart, step: Step): PartM
     start: isoTime(part.startMs),
     end: isoTime(part.endMs),
     program: part.program,
-    ...verdictOn(part, surfaces, part.spots, alarms),
+    ...verdictOn(part, surfaces, part.spots, alarms, unplacedLimits(part, step)),
     surfaces,
     alarms,
     wear: wear.length ? Math.max(...wear) : null,

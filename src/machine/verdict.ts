@@ -19,11 +19,13 @@ function reasonsOfSurface({ operation, ra, flags, limit }: Surface): Reason[] {
   return reasons;
 }
 
+/** `unplaced` are the operations that have an Ra limit but no surface in this part. */
 export function verdictOn(
   part: EndedPart,
   surfaces: readonly Surface[],
   spots: readonly SurfaceSpot[],
   alarms: readonly AlarmKind[],
+  unplaced: readonly string[] = [],
 ): Pick<Part, 'verdict' | 'reasons'> {
   const reasons: Reason[] = [];
   const lacking = passesLacking(part);
@@ -51,6 +53,8 @@ export function verdictOn(
     )
       reasons.push(['measure', `${operation}: the part has no such place; check its "at"`]);
   }
+  for (const operation of part.passesDue === null ? [] : unplaced)
+    reasons.push(['measure', `${operation}: its Ra limit was not checked, because it has no "at"`]);
   reasons.sort(([a], [b]) => VERDICTS.indexOf(a) - VERDICTS.indexOf(b));
   return { verdict: reasons.at(0)?.[0] ?? 'good', reasons: reasons.map(([, words]) => words) };
 }

@@ -62,9 +62,7 @@ export function spotsOf(
   isDefault: boolean,
   signature: Signature | null,
 ): SurfaceSpot[] {
-  const own = operations.filter((operation) =>
-    operation.program === undefined ? isDefault : sameProgram(operation.program, program),
-  );
+  const own = operations.filter((operation) => belongsTo(operation, program, isDefault));
   const placed = own.filter(({ at }) => at);
   const chosen = placed.length || signature?.passes.length !== 1 ? placed : own.slice(0, 1);
   return chosen.map(({ id, at, direction }) => ({
@@ -75,6 +73,13 @@ export function spotsOf(
     facing: direction === 'facing',
   }));
 }
+
+/** An operation that names no program belongs to the default one, which is the first that was taught. */
+export const belongsTo = (
+  operation: Pick<OperationSettings, 'program'>,
+  program: string | null,
+  isDefault: boolean,
+): boolean => (operation.program === undefined ? isDefault : sameProgram(operation.program, program));
 
 /** Controls write program 1201 as "1201", "O1201" or "01201". */
 const programName = (program: string | number): string => String(program).replace(/^O?0*(?=\d+$)/i, '');

@@ -279,11 +279,21 @@ test.for([
   [{ model: 'adaptive' }, 'measure', /No readings yet/],
   [{ speed: 600 }, 'measure', /calibrated range/],
   [{ at: { pass: 9 } }, 'measure', /no such place/],
+  [{ at: undefined, limits: { ra: 3.2 } }, 'measure', /limit was not checked/],
 ] as const)('a surface with %j makes its part %s', ([keys, verdict, reason]) => {
   const [, collar] = surfacesOf(PIN, { model: 's45c-5', speed: 250 });
   const made = quick({ cnc: true, machine: { operations: [{ ...collar, ...keys }] } }).make(4);
   expect(made.part(4)).toMatchObject({ verdict, reasons: expect.arrayContaining([expect.stringMatching(reason)]) });
 });
+
+test.for([{ limits: {} }, { limits: { ra: 0.1 }, program: '7' }])(
+  'an operation without "at" and with %j has no limit in this part, which stays good',
+  (keys) => {
+    const [, collar] = surfacesOf(PIN, { model: 's45c-5', speed: 250 });
+    const made = quick({ cnc: true, machine: { operations: [{ ...collar, at: undefined, ...keys }] } }).make(4);
+    expect(made.part(4)).toMatchObject({ verdict: 'good', reasons: [] });
+  },
+);
 
 test('chatter is raised where it is new, and not at the bolt holes, which shake as much', () => {
   const stretch = { seconds: 2.5, feed: 0.15, depth: 0.5, facing: true };
