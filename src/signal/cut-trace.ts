@@ -52,10 +52,10 @@ export class CutTrace {
   private readonly samples = { received: 0, lost: 0 };
   private readonly flags = new Set<Flag>();
 
-  add({ start, end, count, lost, mean, temperature, cutFlags = [] }: RawWindow, steady: boolean): void {
+  add({ start, end, count, lost, lostBefore = 0, mean, temperature, cutFlags = [] }: RawWindow, steady: boolean): void {
     for (const flag of cutFlags) this.flags.add(flag);
+    this.samples.lost += lost + (this.samples.received ? lostBefore : 0);
     this.samples.received += count;
-    this.samples.lost += lost;
     if (this.waiting.push({ start, end, count, mean, temperature, steady }) < this.windowsPerPiece) return;
     this.pieces.push(this.waiting.length === 1 ? this.waiting[0] : merged(this.waiting));
     this.waiting = [];

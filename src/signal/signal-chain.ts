@@ -30,6 +30,8 @@ export class SignalChain {
   private windowEnd = 0;
   private readonly overloads: OverloadFinder;
   private steadySamples = 0;
+  /** The samples of the windows that were lost whole since the last one that had any. */
+  private lostWhole = 0;
 
   constructor(
     private readonly settings: SignalSettings,
@@ -130,6 +132,7 @@ export class SignalChain {
     if (this.tickEnd < this.windowEnd) this.tickEnd = Math.min(this.windowEnd, this.tickEnd + this.tickLength);
     else {
       if (this.sums.count) this.closeWindow();
+      else this.lostWhole += this.windowLength;
       this.openWindow(this.windowEnd);
     }
   }
@@ -139,6 +142,8 @@ export class SignalChain {
     const { sampleRate } = this.settings;
     const { windowEnd, windowLength, windowTicks } = this;
     const raw = this.sums.window((windowEnd - windowLength) / sampleRate, windowEnd / sampleRate, windowLength);
+    if (this.lostWhole) raw.lostBefore = this.lostWhole;
+    this.lostWhole = 0;
     const closing = resultant(meanForces(windowTicks.slice(-Math.ceil(windowTicks.length / 4))));
     const window = this.doubts.classify(raw, closing);
     this.steadySamples = window.phase === 'steady' ? this.steadySamples + windowLength : 0;

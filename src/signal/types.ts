@@ -51,6 +51,8 @@ export interface Tick extends Forces {
 export interface RawWindow extends Span {
   count: number;
   lost: number;
+  /** The samples of the windows just before this one, if those were lost whole. */
+  lostBefore?: number;
   mean: Forces;
   low: Forces;
   high: Forces;

@@ -273,3 +273,17 @@ test('the spectrum gives a sine its amplitude and frequency', () => {
     [7, 3, 0].map((value) => expect.closeTo(value, 6)),
   );
 });
+
+test.for([
+  { at: 2, lost: 400, flagged: true },
+  { at: 2.05, lost: 400, flagged: true },
+  { at: 2, lost: 100, flagged: false },
+  { at: 0.5, lost: 300, flagged: false },
+])('$lost samples lost at $at s, with a cut from 1.5 to 4.5 s: flagged is $flagged', ({ at, lost, flagged }) => {
+  const rig = bench();
+  const signal = noisy(pulse(1.5, 4.5, 300));
+  rig.play(at, signal);
+  rig.state.next += lost;
+  rig.play(6 - at, (t) => signal(at + lost / 1000 + t));
+  expect(rig.of('cut').map(({ flags }) => flags.includes('samples-lost'))).toEqual([flagged]);
+});
