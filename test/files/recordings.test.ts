@@ -101,6 +101,36 @@ test.for(['\n', '\r', '\r\n'])(
   },
 );
 
+test.for(['100', '0.900', '0.105', '.010', '-0.100'])(
+  'a time of 0.100 that reads %s costs only its row',
+  async (cell) => {
+    const lines = Array.from({ length: 300 }, (_, i) => `${i === 100 ? cell : (i / 1000).toFixed(3)},1,2,${i}`);
+    const { samples, firsts, warnings } = await read(['time,Fx,Fy,Fz', ...lines].join('\n'));
+    expect([samples.map(([, , fz]) => fz), firsts]).toEqual([[...lines.keys()].toSpliced(100, 1), [0, 101]]);
+    expect(warnings[0]).toBe('rows that could not be read and were skipped: 1 (line 102)');
+  },
+);
+
+test('a time that starts anew, a jump in the last row and a torn first row lose no sample', async () => {
+  const longer = (time: (i: number) => number) =>
+    read(`time,Fx,Fy,Fz\n${Array.from({ length: 300 }, (_, i) => `${time(i).toFixed(3)},1,2,${i}`).join('\n')}`);
+  const [anew, last, torn] = await Promise.all([
+    longer((i) => (i % 200) / 1000),
+    longer((i) => (i < 299 ? i / 1000 : 2)),
+    longer((i) => (i ? 12.5 + i / 1000 : 500)),
+  ]);
+  for (const { samples } of [anew, last, torn]) expect(samples.map(([, , fz]) => fz)).toEqual([...Array(300).keys()]);
+  expect([anew.firsts, last.firsts, torn.originSeconds]).toEqual([[0], [0, 2000], expect.closeTo(12.5, 6)]);
+  expect(anew.warnings).toEqual([expect.stringMatching(/runs backwards.*line 202/)]);
+});
+
+test('a temperature in a unit that is not read is said to be left out', async () => {
+  const { warnings } = await read(
+    `time,Fx,Fy,Fz,Temperature [°F]\n${rows((t, ...forces) => [t.toFixed(4), ...forces, 70])}`,
+  );
+  expect(warnings).toEqual([expect.stringMatching(/column "Temperature \[°F\]" is not used/)]);
+});
+
 test('damaged rows and gaps are skipped in sample time, and listed by line', async () => {
   const lines = `time,Fx,Fy,Fz\n${TIMED}`.split('\n');
   lines.splice(10, 1, '0.0045,1,n/a,3');

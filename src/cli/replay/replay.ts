@@ -20,7 +20,7 @@ interface Options extends SetupOptions {
 }
 
 function describeColumns({ format, sampleRate, channels }: Recording): string {
-  const taken = [...AXES, 'time' as const].flatMap((role) => {
+  const taken = ([...AXES, 'time', 'temperature', 'saturated'] as const).flatMap((role) => {
     const channel = channels[role];
     return channel
       ? `${role} = column ${channel.index}${channel.heading && ` "${channel.heading}"`}${channel.gain === 1 ? '' : ` x ${channel.gain}`}`

@@ -43,7 +43,7 @@ export function addMonitoringCommands(program: Command): void {
   )
     .option(
       '--axes <pairs>',
-      'columns by name or by number from 0: fx=COL,fy=COL,fz=COL[,time=COL]',
+      'columns by name or by number from 0: fx=COL,fy=COL,fz=COL[,time=COL][,temperature=COL]',
       pairsOf([...AXES, 'time', 'temperature']),
     )
     .option('--rate <hz>', 'samples a second, where the file does not tell', sampleRate)

@@ -65,6 +65,7 @@ export function findChannels(
   samples: string[][],
   choices: ChannelChoices,
   scale: Scale | undefined,
+  warn: (text: string) => void,
 ): Channels {
   const { headings, widest } = layout;
   const guessed = headings.length ? {} : byPosition(samples, layout);
@@ -114,9 +115,8 @@ export function findChannels(
     if (index === undefined) return undefined;
     const { text = '', unit = '' } = headings.at(index) ?? {};
     const worth = unit ? conversionFactor(units, unit) : 1;
-    return worth === undefined && role !== 'time'
-      ? undefined
-      : { index, heading: text, unit: worth ? unit : '', units, worth: worth ?? 1, gain: worth ?? 1 };
+    if (worth === undefined && role !== 'time') return void warn(`column "${text}" is not used, as it is in ${unit}`);
+    return { index, heading: text, unit: worth ? unit : '', units, worth: worth ?? 1, gain: worth ?? 1 };
   };
   const [fx, fy, fz] = AXES.map((axis) =>
     forceChannel(axis, indexes[axis] ?? 0, layout, typeof scale === 'object' ? scale[axis] : scale),

@@ -93,15 +93,14 @@ export async function openRecording(path: string, options: RecordingOptions = {}
       .slice(layout.firstRow)
       .filter(filledWidth)
       .map((cells) => (layout.paired ? joinPairs(cells) : cells));
-    const channels = findChannels(layout, samples, options.axes ?? {}, options.scale);
     const known: string[] = [];
+    const warn = (text: string): void => void known.push(text);
+    const channels = findChannels(layout, samples, options.axes ?? {}, options.scale, warn);
     const { time } = channels;
     const times = time
       ? samples.map((cells) => readTime(cells, channels, layout) * time.gain).filter(Number.isFinite)
       : null;
-    const timing = findTiming(times, { given: options.rate, declared: layout.declaredRate }, !!time?.unit, (text) =>
-      known.push(text),
-    );
+    const timing = findTiming(times, { given: options.rate, declared: layout.declaredRate }, !!time?.unit, warn);
     const warnings = [...known];
 
     async function* blocks(onProgress?: (share: number) => void): AsyncGenerator<SampleBlock> {

@@ -43,6 +43,8 @@ export class SampleCollector {
   private readonly spare: SampleBlock[] = [];
   private length = 0;
   private lastTime = NaN;
+  /** A row whose time has jumped. It waits for the next row, which shows whether the jump is real. */
+  private jumped: { seconds: number; line: number; sample: Parameters<SampleCollector['store']> } | null = null;
 
   constructor(
     private readonly layout: Layout,
@@ -79,18 +81,12 @@ export class SampleCollector {
       const x = values[at + fx.index] * fx.gain;
       const y = values[at + fy.index] * fy.gain;
       const z = values[at + fz.index] * fz.gain;
-      const possible = Math.abs(x) + Math.abs(y) + Math.abs(z) < 1e9;
-      if (!possible || (timed && !this.followTime(values[at + timed.index] * timed.gain, firstLine + row))) {
-        this.reject(firstLine + row);
-        continue;
-      }
-      const { block, length } = this;
-      block.fx[length] = x;
-      block.fy[length] = y;
-      block.fz[length] = z;
-      if (temperature && block.temperature) block.temperature[length] = values[at + temperature.index];
-      if (saturated && block.saturated) block.saturated[length] = values[at + saturated.index];
-      if (++this.length === BLOCK_SAMPLES) this.closeBlock(0);
+      const celsius = temperature ? values[at + temperature.index] : NaN;
+      const clipped = saturated ? values[at + saturated.index] : 0;
+      const seconds = timed ? values[at + timed.index] * timed.gain : 0;
+      if (!(Math.abs(x) + Math.abs(y) + Math.abs(z) < 1e9) || Number.isNaN(seconds)) this.reject(firstLine + row);
+      else if (!timed || this.followsOn(seconds)) this.store(x, y, z, celsius, clipped);
+      else this.jumped = { seconds, line: firstLine + row, sample: [x, y, z, celsius, clipped] };
     }
   }
 
@@ -101,7 +97,10 @@ export class SampleCollector {
 
   /** The blocks that are full; with `all`, the last one too. */
   take(all: boolean): SampleBlock[] {
-    if (all) this.closeBlock(0);
+    if (all) {
+      this.settleJump(NaN);
+      this.closeBlock(0);
+    }
     const { ready } = this;
     this.ready = [];
     return ready;
@@ -112,15 +111,39 @@ export class SampleCollector {
     if (block.fz.length === BLOCK_SAMPLES && this.spare.length < MOST_SPARE_BLOCKS) this.spare.push(block);
   }
 
-  private followTime(time: number, line: number): boolean {
-    if (Number.isNaN(time)) return false;
-    const step = time - this.lastTime;
-    this.lastTime = time;
-    if (step > this.timing.longestStep) {
-      this.gaps.add(line);
-      this.closeBlock(Math.min(Math.round(step * this.timing.sampleRate) - 1, 86_400 * this.timing.sampleRate));
-    } else if (step < -this.timing.longestStep) this.backSteps.add(line);
+  private store(x: number, y: number, z: number, celsius: number, clipped: number): void {
+    const { block, length } = this;
+    block.fx[length] = x;
+    block.fy[length] = y;
+    block.fz[length] = z;
+    if (block.temperature) block.temperature[length] = celsius;
+    if (block.saturated) block.saturated[length] = clipped;
+    if (++this.length === BLOCK_SAMPLES) this.closeBlock(0);
+  }
+
+  /** False when the time has jumped. */
+  private followsOn(seconds: number): boolean {
+    if (this.jumped) this.settleJump(seconds);
+    if (Math.abs(seconds - this.lastTime) > this.timing.longestStep) return false;
+    this.lastTime = seconds;
     return true;
+  }
+
+  /** A time that jumps and comes straight back is a damaged cell. `next` is that of the row after the jump. */
+  private settleJump(next: number): void {
+    const { jumped, lastTime } = this;
+    if (!jumped) return;
+    const { sampleRate, longestStep } = this.timing;
+    const { seconds, line, sample } = jumped;
+    this.jumped = null;
+    if (next >= lastTime && (seconds < lastTime || seconds > next + longestStep)) return this.reject(line);
+    if (seconds < lastTime) this.backSteps.add(line);
+    else {
+      this.gaps.add(line);
+      this.closeBlock(Math.min(Math.round((seconds - lastTime) * sampleRate) - 1, 86_400 * sampleRate));
+    }
+    this.lastTime = seconds;
+    this.store(...sample);
   }
 
   private newBlock(first: number): SampleBlock {

@@ -33,7 +33,9 @@ export function findTiming(
   warn: (text: string) => void,
 ): Timing {
   const measured = times && measure(times);
-  const originSeconds = measured && Math.abs(times[0]) < 1e4 ? times[0] : 0;
+  // A capture may begin in the middle of its first line, so that 12.500 reads as 500.
+  const first = measured && (times[1] < times[0] ? times[1] - measured.period : times[0]);
+  const originSeconds = first && Math.abs(first) < 1e4 ? first : 0;
   const fromTime = measured ? Number((1 / measured.period).toPrecision(Math.abs(times[0]) < 1e6 ? 7 : 5)) : undefined;
   const sampleRate = rates.given ?? fromTime ?? rates.declared;
   const agrees = (rate: number | undefined): boolean => !rate || !sampleRate || Math.abs(rate / sampleRate - 1) < 0.01;
