@@ -72,7 +72,8 @@ function tryMachine({ config, openSource }: MachinePlan, busOf: BusOf): Promise<
         ({ lost }) => lost === null,
         ({ lost }) => lost,
       );
-      return { sure: true, detail: `it reports ${Object.keys(values).join(', ') || 'no values yet'}` };
+      const reported = Object.entries(values).flatMap(([item, value]) => (value === undefined ? [] : item));
+      return { sure: true, detail: `it reports ${reported.join(', ') || 'no values yet'}` };
     };
     findings.push(attempt(`${id}: control`, tryControl));
   }

@@ -183,6 +183,7 @@ describe('readable text is quoted with what was expected, and never blamed on th
     ['1,2,3 kg,4\n', /only some of the forces are said to be in kg/],
     ['12.5\n', /has 1 values a sample.*"12.5"/],
     ['0x1F,0x2A,0x3B\n', /holds no number.*"0x1F,0x2A,0x3B"/],
+    ['114.55,139.14,OL\n', /beyond its range/],
     ['{"t":5,"a":1,"b":2,"c":3}\n', /fx would read "t": give each channel its label/],
     ['main: 3\nfeed: 2\npassive: 1\n', /feed, main, passive come on lines of their own/],
     ['1,2,3;', /end with CR or LF; name any other end in lineEnd/],

@@ -3,7 +3,16 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { cli, cliJson, eventually, freePort, run, scratch } from '../support/basics.js';
-import { isAlarm, isType, machine, scriptedLathe, startDaemon, takeCut, writeConfig } from '../support/daemon.js';
+import {
+  controlRunning,
+  isAlarm,
+  isType,
+  machine,
+  scriptedLathe,
+  startDaemon,
+  takeCut,
+  writeConfig,
+} from '../support/daemon.js';
 import { findProgram, has } from '../support/programs.js';
 import { accepting, launchProgram, startBroker, startInflux, startReceiver } from '../support/services.js';
 
@@ -325,3 +334,10 @@ test.skipIf(!has('influxd', 'mosquitto'))(
     ]);
   },
 );
+
+test('check --connect names only the items that the CNC does report', async () => {
+  const lathe = await scriptedLathe();
+  const file = writeConfig(scratch(), { machines: [machine(lathe.source, { cnc: await controlRunning('7') })] });
+  const [{ stdout }] = await Promise.all([cli('check', '--connect', '--config', file), lathe.cut()]);
+  expect(stdout).toMatch(/it reports program$/m);
+});

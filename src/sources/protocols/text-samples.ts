@@ -122,7 +122,9 @@ export class TextSamples {
 
   private putFrame(values: Float64Array, overloaded: boolean): void {
     if (this.sink.frame(values, overloaded)) return this.noteAccepted();
-    this.problem = 'a column that a channel reads holds no number';
+    this.problem = overloaded
+      ? 'the device prints OL in place of a value: the force is beyond its range'
+      : 'a column that a channel reads holds no number';
     this.sink.reject();
     this.sink.skip(1, this.problem);
   }
