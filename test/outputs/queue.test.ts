@@ -306,6 +306,14 @@ describe('a change of the configuration', () => {
     expect(rig.queue.health).toMatchObject([{ id: 'hook-new' }, { label: 'the mqtt', stranded: true, waiting: 1 }]);
   });
 
+  test('passes on the queues of two hooks that are edited at once', async () => {
+    const rig = setUp(hook('a', { state: 'down' }), hook('b', { state: 'down' }));
+    await rig.tell('one');
+    const edited = [hook('c'), hook('d')];
+    await rig.configure(edited);
+    expect(edited.map(({ heard }) => heard)).toEqual([['one'], ['one']]);
+  });
+
   test('passes a queue on again, each time that the edit is undone', async () => {
     const rig = setUp(hook('old', { state: 'down' }));
     await rig.tell('a');
