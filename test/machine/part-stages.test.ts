@@ -309,3 +309,12 @@ describe('followWear', () => {
     expect(said(send({ type: 'started' }, { parts: null }))).toEqual([['tool 1', 'tool 2', 'tool'], []]);
   });
 });
+
+test('a part must be measured where an Ra limit has no place in it, unless it is still teaching', () => {
+  const verdictOf = (passesDue: number | null) =>
+    verdictOn({ passes: [passOf(1)], passesDue } as never, [], [], [], ['seat']);
+  expect([verdictOf(1), verdictOf(null)]).toEqual([
+    { verdict: 'measure', reasons: [expect.stringMatching(/^seat: its Ra limit was not checked/)] },
+    { verdict: 'teaching', reasons: [expect.stringMatching('signature')] },
+  ]);
+});
