@@ -14,6 +14,8 @@ export class KnobWatch {
   private feedMoves = false;
   /** How long this operation has been cutting steadily in this cut. */
   private steady: { operation: string; seconds: number } | null = null;
+  // Stryker disable next-line ObjectLiteral: only the types need this; no hold comes before the first cut has ended
+  private atLastCutEnd = { highest: this.highest, feedFell: this.feedFell };
 
   get lowered(): boolean {
     return this.feedFell || (this.knob ?? this.highest) < this.highest;
@@ -33,6 +35,16 @@ export class KnobWatch {
     // The reported feed may include any of our recent overrides, so the knob is known only within a range.
     this.feedFell ||= this.feedMoves && (100 * percent) / applied.lowest < TURNED_DOWN * this.highest;
     this.highest = Math.max(this.highest, (100 * percent) / applied.highest);
+  }
+
+  onCutEnd(): void {
+    this.atLastCutEnd = { highest: this.highest, feedFell: this.feedFell };
+  }
+
+  /** The air since the last cut was only that of a feed hold, so what was known in that cut applies again. */
+  onHold(): void {
+    this.highest = Math.max(this.highest, this.atLastCutEnd.highest);
+    this.feedFell ||= this.atLastCutEnd.feedFell;
   }
 
   onAir(): void {

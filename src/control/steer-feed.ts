@@ -74,12 +74,17 @@ class FeedSteering {
       this.operation = operation;
       this.startLaw();
     }
-    if (event.type === 'cut-end') this.latchOfLastCut = LATCHED_BY[this.state];
-    const latch = this.hold.add(step) && this.latchOfLastCut;
+    if (event.type === 'cut-end') {
+      this.latchOfLastCut = LATCHED_BY[this.state];
+      this.knob.onCutEnd();
+    }
+    const holding = this.hold.add(step);
+    const latch = holding && this.latchOfLastCut;
     // Stryker disable next-line ConditionalExpression: only the types need this; no event is no move
     if (latch) this.move(latch);
     const air = isConfirmedAir(step) && !this.overloadInWindow && !latch;
     if (air) this.onAir();
+    if (holding) this.knob.onHold();
     if (event.type === 'window') this.overloadInWindow = false;
     if (foundNow(step, 'overload')) {
       this.overloadInWindow = true;

@@ -319,17 +319,32 @@ describe('an overload', () => {
 });
 
 describe('a feed hold, reported after its air,', () => {
-  function holdAndResume(rig: Rig, during = () => {}) {
+  function holdAndResume(rig: Rig, during = () => {}, values = {}) {
     rig.cut(LIGHT, 0.1);
     rig.send({ type: 'cut-end' });
     rig.air();
-    rig.cnc({ execution: 'FEED_HOLD' });
+    rig.cnc({ ...values, execution: 'FEED_HOLD' });
     during();
     rig.air();
-    rig.cnc({ execution: 'ACTIVE' });
+    rig.cnc({ ...values, execution: 'ACTIVE' });
     rig.air();
     return rig.cut(LIGHT);
   }
+
+  test('does not make it forget a knob that was turned down, and the next cut does', () => {
+    const rig = steering();
+    rig.cnc({ feedOverride: 130 });
+    rig.cnc({ feedOverride: 110 });
+    expect(holdAndResume(rig, undefined, { feedOverride: 110 })).toEqual(feedOf(100, 'knob'));
+    expect(rig.nextCut(LIGHT)).toEqual(feedOf(125));
+  });
+
+  test('does not make it forget a knob that showed only in the feed', () => {
+    const rig = steering();
+    rig.cnc({ feed: 0.1 });
+    expect(rig.cut(LIGHT, 3).limitedBy).toBe('knob');
+    expect(holdAndResume(rig, undefined, { feed: 0.2 })).toEqual(feedOf(100, 'knob'));
+  });
 
   test('does not end an overload', () => {
     const rig = steering();
