@@ -15,7 +15,8 @@ import {
   WITH_PARTS,
 } from './harness.js';
 
-const SECONDS = Number(process.env.BENCH_SECONDS ?? 40);
+/** Three whole parts. */
+const SECONDS = Number(process.env.BENCH_SECONDS ?? 52.2);
 const WARM_UP_MS = 10_000;
 /** Each lathe's bytes arrive this often, as from a USB adapter. */
 const PACKET_MS = 10;
@@ -27,6 +28,8 @@ const packetsOf = (lines) =>
 
 /** Long enough for two parts to teach the cycle. */
 const TEACHING_MS = 45_000;
+/** In real time, the compiler has optimised the busy code only after some minutes. */
+const SETTLING_MS = 150_000;
 
 async function underLoad(daemon, warmUpMs = WARM_UP_MS) {
   await sleep(warmUpMs);
@@ -35,7 +38,8 @@ async function underLoad(daemon, warmUpMs = WARM_UP_MS) {
   return [`${((100 * (cpuSeconds(daemon.pid) - before)) / SECONDS).toFixed(1)}%`, peakMegabytes(daemon.pid).toFixed(0)];
 }
 
-async function streaming(lathes, clients) {
+/** Gives a row for each of `waitsMs`: the cost after waiting that much longer. */
+async function streaming(lathes, clients, waitsMs) {
   const packets = packetsOf(partLines());
   const feeds = [];
   // Each lathe starts a little later than the one before, so that their cuts do not end together.
@@ -53,7 +57,9 @@ async function streaming(lathes, clients) {
     machines: Array.from({ length: lathes }, (_, i) => machine(`lathe-${i}`, port, WITH_PARTS)),
   });
   for (let i = 0; i < clients; i++) await connect(daemon.url);
-  const cost = await underLoad(daemon, TEACHING_MS);
+  const [costs, startedAt] = [[], performance.now()];
+  for (const waitMs of waitsMs)
+    costs.push([((performance.now() + waitMs - startedAt) / 1000).toFixed(0), ...(await underLoad(daemon, waitMs))]);
   clearInterval(feeder);
   await sleep(2000);
   const statuses = (await daemon.get('/api/machines')).map(({ status }) => status);
@@ -62,11 +68,11 @@ async function streaming(lathes, clients) {
   const received = statuses.reduce((sum, { samples }) => sum + samples, 0);
   const sent = feeds.reduce((sum, feed) => sum + feed.sent * PER_PACKET - 2, 0);
   await cleanUp();
-  return [
+  return costs.map((cost) => [
     `${lathes} at 10 kHz, InfluxDB, ${clients} ${clients > 1 ? 'clients' : 'client'}`,
     ...cost,
     `${sent - received} of ${sent} samples lost`,
-  ];
+  ]);
 }
 
 async function polling() {
@@ -87,14 +93,15 @@ async function polling() {
   await cleanUp();
   return [
     '1 on Modbus TCP, set to 1,000 polls a second',
+    WARM_UP_MS / 1000,
     ...cost,
     `${first.toFixed(1)} a second, then ${second.toFixed(1)}`,
   ];
 }
 
 export const load = async () => [
-  ['Lathes', 'Of one core', 'Peak MB', 'Result'],
-  await streaming(1, 1),
-  await streaming(32, 20),
+  ['Lathes', 'From second', 'Of one core', 'Peak MB', 'Result'],
+  ...(await streaming(1, 1, [TEACHING_MS, SETTLING_MS])),
+  ...(await streaming(32, 20, [TEACHING_MS])),
   await polling(),
 ];
