@@ -1,6 +1,7 @@
 /**
  * Small dense routines on plain rows. They run for every estimate and in slices of learning between blocks of samples.
- * At our sizes ml-matrix takes 3 to 8 times the CPU time for Cholesky and its solves: `npm run bench -- libraries`.
+ * At the adaptive model's sizes, ml-matrix takes 2 to 8 times the CPU time for Cholesky and its solves; only with a
+ * handful of terms is it as fast. `npm run bench -- libraries` measures it.
  */
 export type Rows = number[][];
 
