@@ -94,24 +94,19 @@ export class QueueTable {
 
   /** The oldest entries, holding about `itemLimit` items. */
   read({ output, lane, after, before, itemLimit }: BacklogQuery): QueueEntry[] {
-    const sql = 'SELECT id, items FROM outbox WHERE output = ? AND lane = ? AND id > ? AND id < ? ORDER BY id LIMIT ?';
-    const rows = select<[number, string]>(
-      this.db,
-      sql,
+    const range = 'FROM outbox WHERE output = ? AND lane = ? AND id > ? AND id < ? ORDER BY id LIMIT ?';
+    const oldest = <Row extends unknown[]>(columns: string, limit: number): Row[] =>
+      select<Row>(this.db, `SELECT ${columns} ${range}`, output, lane, after, before, limit);
+    // One entry can hold megabytes, so the counts decide first how many entries are loaded.
+    const counts = oldest<[number]>('count', Math.min(itemLimit, ROWS_PER_READ));
+    let items = 0;
+    const needed = counts.findIndex(([count]) => (items += count) >= itemLimit) + 1 || counts.length;
+    return oldest<[number, string]>('id, items', needed).map(([id, text]) => ({
       output,
       lane,
-      after,
-      before,
-      Math.min(itemLimit, ROWS_PER_READ),
-    );
-    const entries: QueueEntry[] = [];
-    let count = 0;
-    for (const [id, text] of rows) {
-      const items = text.split('\n');
-      entries.push({ output, lane, id, items });
-      if ((count += items.length) >= itemLimit) break;
-    }
-    return entries;
+      id,
+      items: text.split('\n'),
+    }));
   }
 
   countDrop(output: string, count: number): void {
