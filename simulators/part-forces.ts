@@ -19,7 +19,7 @@ export function stretchForces(stretch: Stretch, share: number, state: CutState, 
   const { depth: from, depthEnd = from, facing, radial = 1 } = stretch;
   const [feed, depth] = [stretch.feed * state.feed, (from + (depthEnd - from) * share) * state.depth];
   const { wear, chipped, scatter } = state;
-  const main = 50 + 1400 * depth * feed ** 0.75;
+  const main = stretch.newtons === undefined ? 50 + 1400 * depth * feed ** 0.75 : stretch.newtons * state.feed ** 0.75;
   const passive =
     main * 0.56 * Math.min(1.3, (0.5 / depth) ** 0.6) * (0.18 / feed) ** 0.2 * scatter[0] * (1 + 0.9 * wear);
   const along = main * 0.53 * (0.18 / feed) ** 0.3 * scatter[1] * (1 + 0.7 * wear ** 2);

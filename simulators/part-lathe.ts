@@ -42,6 +42,7 @@ export class PartLathe implements Signal {
   /** The cutting forces, which follow the chip with a lag. */
   private readonly cutting: Triple = [0, 0, 0];
   private turns = 0;
+  private sensedTool = 1;
 
   constructor(settings: Partial<typeof PART_LATHE_DEFAULTS> = {}) {
     this.settings = { ...PART_LATHE_DEFAULTS, ...settings };
@@ -82,6 +83,7 @@ export class PartLathe implements Signal {
       const { name, moves } = plan.program ?? settings.program;
       const [shortest, longest] = settings.loadSeconds;
       Object.assign(control, { execution: 'READY', program: name, rpm: 0, feed: 0, tool: 1, knob: 100, spindle: 100 });
+      this.sensedTool = 1;
       if (!plan.knobsFrom) this.turnKnobs(plan);
       yield* this.air(shortest + (longest - shortest) * random.uniform(), () => NONE);
 
@@ -97,8 +99,12 @@ export class PartLathe implements Signal {
       };
       Object.assign(control, { execution: 'ACTIVE', rpm: 1200 });
       let pass = 0;
-      for (const move of moves) {
-        if ('rapid' in move) yield* this.rapid(move.rapid);
+      const first = moves.findIndex((move) => 'tool' in move && move.tool === plan.startAtTool);
+      for (const [i, move] of moves.entries()) {
+        if (i < first) pass += Number('pass' in move);
+        else if ('rapid' in move) yield* this.rapid(move.rapid);
+        else if ('tool' in move) yield* this.changeTool(move.tool);
+        else if ('stop' in move) yield* this.stop(move.stop * (1 + random.uniform()));
         else if ('turret' in move) yield* this.otherTool(move.turret, move.seconds);
         else if (++pass === plan.resetBefore) break;
         else yield* this.cut(move, pass, state, truth);
@@ -125,7 +131,7 @@ export class PartLathe implements Signal {
   private *air(seconds: number, pushAt: (t: number) => Triple): Generator<Triple> {
     for (let t = 0; t < seconds; t += this.step) {
       const [push, tail] = [pushAt(t), this.lagged(NONE, 0.008)];
-      const coolant = this.control.execution === 'READY' || this.control.tool !== 1 ? NONE : COOLANT;
+      const coolant = this.control.execution === 'READY' || this.control.tool !== this.sensedTool ? NONE : COOLANT;
       yield [push[0] + tail[0] + coolant[0], push[1] + tail[1] + coolant[1], push[2] + tail[2] + coolant[2]];
     }
   }
@@ -136,25 +142,40 @@ export class PartLathe implements Signal {
     return this.air(seconds, (t) => [inertia(t) / 3, inertia(t), 0]);
   }
 
+  private *changeTool(tool: number): Generator<Triple> {
+    yield* this.rapid(0.6);
+    this.control.tool = this.sensedTool = tool;
+    yield* this.rapid(1.2);
+  }
+
+  private *stop(seconds: number): Generator<Triple> {
+    this.control.execution = 'PROGRAM_STOPPED';
+    yield* this.air(seconds, () => NONE);
+    this.control.execution = 'ACTIVE';
+  }
+
   /** The turret turns away, with a knock as it locks, and back. The tool number passes through 0 meanwhile. */
   private otherTool(tool: number, seconds: number): Generator<Triple> {
     const knock = (t: number): number => (t < 0 ? 0 : 160 * Math.exp(-t / 0.015) * Math.sin(2 * Math.PI * 90 * t));
     return this.air(seconds, (t) => {
       const turned = Math.max(0, Math.min(1, t / 0.4, (seconds - 0.1 - t) / 0.4));
-      this.control.tool = turned === 1 ? tool : t > seconds - 0.1 ? 1 : 0;
+      this.control.tool = turned === 1 ? tool : t > seconds - 0.1 ? this.sensedTool : 0;
       const shock = knock(t - 0.4) + knock(t - seconds + 0.1);
       return [turned * TURRET_WEIGHT[0] + shock, 0, turned * TURRET_WEIGHT[2] - shock];
     });
   }
 
   private *cut(
-    { pass: stretches, rpm, stock }: Extract<Move, { rpm: number }>,
+    { pass: stretches, rpm: signedRpm, stock, kind }: Extract<Move, { rpm: number }>,
     pass: number,
     state: CutState,
     truth: PartTruth,
   ): Generator<Triple> {
     const { control, random, settings } = this;
-    const { hold, chip, broken, chatter, knobsFrom } = truth.plan;
+    const { hold, chatter, knobsFrom, tool = control.tool } = truth.plan;
+    const { chip, broken, wear = 0 } = tool === control.tool ? truth.plan : ({} as PartPlan);
+    const rpm = Math.abs(signedRpm);
+    [state.wear, state.chipped] = [wear, state.chipped && !!chip];
     const total = stretches.reduce((sum, { seconds }) => sum + seconds, 0);
     state.depth = stock ? (truth.plan.stock ?? 1) * Math.max(0.75, 1 + settings.stockScatter * random.normal()) : 1;
     const start = this.seconds;
@@ -173,13 +194,14 @@ export class PartLathe implements Signal {
         }
         if (!turned && (turned = reached(knobsFrom))) this.turnKnobs(truth.plan);
         if (!state.chipped && (state.chipped = reached(chip))) truth.chippedAt = this.seconds;
-        state.feed = (control.knob * this.override) / 10_000;
+        state.feed = kind === 'thread' ? 1 : (control.knob * this.override) / 10_000;
         [control.rpm, control.feed] = [(rpm * control.spindle) / 100, stretch.feed * state.feed];
         const load = shoulderLoad(stretch, from + stretch.seconds - done, rpm);
         const now = stretch.depthEnd ? done : load + state.feed + Number(state.chipped);
         if (now !== before)
           [forces, before] = [stretchForces(stretch, (done - from) / stretch.seconds, state, load), now];
-        const mean = reached(broken) || truth.plan.skip === pass ? NONE : forces;
+        const pecking = !!stretch.pecks && ((done - from) * stretch.pecks) % 1 > 0.5;
+        const mean = reached(broken) || truth.plan.skip === pass || pecking ? NONE : forces;
         [sums[0], sums[1]] = [sums[0] + mean[stretch.facing ? 0 : 1], sums[1] + mean[2]];
         const shaking =
           chatter?.pass === pass ? Math.min(0.3, 0.3 * done) * Math.sin(2 * Math.PI * chatter.hz * this.seconds) : 0;
@@ -189,7 +211,9 @@ export class PartLathe implements Signal {
         const wobble = inHole ? 0 : spike * (1 + runout + shaking + settings.forceNoise * this.noise());
         // The chip takes about a third of a turn to follow.
         const [fx, fy, fz] = this.lagged(mean, Math.max(0.008, 20 / rpm));
-        yield [fx * wobble + COOLANT[0], fy * wobble + COOLANT[1], fz * wobble + COOLANT[2]];
+        // The main forces of a drill's lips cancel, but for a small imbalance.
+        const [x, y, z] = kind === 'drill' ? [0.03 * fz, fz, 0.05 * fz] : [fx, fy, Math.sign(signedRpm) * fz];
+        yield [x * wobble + COOLANT[0], y * wobble + COOLANT[1], z * wobble + COOLANT[2]];
         done += (this.step * state.feed * control.spindle) / 100;
       }
       if (stretch.surface && sums[1]) truth.ratios[stretch.surface] = sums[0] / sums[1];

@@ -11,6 +11,10 @@ export interface PartPlan {
   /** Multiplies the depth of the passes that meet the raw bar. */
   stock?: number;
   wear?: number;
+  /** Only this tool is worn, chipped or broken. */
+  tool?: number;
+  /** The operator starts the program at this tool. */
+  startAtTool?: number;
   chip?: { pass: number; share: number };
   /** Nothing cuts from here on. */
   broken?: { pass: number; share: number };
@@ -32,7 +36,7 @@ export interface PartTruth {
 
 /** What the control would report, if asked now. */
 export interface ControlState {
-  execution: 'READY' | 'ACTIVE' | 'FEED_HOLD';
+  execution: 'READY' | 'ACTIVE' | 'FEED_HOLD' | 'PROGRAM_STOPPED';
   program: string;
   tool: number;
   rpm: number;

@@ -14,6 +14,10 @@ export interface Stretch {
   holes?: { count: number; share: number };
   /** It ends in a shoulder, at this many times its force. */
   shoulder?: number;
+  /** Replaces the main force, for a cut that is lighter than the tables reach. 0 is a dwell. */
+  newtons?: number;
+  /** The feed is broken off this many times a second, for half of the time. */
+  pecks?: number;
   /** The name of the surface that it makes. */
   surface?: string;
 }
@@ -22,8 +26,15 @@ export type Move =
   | { rapid: number }
   /** Another tool's turn, which the sensor does not see. */
   | { turret: number; seconds: number }
-  /** `stock` marks a pass whose depth follows the raw bar. */
-  | { pass: Stretch[]; rpm: number; stock?: boolean };
+  /** A change to another tool that the sensor sees. */
+  | { tool: number }
+  /** M00: the program waits for between this many seconds and twice as many. */
+  | { stop: number }
+  /**
+   * `stock` marks a pass whose depth follows the raw bar. A `thread` ignores the feed knob, the force of a `drill` is
+   * axial, and a negative `rpm` is M04.
+   */
+  | { pass: Stretch[]; rpm: number; stock?: boolean; kind?: 'thread' | 'drill' };
 
 export interface PartProgram {
   name: string;
@@ -51,6 +62,43 @@ export const PIN: PartProgram = {
         { seconds: 3, feed: 0.15, depth: 0.5, shoulder: 2.5, surface: 'seat' },
         { seconds: 0.4, feed: 0.12, depth: 0.1, radial: -0.3 },
         { seconds: 1.6, feed: 0.18, depth: 0.5, surface: 'collar' },
+      ],
+    },
+    { rapid: 0.5 },
+  ],
+};
+
+const repeated = (count: number, pass: (i: number) => Move, rapid: number): Move[] =>
+  Array.from({ length: count }, (_, i) => [pass(i), { rapid }]).flat();
+
+/** What real programs have: five tools, a drill, a chamfer of 0.1 s, a dwell, a finish of 25 N, a thread and pecks. */
+export const STUD: PartProgram = {
+  name: '3150',
+  moves: [
+    { rapid: 1 },
+    ...repeated(
+      3,
+      (i) => ({ rpm: 1500, stock: !i, pass: [{ seconds: 1.4, feed: 0.3, depth: 1.7, shoulder: 1.6 }] }),
+      0.3,
+    ),
+    { rpm: 1800, pass: [{ seconds: 0.1, feed: 0.2, depth: 0.6, radial: -0.5 }] },
+    { tool: 2 },
+    ...repeated(2, () => ({ rpm: 1200, kind: 'drill', pass: [{ seconds: 0.4, feed: 0.1, depth: 4 }] }), 0.4),
+    { tool: 3 },
+    { rpm: 2400, pass: [{ seconds: 2.5, feed: 0.15, depth: 0.5, newtons: 25, surface: 'journal' }] },
+    { tool: 4 },
+    ...repeated(
+      4,
+      (i) => ({ rpm: -900, kind: 'thread', pass: [{ seconds: 0.6, feed: 0.15, depth: 0.3 + 0.1 * i }] }),
+      0.5,
+    ),
+    { tool: 5 },
+    {
+      rpm: 1500,
+      pass: [
+        { seconds: 0.8, feed: 0.1, depth: 1.5, facing: true },
+        { seconds: 0.1, feed: 0.1, depth: 1.5, newtons: 0 },
+        { seconds: 1.6, feed: 0.1, depth: 1.5, facing: true, pecks: 7.5 },
       ],
     },
     { rapid: 0.5 },

@@ -9,8 +9,6 @@ const PRIOR_SD = 0.09;
 const PRIOR_CUTS = 20;
 /** The expected interval reaches at least this share above and below the estimate. */
 const NARROWEST = 0.05;
-/** A force under this share of Fz is too small for its growth to mean anything. */
-const SMALLEST_SHARE = 0.1;
 
 /** A dynamometer's errors in a side force: crosstalk as a share of Fz, and the shift of its zero during a cut. */
 const CROSSTALK = 0.02;
@@ -67,26 +65,11 @@ export function expectedInterval(baseline: Baseline, model: Model, fixed: ModelI
     const range = linspace(from, Math.max(high, usualValue + uncertainty), 5);
     inputs.push(...range.map((value) => ({ ...centre, [factor]: value })));
   };
-  const ofShares = Math.max(CROSSTALK, ZERO_SHIFT_N / (usual?.fz ?? Infinity));
+  const ofShares = Math.max(CROSSTALK, ZERO_SHIFT_N / Math.abs(usual?.fz ?? Infinity));
   vary('ratio', ofShares);
   vary('passiveRatio', ofShares);
   vary('force', ZERO_SHIFT_N);
   const values = inputs.flatMap((input) => model.predict(input).ra?.value ?? []);
   const [lower, upper] = extent([...values, middle * (1 - NARROWEST), middle * (1 + NARROWEST)]);
   return { lower, upper };
-}
-
-export interface Wear {
-  factor: number;
-  of: 'Fx/Fz' | 'Fy/Fz';
-}
-
-/** How much Fx/Fz or Fy/Fz has grown. A worn flank rubs, which raises the side forces more than the main force. */
-export function wearOf(usual: Forces | null, now: Forces): Wear | null {
-  if (!usual || now.fz <= 0) return null;
-  const growth = (axis: 'fx' | 'fy'): number =>
-    Math.abs(usual[axis]) < SMALLEST_SHARE * usual.fz ? -Infinity : now[axis] / now.fz / (usual[axis] / usual.fz);
-  const [passive, feed] = [growth('fx'), growth('fy')];
-  if (passive === -Infinity && feed === -Infinity) return null;
-  return passive >= feed ? { factor: passive, of: 'Fx/Fz' } : { factor: feed, of: 'Fy/Fz' };
 }

@@ -1,25 +1,24 @@
-import { resultant } from '../common/forces.js';
 import type { PartView } from '../parts/part-watch.js';
 import { taughtForces } from '../parts/surfaces.js';
 import type { EdgeStep } from '../roughness/count-edges.js';
-import type { Smoothed } from '../roughness/estimate-roughness.js';
-import type { Estimate } from '../roughness/estimate.js';
+import { rulesOutRa, withFaultyChannels, type Estimate } from '../roughness/estimate.js';
 import { operationOf, type Operation } from '../roughness/operation.js';
-import type { Spectrum } from '../signal/types.js';
-import { strongestPeak } from '../signal/vibration.js';
+import { wearOf } from '../signal/wear-indicator.js';
 import type { MachineSettings } from '../stream/settings.js';
 import { stage, type Stage } from '../stream/stage.js';
 import { NEUTRAL } from '../stream/track-lathe.js';
 import type { AlarmKind } from '../vocabulary/alarm-kinds.js';
 import { hasEffect } from '../vocabulary/flags.js';
 import type { Band, Forces } from '../vocabulary/quantities.js';
-import { usualForces, wearOf } from './baseline.js';
+import { usualForces } from './baseline.js';
 import { Baselines, isTeaching, type SavedBaseline } from './baselines.js';
 import { expectedOf } from './expected-interval.js';
 import { causesIn, withCauses, type CutCauses } from './part-causes.js';
+import { baselineReference, signatureReference, type Reference } from './reference.js';
 import type { Finding } from './reporter.js';
 import { RuleSet } from './rule-set.js';
 import type { Evidence, Rule, Taught } from './rule.js';
+import { SilenceWatch } from './silent-channels.js';
 
 /** How an estimate compares with what was taught. */
 export interface Comparison {
@@ -50,6 +49,8 @@ const misleads = ({ flags }: Estimate): boolean => flags.includes('chatter') || 
 class Judge {
   private readonly baselines: Baselines;
   private readonly rules: RuleSet;
+  private readonly silence = new SilenceWatch();
+  private reference: Reference | null = null;
   private cutCauses: CutCauses;
   private spots: PartView['spots'] | undefined;
   /** Whether feed control has changed the feed in this cut. */
@@ -64,19 +65,26 @@ class Judge {
   }
 
   step(step: EdgeStep): Omit<JudgedStep, keyof EdgeStep> {
-    const { event, estimate, smoothed, parts, cut } = step;
-    const { baselines, rules } = this;
-    if (event.type === 'cut-start') [this.controlled, this.vibration] = [false, null];
-    else if (event.type === 'teach' && event.operation !== null) baselines.teachAgain(event.operation);
+    const { event, parts, cut } = step;
+    const { baselines, rules, silence } = this;
+    if (event.type === 'cut-start') {
+      [this.controlled, this.vibration] = [false, null];
+      silence.inCut.clear();
+    } else if (event.type === 'teach' && event.operation !== null) baselines.teachAgain(event.operation);
     else if (event.type === 'pin') baselines.pin(event.operation, event.band);
     if (parts && parts.spots !== this.spots) this.adoptSignature(parts, step.operations);
 
+    const reference = this.referenceFor(step);
+    const { estimate, smoothed } = step;
     const operation = estimate?.operation;
     const taught = operation ? this.taughtFor(operation, estimate, step) : null;
     const partCauses = (): AlarmKind[] =>
-      causesIn(event.type === 'part-end' ? event.part : (parts?.part ?? null), this.cutCauses);
-    const findings = rules.judge(Object.assign(step, { taught, partCauses }));
-    if (parts && cut && event.type === 'cut-end') this.cutCauses = withCauses(this.cutCauses, cut.id, rules.causes);
+      event.type === 'part-end'
+        ? causesIn(event.part, this.cutCauses, event.part.untilMs)
+        : causesIn(parts?.part ?? null, this.cutCauses);
+    const findings = rules.judge(Object.assign(step, { reference, silent: silence.now, taught, partCauses }));
+    if (parts && (findings.length || event.type === 'cut-end') && event.type !== 'part-end')
+      this.cutCauses = withCauses(this.cutCauses, cut?.id ?? null, rules.causes, step.timeMs);
     let comparison: Comparison | null = null;
     if (operation) {
       if (!parts && smoothed?.live.conditions && !misleads(estimate))
@@ -87,7 +95,44 @@ class Judge {
       if (!parts && event.type === 'cut-end') this.learnFrom(operation, estimate);
     }
     const { cutCauses } = this;
-    return { taught, partCauses, findings, causes: rules.causes, comparison, baselines: baselines.all, cutCauses };
+    return {
+      reference,
+      silent: silence.now,
+      taught,
+      partCauses,
+      findings,
+      causes: rules.causes,
+      comparison,
+      baselines: baselines.all,
+      cutCauses,
+    };
+  }
+
+  /** Also takes the Ra from an estimate that rests on a channel which the reference shows to be silent. */
+  private referenceFor(step: EdgeStep): Reference {
+    const { event, parts, operation, estimate } = step;
+    const { silence } = this;
+    if (event.type === 'ticks' && this.reference) return this.reference;
+    const baseline = operation && this.baselines.of(operation.id);
+    const find = (): Reference => (parts ? signatureReference(step, parts) : baselineReference(step, baseline));
+    let reference = find();
+    if (estimate && event.type === 'window' && (reference.usual || !reference.ofPlace))
+      silence.add(event.window, reference.usual);
+    const silent = event.type === 'cut-end' ? [...silence.inCut] : silence.now.axes;
+    if (estimate && silent.length) {
+      step.estimate = withFaultyChannels(estimate, silent);
+      if (operation && rulesOutRa(step.estimate.flags, operation)) step.smoothed = null;
+      reference = find();
+    }
+    const { vibration } = reference;
+    if (vibration && !reference.ofPlace) {
+      const share = vibration.peak?.share ?? 0;
+      const { lowest = share, highest = share } = this.vibration ?? {};
+      this.vibration = { lowest: Math.min(lowest, share), highest: Math.max(highest, share) };
+      // Until a cut has taught it, the usual peak is the lowest so far in this one.
+      vibration.usualShare ??= this.vibration.lowest;
+    }
+    return (this.reference = reference);
   }
 
   /** A surface takes its baseline from the part's signature, so a surface that is added later needs no teaching. */
@@ -101,7 +146,7 @@ class Judge {
     }
   }
 
-  private taughtFor(operation: Operation, { percent, forces }: Estimate, { event, smoothed, parts }: EdgeStep): Taught {
+  private taughtFor(operation: Operation, { percent, forces }: Estimate, { smoothed }: EdgeStep): Taught {
     const baseline = this.baselines.of(operation.id);
     this.controlled ||= percent !== NEUTRAL;
     const expected = expectedOf(
@@ -110,18 +155,7 @@ class Judge {
       percent,
       this.controlled ? (smoothed?.forces ?? forces) : undefined,
     );
-    const spectrum = event.type === 'window' ? event.spectrum : undefined;
-    const vibration = spectrum && smoothed && !parts ? this.vibrationOf(spectrum, forces, smoothed) : null;
-    return { usual: usualForces(baseline), expected, vibration };
-  }
-
-  /** The usual peak is that of the taught cuts, or the lowest so far in this one. */
-  private vibrationOf(spectrum: Spectrum, forces: Forces, { operation, live }: Smoothed): Taught['vibration'] {
-    const peak = strongestPeak(spectrum, resultant(forces), live.rpm);
-    const share = peak?.share ?? 0;
-    const { lowest = share, highest = share } = this.vibration ?? {};
-    this.vibration = { lowest: Math.min(lowest, share), highest: Math.max(highest, share) };
-    return { peak, usualShare: this.baselines.of(operation.id).vibration ?? this.vibration.lowest };
+    return { usual: usualForces(baseline), expected };
   }
 
   private learnFrom(operation: Operation, estimate: Estimate): void {

@@ -1,17 +1,35 @@
 import type { OpenPart } from '../parts/part-record.js';
 import type { AlarmKind } from '../vocabulary/alarm-kinds.js';
 
-/** How many cuts are remembered. No part has more cuts with an alarm than this. */
+/** How many entries are remembered. No part has more cuts with an alarm than this. */
 const MOST_CUTS = 500;
+/** In air, a cause that goes on is noted this often. */
+const NOTE_EVERY_MS = 5000;
 
-/** The kinds of alarm whose cause was present, for each recent cut that had any. Replaced at each change, and stored. */
-export type CutCauses = readonly (readonly [cut: string, kinds: readonly AlarmKind[]])[];
+/**
+ * The kinds of alarm whose cause was present, for each recent cut that had any, and for the air between.
+ * Replaced at each change, and stored.
+ */
+export type CutCauses = readonly (readonly [cut: string | null, kinds: readonly AlarmKind[], timeMs?: number])[];
 
-export const withCauses = (known: CutCauses, cut: string, kinds: ReadonlySet<AlarmKind>): CutCauses =>
-  kinds.size ? [...known.slice(1 - MOST_CUTS), [cut, [...kinds]]] : known;
+export function withCauses(
+  known: CutCauses,
+  cut: string | null,
+  kinds: ReadonlySet<AlarmKind>,
+  timeMs: number,
+): CutCauses {
+  const [lastCut, lastKinds = [], lastMs = 0] = known.at(-1) ?? [];
+  const goesOn = lastCut === cut && (cut !== null || timeMs - lastMs < NOTE_EVERY_MS);
+  if (!kinds.size || (goesOn && [...kinds].every((kind) => lastKinds.includes(kind)))) return known;
+  return [...known.slice(1 - MOST_CUTS), [cut, [...kinds], timeMs]];
+}
 
-export function causesIn(part: OpenPart | null, known: CutCauses): AlarmKind[] {
+/** The causes from a part's start until `untilMs`. Database 2 stored no times, so there its cuts tell. */
+export function causesIn(part: OpenPart | null, known: CutCauses, untilMs = Infinity): AlarmKind[] {
   if (!part || !known.length) return [];
-  const cuts = new Set(part.passes.flatMap((pass) => pass.cuts));
-  return [...new Set(known.flatMap(([cut, kinds]) => (cuts.has(cut) ? kinds : [])))];
+  const isOwn = (cut: string | null): boolean => part.passes.some(({ cuts }) => cut !== null && cuts.includes(cut));
+  const own = known.filter(([cut, , timeMs]) =>
+    timeMs === undefined ? isOwn(cut) : timeMs >= part.startMs && timeMs <= untilMs,
+  );
+  return [...new Set(own.flatMap(([, kinds]) => kinds))];
 }

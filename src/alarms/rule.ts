@@ -1,23 +1,24 @@
 import type { EdgeStep } from '../roughness/count-edges.js';
 import type { Operation } from '../roughness/operation.js';
-import type { Peak } from '../signal/vibration.js';
 import type { MachineSettings } from '../stream/settings.js';
 import type { AlarmKind } from '../vocabulary/alarm-kinds.js';
 import type { Band, Forces } from '../vocabulary/quantities.js';
+import type { Reference } from './reference.js';
 import type { AlarmReporter } from './reporter.js';
+import type { Silence } from './silent-channels.js';
 
-/** What was taught for the operation of a steady window. A null value is unknown, and raises no alarm. */
+/** What was taught for the Ra of a steady window's operation. A null value is unknown, and raises no alarm. */
 export interface Taught {
   usual: Forces | null;
   expected: Band | null;
-  /** Set when the window has a spectrum: its strongest peak, and the usual peak as a share of the force. */
-  vibration: { peak: Peak | null; usualShare: number } | null;
 }
 
 /** A step, as the rules see it. */
 export interface Evidence extends EdgeStep {
+  reference: Reference;
+  silent: Silence;
   taught: Taught | null;
-  /** The kinds of alarm whose cause was present in the earlier cuts of this step's part. */
+  /** The kinds of alarm whose cause was present so far in this step's part. */
   partCauses: () => AlarmKind[];
 }
 

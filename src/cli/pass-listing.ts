@@ -5,7 +5,12 @@ function stretchLine(pass: number, { from, to, fx, fy, fz, interrupted }: PassLi
 }
 
 /** The passes and their steady stretches, as lines to paste into an operation. */
-export function listingLines({ listing, program, state, taught, teach, firstPassInDoubt }: PartListing): string[] {
+export const listingLines = (listing: PartListing): string[] => [
+  ...passLines(listing),
+  ...(listing.obstacle ? [`Teaching has not ended. ${listing.obstacle}`] : []),
+];
+
+function passLines({ listing, program, state, taught, teach, firstPassInDoubt }: PartListing): string[] {
   if (!listing.length)
     return ['No part has been found yet. That takes one whole run with a CNC link, and two or three without.'];
   const head = `The passes of ${program === null ? 'the part' : `program ${program}`}${state === 'teaching' ? `, so far (teaching: ${taught} of ${teach} parts)` : ''}.`;

@@ -29,6 +29,10 @@ export function median(values: ArrayLike<number>): number {
   return length % 2 ? sorted[middle] : (sorted[middle - 1] + sorted[middle]) / 2;
 }
 
+/** The value that this share of the values lies under. */
+export const quantile = (values: readonly number[], share: number): number =>
+  new Float64Array(values).sort()[Math.floor(share * (values.length - 1) + 0.5)];
+
 /** Lowest and highest, without spreading the values onto the stack. */
 export function extent(values: Iterable<number>): [number, number] {
   let low = Infinity;
@@ -39,6 +43,8 @@ export function extent(values: Iterable<number>): [number, number] {
   }
   return [low, high];
 }
+
+export const rounded = (value: number, digits: number): number => Math.round(value * 10 ** digits) / 10 ** digits;
 
 export const clamp = (value: number, low: number, high: number): number => Math.min(high, Math.max(low, value));
 

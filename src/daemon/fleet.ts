@@ -3,7 +3,7 @@ import { NotFoundError } from '../common/errors.js';
 import type { Log } from '../common/log.js';
 import type { Learners } from '../learning/learners.js';
 import { isAdaptive } from '../models/adaptive/adaptive-model.js';
-import type { SavedJob } from '../parts/job.js';
+import type { SavedJob } from '../parts/stored-job.js';
 import { ModbusBuses } from '../sources/modbus/bus.js';
 import type { AlarmMessage, MachineState, Message, StatusMessage } from '../vocabulary/messages.js';
 import { MachineRunner, type MachinePlan } from './machine-runner.js';

@@ -9,7 +9,7 @@ import type { ModelDigests } from '../machine/carry-over.js';
 import { RunningMachine } from '../machine/running-machine.js';
 import type { SavedMachine } from '../machine/saved-machine.js';
 import type { MachineOutput } from '../machine/to-messages.js';
-import type { SavedJob, StoredJobs } from '../parts/job.js';
+import type { SavedJob, StoredJobs } from '../parts/stored-job.js';
 import type { BusOf } from '../sources/modbus/bus.js';
 import type { SourceEvent } from '../sources/types.js';
 import { Recorder } from '../store/recorder.js';

@@ -7,9 +7,20 @@ const CLOCK_FLAGS = ['rate-mismatch', 'clock-ahead'];
 
 type LogEntry = [key: string, level: 'info' | 'warn', words: string];
 
-function partsEntries({ state, program, passes, teach, firstPassInDoubt, surfaces }: PartsStatus): LogEntry[] {
+function partsEntries({
+  state,
+  program,
+  passes,
+  teach,
+  firstPassInDoubt,
+  surfaces,
+  obstacle,
+}: PartsStatus): LogEntry[] {
   const job = program === null ? 'the part' : `program ${program}`;
-  if (state === 'teaching') return [[`teaching ${job}`, 'info', `teaching ${job} from the next ${teach} good parts`]];
+  if (state === 'teaching') {
+    const teaching: LogEntry = [`teaching ${job}`, 'info', `teaching ${job} from the next ${teach} good parts`];
+    return obstacle ? [teaching, [obstacle, 'warn', `teaching ${job} has not ended. ${obstacle}`]] : [teaching];
+  }
   const known = `${job} is known: ${passes} passes; ${surfaces.length ? `surfaces: ${surfaces.join(', ')}` : 'no operation names a surface of it, so there is no Ra'}`;
   const entries: LogEntry[] = [[`known ${job}`, 'info', known]];
   if (firstPassInDoubt)

@@ -50,8 +50,8 @@ export function cutMessage(
   { timeMs, anchor, comparison, causes, lathe, edges, edge, parts, partCauses }: SteeredStep,
 ): CutMessage {
   const { operation } = estimate;
-  const { start, end } = parts?.ended ?? summary;
-  const placed = parts?.ended?.placed;
+  const { start, end } = summary;
+  const placed = parts?.placed;
   const earlier = partCauses().filter((kind) => kind !== 'ra-out-of-interval');
   const assessment = assessmentOf(estimate, comparison, processChanged([...causes, ...earlier], estimate));
   if (assessment.flags.includes('zero-unconfirmed'))

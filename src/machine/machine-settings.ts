@@ -119,7 +119,6 @@ export function machineSettings(machine: MachineConfig, sampleRate: number, load
   const signal = {
     ...machine.signal,
     sampleRate,
-    wholeParts: !!machine.parts,
     axesApart: readsAxesApart(machine.source),
     absent,
   };

@@ -1,11 +1,13 @@
 import { emptyBaseline } from '../alarms/baseline.js';
 import { expectedOf } from '../alarms/expected-interval.js';
+import { AXES } from '../common/forces.js';
 import { isoTime } from '../common/numbers.js';
 import type { SteeredStep } from '../control/steer-feed.js';
 import { wearOfEdges, type EndedPart } from '../parts/part-record.js';
 import { belongsTo } from '../parts/surfaces.js';
 import { toolEdge } from '../roughness/count-edges.js';
 import type { SurfaceEstimate } from '../roughness/estimate-surface.js';
+import { withFaultyChannels } from '../roughness/estimate.js';
 import { meaningOfAlarm, type AlarmKind } from '../vocabulary/alarm-kinds.js';
 import type { PartMessage } from '../vocabulary/messages.js';
 import type { Surface } from '../vocabulary/parts.js';
@@ -27,16 +29,19 @@ function edgeOfCut(cut: string, part: EndedPart, view: WearView | undefined): Pi
 }
 
 function surfaceOf(
-  estimate: SurfaceEstimate,
+  measured: SurfaceEstimate,
   part: EndedPart,
   alarms: readonly AlarmKind[],
   { baselines, cutCauses, wear }: Step,
 ): Surface {
-  const { operation, cut, percent, forces } = estimate;
+  const { operation, cut, percent, forces } = measured;
+  // `ra-out-of-interval` affects only the surface of its own cut. A tool alarm affects the whole part.
+  const own = cutCauses.flatMap(([id, kinds]) => (id === cut ? kinds : []));
+  // A silent channel leaves no flag on the slices, and its cause does not say which channel it was.
+  const silent = own.includes('sensor-faulty') && !measured.flags.includes('channel-faulty');
+  const estimate = silent ? withFaultyChannels(measured, AXES) : measured;
   const baseline = baselines.get(operation.id)?.baseline ?? emptyBaseline();
   const expected = expectedOf(operation, baseline, percent, percent === 100 ? undefined : forces);
-  // `ra-out-of-interval` affects only the surface of its own cut. A tool alarm affects the whole part.
-  const own = cutCauses.find(([id]) => id === cut)?.[1] ?? [];
   const readings = wear?.saved.readings ?? [];
   const comparison = { expected, wear: null, teaching: part.passesDue === null };
   const known = wasMeasuredAt({ ...assessmentOf(estimate, comparison, false), operation: operation.id }, readings);

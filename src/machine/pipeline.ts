@@ -3,7 +3,7 @@ import { judge } from '../alarms/judge.js';
 import { RULES } from '../alarms/rules/index.js';
 import { trackAlarms } from '../alarms/track-alarms.js';
 import { steerFeed } from '../control/steer-feed.js';
-import type { StoredJobs } from '../parts/job.js';
+import type { StoredJobs } from '../parts/stored-job.js';
 import { placeInPart } from '../parts/place-in-part.js';
 import { chooseOperation } from '../roughness/choose-operation.js';
 import { countEdges } from '../roughness/count-edges.js';

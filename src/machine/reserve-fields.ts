@@ -29,6 +29,8 @@ const withRoom = (step: Step): Step & Record<LaterField, undefined> => ({
   surfaces: undefined,
   edges: undefined,
   edge: undefined,
+  reference: undefined,
+  silent: undefined,
   taught: undefined,
   partCauses: undefined,
   findings: undefined,

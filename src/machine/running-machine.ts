@@ -1,7 +1,7 @@
 import { Subject } from 'rxjs';
 import { InputError, NotFoundError } from '../common/errors.js';
 import { isoTime } from '../common/numbers.js';
-import type { StoredJobs } from '../parts/job.js';
+import type { StoredJobs } from '../parts/stored-job.js';
 import { partListing } from '../parts/list-passes.js';
 import type { PartView } from '../parts/part-watch.js';
 import type { Action, MachineInput } from '../stream/inputs.js';

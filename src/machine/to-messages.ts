@@ -64,6 +64,7 @@ class MessageWriter {
     if (
       zeroFound ||
       surfaceChanged ||
+      step.parts?.status.obstacle !== before?.parts?.status.obstacle ||
       event.type === 'health' ||
       event.type === 'cut-start' ||
       event.type === 'cut-end'

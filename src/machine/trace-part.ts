@@ -68,7 +68,7 @@ class Tracer {
       this.windows.push({ position: parts.place.position - (end - start) / 2, ...forces });
     }
     this.mark(step, parts);
-    const placed = event.type === 'cut-end' ? parts.ended?.placed : null;
+    const placed = event.type === 'cut-end' ? parts.placed : null;
     if (signature && cut && placed)
       this.saved = [...this.saved.slice(1 - MOST_CUTS), this.cutTrace(cut.id, placed.record.pass, signature)];
 
@@ -90,8 +90,8 @@ class Tracer {
   }
 
   /** Records where each kind of alarm first arose in this cut. */
-  private mark({ event, findings }: JudgedStep, { place, ended }: PartView): void {
-    const atEnd = ended?.placed && { pass: ended.placed.record.pass, position: this.windows.at(-1)?.position ?? 0 };
+  private mark({ event, findings }: JudgedStep, { place, placed }: PartView): void {
+    const atEnd = placed && { pass: placed.record.pass, position: this.windows.at(-1)?.position ?? 0 };
     const at =
       event.type === 'out-of-envelope' ? { pass: event.pass, position: event.excursion.position } : (place ?? atEnd);
     if (!at || event.type === 'part-end') return;

@@ -30,7 +30,12 @@ export function verdictOn(
   const reasons: Reason[] = [];
   const lacking = passesLacking(part);
   if (part.passesDue === null) reasons.push(['teaching', 'The signature is not complete']);
-  if (part.placeLost) reasons.push(['incomplete', 'The place in the part was lost']);
+  if (part.strayed) reasons.push(['incomplete', 'The place in the part was lost']);
+  if (part.overran) reasons.push(['incomplete', 'The run went on cutting after the last taught pass']);
+  // Without a surface there is no other doubt on such a pass, though a tool that broke near its end looks the same.
+  const offPace = part.passes.find(({ rate = 1, surfaces: own }) => rate !== 1 && !own.length);
+  if (offPace)
+    reasons.push(['measure', `Pass ${offPace.pass} ran ${(offPace.rate ?? 1) > 1 ? 'faster' : 'slower'} than taught`]);
   if (lacking.length) {
     const which = lacking.length > 6 ? `${lacking.length} passes from ${lacking[0]} on` : `pass ${lacking.join(', ')}`;
     reasons.push(['incomplete', `Not seen whole: ${which}`]);

@@ -71,7 +71,7 @@ export const columnName = (factor: string): string => factor.replace(/[A-Z]/g, (
 export const usesForces = (model: Model): boolean => model.uses.some((factor) => FORCE_FACTORS.includes(factor));
 
 export const forceFactors = (forces: Forces): ModelInput => ({
-  ratio: forces.fy / forces.fz,
-  passiveRatio: forces.fx / forces.fz,
+  ratio: forces.fy / Math.abs(forces.fz),
+  passiveRatio: forces.fx / Math.abs(forces.fz),
   force: resultant(forces),
 });

@@ -1,7 +1,15 @@
-import { clamp, extent, median, sum } from '../common/numbers.js';
-import { SLICE_SECONDS } from './cut-recorder.js';
-import { isLevel, slackOf, sliceAt, valuesIn, widened, type Range, type TaughtPass } from './signature.js';
-import type { PlacedSlice } from './surfaces.js';
+import { meanForces, resultant } from '../common/forces.js';
+import { clamp, extent, mean, sum } from '../common/numbers.js';
+import { hasEffect, type Flag } from '../vocabulary/flags.js';
+import type { Forces } from '../vocabulary/quantities.js';
+import { LARGEST_PUSH_N } from '../signal/air.js';
+import { wearOf } from '../signal/wear-indicator.js';
+import { paceOf } from './lathe-run.js';
+import type { PassRecord } from './part-record.js';
+import type { PlacedSlice, Visit } from './path.js';
+import { forcesAt, sizesOf, slackOf, sliceAt, type TaughtPass } from './signature.js';
+import { SHORTEST_GAP, SLICE_SECONDS, slicesIn } from './slices.js';
+import { measureSurface, type SurfaceSpot } from './surfaces.js';
 
 /**
  * The scatter of ln Fz that raw stock typically causes, and the envelope's greatest half width. The taught scatter is
@@ -11,127 +19,184 @@ const STOCK_SCATTER = 0.085;
 const WIDEST = 0.38;
 /** The main force grows with about this power of the feed. */
 const FEED_EXPONENT = 0.8;
-const OUT_SECONDS = 0.5;
-/** A side force under this share of Fz is too small for its growth to mean anything. */
-const SMALLEST_SHARE = 0.1;
+export const OUT_SECONDS = 0.5;
+/** Under this share of the taught force, nothing is being cut. */
+const NO_CUT = 0.25;
 /** The feed changes Fx/Fz and Fy/Fz as wear does, so a stretch whose feed differs by more is not compared. */
 const SAME_FEED = 0.15;
+/** The highest spindle override of most lathes. It shortens a pass and leaves its force alone. */
+const FASTEST_SPINDLE = 1.2;
+/** By how much a soft bar can lower a force. */
+const SOFT_BAR = 1.08;
+/** A drill's force is axial, so where Fz is under this share of the resultant, the resultant is the main force. */
+const AXIAL = 0.4;
 
 /** A stretch of a pass whose main force was far from what was taught. */
 export interface Excursion {
-  /** The force as a multiple of the nearest taught force. */
+  /** The force as a multiple of the taught one. */
   times: number;
   position: number;
   force: number;
 }
 
-/** Watches one pass for a main force that stays outside the taught envelope. */
-export class EnvelopeWatch {
-  private readonly limit: number;
-  private run: Excursion[] = [];
+const mainOf = (forces: Forces, taught: Forces): number =>
+  Math.abs(taught.fz) < AXIAL * resultant(taught) ? resultant(forces) : Math.max(0, Math.sign(taught.fz) * forces.fz);
 
-  constructor(
-    private readonly pass: TaughtPass,
-    factor: number,
-  ) {
-    const scatter = Math.sqrt((pass.forceScatter ** 2 + STOCK_SCATTER ** 2) / 2);
-    this.limit = Math.max(Math.log(factor), Math.min(WIDEST, 4.2 * scatter));
-  }
+const taughtAt = (pass: TaughtPass, { position }: PlacedSlice): Forces => forcesAt(pass, sliceAt(pass, position));
 
-  /**
-   * `range` is where the slice may be. `feed` is the least and the most that its share of the programmed feed may be.
-   */
-  add(fz: number, range: Range, feed: Range): Excursion | null {
-    const { pass, limit } = this;
-    const around = widened(range, slackOf(pass));
-    // The first and last slices hold the ramps.
-    const inside: Range = [clamp(around[0], 0.15, pass.seconds / 2 + around[0]), around[1]];
-    const taught = valuesIn(pass, pass.fz, inside);
-    const [low, high] = extent(taught.length > 1 && inside[1] >= pass.seconds ? taught.slice(0, -1) : taught);
-    const [slowest, fastest] = extent(valuesIn(pass, pass.feed, around));
-    const top = high * Math.max(1, feed[1] / slowest) ** FEED_EXPONENT;
-    const bottom = low * Math.min(1, feed[0] / fastest) ** FEED_EXPONENT;
-    // Stock varies symmetrically, so on a log scale the lower limit must be wider than the upper.
-    const times = fz > top * Math.exp(limit) ? fz / high : fz < bottom * Math.exp(-1.4 * limit) ? fz / low : null;
-    if (times === null || times > 1 !== (this.run.at(-1)?.times ?? times) > 1) this.run = [];
-    if (times === null) return null;
-    this.run.push({ times, position: Math.max(0, (range[0] + range[1]) / 2), force: fz });
-    const needed = clamp(pass.seconds / 3, SLICE_SECONDS, OUT_SECONDS) / SLICE_SECONDS;
-    return this.run.length >= needed - 1e-9 ? this.run[this.run.length >> 1] : null;
-  }
+/** Sums from the first value up to each, so that the mean of any span takes one subtraction. */
+function runningSums(values: readonly number[]): number[] {
+  let total = 0;
+  return [0, ...values.map((value) => (total += value))];
 }
 
-/** The range that the feed may have been in: an unreported change of rate can come from either override. */
-export const possibleFeed = (reported: number, rate: number): Range => [
-  reported * Math.min(1, rate),
-  reported * Math.max(1, rate),
-];
-
+/**
+ * The half second in which the main force is farthest outside its envelope, if there is one. `knob` is the least and
+ * the most that an override which nobody reported may have multiplied the feed by.
+ */
 export function findExcursion(
   pass: TaughtPass,
   slices: readonly PlacedSlice[],
   factor: number,
-  leastRate = 0,
+  knob: readonly [number, number],
 ): Excursion | null {
-  const watch = new EnvelopeWatch(pass, factor);
-  for (const { fz, position, feed, rate, ramp } of slices) {
-    const excursion = ramp ? null : watch.add(fz, [position, position], possibleFeed(feed, Math.max(rate, leastRate)));
-    if (excursion) return excursion;
+  const scatter = Math.sqrt((pass.forceScatter ** 2 + STOCK_SCATTER ** 2) / 2);
+  const span = Math.min(slices.length, slicesIn(OUT_SECONDS));
+  // The mean of a short pass depends on how its ramps fall into the slices.
+  const ramps = span < slicesIn(OUT_SECONDS) ? Math.log(1 + 2 / span) : 0;
+  const limit = Math.max(Math.log(factor), Math.min(WIDEST, 4.2 * scatter)) + ramps;
+  const level = meanForces(slices.map((slice) => taughtAt(pass, slice)));
+  const seen = runningSums(slices.map((slice) => mainOf(slice, level)));
+  // A place is known to within a slice or two, so the taught force is taken a little earlier and later too.
+  const taught = [-2, 0, 2].map((shift) =>
+    runningSums(
+      slices.map(({ position }) => {
+        const at = position + shift * SLICE_SECONDS;
+        return at < 0 || at > pass.seconds ? 0 : mainOf(forcesAt(pass, sliceAt(pass, at)), level);
+      }),
+    ),
+  );
+  const [sizes, lows, highs] = [sizesOf(pass), pass.low, pass.high].map((values) =>
+    runningSums(slices.map(({ position }) => values[sliceAt(pass, position)])),
+  );
+  let worst: Excursion | null = null;
+  for (let end = span; end <= slices.length; end++) {
+    const over = (sums: number[]): number => (sums[end] - sums[end - span]) / span;
+    const { position, feed, slice } = slices[end - 1 - (span >> 1)];
+    const i = sliceAt(pass, position);
+    const [force, [low, high]] = [over(seen), extent(taught.map(over))];
+    const size = over(sizes) || 1;
+    // Stock varies symmetrically, so on a log scale the lower limit must be wider than the upper.
+    const above = Math.max(Math.exp(limit), (SOFT_BAR * over(highs)) / size);
+    const below = Math.min(Math.exp(-1.4 * limit), Math.max(NO_CUT, over(lows) / size / SOFT_BAR));
+    const top = high * above * Math.max(1, (feed * knob[1]) / pass.feed[i]) ** FEED_EXPONENT + slice.threshold;
+    const bottom = low * below * Math.min(1, (feed * knob[0]) / pass.feed[i]) ** FEED_EXPONENT - slice.threshold / 3;
+    const times = force > top ? force / high : force < bottom ? force / low : 1;
+    if (Math.abs(Math.log(times)) > Math.abs(Math.log(worst?.times ?? 1))) worst = { times, position, force };
   }
-  return null;
+  return worst;
 }
 
-export interface PassWear {
-  factor: number;
-  /** How much of the pass could be compared. */
-  seconds: number;
-}
-
-/** The slices on level stretches, at about the taught feed, each with the taught slice at its place. */
-function comparable(pass: TaughtPass, slices: readonly PlacedSlice[]): { slice: PlacedSlice; i: number }[] {
-  const slack = slackOf(pass);
-  return slices
-    .map((slice) => ({ slice, i: sliceAt(pass, slice.position) }))
-    .filter(
-      ({ slice: { ramp, saturated, fz, feed, rate, position }, i }) =>
-        !ramp &&
-        !saturated &&
-        fz > 0 &&
-        pass.fz[i] > 0 &&
-        Math.abs(Math.log((feed * rate) / pass.feed[i])) < SAME_FEED &&
-        isLevel(pass, [position - slack, position + slack], 0.25),
+/** How far the side forces have grown against the main force, over the level stretches of a pass. */
+function wearAlong(pass: TaughtPass, slices: readonly PlacedSlice[], rate: number): PassRecord['wear'] {
+  const comparable = slices.filter(
+    (placed) =>
+      placed.steady &&
+      // The dips between pecks and in holes hold only noise.
+      Math.min(resultant(placed), resultant(taughtAt(pass, placed))) > placed.slice.threshold &&
+      Math.abs(Math.log((placed.feed * rate) / pass.feed[sliceAt(pass, placed.position)])) < SAME_FEED,
+  );
+  // Side forces change their sign along a contour, so each is counted in its taught direction.
+  const along = (valueOf: (slice: PlacedSlice, taught: Forces) => Forces): Forces =>
+    meanForces(
+      comparable.map((slice) => {
+        const taught = taughtAt(pass, slice);
+        const { fx, fy, fz } = valueOf(slice, taught);
+        return { fx: Math.sign(taught.fx) * fx, fy: Math.sign(taught.fy) * fy, fz: Math.sign(taught.fz) * fz };
+      }),
     );
+  const [usual, seen] = [along((_, taught) => taught), along((slice) => slice)];
+  const wear = comparable.length >= 3 && usual.fz > AXIAL * resultant(usual) ? wearOf(usual, seen) : null;
+  return wear && { factor: Math.max(0.1, wear.factor), seconds: comparable.length * SLICE_SECONDS };
 }
 
-/** From `position` on, both side forces were `times` their taught share, in a pass that began normally. */
-export interface Rubbing {
-  position: number;
-  times: number;
+/** The flags of some slices, as those of their cut. */
+export function flagsOf(slices: readonly { flags: readonly Flag[] }[]): Flag[] {
+  const all = new Set(slices.flatMap(({ flags }) => flags));
+  // A pass is measured from the air before it, and its place shows that to be air.
+  all.delete('zero-unconfirmed');
+  if (slices.filter(({ flags }) => flags.includes('samples-lost')).length < 0.05 * slices.length)
+    all.delete('samples-lost');
+  return [...all];
 }
 
-/** Detects a chipped edge whose spike was not seen: at a corner, in a hole, or because the source is slow. */
-export function findRubbing(pass: TaughtPass, slices: readonly PlacedSlice[]): Rubbing | null {
-  const course = comparable(pass, slices).flatMap(({ slice, i }) => {
-    const [fx, fy] = [pass.fx[i] / pass.fz[i], pass.fy[i] / pass.fz[i]];
-    if (Math.min(Math.abs(fx), Math.abs(fy)) < SMALLEST_SHARE) return [];
-    return { position: slice.position, times: Math.min(slice.fx / fx, slice.fy / fy) / slice.fz };
-  });
-  const usual = median(course.slice(0, 3).map(({ times }) => times));
-  const after = course.slice(course.findLastIndex(({ times }) => times < 1.2 * usual) + 1);
-  const times = median(after.map((one) => one.times)) / usual;
-  return usual > 0.85 && usual < 1.2 && after.length >= 6 && times > 1.28
-    ? { position: after[0].position, times }
-    : null;
+/**
+ * How fast a visit ran relative to the reported overrides, and how far it got. A pass that ends early looks like one
+ * that ran faster, but a higher feed also raises the force.
+ */
+function progressOf(pass: TaughtPass, visit: Visit): { rate: number; reached: number } {
+  const { slices, from, spent } = visit;
+  const stops = slices.filter(({ resumed }) => resumed).length;
+  const slack = Math.max((1 + stops) * slackOf(pass), 0.03 * pass.seconds);
+  const growth = sum(slices.map(resultant)) / sum(slices.map((slice) => resultant(taughtAt(pass, slice))));
+  const feed = mean(slices.map((slice) => slice.feed));
+  // Pecks all look alike, so only the length of the whole tells how far they got.
+  const pecks =
+    pass.low.filter((low, i) => low < NO_CUT * pass.high[i]).length > Math.max(SHORTEST_GAP, pass.low.length / 2);
+  const to = pecks ? pass.seconds : visit.to;
+  // The knob does not act on a thread, nor on the rapids between pecks.
+  const ignoresKnob = pecks || Math.abs(Math.log(growth)) < Math.abs(Math.log(growth / feed ** FEED_EXPONENT));
+  const explained = clamp(to - from, ...extent([spent, ignoresKnob ? slices.length * SLICE_SECONDS : spent]));
+  // The place at which a visit was joined is only a guess, so its length shows nothing.
+  const joined = from > slackOf(pass) || slices[0].slice.flags.includes('started-mid-cut');
+  if (joined || pass.skims || (to - from - explained < slackOf(pass) && explained - (to - from) <= slack))
+    return { rate: 1, reached: to };
+  const rate = Math.abs(to - from - explained) > slack ? (to - from) / explained : 1;
+  const { feedOverride, spindleOverride } = slices[0].slice.lathe.cnc?.values ?? {};
+  const byFeed = feedOverride === undefined ? Math.max(1, (SOFT_BAR * growth) ** (1 / 0.7)) : 1;
+  const fastest = Math.max(byFeed, spindleOverride === undefined ? FASTEST_SPINDLE : 1);
+  if (pecks)
+    return explained * fastest + slack < to - from ? { rate: 1, reached: from + explained } : { rate, reached: to };
+  // No knob can have made any last piece of the pass so short.
+  let [left, lacking] = [0, 0];
+  for (const { position, slice } of slices.toReversed()) {
+    left += (SLICE_SECONDS * (paceOf(slice.lathe) || 1) * explained) / spent;
+    if (to - position - left * fastest > slackOf(pass)) lacking = Math.max(lacking, to - position - left);
+  }
+  return { rate: lacking ? 1 : rate, reached: to - lacking };
 }
 
-/** How far Fx/Fz or Fy/Fz, whichever more, has grown over the level stretches of a pass. */
-export function wearAlong(pass: TaughtPass, slices: readonly PlacedSlice[]): PassWear | null {
-  const pairs = comparable(pass, slices);
-  const growths = (['fx', 'fy'] as const).flatMap((axis) => {
-    const large = pairs.filter(({ i }) => Math.abs(pass[axis][i]) >= SMALLEST_SHARE * pass.fz[i]);
-    if (large.length < Math.max(3, pairs.length / 3)) return [];
-    const now = sum(large.map(({ slice, i }) => (Math.sign(pass[axis][i]) * slice[axis]) / slice.fz));
-    return now / sum(large.map(({ i }) => Math.abs(pass[axis][i]) / pass.fz[i]));
-  });
-  return growths.length ? { factor: Math.max(0.1, ...growths), seconds: pairs.length * SLICE_SECONDS } : null;
+/** All that a visit shows, against its taught pass. */
+export function compareVisit(
+  pass: TaughtPass,
+  visit: Visit & { pass: number },
+  spots: readonly SurfaceSpot[],
+  envelopeFactor: number,
+): PassRecord {
+  const { slices, from } = visit;
+  const progress = progressOf(pass, visit);
+  const { rate } = progress;
+  const cutShort = progress.reached < visit.to;
+  const found = cutShort ? null : findExcursion(pass, slices, envelopeFactor, extent([1, rate]));
+  const outside =
+    pass.skims && found && (found.force < 2 * LARGEST_PUSH_N || slices.length < slicesIn(OUT_SECONDS)) ? null : found;
+  const vanished = outside && outside.times < NO_CUT && outside.force < LARGEST_PUSH_N ? outside : null;
+  const reached = vanished ? Math.max(0, vanished.position - OUT_SECONDS / 2) : progress.reached;
+  const flags = flagsOf(slices.map(({ slice }) => slice));
+  const cuts = [...new Set(slices.flatMap(({ slice }) => slice.cut ?? []))];
+  const run = { slices, taught: pass, reached, offPace: rate !== 1, flags, cuts };
+  return {
+    pass: visit.pass,
+    cuts,
+    whole:
+      !!pass.skims ||
+      (from < slackOf(pass) && !flags.includes('started-mid-cut') && reached > pass.seconds - slackOf(pass)),
+    reached,
+    rate,
+    flags,
+    tool: pass.tool,
+    surfaces: spots.filter((spot) => spot.pass === visit.pass).flatMap((spot) => measureSurface(spot, run) ?? []),
+    wear: cutShort || pass.skims || hasEffect(flags, 'no-estimate') ? null : wearAlong(pass, slices, rate),
+    excursion: vanished ? null : outside,
+  };
 }

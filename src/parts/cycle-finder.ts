@@ -1,110 +1,147 @@
-import { median } from '../common/numbers.js';
-import { areAlike, type Example } from './example.js';
+import { extent, median } from '../common/numbers.js';
 
 export const MOST_PASSES = 500;
-/** A cycle without a loading pause may be repeated passes of one part, so it counts only after this many cuts. */
-const CUTS_WITHOUT_LOADING = 60;
+/** A cycle without a loading pause may be like passes of one part, so it counts only after this many cuts. */
+const CUTS_WITHOUT_LOADING = 120;
 /** In seconds. A pause of constant length counts as loading, by a robot or a bar feeder, only if it is this long. */
 const SHORTEST_FIXED_LOADING = 4;
+const SHORTEST_LOADING_BY_HAND = 3.5;
 const SHORTEST_LOADING = 1.5;
+/** A program takes the same time in each part, to within this many seconds. */
+const TIMED_WITHIN = 0.2;
+/** The share of all cutting that a cycle must explain, with uneven and with even pauses. The rest were bad parts. */
+const EXPLAINED = { uneven: 0.5, even: 0.8 };
 
-export interface Cycle {
-  passes: number;
-  /** Where each of its parts starts in the history, oldest first. */
-  starts: number[];
-  firstPassInDoubt: boolean;
+/** A pass, in seconds. */
+export interface Cut {
+  start: number;
+  end: number;
 }
 
-const sameGap = (a: number | null, b: number | null): boolean =>
-  a !== null && b !== null && Math.abs(a - b) <= 0.5 + 0.25 * Math.min(a, b);
+/** The first and last cut of one turn of a cycle. */
+type Turn = readonly [first: number, last: number];
 
-/** The spread of the air time before a pass, in seconds, without one outlier. 0 for air that the program times. */
-function unevenness(gaps: number[]): number {
-  const sorted = gaps.toSorted((a, b) => a - b);
+export interface Cycle {
+  /** Oldest first. */
+  turns: Turn[];
+  /** `none`: the cuts repeat, but nothing shows that they are whole parts. */
+  loading: 'clear' | 'in-doubt' | 'none';
+}
+
+/** The spread of some times, without one outlier; 0 for times that the program sets. */
+function unevenness(times: number[]): number {
+  const sorted = times.toSorted((a, b) => a - b);
   const spread = (sorted.at(sorted.length > 3 ? -2 : -1) ?? 0) - (sorted.at(0) ?? 0);
-  return spread > 0.15 + 0.01 * median(gaps) ? spread : 0;
+  return spread > TIMED_WITHIN ? spread : 0;
 }
 
 /** Whether the gaps are a mix of equal short ones and longer ones. Several of these cycles then make one part. */
 function hasLongerRhythm(gaps: number[]): boolean {
-  const shortest = Math.min(...gaps);
-  const own = gaps.filter((gap) => gap - shortest < 0.1 + 0.01 * shortest).length;
-  return (
-    own >= 2 && own < gaps.length && gaps.every((gap) => gap - shortest < 0.1 + 0.01 * shortest || gap > 1.2 * shortest)
-  );
+  const [shortest] = extent(gaps);
+  const others = gaps.filter((gap) => gap - shortest > 0.06 + 0.005 * shortest);
+  return others.length > 0 && others.length <= gaps.length - 2 && others.every((gap) => gap > 1.2 * shortest);
 }
 
-/** Finds the sequence of cuts that repeats, and which of them is the first, from the forces alone. */
+/**
+ * Finds what repeats from the forces alone. An NC program takes the same time in every part, however its short cuts
+ * and gaps happen to be counted, so turns are compared by their length and their cutting time.
+ */
 export class CycleFinder {
-  readonly history: Example[] = [];
-  /** For each earlier cut: the length of the run of cuts ending there that matches the run ending at the latest cut. */
-  private matched: number[] = [];
+  /** The cutting time before each cut, and in all. */
+  private readonly cutting = [0];
 
-  constructor(private readonly longest: number) {}
-
-  add(cut: Example): void {
-    const { history, matched } = this;
-    history.push(cut);
-    this.matched = history.map((earlier, i) =>
-      areAlike(earlier, cut) ? 1 + (i > 0 && sameGap(earlier.gap, cut.gap) ? matched[i - 1] : 0) : 0,
-    );
-    if (history.length <= this.longest) return;
-    history.shift();
-    this.matched.shift();
+  /** `passes` is the number in a part, if configured. `wary`: a control reports one run that goes on. */
+  constructor(
+    private readonly cuts: readonly Cut[],
+    private readonly settings: { parts: number; passes?: number; wary: boolean },
+  ) {
+    for (const { start, end } of cuts) this.cutting.push(this.cutting[this.cutting.length - 1] + end - start);
   }
 
-  /**
-   * The shortest cycle that has just ended and has occurred `wanted` times. `passes` is its length, if configured. Set
-   * `wary` when a control reports one continuing run: a fixed pause after a single cut is then not taken as loading.
-   */
-  find(wanted: number, passes: number | undefined, wary: boolean): Cycle | null {
-    const parts = Math.max(2, wanted);
-    const most = Math.min(MOST_PASSES, Math.floor(this.history.length / parts));
-    for (let length = passes ?? 1; length <= Math.min(most, passes ?? most); length++) {
-      const starts = this.occurrences(length);
-      if (starts.length < parts) continue;
-      const latest = starts.slice(-parts);
-      // The first passes of a part repeat too, but always with other cuts between them.
-      const adjacent = latest.filter((start, i) => start - latest[i - 1] === length).length;
-      if (2 * adjacent < parts - 1) continue;
-      const inDoubt = this.startsWithLoading(starts, latest, length, { configured: !!passes, wary });
-      if (inDoubt !== null) return { passes: length, starts: latest, firstPassInDoubt: inDoubt };
+  /** The shortest cycle that ends with this cut and has come often enough; one with a loading pause if there is any. */
+  endingAt(last: number): Cycle | null {
+    const { parts, passes } = this.settings;
+    let unloaded: Cycle | null = null;
+    for (let length = passes ?? 1; length <= Math.min(passes ?? MOST_PASSES, (last + 1) / 2); length++) {
+      const latest: Turn = [last + 1 - length, last];
+      if (!this.turnEndingAt(latest[0] - 1, latest)) continue;
+      const turns = this.turnsLike(latest);
+      const loading = turns.length < parts ? null : this.loadingOf(turns);
+      if (loading === 'none') unloaded ??= { turns, loading };
+      else if (loading) return { turns: turns.slice(-3 * parts), loading };
+    }
+    return unloaded;
+  }
+
+  private secondsOf([first, last]: Turn): number {
+    return this.cuts[last].end - this.cuts[first].start;
+  }
+
+  private cuttingOf([first, last]: Turn): number {
+    return this.cutting[last + 1] - this.cutting[first];
+  }
+
+  private gapBefore(cut: number): number {
+    return cut ? this.cuts[cut].start - this.cuts[cut - 1].end : Infinity;
+  }
+
+  private turnEndingAt(last: number, like: Turn): Turn | null {
+    const [count, seconds, cutting] = [like[1] - like[0], this.secondsOf(like), this.cuttingOf(like)];
+    const configured = this.settings.passes !== undefined;
+    const reach = configured ? 0 : 1 + (count >> 2);
+    for (let first = Math.max(0, last - count - reach); first <= Math.min(last, last - count + reach); first++) {
+      const turn: Turn = [first, last];
+      const sameLength = configured || Math.abs(this.secondsOf(turn) - seconds) < 0.25 + 0.01 * seconds;
+      const afterPause = this.gapBefore(first) > Math.min(SHORTEST_LOADING, 0.8 * this.gapBefore(like[0]));
+      if (sameLength && afterPause && Math.abs(this.cuttingOf(turn) - cutting) < 0.2 + 0.1 * cutting) return turn;
     }
     return null;
   }
 
-  private occurrences(length: number): number[] {
-    const starts: number[] = [];
-    for (let end = this.history.length - 1; end >= length - 1;) {
-      if (this.matched[end] < length) end--;
-      else starts.push((end -= length) + 1);
+  private turnsLike(latest: Turn): Turn[] {
+    const turns = [latest];
+    for (let last = latest[0] - 1; last >= 0; last--) {
+      const turn = this.turnEndingAt(last, latest);
+      if (turn) [last] = turns[turns.push(turn) - 1];
     }
-    return starts.reverse();
+    return turns.reverse();
   }
 
-  /** Null if these cycles do not start with a loading pause; else whether another pass could equally be the first. */
-  private startsWithLoading(
-    all: number[],
-    latest: number[],
-    length: number,
-    { configured, wary }: { configured: boolean; wary: boolean },
-  ): boolean | null {
-    const gapsBefore = (pass: number): number[] => latest.flatMap((start) => this.history[start + pass].gap ?? []);
-    const own = gapsBefore(0);
-    if (!own.length) return configured ? true : null;
-    const others = Array.from({ length: length - 1 }, (_, i) => gapsBefore(i + 1));
-    const [usual, longestOther] = [median(own), Math.max(0, ...others.map((gaps) => median(gaps)))];
-    const [uneven, otherUneven] = [unevenness(own), Math.max(0, ...others.map(unevenness))];
-    const mostUneven = uneven > 2 * otherUneven && Math.min(...own) >= SHORTEST_LOADING;
-    if (!mostUneven && (otherUneven > 2 * uneven || usual < 0.95 * longestOther)) return null;
+  /** Null if these turns cannot be parts. */
+  private loadingOf(all: readonly Turn[]): Cycle['loading'] | null {
+    const { parts, passes, wary } = this.settings;
+    const turns = all.slice(-parts);
+    const [first, last] = turns[turns.length - 1];
+    // The first passes of a part repeat too, but always with other cuts between them.
+    if (2 * turns.filter(([start], i) => start - 1 === turns[i - 1]?.[1]).length < parts - 1) return null;
+    const gapsOf = (some: readonly Turn[]): number[] =>
+      some.map(([start]) => this.gapBefore(start)).filter(Number.isFinite);
+    const gaps = gapsOf(turns);
+    const inner = Math.max(0, ...Array.from({ length: last - first }, (_, i) => this.gapBefore(first + 1 + i)));
+    const [usual, spread, innerSpread] = [
+      median(gaps),
+      unevenness(gaps),
+      unevenness(turns.map((turn) => this.secondsOf(turn))),
+    ];
+    const uneven = spread > 2 * innerSpread && Math.min(...gaps) >= SHORTEST_LOADING;
+    if (!uneven && (innerSpread > 2 * spread || usual < 0.95 * inner)) return null;
+    const found = !uneven && usual < 2 * inner ? 'in-doubt' : 'clear';
+    if (passes) return found;
+    // A turn whose length varies has the real loading inside it.
+    if (innerSpread > 1 + 0.002 * this.secondsOf([first, last])) return null;
 
-    const loaded = mostUneven || (usual >= SHORTEST_FIXED_LOADING && !(wary && length === 1));
-    const endless =
-      all.length * length >= CUTS_WITHOUT_LOADING && all.length * length > 0.95 * (this.history.length - all[0]);
-    const rhythm = hasLongerRhythm(
-      all.slice(-Math.max(latest.length, endless ? all.length : 0)).flatMap((start) => this.history[start].gap ?? []),
-    );
-    if (!configured && (rhythm || !(loaded || endless))) return null;
-    return !mostUneven && usual < 2 * longestOther;
+    const explained = all.reduce((sum, turn) => sum + this.cuttingOf(turn), 0) / this.cutting[last + 1];
+    // The air between like passes differs a little too, as the spindle changes its speed or the tool has farther to go.
+    const byHand = uneven && usual >= SHORTEST_LOADING_BY_HAND;
+    const often = all.length >= 3 * parts;
+    if (explained < EXPLAINED[byHand ? 'uneven' : 'even'] && !(byHand && often)) return null;
+    // What lies between two parts is a bad part, and so has no more cutting than a good one.
+    const between = turns.slice(1).map(([start], i) => this.cuttingOf([turns[i][1] + 1, start - 1]));
+    if (Math.max(...between) > 1.3 * this.cuttingOf([first, last])) return null;
+    const loaded = byHand || (uneven && often) || (usual >= SHORTEST_FIXED_LOADING && !(wary && first === last));
+    const unbroken = all.length - all.findLastIndex(([start], i) => start - 1 !== all[i - 1]?.[1]);
+    const endless = unbroken * (last + 1 - first) >= CUTS_WITHOUT_LOADING;
+    if (hasLongerRhythm(endless && !loaded ? gapsOf(all.slice(1 - unbroken)) : gaps)) return null;
+    return loaded || endless ? found : 'none';
   }
 }

@@ -1,222 +1,328 @@
 import { pushRecent } from '../common/collections.js';
-import type { PartsSettings } from '../config/machine-schema.js';
-import type { LatheState } from '../stream/track-lathe.js';
-import {
-  NOTHING_CUT,
-  firstIsUnique,
-  longestWait,
-  candidatesFor,
-  longestGap,
-  timetable,
-  type Candidate,
-} from './candidates.js';
-import { CLEAR_LEAD, CutMatch } from './cut-match.js';
-import type { Slice } from './cut-recorder.js';
-import type { RecordedCut } from './example.js';
-import { knowsKnob, paceOf, runStateOf, type Interlude } from './lathe-run.js';
-import { PartLedger, type Progress } from './part-ledger.js';
-import type { OpenPart } from './part-record.js';
-import { PassAttempt } from './pass-attempt.js';
-import { slackOf, type Signature } from './signature.js';
-import type { Place, PlacedCut, Tracker, TrackerContext } from './tracker.js';
+import { distance } from '../common/forces.js';
+import { clamp, sum } from '../common/numbers.js';
+import { LARGEST_PUSH_N } from '../signal/air.js';
+import type { Forces } from '../vocabulary/quantities.js';
+import { adapted, COSTS, directionCost, knobCost, lengthCost, misfitOf, sizeCost } from './costs.js';
+import type { Guess } from './guess.js';
+import { paceOf } from './lathe-run.js';
+import { firstNeeded, type Signature } from './signature.js';
+import { RAMP_REST, RestFinder, SHORTEST_GAP, SLICE_SECONDS, type Slice } from './slices.js';
+import { timelineOf, type Stretch } from './timeline.js';
 
-/** Without a control, a stopped part is closed this many seconds after it should have ended. */
-const LONGEST_HOLD = 120;
-/** A pass shorter than this gives too rough a rate to use for the next pass. */
-const TIMED_SECONDS = 1.5;
+/** The most guesses that are kept, which bounds the work for a slice. */
+const BEAM = 32;
+/** All passes begin alike, so after a jump there is room for a guess at each of them, for this many slices. */
+const JUMP_SLICES = 10;
+/** A change of force lasts if this many slices show it. */
+const LASTING = 3;
+/** No part is changed in fewer seconds. */
+const SHORTEST_RESTART = 3;
+/** A place is due by the clock if it is within this many seconds, and this share of the time since the stop. */
+const ON_TIME = { seconds: 0.5, share: 0.05 };
 
-/** Tracks the position in a part whose signature is known. */
-export class PartFollower implements Tracker {
-  readonly ledger: PartLedger;
-  private match: CutMatch | null = null;
-  /** The cut in progress follows the loading of a new part. */
-  private loaded = false;
-  private opening: Progress | null = null;
-  /** The last pass, kept in case the next cut continues it or shows that it was complete after all. */
-  private attempt: PassAttempt | null = null;
-  /** Seconds of air since the last placed cut, in which the program ran. */
-  private waited = 0;
-  /** For each of the last passes: whether its timing was unlike the signature's. */
-  private readonly strained: boolean[] = [];
+const areApart = (a: Pick<Guess, 'entered'>, b: Guess): boolean =>
+  Math.abs(a.entered - b.entered) > LASTING * SHORTEST_GAP;
+const cheaper = (a: Guess, b: Guess): Guess => (b.cost < a.cost ? b : a);
 
-  constructor(
-    private readonly context: TrackerContext,
-    private readonly settings: PartsSettings,
-    private readonly signature: Signature,
-    progress: Progress,
-  ) {
-    this.ledger = new PartLedger(context, signature.passes.length, progress);
+/**
+ * Finds the place in the run: a Viterbi search with a beam, through a hidden semi-Markov model whose states are the
+ * stretches of the timeline. costs.ts has the model's numbers.
+ */
+export class Follower {
+  readonly timeline: Stretch[];
+  /** From the start of the first pass to the end of the last. */
+  readonly seconds: number;
+  /** Whether the program may have been reset without a report. */
+  mayRestart = true;
+  best: Guess | null = null;
+  /** Whether no guess that contradicts it explains the run nearly as well as the best guess does. */
+  sure = false;
+  private guesses: Guess[] = [];
+  private next: Guess[] = [];
+  /** For each state, where in `next` its cheapest guess is. An entry from an earlier slice is recognised as such. */
+  private readonly slots: Int32Array;
+  private readonly rests = new RestFinder();
+  private readonly passStarts: Stretch[];
+  private slice!: Slice;
+  private number = 0;
+  private jumpedAt = 0;
+  private bound = Infinity;
+  /** For how many slices there has been no force, and for how many there has been one. */
+  private quiet = SHORTEST_GAP;
+  private loud = 0;
+  private readonly latest: Slice[] = [];
+  /** After a break in the signal: the time in the run that the clock expects, or null if there is none. */
+  private blind: { clock: number | null } | null = { clock: null };
+
+  constructor(private readonly signature: Signature) {
+    this.timeline = timelineOf(signature);
+    this.seconds = sum(this.timeline.map(({ seconds }) => seconds));
+    this.passStarts = this.timeline.filter((_, i) => this.timeline[i - 1]?.kind === 'air');
+    this.slots = new Int32Array(8 * this.timeline.length + 1);
   }
 
-  /** The progress to store. During a first pass, it already includes the part that this pass begins. */
-  get progress(): Progress {
-    return this.opening ?? this.ledger.progress;
+  /** The run is over, so the next cut belongs to a new one. */
+  endRun(): void {
+    if (this.best) this.guesses = [(this.best = this.betweenParts(this.best.zero))];
+    this.sure = true;
   }
 
-  get part(): OpenPart | null {
-    return this.match?.leading?.candidate.kind === 'first' ? null : this.ledger.progress.part;
+  /** The best guess has been acted on, so those that contradict it are dropped. */
+  commit(): void {
+    const { best } = this;
+    if (best) this.guesses = this.guesses.filter((guess) => !this.contradicts(guess, best));
   }
 
-  beginCut(startMs: number, lathe: LatheState, interlude: Interlude, joinedLate: boolean): void {
-    const { ledger, signature } = this;
-    const run = runStateOf(lathe);
-    const runBegins = interlude.restarted;
-    const longAir = signature.passes.slice(1).every((pass) => interlude.air > longestGap(pass, 1));
-    const loaded = runBegins || (longAir && !joinedLate && !interlude.held);
-    if (interlude.blind) this.afterBreak(startMs, loaded);
-    if (loaded && !ledger.progress.sure) ledger.closePart();
-    // A first pass that is late is still the same run's.
-    if (loaded && !ledger.progress.missed) ledger.closeUnplaced();
-    this.loaded = loaded;
-    const { sure, astray } = ledger.progress;
-    if (loaded && !sure && !ledger.otherJob && (runBegins || !astray))
-      ledger.change({ part: null, last: null, sure: true });
-
-    const { last, part, rate } = ledger.progress;
-    const situation = { last, partOpen: !!part, startMs, pace: rate * paceOf(lathe) || 1, run, interlude, joinedLate };
-    const candidates = candidatesFor(signature, situation);
-    // A cut right after the last pass is more likely an extra one than a new part.
-    if (!part && candidates.every(({ cost }) => cost > 0)) ledger.change({ sure: false });
-    // If this cut is the next pass, the unfinished one before it was really complete, at a higher rate.
-    const rateFor = ({ kind }: Candidate): number =>
-      kind === 'next' && !last?.complete && this.attempt ? this.attempt.rate(true) : rate;
-    const attempts = candidates.map((candidate) =>
-      candidate.kind === 'resumed' && this.attempt
-        ? this.attempt.resumed(candidate)
-        : PassAttempt.begin(candidate, signature.passes[candidate.index], rateFor(candidate), knowsKnob(lathe)),
-    );
-    this.match = new CutMatch(attempts, this.settings.envelopeFactor);
-    if (part || !ledger.progress.sure) return;
-    const begun = { ...NOTHING_CUT, endMs: startMs };
-    this.opening = { ...ledger.progress, part: ledger.newPart(startMs), last: begun };
+  /** Whether every guess that could still win is in the best one's stretch. */
+  get sureOfStretch(): boolean {
+    const { stretch, cost = 0 } = this.best ?? {};
+    return this.guesses.every((guess) => guess.stretch === stretch || guess.cost > cost + 2 * COSTS.rival);
   }
 
-  addSlice(slice: Slice): void {
-    const { ledger } = this;
-    const excursion = this.match?.add(slice);
-    const candidate = this.match?.leading?.candidate;
-    if (!candidate || !ledger.progress.sure) return;
-    if (candidate.kind === 'first' && ledger.progress.part) {
-      // If a new part was likely anyway, close the previous one now instead of at the end of this pass.
-      if (candidate.cost > CLEAR_LEAD) return;
-      ledger.closePart();
+  /** The signal was missing. `clock` is where the run would be now, in seconds from its first pass. */
+  resumeAt(clock: number | null): void {
+    this.blind = { clock };
+  }
+
+  /** `zero` is used only for the first slice after a break. */
+  add(slice: Slice, zero: Forces): Guess {
+    [this.slice, this.bound, this.next] = [slice, Infinity, []];
+    this.number++;
+    pushRecent(this.latest, slice, LASTING);
+    const quiet = distance(slice, this.best?.zero ?? zero) < slice.threshold;
+    if (this.blind) this.startAnywhere(this.betweenParts(zero), this.blind.clock);
+    else {
+      const reported = paceOf(slice.lathe) || 1;
+      if (this.best) this.moveOn(this.best, reported);
+      for (const guess of this.guesses) if (guess !== this.best) this.moveOn(guess, reported);
+      const stopped = !quiet && this.quiet >= SHORTEST_GAP ? this.guesses.filter(({ cutting }) => !cutting) : [];
+      for (const mode of stopped.length ? (['on', 'waiting', 'astray'] as const) : []) {
+        const own = stopped.filter((guess) => guess.mode === mode);
+        if (own.length) this.jumpFrom(own.reduce(cheaper));
+      }
     }
-    if (excursion) ledger.reportExcursion(candidate.index + 1, excursion);
+    [this.quiet, this.loud, this.blind] = [quiet ? this.quiet + 1 : 0, quiet ? 0 : this.loud + 1, null];
+
+    const kept = this.next.filter(({ cost }) => cost <= this.bound);
+    const most = this.number > this.jumpedAt + JUMP_SLICES ? BEAM : BEAM + this.passStarts.length;
+    const guesses = (this.guesses = kept.length > most ? kept.sort((a, b) => a.cost - b.cost).slice(0, most) : kept);
+    const best = (this.best = guesses.reduce(cheaper));
+    this.sure = !guesses.some((guess) => guess.cost < best.cost + COSTS.rival && this.contradicts(guess, best));
+    // Each guess takes its zero where it has air, with the coolant as it is there.
+    const rest = this.rests.add(slice, slice.threshold);
+    if (rest)
+      for (const guess of guesses) {
+        // A corner does not rest, so a guess that has seen nothing but this level in its pass is still in air.
+        const { kind } = guess.stretch;
+        const inAir =
+          guess.mode !== 'on' ||
+          kind === 'air' ||
+          (kind === 'corner' && this.number - guess.entered < this.rests.length);
+        const step = distance(rest, guess.zero);
+        const onRamp =
+          guess.spent > 2 * RAMP_REST * SLICE_SECONDS &&
+          this.rests.length < RAMP_REST &&
+          step > slice.threshold / 5 &&
+          step < slice.threshold;
+        if (!inAir || onRamp || (step > LARGEST_PUSH_N && !slice.calm)) continue;
+        guess.zero = rest;
+        if (step > slice.threshold) guess.cost += COSTS.zeroSteps;
+      }
+    return best;
   }
 
-  place(ahead: number): Place | null {
-    return this.ledger.progress.sure ? (this.match?.place(ahead) ?? null) : null;
+  /** Whether a guess has another pass as its latest than the best one has, and not only a different timing. */
+  private contradicts(guess: Guess, best: Guess): boolean {
+    const [own, other] = [guess.cutting ? guess : guess.before, best.cutting ? best : best.before];
+    if (guess.mode === 'astray') return guess.cutting && best.mode !== 'astray';
+    if (guess.cutting && !best.cutting && guess.stretch.pass === best.stretch.pass) return false;
+    if (!own || !other) return own !== other;
+    return other.mode === 'astray' || own.stretch.pass !== other.stretch.pass || areApart(own, other);
   }
 
-  endCut(cut: RecordedCut, interlude: Interlude): PlacedCut | null {
-    const { match, ledger } = this;
-    this.dropCut();
-    if (!match || match.isStray(cut)) return null;
-    ledger.noteUnplaced(cut, !ledger.progress.part && (this.loaded || interlude.blind));
-    return this.placeCut(match, cut, interlude);
+  private betweenParts(zero: Forces): Guess {
+    const { slice, number } = this;
+    const [stretch] = this.timeline;
+    return {
+      cost: 0,
+      stretch,
+      mode: 'on',
+      spent: 0,
+      stopped: 0,
+      pace: 1,
+      gain: 1,
+      zero,
+      finished: true,
+      number,
+      entered: number,
+      slice,
+      cutting: false,
+      before: null,
+    };
   }
 
-  private placeCut(match: CutMatch, cut: RecordedCut, interlude: Interlude): PlacedCut | null {
-    const { ledger } = this;
-    const before = ledger.progress;
-    const found = match.decide(cut);
-    if (!found) return interlude.blind && before.part ? null : this.losePlace();
-    const { attempt, complete, completionCost, lead, rate, strained, plain } = found;
-    const { candidate, aligner } = attempt;
-    if (candidate.kind === 'resumed' && !before.part) return null;
-    pushRecent(this.strained, strained && !interlude.held, 5);
-    const unconvincing = !before.sure && (candidate.kind === 'first' ? !complete : !plain);
-    if (unconvincing || this.strained.filter(Boolean).length >= 4) return this.losePlace();
-
-    this.settleEarlierPasses(candidate, interlude);
-    attempt.end(cut);
-    const record = attempt.record(complete, this.context, this.settings.envelopeFactor);
-    const part = ledger.record(record, cut);
-    const sure = before.sure ? lead >= 1 : plain && (candidate.kind !== 'first' || firstIsUnique(this.signature, rate));
-    const { astray } = ledger.progress;
-    ledger.change({
-      last: { index: candidate.index, endMs: cut.endMs, position: aligner.best.position, complete, completionCost },
-      sure,
-      rate: complete && aligner.pass.seconds >= TIMED_SECONDS ? rate : before.rate,
-      astray: astray + (strained && !interlude.held ? 1.5 : astray && !(plain && sure) ? 1 : 0),
-    });
-    [this.attempt, this.waited] = [attempt, 0];
-    if (!sure) return null;
-    for (const { pass, excursion } of part.passes) if (excursion) ledger.reportExcursion(pass, excursion);
-    return { record, part };
+  private startAnywhere(from: Guess, clock: number | null): void {
+    const { timeline } = this;
+    this.offer(from, clock !== null && clock < this.seconds ? COSTS.wait : 0, from.stretch, 'on', 0, 1);
+    for (const stretch of timeline.slice(1)) {
+      const into = (clock ?? -Infinity) - stretch.clock;
+      const due = into > -ON_TIME.seconds && into < stretch.seconds + ON_TIME.seconds;
+      const spent = due ? clamp(into, 0, stretch.seconds) : stretch.seconds / 2;
+      this.offer(from, due ? 0 : COSTS.jumpToLikely, stretch, 'on', spent, 1);
+    }
+    this.offer(from, COSTS.goAstray, from.stretch, 'astray', 0, 1);
   }
 
-  dropCut(): void {
-    this.match = this.opening = null;
+  /** Stays, stops, strays or goes on to the next stretch. `reported` is the pace that the overrides give. */
+  private moveOn(from: Guess, reported: number): void {
+    const { stretch, mode, spent, pace } = from;
+    if (mode !== 'on') this.offer(from, 0, stretch, mode, spent, pace);
+    if (mode === 'astray') return;
+    const inAir = stretch.kind === 'air';
+    const advance = inAir ? SLICE_SECONDS : SLICE_SECONDS * reported;
+    const rate = inAir ? pace * reported : pace;
+    // A stretch that is overdue pays as it goes, so that it competes fairly with the guesses that have left it.
+    const due = inAir ? stretch.longest : stretch.seconds / pace;
+    const paid = spent > due ? lengthCost(stretch, spent, rate) : 0;
+    const overdue = spent + advance > due ? lengthCost(stretch, spent + advance, rate) - paid : 0;
+    const misfit = this.offer(from, overdue, stretch, 'on', spent + advance, pace);
+    // While the force fits and the stretch has time left, no other move can win.
+    if (misfit === 1 && (inAir || spent + advance + stretch.slack < due)) return;
+    if (from === this.best) this.offer(from, COSTS.goAstray, stretch, 'astray', spent, pace);
+    if (mode === 'waiting') return;
+    const atEnd =
+      spent + stretch.slack >= due ||
+      (stretch.kind === 'corner' && this.timeline[stretch.index + 1]?.pass !== stretch.pass);
+    if (!inAir && !atEnd && misfit < 1 && this.quiet < SHORTEST_GAP)
+      this.offer(from, COSTS.wait, stretch, 'waiting', spent, pace);
+
+    let cost = lengthCost(stretch, spent, rate) - paid + (inAir ? COSTS.enter : 0);
+    // Two passes have air between them.
+    if (inAir && this.loud * SLICE_SECONDS >= spent && spent > 0 && distance(this.slice, from.zero) > LARGEST_PUSH_N)
+      cost += COSTS.jumpToLikely;
+    // A new pace may pay off only over the next stretches.
+    const turned = knobCost(stretch, spent) - paid;
+    const paceNow = turned <= cost ? stretch.seconds / spent : pace;
+    if (cost + paid > COSTS.slipInCut && turned > cost)
+      this.offer(
+        from,
+        turned,
+        this.timeline[(stretch.index + 1) % this.timeline.length],
+        'on',
+        advance,
+        stretch.seconds / spent,
+      );
+    // Going on may pass over corners, which last no longer than a slice or two.
+    for (let index = stretch.index + 1; index <= stretch.index + 3; index++) {
+      const next = this.timeline[index % this.timeline.length];
+      this.offer(from, cost, next, 'on', advance, paceNow);
+      if (inAir && pace !== 1) this.offer(from, cost + COSTS.usualPace, next, 'on', advance, 1);
+      else if (inAir && reported !== 1) this.offer(from, cost + COSTS.usualPace, next, 'on', advance, 1 / reported);
+      if (next.kind !== 'corner') break;
+      cost += lengthCost(next, 0, paceNow * reported);
+    }
   }
 
-  inAir(timeMs: number, seconds: number, lathe: LatheState, interlude: Interlude): void {
-    const { ledger, signature } = this;
-    const { part, last, rate } = ledger.progress;
-    if (!part || !last) return this.betweenParts(timeMs, lathe, interlude);
-    const { blind, restarted } = interlude;
-    const run = runStateOf(lathe);
-    const pass = signature.passes[last.index];
-    const finished = last.complete && last.index === signature.passes.length - 1;
-    // Close the part only if the last pass reached its end; one that ended early may be on hold.
-    if (finished && pass.seconds - last.position < 2 * slackOf(pass)) return ledger.closePart();
-    if (run === 'paused') return;
-    const running = run === 'running';
-    this.waited += seconds * (running ? Math.min(1, paceOf(lathe)) : 1);
-
-    const overdue = this.waited > longestWait(signature, last, rate, lathe, this.settings.holdSeconds);
-    // Some controls end a run by falling silent.
-    const mayBeReset = restarted || run === 'stopped' || !!lathe.cnc?.lost;
-    if (overdue && !finished && !blind && !mayBeReset) ledger.reportMissing();
-    const since = blind ? (timeMs - last.endMs) / 1000 : this.waited;
-    const givenUp = since > 1.2 * timetable(signature, last, rate).end + (running ? 10 : LONGEST_HOLD);
-    if (run === 'ended' || (overdue && finished) || givenUp) ledger.closePart();
+  /** Cutting begins. Unless that is expected here, it may be the start of any pass, or a later stretch of this one. */
+  private jumpFrom(from: Guess): void {
+    const { stretch, mode, spent, pace } = from;
+    const { passes } = this.signature;
+    const late = mode === 'on' ? spent - stretch.longest : from.stopped;
+    const clock = stretch.index ? stretch.clock + Math.min(spent, stretch.longest) + late : Infinity;
+    const tolerance = ON_TIME.seconds + ON_TIME.share * Math.max(0, late);
+    // Passes that only skim may not have come, or not to their end, but they have taken their time.
+    for (let pass = stretch.pass; mode !== 'astray' && passes[pass].skims; pass++) {
+      const target = this.passStarts[pass + 1];
+      if (target.clock < clock + ON_TIME.seconds) this.offer(from, COSTS.skim, target, 'on', SLICE_SECONDS, pace, true);
+    }
+    if (stretch.index && mode === 'on' && late < stretch.slack) return;
+    this.jumpedAt = this.number;
+    const later = mode === 'waiting' ? this.timeline.slice(stretch.index + 1, stretch.index + BEAM) : [];
+    const targets = [
+      ...this.passStarts,
+      ...later.filter(({ pass, kind }) => pass === stretch.pass && kind === 'level'),
+    ];
+    for (const target of targets) {
+      if (mode === 'on' && target.index === stretch.index + 1) continue;
+      const beginsTool = !target.from && target.tool !== passes[target.pass - 1]?.tool;
+      const beginsPart = !target.from && target.pass <= firstNeeded(this.signature, 0);
+      const restarts =
+        beginsPart && stretch.index > 0 && ((this.mayRestart && late > SHORTEST_RESTART) || mode === 'astray');
+      let cost = beginsTool || Math.abs(target.clock - clock) < tolerance ? COSTS.jumpToLikely : COSTS.jump;
+      if (restarts) cost = clock > this.seconds && mode !== 'astray' ? COSTS.nextPart : COSTS.restart;
+      else if (beginsTool && !stretch.index && target.tool === this.slice.lathe.cnc?.values.tool)
+        cost = COSTS.startAtTool;
+      this.offer(from, cost, target, 'on', SLICE_SECONDS, restarts ? 1 : pace, true);
+    }
   }
 
-  closePart(): void {
-    this.ledger.closePart();
-    this.ledger.closeUnplaced();
+  /** Adds the cost of the slice to a move, and keeps it if it is the cheapest way to its state. Returns the misfit. */
+  private offer(
+    from: Guess,
+    moveCost: number,
+    stretch: Stretch,
+    mode: Guess['mode'],
+    spent: number,
+    pace: number,
+    jumps = false,
+  ): number {
+    let cost = from.cost + moveCost;
+    if (cost > this.bound) return 1;
+    const { slice, number, next, slots } = this;
+    const { threshold } = slice;
+    const { zero } = from;
+    const size = distance(slice, zero);
+    const inPass = mode === 'on' && stretch.kind !== 'air';
+    const misfit = misfitOf(size, threshold, inPass ? stretch : this.timeline[0], from.gain);
+    let gain = stretch.kind === 'air' ? 1 : from.gain;
+    if (inPass && misfit !== 1 && size > threshold && this.loud >= this.latest.length - 1) {
+      gain = adapted(
+        gain,
+        this.latest.map((one) => misfitOf(distance(one, zero), threshold, stretch, from.gain)),
+      );
+      cost += COSTS.gain * Math.abs(Math.log(gain / from.gain));
+    }
+    const most = inPass ? Infinity : size < LARGEST_PUSH_N ? COSTS.push : mode === 'astray' ? COSTS.astray : Infinity;
+    cost += Math.min(most, sizeCost(inPass ? (misfit * from.gain) / gain : misfit));
+    if (inPass && size < threshold / 2 && this.quiet >= SHORTEST_GAP - 1) cost += COSTS.airInPass;
+    else if (inPass && size > 2 * threshold) {
+      if (stretch.kind === 'level') cost += directionCost(slice, zero, size, stretch);
+      const reported = slice.lathe.cnc?.values.tool;
+      if (reported && stretch.tool && stretch.tool !== reported) cost += COSTS.otherTool;
+    }
+    const sameVisit =
+      mode === 'astray' ? from.mode === mode : !jumps && stretch.kind !== 'air' && from.stretch.kind !== 'air';
+    const entered = sameVisit ? from.entered : number;
+    const state = this.stateOf(stretch, mode, pace, entered);
+    const rival: Guess | undefined = next[slots[state]];
+    const taken = rival !== undefined && this.stateOf(rival.stretch, rival.mode, rival.pace, rival.entered) === state;
+    if (cost > this.bound || (taken && rival.cost <= cost)) return misfit;
+    this.bound = Math.min(this.bound, cost + COSTS.dropped);
+    next[taken ? slots[state] : (slots[state] = next.length)] = {
+      cost,
+      stretch,
+      mode,
+      spent,
+      stopped: mode === 'on' ? 0 : from.stopped + SLICE_SECONDS,
+      pace,
+      gain,
+      zero,
+      finished: from.cutting && from.mode === 'on' ? stretch.kind === 'air' && mode === 'on' : from.finished,
+      number,
+      entered,
+      slice,
+      cutting: inPass || (mode === 'astray' && size > threshold),
+      before: from.cutting ? from : from.before,
+    };
+    return misfit;
   }
 
-  forgetPart(): void {
-    this.ledger.forgetPart();
-  }
-
-  private betweenParts(timeMs: number, lathe: LatheState, { restarted, ran }: Interlude): void {
-    const { ledger } = this;
-    const { lead } = this.signature;
-    const run = runStateOf(lathe);
-    if (run === 'ended' || run === 'stopped') return ledger.closeUnplaced();
-    if (run !== 'running' || !restarted || lead === null) return;
-    if (ran * Math.min(1, paceOf(lathe)) < 1.25 * lead + lathe.lateness + 1) return;
-    ledger.reportMissing();
-    ledger.noteUnplaced({ startMs: timeMs - 1000 * (ran - lead), endMs: timeMs }, true);
-  }
-
-  /** After a break in the signal, the place is kept only if the open part could still be running. */
-  private afterBreak(nowMs: number, loaded: boolean): void {
-    const { part, last, rate } = this.ledger.progress;
-    if (part && last && !loaded && (nowMs - last.endMs) / 1000 < timetable(this.signature, last, rate).end + 1) return;
-    this.ledger.closePart();
-    this.ledger.change({ last: null, sure: false });
-  }
-
-  /** Updates the earlier passes for this cut being the given candidate: closes the part, or reports missing passes. */
-  private settleEarlierPasses({ kind, index }: Candidate, { blind }: Interlude): void {
-    const { ledger, attempt } = this;
-    const { part, last } = ledger.progress;
-    if (kind === 'first' && part) return ledger.closePart();
-    if (!part || !last) return kind === 'first' ? ledger.reportFound() : ledger.reportMissing();
-    if (kind !== 'clock') ledger.reportFound();
-    else if (!blind && index > last.index) ledger.reportMissing();
-    // The next pass has come on time, so the one before did not stop early: it ran faster.
-    if (kind === 'next' && !last.complete && attempt)
-      ledger.record(attempt.record(true, this.context, this.settings.envelopeFactor), part);
-  }
-
-  private losePlace(): null {
-    this.ledger.losePlace(this.loaded && !this.ledger.progress.part);
-    this.strained.length = 0;
-    return (this.attempt = null);
+  /** Guesses in one state have the same future, as near as matters, so only the cheapest of them is kept. */
+  private stateOf({ index }: Stretch, mode: Guess['mode'], pace: number, entered: number): number {
+    const { best } = this;
+    if (mode === 'astray') return 0;
+    const apart = best && areApart({ entered }, best);
+    return 8 * index + 1 + (apart ? 4 : 0) + (mode === 'waiting' ? 2 : 0) + (pace === 1 ? 1 : 0);
   }
 }

@@ -1,89 +1,123 @@
 import type { PartsSettings } from '../config/machine-schema.js';
+import type { SuddenChange } from '../signal/sudden-changes.js';
 import type { MachineSettings } from '../stream/settings.js';
 import type { PartsStatus } from '../vocabulary/parts.js';
-import { PartFollower } from './follower.js';
-import { NO_PROGRESS, type Progress } from './part-ledger.js';
+import type { Forces } from '../vocabulary/quantities.js';
+import { NO_PROGRESS, type JobContext, type Progress } from './part-ledger.js';
 import type { PartEvent } from './part-record.js';
+import { isUnusual } from './place.js';
+import type { RunWatch } from './run-watch.js';
 import { startingAt, type Signature } from './signature.js';
+import { SHORTEST_GAP, type Slice } from './slices.js';
+import type { SavedJob } from './stored-job.js';
 import { spotsOf, type SurfaceSpot } from './surfaces.js';
-import { PartTeacher, type Lessons } from './teacher.js';
-import type { Tracker, TrackerContext } from './tracker.js';
+import { emptyTape, sliceOf } from './tape.js';
+import { Teacher } from './teacher.js';
+import { Tracker, type CutSink } from './tracker.js';
 
-/** The least time between saves, for each stored slice. Lessons of an hour of cutting are saved every few minutes. */
+/** The least time between saves, for each stored slice. Lessons of an hour are saved every few minutes. */
 const MS_PER_SLICE = 5;
 
-/** All that is stored of one program. */
-export interface SavedJob {
-  program: string | null;
-  signature: Signature | null;
-  /** The teaching data so far, while there is no signature. */
-  lessons?: Lessons;
+/** What a job needs of the machine that runs it. */
+export interface Surroundings {
+  machine: MachineSettings & { parts: PartsSettings };
+  runs: RunWatch;
+  cuts: CutSink;
+  emit: (event: PartEvent) => void;
 }
-
-/** Loads a program's stored job. There may be hundreds, so each is read only when it runs. */
-export type StoredJobs = (program: string | null) => SavedJob | null;
 
 /** One program on one machine: taught at first, and followed from then on. */
 export class Job {
-  /** Replaced whenever it needs to be stored again. */
-  saved: SavedJob;
   spots: readonly SurfaceSpot[] = [];
-  private current: PartTeacher | PartFollower;
+  teacher: Teacher | null = null;
+  /** While teaching, it follows the runs so far, to give the passes their numbers. */
+  tracker: Tracker | null = null;
   private savedAtMs = -Infinity;
+  /** The id that the draft gave the cuts of the latest teaching part. */
+  private draftId: string | undefined;
+  private catchingUp = false;
 
   constructor(
-    private readonly machine: MachineSettings & { parts: PartsSettings },
-    saved: SavedJob,
+    private readonly around: Surroundings,
+    /** Replaced whenever it needs to be stored again. */
+    public saved: SavedJob,
     progress: Progress,
     /** Whether operations that name no program belong to this one. */
     private readonly isDefault: boolean,
-    private readonly emit: (event: PartEvent) => void,
   ) {
-    this.saved = saved;
-    this.current = this.trackerFor(progress);
+    this.begin(progress);
   }
 
-  get tracker(): Tracker {
-    return this.current;
-  }
-
-  get teacher(): PartTeacher | null {
-    return this.current instanceof PartTeacher ? this.current : null;
-  }
-
-  get follower(): PartFollower | null {
-    return this.current instanceof PartFollower ? this.current : null;
+  get progress(): Progress {
+    return this.teacher ? NO_PROGRESS : (this.tracker?.ledger.progress ?? NO_PROGRESS);
   }
 
   /** The status, except for the pass that is being cut. */
   statusAt(pass: number | null): PartsStatus {
     const { program, signature } = this.saved;
-    const { sure, astray } = this.follower?.progress ?? NO_PROGRESS;
+    const { sure, astray } = this.progress;
     const seeking = astray ? 'lost' : 'waiting';
+    const obstacle = this.teacher?.obstacle;
     return {
-      state: !signature ? 'teaching' : this.follower?.ledger.otherJob ? 'other-job' : sure ? 'following' : seeking,
+      state: !signature ? 'teaching' : this.tracker?.ledger.otherJob ? 'other-job' : sure ? 'following' : seeking,
       program,
-      taught: signature?.parts ?? this.teacher?.taught ?? 0,
-      teach: this.machine.parts.teach,
+      taught: signature?.parts ?? this.teacher?.group.length ?? 0,
+      teach: this.around.machine.parts.teach,
       passes: signature?.passes.length ?? null,
       firstPassInDoubt: signature?.firstPassInDoubt ?? false,
       surfaces: this.spots.map(({ operation }) => operation),
       pass,
+      ...(obstacle && { obstacle }),
     };
+  }
+
+  add(slice: Slice, start: number, zero: Forces): void {
+    this.tracker?.add(slice, start, zero);
+    if (this.teacher?.add(slice)) this.takeLessons(slice.timeMs, false);
+  }
+
+  /** Takes the slices of a part that began before this job or its cycle was known. Their cuts have been announced. */
+  catchUp(slices: readonly Slice[]): void {
+    const zero = slices.slice(SHORTEST_GAP).find(({ calm }) => calm);
+    this.catchingUp = true;
+    if (zero) for (const slice of slices) this.add(slice, NaN, zero);
+    this.catchingUp = false;
+  }
+
+  isUnusual(change: SuddenChange, ago: number): boolean {
+    const { teacher, tracker } = this;
+    if (teacher || !tracker) return !!teacher?.isUnusual(change);
+    // A step is the program's own at any corner, so it counts only where no corner can be.
+    if (change.symptom !== 'spike' && !tracker.follower.sureOfStretch) return false;
+    return isUnusual(change, tracker.signature, tracker.known, ago);
+  }
+
+  onRun(change: 'started' | 'stopped' | 'ended', timeMs: number, lateness: number): void {
+    const { teacher, tracker } = this;
+    if (!teacher || change === 'started') return tracker?.onRun(change);
+    this.leave();
+    teacher.endRun(timeMs, lateness, this.draftId);
+    this.around.runs.startMs = null;
+    this.followDraft();
+    this.takeLessons(timeMs, true);
+  }
+
+  /** Ends the part in progress, as it is. */
+  leave(): void {
+    this.tracker?.interrupt(false);
+    this.tracker?.ledger.closePart();
   }
 
   /** Call when the teacher may have learned something. Large lessons are stored less often, unless `now` is set. */
   takeLessons(timeMs: number, now: boolean): void {
     const { teacher, saved } = this;
     if (!teacher) return;
-    if (teacher.signature) return this.use(teacher.signature, true);
-    const { lessons } = teacher;
-    const newRun = lessons.runs.at(-1) !== saved.lessons?.runs.at(-1);
-    const slices = lessons.cuts.reduce((sum, { course }) => sum + course.fz.length, 0);
-    const newCuts =
-      lessons.cuts.at(-1) !== saved.lessons?.cuts.at(-1) && (now || timeMs - this.savedAtMs > MS_PER_SLICE * slices);
-    if (!newRun && !newCuts) return;
-    [this.saved, this.savedAtMs] = [{ ...saved, lessons }, timeMs];
+    if (teacher.result) {
+      const { signature, rest } = teacher.result;
+      this.use(signature, true);
+      this.catchUp(rest.fz.map((_, i) => sliceOf(rest, i)));
+    } else if (now || timeMs - this.savedAtMs > MS_PER_SLICE * teacher.lessons.tape.fz.length)
+      [this.saved, this.savedAtMs] = [{ ...saved, lessons: teacher.lessons }, timeMs];
   }
 
   teachAgain(): void {
@@ -92,29 +126,40 @@ export class Job {
 
   chooseFirstPass(pass: number): void {
     const { signature } = this.saved;
-    if (signature)
-      this.use(startingAt(signature, pass), pass === 1 && !!this.follower?.progress.sure && !this.current.part);
+    if (signature) this.use(startingAt(signature, pass), pass === 1 && this.progress.sure && !this.progress.part);
   }
 
   private use(signature: Signature | null, betweenParts: boolean): void {
-    this.current.closePart();
-    this.saved = { program: this.saved.program, signature };
-    this.current = this.trackerFor({ ...NO_PROGRESS, sure: betweenParts });
+    this.leave();
+    this.saved = { format: 2, program: this.saved.program, signature };
+    this.begin({ ...NO_PROGRESS, sure: betweenParts });
   }
 
-  private trackerFor(progress: Progress): PartTeacher | PartFollower {
-    const { id, operations, parts } = this.machine;
-    const { program, signature, lessons = { runs: [], cuts: [] } } = this.saved;
-    const spotsFor = (known: Signature | null): SurfaceSpot[] => spotsOf(operations, program, this.isDefault, known);
+  private get context(): JobContext {
+    const { machine, emit } = this.around;
+    return { machine: machine.id, program: this.saved.program, settings: machine.parts, spots: this.spots, emit };
+  }
+
+  private begin(progress: Progress): void {
+    const { machine, runs, cuts } = this.around;
+    const { program, signature, lessons = { runs: [], tape: emptyTape() } } = this.saved;
+    const spotsFor = (known: Signature | null): SurfaceSpot[] =>
+      spotsOf(machine.operations, program, this.isDefault, known);
     this.spots = spotsFor(signature);
-    const context: TrackerContext = {
-      machine: id,
-      program,
-      spots: this.spots,
-      emit: this.emit,
+    this.teacher = signature ? null : new Teacher(this.context, lessons, runs, spotsFor);
+    const sink: CutSink = { ...cuts, begin: (start) => (this.catchingUp ? null : cuts.begin(start)) };
+    if (signature) this.tracker = new Tracker(this.context, signature, progress, runs, sink);
+    else this.followDraft();
+  }
+
+  /** A draft judges nothing, so its events are dropped. */
+  private followDraft(): void {
+    const { runs, cuts } = this.around;
+    const draft = this.teacher?.group.length && !this.teacher.result ? this.teacher.draft : null;
+    const emit = (event: PartEvent): void => {
+      if (event.type === 'part-end') this.draftId ??= event.part.id;
     };
-    return signature
-      ? new PartFollower(context, parts, signature, progress)
-      : new PartTeacher(context, parts, lessons, spotsFor);
+    this.draftId = undefined;
+    this.tracker = draft && new Tracker({ ...this.context, emit }, draft, NO_PROGRESS, runs, cuts);
   }
 }

@@ -24,20 +24,3 @@ export const feedShareOf = ({ cnc, applied }: LatheState): number =>
 /** The tool's pace relative to the program, from the reported overrides. Feed is per revolution, so both count. */
 export const paceOf = (lathe: LatheState): number =>
   feedShareOf(lathe) * ((lathe.cnc?.values.spindleOverride ?? NEUTRAL) / 100);
-
-export const knowsKnob = ({ cnc }: LatheState): boolean => cnc?.values.feedOverride !== undefined;
-
-/** What has happened since the last cut that was placed. */
-export interface Interlude {
-  held: boolean;
-  /** The program was stopped, or ended, and has started again. */
-  restarted: boolean;
-  /** The signal was missing. */
-  blind: boolean;
-  /** The air before this cut, in seconds, as far as it was seen. */
-  air: number;
-  /** The seconds of air in which the program has been running, since it last started. */
-  ran: number;
-}
-
-export const quietInterlude = (): Interlude => ({ held: false, restarted: false, blind: false, air: 0, ran: 0 });

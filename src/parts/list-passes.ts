@@ -1,52 +1,37 @@
-import { meanForces } from '../common/forces.js';
-import { median } from '../common/numbers.js';
+import { AXES, meanForces, resultant } from '../common/forces.js';
+import { mean, rounded } from '../common/numbers.js';
 import type { PartListing, PassListing } from '../vocabulary/parts.js';
-import { SPECTRA_APART } from './build-signature.js';
-import { levelOf, rounded } from './example.js';
+import { levelOf } from './example.js';
 import type { PartView } from './part-watch.js';
 import { forcesAt, type Signature, type TaughtPass } from './signature.js';
+import { smoothed } from './timeline.js';
 
-/** A stretch ends where a force has moved by this share of Fz, for longer than a moment. */
-const STEADY_WITHIN = 0.09;
+/** A stretch ends where a force has moved by this share of the resultant. */
+const STEADY_WITHIN = 0.075;
 const SHORTEST_SECONDS = 0.8;
-const INTERRUPTED = 0.4;
-
-/** The ramps at both ends of a stretch swing as a keyway does, and the signature spreads that over their neighbours. */
-function isInterrupted(vibration: number[], sliceSeconds: number): boolean {
-  const margin = Math.round(SPECTRA_APART / sliceSeconds) + 1;
-  return median(vibration.slice(margin, -margin)) > INTERRUPTED;
-}
 
 function stretchesOf(pass: TaughtPass): PassListing['stretches'] {
-  const count = pass.fz.length;
-  const sliceSeconds = pass.seconds / count;
+  const smooth = smoothed(pass);
+  const each = pass.seconds / smooth.length;
   const stretches: PassListing['stretches'] = [];
-  // Runout makes single slices wobble.
-  const smooth = pass.fz.map((_, i) => {
-    const around = (values: number[]): number => median(values.slice(Math.max(0, i - 1), i + 2));
-    return { fx: around(pass.fx), fy: around(pass.fy), fz: around(pass.fz) };
-  });
-  for (let first = 0; first < count;) {
-    const start = smooth[Math.min(first + 1, count - 1)];
+  for (let first = 0; first < smooth.length; first++) {
+    const start = smooth[Math.min(first + 1, smooth.length - 1)];
     const isNear = (i: number): boolean =>
-      (['fx', 'fy', 'fz'] as const).every(
-        (axis) => Math.abs(smooth[i][axis] - start[axis]) <= STEADY_WITHIN * start.fz,
-      );
+      AXES.every((axis) => Math.abs(smooth[i][axis] - start[axis]) <= STEADY_WITHIN * resultant(start));
     let end = first;
-    while (end < count && isNear(end)) end++;
-    const slices = Array.from({ length: end - first }, (_, i) => first + i);
-    if (slices.length * sliceSeconds >= Math.min(SHORTEST_SECONDS, 0.6 * pass.seconds)) {
-      const { fx, fy, fz } = meanForces(slices.map((i) => forcesAt(pass, i)));
-      stretches.push({
-        from: rounded(first * sliceSeconds, 1),
-        to: rounded(end * sliceSeconds, 1),
-        fx: rounded(fx, 0),
-        fy: rounded(fy, 0),
-        fz: rounded(fz, 0),
-        interrupted: isInterrupted(pass.vibration.slice(first, end), sliceSeconds),
-      });
-      first = end;
-    } else first++;
+    while (end < smooth.length && isNear(end)) end++;
+    if ((end - first) * each < Math.min(SHORTEST_SECONDS, 0.6 * pass.seconds)) continue;
+    const { fx, fy, fz } = meanForces(Array.from({ length: end - first }, (_, k) => forcesAt(pass, first + k)));
+    stretches.push({
+      from: rounded(first * each, 1),
+      to: rounded(end * each, 1),
+      fx: rounded(fx, 0),
+      fy: rounded(fy, 0),
+      fz: rounded(fz, 0),
+      // A spectrum that holds a ramp looks interrupted too.
+      interrupted: mean(pass.interrupted.slice(first, end)) > 0.7,
+    });
+    first = end - 1;
   }
   return stretches;
 }
@@ -55,7 +40,7 @@ function stretchesOf(pass: TaughtPass): PassListing['stretches'] {
 const listPasses = ({ passes }: Signature): PassListing[] =>
   passes.map((pass, i) => ({
     pass: i + 1,
-    seconds: rounded(pass.seconds, 1),
+    seconds: rounded(pass.seconds - pass.ramps, 1),
     airBefore: rounded(pass.gap[0], 1),
     tool: pass.tool,
     fz: rounded(levelOf(pass).fz, 0),

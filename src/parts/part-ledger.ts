@@ -1,154 +1,186 @@
-import type { LastPass } from './candidates.js';
-import type { Excursion } from './compare.js';
-import { partId, type MissingPass, type OpenPart, type PassRecord } from './part-record.js';
-import type { TrackerContext } from './tracker.js';
+import type { PartsSettings } from '../config/machine-schema.js';
+import { resultant } from '../common/forces.js';
+import { sum } from '../common/numbers.js';
+import { LARGEST_PUSH_N } from '../signal/air.js';
+import { compareVisit, type Excursion } from './compare.js';
+import {
+  partId,
+  passesLacking,
+  type MissingPass,
+  type OpenPart,
+  type PartEvent,
+  type PassRecord,
+} from './part-record.js';
+import { timesOf, type Visit } from './path.js';
+import { firstNeeded, slackOf, type Signature } from './signature.js';
+import { SLICE_SECONDS } from './slices.js';
+import type { SurfaceSpot } from './surfaces.js';
+
+/** Cutting off the timeline counts from this many seconds. Less is a knock, or a burr. */
+const STRAY_SECONDS = 0.3;
+/** It is another job when this many parts' worth of cutting has not fitted, since the last whole part. */
+const OTHER_JOB_PARTS = 1.5;
 
 /** Where the lathe is in its cycle. Stored, so plain data. */
 export interface Progress {
   part: OpenPart | null;
-  last: LastPass | null;
-  /** Whether the place is known rather than guessed. A guessed place is not reported. */
+  /** The last pass that was visited, counted from 0, and how far and until when it cut. */
+  last: { index: number; position: number; complete: boolean; endMs: number } | null;
+  /** Whether a pass has been recognised since the place was last unknown. */
   sure: boolean;
-  /** The last pass's rate, relative to what the reported overrides explain. */
-  rate: number;
   missed: MissingPass | null;
-  /** Cuts that fitted badly or not at all, since the last whole part. */
+  /** The seconds of cutting that did not fit, since the last whole part. */
   astray: number;
 }
 
-export const NO_PROGRESS: Progress = { part: null, last: null, sure: false, rate: 1, missed: null, astray: 0 };
+export const NO_PROGRESS: Progress = { part: null, last: null, sure: false, missed: null, astray: 0 };
 
-/** Merges two records of one pass, so that a pass resumed after a restart keeps its earlier cuts and surfaces. */
-function merged(earlier: PassRecord | undefined, record: PassRecord): PassRecord {
-  if (!earlier || record.cuts.includes(earlier.cuts[0])) return record;
-  const kept = earlier.surfaces.filter(
-    ({ operation }) => !record.surfaces.some((surface) => surface.operation === operation),
-  );
+export interface JobContext {
+  machine: string;
+  program: string | null;
+  settings: PartsSettings;
+  spots: readonly SurfaceSpot[];
+  emit: (event: PartEvent) => void;
+}
+
+/** Merges two visits to one pass, so that a pass resumed after a break keeps its earlier cuts and surfaces. */
+function merged(earlier: PassRecord, record: PassRecord): PassRecord {
+  const kept = earlier.surfaces.filter(({ operation }) => record.surfaces.every((one) => one.operation !== operation));
   return { ...record, cuts: [...earlier.cuts, ...record.cuts], surfaces: [...kept, ...record.surfaces] };
 }
 
-/** Holds the part in progress, and emits each event about it only once. */
+/** Gathers visits into parts, and says each thing about a part once. */
 export class PartLedger {
+  /** The signal has been missing since the last whole pass, so a pass that was not seen may have been cut. */
+  blind = true;
   /** The passes of this part whose excursion has been reported. */
-  private reported = new Set<number>();
-  private astrayAtWhole = 0;
-  private unplaced: OpenPart | null = null;
+  private readonly reported = new Set<number>();
+  private joined = false;
+  private lastVisit: { last: number; misfit: number } | null = null;
 
   constructor(
-    private readonly context: TrackerContext,
-    private readonly passesDue: number,
+    private readonly context: JobContext,
+    private readonly signature: Signature,
     /** Replaced at each change. */
     public progress: Progress,
   ) {}
 
-  /** Whether so many cuts have not fitted that this must be another job. One lost part stays under the threshold. */
   get otherJob(): boolean {
-    return this.progress.astray >= Math.max(4, this.passesDue + Math.min(this.passesDue, 10));
+    return this.progress.astray > OTHER_JOB_PARTS * sum(this.signature.passes.map(({ seconds }) => seconds));
   }
 
-  change(changes: Partial<Progress>): void {
-    const wasOther = this.otherJob;
-    this.progress = { ...this.progress, ...changes };
-    if (this.otherJob && !wasOther) this.context.emit({ type: 'other-job' });
+  /** Whether the part's last pass has been cut to its end. */
+  get finished(): boolean {
+    const { part, last } = this.progress;
+    return !!part && !!last?.complete && last.index === this.signature.passes.length - 1;
   }
 
-  newPart(startMs: number): OpenPart {
-    return { id: partId(this.context.machine, startMs), startMs, endMs: startMs, passes: [] };
+  /** Whether the open part was joined half way after a break, and no pass has confirmed the place since. */
+  get guessed(): boolean {
+    return this.blind && this.joined && !!this.progress.part;
   }
 
-  /** Adds a pass to the part, or replaces its earlier record. The first pass opens the part. */
-  record(record: PassRecord, { startMs, endMs }: { startMs: number; endMs: number }): OpenPart {
+  /** The pass that should cut next, or go on cutting. */
+  get due(): MissingPass {
+    const { part, last } = this.progress;
+    if (part && last && !last.complete) return { pass: last.index + 1, stoppedAt: last.position };
+    return { pass: firstNeeded(this.signature, part && last ? last.index + 1 : 0) + 1, stoppedAt: null };
+  }
+
+  /** `inRun` says that the CNC reports a run which has not been reset since the last visit. */
+  take(visit: Visit, inRun: boolean): PassRecord | null {
+    const { pass, slices } = visit;
+    if (pass === null) return this.takeStray(visit, inRun);
+    const { context, signature } = this;
+    const taught = signature.passes[pass - 1];
+    const [{ last }, { startMs, endMs }] = [this.progress, timesOf(visit)];
+    // After a stop, the same visit comes again with the rest of its slices.
+    const again =
+      this.lastVisit && visit.first <= this.lastVisit.last && last?.index === pass - 1 ? this.lastVisit : null;
+    const resumes = last?.index === pass - 1 && visit.from > slackOf(taught);
+    if (!again && !resumes && last && (pass <= last.index + 1 || this.finished)) this.closePart(startMs, inRun);
+    const { due } = this;
+    const skips = !again && this.progress.part && (pass > due.pass || (resumes && !taught.skims));
+    if (skips && !this.blind) this.reportMissing(due);
+
+    let record = compareVisit(taught, { ...visit, pass }, context.spots, context.settings.envelopeFactor);
+    const complete = !!taught.skims || (record.reached ?? 0) > taught.seconds - slackOf(taught);
     const open = this.progress.part ?? this.newPart(startMs);
-    const earlier = open.passes.find(({ pass }) => pass === record.pass);
-    const part = {
-      ...open,
-      endMs,
-      passes: [...open.passes.filter((pass) => pass !== earlier), merged(earlier, record)],
-    };
-    this.change({ part });
-    return part;
+    const earlier = open.passes.find((one) => one.pass === pass);
+    if (earlier && !again) record = merged(earlier, record);
+    const fits = record.whole && !skips && !(record.excursion && record.rate !== 1);
+    const misfit = fits ? 0 : slices.length * SLICE_SECONDS;
+    this.change({
+      part: { ...open, endMs, passes: [...open.passes.filter((one) => one !== earlier), record] },
+      last: { index: pass - 1, position: record.reached ?? 0, complete, endMs },
+      sure: true,
+      astray: this.progress.astray + misfit - (again?.misfit ?? 0),
+    });
+    this.joined =
+      visit.from > slackOf(taught) || record.flags.includes('started-mid-cut') || record.flags.includes('incomplete');
+    [this.lastVisit, this.blind] = [{ last: visit.last, misfit }, this.blind && !record.whole];
+    if (this.progress.missed?.pass === pass && record.whole) {
+      this.change({ missed: null });
+      context.emit({ type: 'pass-found' });
+    }
+    if (record.excursion) this.reportExcursion(pass, record.excursion);
+    return record;
   }
 
   reportExcursion(pass: number, excursion: Excursion): void {
-    if (this.reported.has(pass)) return;
+    if (this.reported.has(pass) || this.otherJob) return;
     this.reported.add(pass);
     this.context.emit({ type: 'out-of-envelope', pass, excursion });
   }
 
-  /** Reports that the next pass, or the rest of the last, did not come. With no part open, that is the first pass. */
-  reportMissing(): void {
-    const { part, last, sure, missed: alreadyMissed } = this.progress;
-    if ((part && !sure) || alreadyMissed || this.otherJob) return;
-    const missed =
-      !part || !last
-        ? { pass: 1, stoppedAt: null }
-        : last.complete
-          ? { pass: last.index + 2, stoppedAt: null }
-          : { pass: last.index + 1, stoppedAt: last.position };
-    this.change({ missed });
+  /** `startMs` opens a part if there is none, for a run that cuts nothing. */
+  reportMissing(missed: MissingPass, startMs = 0): void {
+    if (this.progress.missed || this.progress.part?.strayed || this.otherJob) return;
+    this.change({ missed, part: this.progress.part ?? this.newPart(startMs) });
     this.context.emit({ type: 'pass-missing', ...missed });
   }
 
-  reportFound(): void {
-    if (!this.progress.missed) return;
-    this.change({ missed: null });
-    this.context.emit({ type: 'pass-found' });
-  }
-
-  closePart(placeLost = false): void {
-    const { passesDue } = this;
-    const { part, sure, missed, last, astray } = this.progress;
+  /** `overran` says that the run has not ended here, though the taught ones did. */
+  closePart(untilMs = Infinity, overran = false): void {
+    const { part, missed, astray } = this.progress;
     if (!part) return;
-    const whole = part.passes.filter((pass) => pass.whole).length === passesDue;
-    const finished = last?.index === passesDue - 1 && last.complete;
-    // A guessed place counts as known once all passes have come in order.
-    const known = sure || (whole && passesDue > 1);
-    // One cut of another job can look like a whole short part, so leaving `other-job` takes two in a row.
-    const settled = whole && known && (!this.otherJob || passesDue > 2 || astray === this.astrayAtWhole);
-    if (whole) this.astrayAtWhole = astray;
-    this.change({
-      part: null,
-      last: finished ? last : null,
-      missed: null,
-      sure: known,
-      astray: settled ? 0 : astray,
-    });
-    this.reported = new Set();
-    if (known || (!astray && part.passes.length > 1)) this.announce(part, missed, placeLost || !known);
-  }
-
-  /**
-   * Records cuts whose place is unknown. `closeUnplaced` announces them as a part, unless they are placed after all.
-   */
-  noteUnplaced({ startMs, endMs }: { startMs: number; endMs: number }, beginsPart: boolean): void {
-    if (beginsPart || this.unplaced) this.unplaced = { ...(this.unplaced ?? this.newPart(startMs)), endMs };
-  }
-
-  closeUnplaced(): void {
-    const { unplaced, progress } = this;
-    this.unplaced = null;
-    if (!unplaced || this.otherJob || progress.part) return;
-    this.change({ missed: null });
-    this.announce(unplaced, progress.missed, !progress.missed);
-  }
-
-  private announce(part: OpenPart, missed: MissingPass | null, placeLost: boolean): void {
     const { program, spots, emit } = this.context;
-    this.unplaced = null;
-    emit({ type: 'part-end', part: { ...part, program, spots, passesDue: this.passesDue, missed, placeLost } });
+    const passesDue = this.signature.passes.length;
+    const skimming = this.signature.passes.flatMap(({ skims }, i) => (skims ? i + 1 : []));
+    const ended = {
+      ...part,
+      program,
+      spots,
+      passesDue,
+      skimming,
+      missed,
+      untilMs,
+      overran: part.overran || (overran && this.finished),
+    };
+    const whole = !passesLacking(ended).length && !part.strayed;
+    const fits = whole && part.passes.every(({ excursion, rate = 1 }) => !excursion || rate === 1);
+    this.change({ part: null, last: null, missed: null, astray: fits ? 0 : astray });
+    this.reported.clear();
+    if (!this.otherJob) emit({ type: 'part-end', part: ended });
   }
 
-  forgetPart(): void {
-    this.unplaced = null;
-    this.change({ part: null, last: null, missed: null });
+  private takeStray(visit: Visit, inRun: boolean): null {
+    const seconds = visit.slices.filter((slice) => resultant(slice) > LARGEST_PUSH_N).length * SLICE_SECONDS;
+    if (seconds < STRAY_SECONDS) return null;
+    const { startMs, endMs } = timesOf(visit);
+    const open = this.progress.part ?? (inRun ? this.newPart(startMs) : null);
+    const part = open && { ...open, endMs, ...(this.finished ? { overran: true } : { strayed: true }) };
+    this.change({ part, sure: false, astray: this.progress.astray + seconds });
+    return null;
   }
 
-  /** A misfit at the start of a part is stronger evidence of another job than one more cut of a lost part. */
-  losePlace(atItsStart: boolean): void {
-    this.closePart(true);
-    this.change({
-      ...NO_PROGRESS,
-      astray: this.progress.astray + (atItsStart ? Math.min(5, Math.ceil(this.passesDue / 2)) : 1),
-    });
+  private newPart(startMs: number): OpenPart {
+    return { id: partId(this.context.machine, startMs), startMs, endMs: startMs, passes: [] };
+  }
+
+  private change(changes: Partial<Progress>): void {
+    const wasOther = this.otherJob;
+    this.progress = { ...this.progress, ...changes };
+    if (this.otherJob && !wasOther) this.context.emit({ type: 'other-job' });
   }
 }

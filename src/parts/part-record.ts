@@ -1,7 +1,7 @@
 import { groupBy } from '../common/collections.js';
 import { sum } from '../common/numbers.js';
 import type { Flag } from '../vocabulary/flags.js';
-import type { Excursion, PassWear, Rubbing } from './compare.js';
+import type { Excursion } from './compare.js';
 import type { MeasuredSurface, SurfaceSpot } from './surfaces.js';
 
 /** One pass of one part. Stored with the part in progress, so plain data. */
@@ -12,12 +12,15 @@ export interface PassRecord {
   cuts: string[];
   /** Whether the pass was seen from its start to its end. */
   whole: boolean;
+  /** How far it got, and how fast it ran relative to the reported overrides. */
+  reached?: number;
+  rate?: number;
   flags: Flag[];
   tool: string | null;
   surfaces: MeasuredSurface[];
-  wear: PassWear | null;
+  /** `seconds` is how much of the pass could be compared. */
+  wear: { factor: number; seconds: number } | null;
   excursion: Excursion | null;
-  rubbing?: Rubbing | null;
 }
 
 export interface OpenPart {
@@ -25,6 +28,9 @@ export interface OpenPart {
   startMs: number;
   endMs: number;
   passes: PassRecord[];
+  /** The lathe cut something that was not taught: during the part, or in the same run after its last pass. */
+  strayed?: boolean;
+  overran?: boolean;
 }
 
 export interface EndedPart extends OpenPart {
@@ -33,9 +39,12 @@ export interface EndedPart extends OpenPart {
   spots: readonly SurfaceSpot[];
   /** How many passes it should have had; null while teaching. */
   passesDue: number | null;
+  /** The numbers of those that only skim, and so need not have come. */
+  skimming: readonly number[];
   /** A pass that was reported missing and never came. */
   missed: MissingPass | null;
-  placeLost: boolean;
+  /** Until when alarms count for it. */
+  untilMs: number;
 }
 
 export interface MissingPass {
@@ -59,18 +68,25 @@ export type PartEvent =
   /** The pass that was missing has come late. */
   | { type: 'pass-found' }
   | { type: 'other-job' }
-  /** Teaching has made progress, which must be stored. */
-  | { type: 'learned' }
   | { type: 'part-end'; part: EndedPart };
 
 export const partId = (machine: string, startMs: number): string =>
   `${machine}-part-${Math.floor(startMs).toString(36)}`;
 
 /** The numbers of the passes that were not seen whole. */
-export const passesLacking = ({ passes, passesDue }: EndedPart): number[] =>
+export const passesLacking = ({ passes, passesDue, skimming = [] }: EndedPart): number[] =>
   Array.from({ length: passesDue ?? 0 }, (_, i) => i + 1).filter(
-    (number) => !passes.some(({ pass, whole }) => pass === number && whole),
+    (number) => !skimming.includes(number) && !passes.some(({ pass, whole }) => pass === number && whole),
   );
+
+/** Without a CNC any pass may be another tool's, so passes are pooled only until they have this many seconds. */
+const ENOUGH_SECONDS = 1;
+
+function pooled(all: (Omit<EdgeWear, 'worstPass'> & { pass: number })[]): EdgeWear {
+  const seconds = sum(all.map((one) => one.seconds));
+  const factor = Math.exp(sum(all.map((one) => one.seconds * Math.log(one.factor))) / seconds);
+  return { tool: all[0].tool, factor, seconds, worstPass: all.reduce((a, b) => (b.factor > a.factor ? b : a)).pass };
+}
 
 /** The wear of each edge. A pass outside its envelope is left out, since other stock also changes the force ratios. */
 export function wearOfEdges(passes: readonly PassRecord[]): EdgeWear[] {
@@ -78,8 +94,18 @@ export function wearOfEdges(passes: readonly PassRecord[]): EdgeWear[] {
     wear && !excursion ? { pass, tool, ...wear } : [],
   );
   return [...groupBy(measured, ({ tool }) => tool)].map(([tool, all]) => {
-    const seconds = sum(all.map((one) => one.seconds));
-    const factor = Math.exp(sum(all.map((one) => one.seconds * Math.log(one.factor))) / seconds);
-    return { tool, factor, seconds, worstPass: all.reduce((a, b) => (b.factor > a.factor ? b : a)).pass };
+    const whole = pooled(all);
+    if (tool !== null) return whole;
+    const pools: (typeof all)[] = [[]];
+    for (const one of all) {
+      const pool = pools[pools.length - 1];
+      pool.push(one);
+      if (sum(pool.map(({ seconds }) => seconds)) >= ENOUGH_SECONDS) pools.push([]);
+    }
+    const worst = pools
+      .slice(0, -1)
+      .map(pooled)
+      .reduce((a, b) => (b.factor > a.factor ? b : a), whole);
+    return { ...worst, seconds: whole.seconds };
   });
 }

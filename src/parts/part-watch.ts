@@ -1,24 +1,26 @@
-import { resultant } from '../common/forces.js';
-import type { PartsSettings } from '../config/machine-schema.js';
-import type { CutSummary, Spectrum, Window } from '../signal/types.js';
-import { strongestPeak, type Peak } from '../signal/vibration.js';
+import { pushRecent } from '../common/collections.js';
+import { distance, minus, resultant } from '../common/forces.js';
+import { Steadiness } from '../signal/steadiness.js';
+import type { SignalEvent, Window } from '../signal/types.js';
+import { strongestPeak, usualShareOf } from '../signal/vibration.js';
+import { cutAt } from '../stream/find-cuts.js';
 import { epochMsAt } from '../stream/sample-time.js';
-import type { MachineSettings } from '../stream/settings.js';
-import type { LatheStep } from '../stream/track-lathe.js';
+import { SLOWEST_CONTROL_SECONDS, type LatheStep } from '../stream/track-lathe.js';
 import type { PartsStatus } from '../vocabulary/parts.js';
-import { CutRecorder, SLICE_SECONDS } from './cut-recorder.js';
-import { Job, type StoredJobs, type SavedJob } from './job.js';
-import { paceOf, type Interlude } from './lathe-run.js';
-import { LeadIn } from './lead-in.js';
+import type { Forces } from '../vocabulary/quantities.js';
+import { Job, type Surroundings } from './job.js';
 import { NO_PROGRESS, type Progress } from './part-ledger.js';
 import type { OpenPart, PartEvent } from './part-record.js';
+import { placeOf, type Place } from './place.js';
 import { RunWatch } from './run-watch.js';
 import type { Signature } from './signature.js';
+import { Slicer, slicesIn, type Slice } from './slices.js';
+import { upgraded, type SavedJob, type StoredJobs } from './stored-job.js';
 import type { SurfaceSpot } from './surfaces.js';
-import type { Place, PlacedCut } from './tracker.js';
+import type { PlacedCut } from './tracker.js';
 
-/** An interrupted cut's force swings by more than this share of its mean. */
-const INTERRUPTED = 0.4;
+/** A longer hole between two windows, in seconds, is a break in the signal. */
+const LONGEST_HOLE = 0.6;
 
 /** Stored with the machine; each program's signature is stored apart. */
 export interface SavedParts {
@@ -40,78 +42,91 @@ export interface PartView {
   place: Place | null;
   /** The passes so far of the part that this step belongs to. */
   part: OpenPart | null;
-  /** The strongest vibration, on steps that have a spectrum. */
-  peak: Peak | null;
-  /** At the end of a cut: its start and end, unaffected by a contour's lighter stretches, and its pass if known. */
-  ended: { start: number; end: number; placed: PlacedCut | null } | null;
+  /** At the end of a cut: its pass, if that is known. */
+  placed: PlacedCut | null;
 }
 
-type Watched = MachineSettings & { parts: PartsSettings };
+export interface PlacedStep extends LatheStep<LatheStep['event'] | PartEvent> {
+  /** Null while `parts` is off. */
+  parts: PartView | null;
+  /** While `parts` is off: the cuts repeat in a pattern that suggests turning it on. */
+  cutsRepeat: boolean;
+}
 
-/** Passes one machine's cuts and CNC reports to the job that is running. */
+type WindowEvent = Extract<SignalEvent, { type: 'window' }>;
+
+/**
+ * Passes one machine's windows and CNC reports to the job that is running. While a part is followed, its passes
+ * replace the cuts that the signal alone shows, and its windows are measured from the air before each pass.
+ */
 export class PartWatch {
-  /** The emitted events. The caller empties this list. */
-  readonly events: PartEvent[] = [];
   private job: Job;
   private saved: SavedParts;
   /** The last state of jobs that have been switched away from. */
   private readonly left = new Map<string | null, SavedJob>();
   private readonly runs = new RunWatch();
-  private readonly leadIn: LeadIn;
-  private cut: { recorder: CutRecorder; before: Interlude } | null = null;
-  private ended: PartView['ended'] = null;
-  private peak: Peak | null = null;
+  private readonly slicer = new Slicer();
+  private readonly around: Surroundings;
+  private cut: LatheStep['cut'] = null;
+  /** Set while the open cut is a pass. */
+  private steadiness: Steadiness | null = null;
+  /** The latest slices, since a program's name may be reported only after its run has begun. */
+  private recent: Slice[] = [];
+  /** How many of them the latest window completed. */
+  private fresh = 0;
+  /** Whether something has been cut since the program last started. */
+  private hasCut = false;
+  private view: PartView | null = null;
+  private step!: LatheStep;
+  private steps: PlacedStep[] = [];
 
   constructor(
-    private readonly machine: Watched,
+    private readonly machine: Surroundings['machine'],
     saved: SavedParts | undefined,
     private readonly stored: StoredJobs,
   ) {
-    this.leadIn = new LeadIn(machine.signal.minCutSeconds);
+    const cuts: Surroundings['cuts'] = {
+      begin: (at) => {
+        if (this.cut) return null;
+        this.cut = cutAt(machine.id, at, this.step.anchor, machine.signal.sampleRate);
+        [this.steadiness, this.hasCut] = [new Steadiness(machine.signal.windowMs), true];
+        this.emit({ type: 'cut-start', at });
+        return this.cut.id;
+      },
+      end: (cut, placed) => {
+        this.emit({ type: 'cut-end', at: this.step.seconds, cut }, placed);
+        this.cut = this.steadiness = null;
+      },
+    };
+    this.around = { machine, runs: this.runs, cuts, emit: (event) => this.emit(event) };
     this.saved = saved ?? { program: null, progress: NO_PROGRESS };
     this.job = this.load(this.saved.program, this.saved.progress);
   }
 
-  get savedJob(): SavedJob {
-    return this.job.saved;
-  }
-
-  /** Processes a step. Events emitted here go before the step in the stream. */
-  before(step: LatheStep): void {
+  /** The step, with the steps that it causes before it. */
+  stepsOf(step: LatheStep): PlacedStep[] {
     const { event } = step;
-    this.ended = this.peak = null;
-    if (event.type === 'ticks' && this.cut) this.cut.recorder.add(event.ticks, step.sudden, step.lathe);
-    else if (event.type === 'ticks') this.leadIn.add(event.ticks, step.sudden);
-    else if (event.type === 'window') this.onWindow(event.window, event.spectrum);
-    else if (event.type === 'cut-start') this.onCutStart(event.at, step);
-    else if (event.type === 'cut-end') this.onCutEnd(event.cut, step);
-    else if (event.type === 'cnc') this.onReport(step);
-    else if (event.type === 'health' && event.link === 'down') this.runs.onBreak(step.seconds);
-    else if (event.type === 'teach') this.act(() => this.job.teachAgain());
-    else if (event.type === 'first-pass') this.act(() => this.job.chooseFirstPass(event.pass));
-    else if (event.type === 'program') this.act(() => this.switchTo(event.program));
+    [this.step, this.steps] = [step, []];
+    if (event.type === 'ticks' && this.view) {
+      if (step.sudden.length) this.keepUnusual(step);
+      return [Object.assign(step, { cut: this.cut, parts: this.view, cutsRepeat: false })];
+    }
+    if (event.type === 'zero' && !this.isZeroOfAir(event.zero)) return [];
+    if (event.type === 'cut-start' || event.type === 'cut-end') this.onSignalCut(event);
+    else this.emit(event.type === 'window' ? this.onWindow(event) : this.onEvent(event), null, step);
+    return this.steps;
   }
 
-  /** Finishes a step. Events emitted here go after the step in the stream. */
-  after({ event, seconds, timeMs, lathe }: LatheStep): void {
-    const { job } = this;
-    this.ended = this.peak = null;
-    if (event.type === 'end' && !this.machine.resumes) job.tracker.closePart();
-    const air = event.type === 'window' && event.window.phase === 'air' ? event.window : null;
-    if (!this.cut && this.runs.startPresumed && this.runs.isByHand(seconds)) {
-      this.runs.forgetPresumedStart();
-      job.tracker.forgetPart();
-    } else if (!this.cut && !this.runs.startPresumed && (air || event.type === 'cut-end' || event.type === 'cnc'))
-      job.tracker.inAir(timeMs, air ? air.end - air.start : 0, lathe, this.runs.interlude);
-    if (event.type === 'cut-end' || event.type === 'end' || this.events.length)
-      job.takeLessons(timeMs, event.type === 'end');
+  private emit(event: PlacedStep['event'], placed: PlacedCut | null = null, step = { ...this.step }): void {
+    const parts = this.viewNow();
+    this.steps.push(
+      Object.assign(step, { event, cut: this.cut, parts: placed ? { ...parts, placed } : parts, cutsRepeat: false }),
+    );
   }
 
-  view({ seconds, lathe }: LatheStep): PartView {
-    const { job, ended, peak } = this;
-    const recorder = this.cut?.recorder;
-    const { program, signature } = job.saved;
-    const progress = job.follower?.progress ?? NO_PROGRESS;
+  private updateSaved(): void {
+    const { progress } = this.job;
+    const { program, signature } = this.job.saved;
     const defaultProgram = this.saved.defaultProgram === undefined && signature ? program : this.saved.defaultProgram;
     if (
       progress !== this.saved.progress ||
@@ -119,100 +134,129 @@ export class PartWatch {
       defaultProgram !== this.saved.defaultProgram
     )
       this.saved = { program, defaultProgram, progress };
-    const ahead = recorder ? (seconds - recorder.start - recorder.slices.length * SLICE_SECONDS) * paceOf(lathe) : 0;
-    const place = recorder && !this.runs.isByHand(seconds) ? job.tracker.place(ahead) : null;
-    const status = job.statusAt(place?.pass ?? null);
-    const draft = (): Signature | null => signature ?? job.teacher?.draft ?? null;
-    return {
-      status,
+  }
+
+  private viewNow(): PartView {
+    const { job } = this;
+    const { tracker } = job;
+    const { signature } = job.saved;
+    this.updateSaved();
+    const guess = this.cut && tracker?.known;
+    const place = guess?.cutting ? placeOf(guess, signature, this.machine.signal.windowMs / 1000, this.fresh) : null;
+    return (this.view = {
+      status: job.statusAt(place?.pass ?? null),
       job: job.saved,
-      draft,
+      draft: () => signature ?? job.teacher?.draft ?? null,
       saved: this.saved,
       spots: job.spots,
       place,
-      part: job.tracker.part,
-      peak,
-      ended,
-    };
+      part: tracker?.ledger.progress.part ?? null,
+      placed: null,
+    });
+  }
+
+  /** The signal alone takes a light cut that fades for a drifting zero. */
+  private isZeroOfAir(zero: Forces): boolean {
+    const { best } = this.job.tracker?.follower ?? {};
+    return !best || (!best.cutting && distance(zero, best.zero) < best.slice.threshold / 3);
+  }
+
+  /** The signature learns every sudden change, and the rules see only those that it does not have. */
+  private keepUnusual(step: LatheStep): void {
+    this.slicer.note(step.sudden);
+    step.sudden = step.sudden.filter((change) => this.job.isUnusual(change, change.at - this.slicer.start));
+  }
+
+  /** Until there is something to follow, the cuts are those that the signal shows. */
+  private onSignalCut(event: Extract<SignalEvent, { type: 'cut-start' | 'cut-end' }>): void {
+    const begins = event.type === 'cut-start';
+    if (begins ? this.job.tracker || this.cut : !this.cut || this.steadiness) return;
+    if (begins) [this.cut, this.hasCut] = [this.step.cut, true];
+    this.emit(event, null, this.step);
+    if (!begins) this.cut = null;
+  }
+
+  private onWindow(event: WindowEvent): WindowEvent {
+    const { window, spectrum } = event;
+    const { slicer, step, machine } = this;
+    if (window.phase === 'zeroing' || !(Math.abs(window.start - slicer.start) < LONGEST_HOLE)) {
+      this.job.tracker?.interrupt();
+      this.recent = [];
+      slicer.restart(window.phase === 'zeroing' ? NaN : window.start);
+      if (window.phase === 'zeroing') return event;
+    }
+    const msAt = (seconds: number): number => epochMsAt(seconds, step.anchor, machine.signal.sampleRate);
+    const peak = spectrum && this.job.teacher && strongestPeak(spectrum, resultant(window.forces), undefined);
+    this.fresh = 0;
+    slicer.add(event, step.lathe, msAt, (slice) => {
+      if (peak) [slice.vibration, slice.interrupted] = [usualShareOf(peak, spectrum), Number(spectrum.interrupted())];
+      this.fresh++;
+      slice.cut = this.cut?.id ?? null;
+      pushRecent(this.recent, slice, slicesIn(SLOWEST_CONTROL_SECONDS + 1));
+      this.job.add(slice, slicer.start, window.zero);
+    });
+    if (!this.job.tracker || (this.cut && !this.steadiness)) return event;
+    return { ...event, window: (step.window = this.placedWindow(window)) };
+  }
+
+  private placedWindow(window: Window): Window {
+    const { best } = this.job.tracker?.follower ?? {};
+    const { steadiness } = this;
+    if (!steadiness || !best) return window.phase === 'steady' ? { ...window, phase: 'transient' } : window;
+    const shift = minus(best.zero, window.zero);
+    const [forces, low, high] = [minus(window.forces, shift), minus(window.low, shift), minus(window.high, shift)];
+    const steady = best.cutting && steadiness.judge(resultant(forces), distance(best.slice, best.zero));
+    const flags = this.job.tracker?.known ? window.flags.filter((flag) => flag !== 'zero-unconfirmed') : window.flags;
+    return { ...window, zero: best.zero, forces, low, high, flags, phase: steady ? 'steady' : 'transient' };
+  }
+
+  private onEvent(event: LatheStep['event']): LatheStep['event'] {
+    const { job, step } = this;
+    if (event.type === 'cnc') this.onReport(step);
+    else if (event.type === 'health' && event.link === 'down') job.tracker?.interrupt();
+    else if (event.type === 'teach') job.teachAgain();
+    else if (event.type === 'first-pass') job.chooseFirstPass(event.pass);
+    else if (event.type === 'program') this.switchTo(event.program);
+    else if (event.type === 'end') {
+      job.tracker?.interrupt();
+      if (!this.machine.resumes) job.leave();
+      job.takeLessons(step.timeMs, true);
+    }
+    return event;
+  }
+
+  private onReport({ lathe, timeMs }: LatheStep): void {
+    const { runs } = this;
+    const change = runs.onReport(lathe, timeMs, !!this.cut);
+    if (change && change !== 'started') {
+      this.job.onRun(change, timeMs, lathe.lateness);
+      this.recent = [];
+    }
+    if (runs.idle && !this.cut) this.hasCut = false;
+    // Fanuc's adapter writes the main program and the running one, as 1201.9000.
+    const program = lathe.cnc?.values.program?.replace(/^(\d+)\.\d+$/, '$1');
+    // The name is followed only between parts, since in mid-run it may be that of a subprogram.
+    const inPart = this.job.teacher
+      ? this.hasCut && runs.inRun && this.job.saved.program !== null
+      : this.cut || this.job.progress.part;
+    const { job } = this;
+    if (program && (!inPart || change === 'started')) this.switchTo(program);
+    if (change === 'started') this.job.onRun(change, timeMs, lathe.lateness);
+    if (job !== this.job) this.job.catchUp(this.recent);
   }
 
   private load(program: string | null, progress: Progress): Job {
-    const saved = this.left.get(program) ?? this.stored(program) ?? { program, signature: null };
+    const saved = upgraded(this.left.get(program) ?? this.stored(program) ?? { program, signature: null });
     const { defaultProgram = program } = this.saved;
-    return new Job(this.machine, saved, progress, defaultProgram === program, (event) => this.events.push(event));
-  }
-
-  /** Applies a user's action. If that replaces the tracker, the cut in progress is dropped. */
-  private act(change: () => void): void {
-    const { tracker } = this.job;
-    change();
-    if (tracker !== this.job.tracker) this.cut = null;
+    return new Job(this.around, saved, progress, defaultProgram === program);
   }
 
   private switchTo(program: string | null): void {
     const { job } = this;
     if (program === job.saved.program) return;
-    job.tracker.closePart();
+    job.leave();
+    this.updateSaved();
     this.left.set(job.saved.program, job.saved);
     this.job = this.load(program, NO_PROGRESS);
-  }
-
-  private onWindow({ forces, high, low, phase, start, end }: Window, spectrum?: Spectrum): void {
-    if (phase === 'zeroing') this.runs.onBreak(end);
-    if (!this.cut) this.runs.onAir(end - start);
-    if (spectrum) this.peak = strongestPeak(spectrum, resultant(forces), undefined);
-    // Use the force's swing too: a spectrum needs steady windows, which an interrupted stretch may lack.
-    const swing = (high.fz - low.fz) / 2 / Math.max(1, forces.fz);
-    this.cut?.recorder.noteVibration(Math.max(this.peak?.share ?? 0, swing > INTERRUPTED ? Math.min(1, swing) : 0));
-  }
-
-  private onReport({ lathe }: LatheStep): void {
-    this.runs.onReport(lathe);
-    if (this.runs.idle && !this.cut && !this.job.tracker.part) this.followProgram(lathe);
-  }
-
-  private followProgram({ cnc }: LatheStep['lathe']): void {
-    // Fanuc's adapter writes the main program and the running one, as 1201.9000.
-    const program = cnc?.values.program?.replace(/^(\d+)\.\d+$/, '$1');
-    if (program) this.switchTo(program);
-  }
-
-  private onCutStart(at: number, { lathe, anchor }: LatheStep): void {
-    const { runs } = this;
-    const { start, entrySeen, ticks, changes } = this.leadIn.take(at);
-    const before = runs.beginCut(start);
-    // Follow the program name only between runs, since in mid-run it may be that of a subprogram.
-    const { teacher, saved } = this.job;
-    const inRun =
-      this.job.tracker.part || (teacher?.lessons.cuts.length && runs.run !== 'unknown' && saved.program !== null);
-    if (!inRun || before.restarted) this.followProgram(lathe);
-    const { tracker } = this.job;
-    tracker.beginCut(
-      epochMsAt(start, anchor, this.machine.signal.sampleRate),
-      lathe,
-      before,
-      before.blind && !entrySeen,
-    );
-    this.cut = { recorder: new CutRecorder(start, (slice) => tracker.addSlice(slice)), before };
-    this.cut.recorder.add(ticks, changes, lathe);
-  }
-
-  private onCutEnd(summary: CutSummary, { cut, anchor, lathe, seconds }: LatheStep): void {
-    const { tracker, follower } = this.job;
-    const open = this.cut;
-    const flags = summary.flags.filter((flag) => flag !== 'no-steady-part');
-    const broken = flags.includes('incomplete');
-    this.cut = null;
-    if (!open || !cut) return this.runs.endCut(seconds, false, broken);
-    open.recorder.finish();
-    const { start, end, slices } = open.recorder;
-    const { sampleRate } = this.machine.signal;
-    const times = { startMs: epochMsAt(start, cut.anchor, sampleRate), endMs: epochMsAt(end, anchor, sampleRate) };
-    const last = follower?.ledger.progress.last;
-    let placed: PlacedCut | null = null;
-    if (!slices.length || this.runs.isByHand(end)) tracker.dropCut();
-    else placed = tracker.endCut({ id: cut.id, ...times, slices, flags, lathe }, open.before);
-    this.runs.endCut(end, !!last && follower?.ledger.progress.last === last, broken);
-    this.ended = slices.length ? { start, end, placed } : null;
   }
 }

@@ -1,78 +1,54 @@
 import { SLOWEST_CONTROL_SECONDS, type LatheState } from '../stream/track-lathe.js';
-import { quietInterlude, runStateOf, type Interlude, type RunState } from './lathe-run.js';
+import { runStateOf, type RunState } from './lathe-run.js';
 
-/** Gathers what happens between passes: the control's holds and restarts, the air, and breaks in the signal. */
+/** Follows the runs of the program, as the control reports them. */
 export class RunWatch {
-  run: RunState = 'unknown';
+  state: RunState = 'unknown';
   /** The control last reported that no program runs. */
   idle = false;
-  /** What has happened since the last pass began. */
-  interlude: Interlude = { ...quietInterlude(), blind: true };
-  /** In sample time: the end of the last pass, or the start of the signal. */
-  private airSince: number | null = null;
-  private before: Interlude | null = null;
-  /** When a cut began although the control reported no running program. Its report of the start may only be late. */
-  private presumedSince: number | null = null;
+  /** When the present run was reported to start, in ms since 1970; null if that was not seen. */
+  startMs: number | null = null;
   /** The control reports a mode other than automatic, and no running program. */
   private halted = false;
+  /** When a cut began although the control reported no running program. Its report of the start may only be late. */
+  private cuttingSinceMs: number | null = null;
 
-  onReport(lathe: LatheState): void {
-    const run = (this.run = runStateOf(lathe));
-    this.halted = !!lathe.cnc?.values.mode && lathe.cnc.values.mode !== 'AUTOMATIC' && run !== 'running';
-    if (run === 'paused') this.interlude.held = true;
-    if (run === 'running' && this.idle && this.presumedSince === null)
-      Object.assign(this.interlude, { restarted: true, ran: 0 });
-    if (run === 'running' || run === 'paused') this.presumedSince = null;
+  /** Returns what the report changes. `stopped` may be the end of the run, or only a hold. */
+  onReport(lathe: LatheState, timeMs: number, cutting: boolean): 'started' | 'stopped' | 'ended' | null {
+    const [before, wasIdle] = [this.state, this.idle];
+    const state = (this.state = runStateOf(lathe));
+    const { mode = 'AUTOMATIC' } = lathe.cnc?.values ?? {};
+    this.halted = mode !== 'AUTOMATIC' && state !== 'running';
     // A lost link leaves `idle` unchanged, but some controls report UNAVAILABLE at the end of a run.
-    if (run !== 'unknown' && run !== 'paused') this.idle = run !== 'running';
-    else if (!this.before && lathe.cnc?.lost?.includes('UNAVAILABLE')) this.idle = true;
+    const unavailable = state === 'unknown' && !cutting && !!lathe.cnc?.lost?.includes('UNAVAILABLE');
+    if (unavailable || (state !== 'unknown' && state !== 'paused')) this.idle = state !== 'running';
+    if (state === 'running' || state === 'paused') this.cuttingSinceMs = null;
+    if (state === 'running' && wasIdle) this.startMs = timeMs;
+    if (state === 'running') return wasIdle ? 'started' : null;
+    if (state === before || !this.idle || state === 'paused') return null;
+    return state === 'stopped' ? 'stopped' : 'ended';
+  }
+
+  /** Whether a run is reported to be under way. */
+  get inRun(): boolean {
+    return (this.state === 'running' || this.state === 'paused') && !this.idle;
   }
 
   /** Whether cuts have begun before the control has reported the start of a run. */
   get startPresumed(): boolean {
-    return this.presumedSince !== null;
+    return this.cuttingSinceMs !== null;
+  }
+
+  onCut(timeMs: number): void {
+    if (this.state === 'ended' || this.state === 'stopped') this.cuttingSinceMs ??= timeMs;
   }
 
   /** Whether the latest cuts were made by hand, as in touching off. */
-  isByHand(seconds: number): boolean {
-    return this.halted || seconds - (this.presumedSince ?? seconds) > SLOWEST_CONTROL_SECONDS;
+  isByHand(timeMs: number): boolean {
+    return this.halted || timeMs - (this.cuttingSinceMs ?? timeMs) > 1000 * SLOWEST_CONTROL_SECONDS;
   }
 
-  forgetPresumedStart(): void {
-    this.presumedSince = null;
-  }
-
-  onAir(seconds: number): void {
-    if (this.run === 'running') this.interlude.ran += seconds;
-  }
-
-  onBreak(seconds: number): void {
-    [this.interlude.blind, this.airSince] = [true, seconds];
-  }
-
-  /** Returns the interlude before this cut. */
-  beginCut(start: number): Interlude {
-    const before = { ...this.interlude, air: start - (this.airSince ?? start) };
-    if ((this.run === 'ended' || this.run === 'stopped') && this.presumedSince === null) {
-      this.presumedSince = start;
-      Object.assign(before, { restarted: true, ran: 0 });
-    }
-    this.interlude = quietInterlude();
-    return (this.before = before);
-  }
-
-  /** After an `ignored` cut, the interlude from before it continues. */
-  endCut(end: number, ignored: boolean, broken: boolean): void {
-    const { interlude, before } = this;
-    this.before = null;
-    if (ignored && before) {
-      this.interlude = {
-        ...before,
-        held: before.held || interlude.held,
-        restarted: before.restarted || interlude.restarted,
-      };
-    } else this.airSince = end;
-    this.interlude.held ||= this.run === 'paused';
-    this.interlude.blind ||= broken;
+  forgetCuts(): void {
+    this.cuttingSinceMs = null;
   }
 }

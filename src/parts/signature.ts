@@ -1,3 +1,4 @@
+import { resultant } from '../common/forces.js';
 import { clamp } from '../common/numbers.js';
 import type { SuddenChange } from '../signal/sudden-changes.js';
 import type { Forces } from '../vocabulary/quantities.js';
@@ -12,15 +13,24 @@ export interface Course {
   feed: number[];
   /** The strongest vibration, as a share of the force. */
   vibration: number[];
+  /** 1 where the cut is interrupted, as by a keyway, and else 0. */
+  interrupted: number[];
   changes: { position: number; symptom: SuddenChange['symptom']; strength: number }[];
 }
 
 export interface TaughtPass extends Course {
+  /** The least and the greatest resultant among the taught parts. */
+  low: number[];
+  high: number[];
+  /** How many of its seconds are not cutting, since its first and last slices hold some air. */
+  ramps: number;
   /** The shortest and longest air before it, in seconds. */
   gap: [number, number];
-  /** Standard deviations from part to part: of the pass's length in seconds, and of ln Fz. */
+  /** Standard deviations from part to part: of the pass's length in seconds, and of the logarithm of its force. */
   secondsScatter: number;
   forceScatter: number;
+  /** It only skims the stock, so a good part may have more of it, or less, or none. */
+  skims?: boolean;
   /** As the CNC named it. */
   tool: string | null;
 }
@@ -30,6 +40,8 @@ export interface Signature {
   passes: TaughtPass[];
   /** The longest time from the start of a run to its first pass, in seconds; null if no control reported the runs. */
   lead: number | null;
+  /** The shortest time from the last pass to the report of the run's end, if that is known. */
+  tail?: number;
   /** How many parts taught it. */
   parts: number;
   /** The cycle was found from the forces alone, and another pass could equally be the first. */
@@ -42,35 +54,33 @@ export type Range = readonly [from: number, to: number];
 export const sliceAt = ({ seconds, fz }: Course, position: number): number =>
   clamp(Math.floor((position / seconds) * fz.length), 0, fz.length - 1);
 
-export const forcesAt = ({ fx, fy, fz }: Course, slice: number): Forces => ({
+export const forcesAt = ({ fx, fy, fz }: Record<keyof Forces, number[]>, slice: number): Forces => ({
   fx: fx[slice],
   fy: fy[slice],
   fz: fz[slice],
 });
 
+export const sizesOf = (course: Course): number[] => course.fz.map((_, i) => resultant(forcesAt(course, i)));
+
 /** The values of the slices that a range touches. */
 export const valuesIn = (course: Course, values: readonly number[], [from, to]: Range): number[] =>
   values.slice(sliceAt(course, from), sliceAt(course, to) + 1);
 
-export const widened = ([from, to]: Range, seconds: number): Range => [from - seconds, to + seconds];
-
-/** The uncertainty of a position, in seconds, in a pass that runs as taught. */
+/** By how many seconds a pass that runs as taught may be longer or shorter. */
 export const slackOf = ({ seconds, secondsScatter }: TaughtPass): number => 0.12 + 0.006 * seconds + 2 * secondsScatter;
 
-/** Whether the forces keep their size and direction, within this share of Fz, all through a range. */
-export function isLevel(course: Course, [from, to]: Range, within: number): boolean {
-  const [first, last] = [sliceAt(course, from), sliceAt(course, to)];
-  const { fx, fy, fz } = course;
-  for (let i = first + 1; i <= last; i++) {
-    const step = Math.max(Math.abs(fx[i] - fx[i - 1]), Math.abs(fy[i] - fy[i - 1]), Math.abs(fz[i] - fz[i - 1]));
-    if (step > within * Math.min(fz[i], fz[i - 1])) return false;
-  }
-  return true;
+/** The index of the first pass from `index` on that every part must have. */
+export function firstNeeded({ passes }: Signature, index: number): number {
+  while (passes[index]?.skims) index++;
+  return index;
 }
 
 /** The same cycle, with another of its passes as the first. */
 export const startingAt = ({ passes, parts }: Signature, pass: number): Signature => ({
-  passes: [...passes.slice(pass - 1), ...passes.slice(0, pass - 1)],
+  passes: [...passes.slice(pass - 1), ...passes.slice(0, pass - 1)].map((one) => ({
+    ...one,
+    skims: pass === 1 && one.skims,
+  })),
   lead: null,
   parts,
   firstPassInDoubt: false,

@@ -3,6 +3,7 @@ import type { OperationSettings } from '../stream/settings.js';
 import type { LatheState } from '../stream/track-lathe.js';
 import type { Flag } from '../vocabulary/flags.js';
 import type { Forces } from '../vocabulary/quantities.js';
+import type { PlacedSlice } from './path.js';
 import { forcesAt, sliceAt, type Course, type Signature } from './signature.js';
 
 /** The share of a surface that is left off at each end, and the most that this may be in seconds. */
@@ -21,25 +22,14 @@ export interface SurfaceSpot {
   facing: boolean;
 }
 
-/** A slice of a cut, at its place in the pass. */
-export interface PlacedSlice extends Forces {
-  /** The position of the slice's middle. */
-  position: number;
-  /** How fast the pass ran here, relative to what the reported overrides explain. */
-  rate: number;
-  feed: number;
-  ramp: boolean;
-  saturated: boolean;
-  lathe: LatheState;
-  cut: string;
-}
-
 /** What the forces showed on one surface of one part. Stored with the part in progress, so plain data. */
 export interface MeasuredSurface {
   operation: string;
   cut: string;
   forces: Forces;
   flags: Flag[];
+  /** The main force is negative here in the taught parts too. */
+  reversed?: boolean;
   /** The pass ran faster or slower than the reported overrides explain. */
   offPace: boolean;
   /** CNC reports from after the control's latency had passed; empty if the surface is too short for that. */
@@ -102,42 +92,40 @@ export function taughtForces(spot: SurfaceSpot, pass: Course): Forces | null {
   );
 }
 
-export interface PassRun {
+interface PassRun {
   slices: readonly PlacedSlice[];
-  /** The length of the whole pass, and how far this run of it got. */
-  seconds: number;
+  taught: Course;
+  /** How far this run of the pass got. */
   reached: number;
-  /** The smallest change of rate that the timing can show. */
-  paceTolerance: number;
+  offPace: boolean;
   flags: readonly Flag[];
+  cuts: readonly string[];
 }
 
 /** The forces and conditions on one surface; null if the run did not cover it. */
 export function measureSurface(spot: SurfaceSpot, run: PassRun): MeasuredSurface | null {
-  const [from, to] = middleOf(spot, run.seconds);
-  const within = run.slices.filter(({ position }) => position >= from - 0.05 && position <= to + 0.05);
-  const steady = within.filter(({ ramp }) => !ramp);
-  const last = within.at(-1);
-  if (!last || from >= to || run.reached < to || within[0].position > from + (to - from) / 2) return null;
+  const [from, to] = middleOf(spot, run.taught.seconds);
+  const within = run.slices.filter(({ position }) => position >= from - 0.025 && position <= to + 0.025);
+  if (!within.length || from >= to || run.reached < to || within[0].position > from + (to - from) / 2) return null;
 
-  const flags: Flag[] = run.flags.filter((flag) => flag !== 'saturated' && flag !== 'no-steady-part');
-  if (within.some(({ saturated }) => saturated)) flags.push('saturated');
-  if (!steady.length) flags.push('no-steady-part');
-  const touching = run.slices.filter(({ position }) => position > spot.from && position < spot.to);
-  if (touching.some(({ cut }) => cut !== last.cut)) flags.push('held');
-  const isReported = ({ position, lathe }: PlacedSlice): boolean => position > spot.from + lathe.lateness;
+  const flags: Flag[] = run.flags.filter((flag) => flag !== 'saturated');
+  if (within.some(({ slice }) => slice.flags.includes('saturated'))) flags.push('saturated');
+  const held = run.slices.some(({ resumed, position }) => resumed && position > spot.from && position < spot.to);
+  if (held) flags.push('held');
+  const steady = within.filter((slice) => slice.steady);
   // A surface is as rough as its stretch with the highest feed.
   const fastest = Math.max(...new Set(within.map(({ feed }) => feed)));
   const roughest = within.filter(({ feed }) => feed > SAME_FEED * fastest);
-  const late = roughest.filter((slice) => !slice.ramp && isReported(slice));
+  const late = roughest.filter(({ position, slice }) => position > spot.from + slice.lathe.lateness);
   const count = Math.min(REPORTS, late.length);
   return {
     operation: spot.operation,
-    cut: last.cut,
-    forces: cuttingAxes(meanForces(steady.length ? steady : within), spot.facing),
+    cut: within.findLast(({ slice }) => slice.cut)?.slice.cut ?? run.cuts.at(-1) ?? '',
+    forces: cuttingAxes(meanForces(steady.length > within.length / 2 ? steady : within), spot.facing),
     flags,
-    offPace: within.filter(({ rate }) => Math.abs(Math.log(rate)) > run.paceTolerance).length > within.length / 5,
-    reports: Array.from({ length: count }, (_, i) => late[Math.floor(((i + 0.5) * late.length) / count)].lathe),
-    lathe: roughest[roughest.length >> 1].lathe,
+    reversed: (taughtForces(spot, run.taught)?.fz ?? 0) < 0,
+    offPace: run.offPace,
+    reports: Array.from({ length: count }, (_, i) => late[Math.floor(((i + 0.5) * late.length) / count)].slice.lathe),
+    lathe: roughest[roughest.length >> 1].slice.lathe,
   };
 }

@@ -1,222 +1,221 @@
+import { distance } from '../common/forces.js';
 import { pushRecent } from '../common/collections.js';
-import type { LatheState } from '../stream/track-lathe.js';
+import type { SuddenChange } from '../signal/sudden-changes.js';
 import { buildSignature } from './build-signature.js';
-import type { Slice } from './cut-recorder.js';
-import { CycleFinder, MOST_PASSES } from './cycle-finder.js';
-import { areAlike, exampleOf, reckon, type Example, type RecordedCut } from './example.js';
-import { runStateOf, type Interlude } from './lathe-run.js';
-import { partId, type OpenPart } from './part-record.js';
+import { compareVisit } from './compare.js';
+import { CycleFinder, MOST_PASSES, type Cycle } from './cycle-finder.js';
+import { differenceOfRuns, type Example } from './example.js';
+import { findPasses, type FoundPass } from './find-passes.js';
+import { groupsOf, lessonOf, type Lesson } from './lesson.js';
+import type { JobContext } from './part-ledger.js';
+import { partId } from './part-record.js';
+import { timesOf } from './path.js';
+import { BEYOND_USUAL } from './place.js';
+import type { RunWatch } from './run-watch.js';
 import type { Signature } from './signature.js';
+import { SHORTEST_REST, SLICE_SECONDS, slicesIn, type Slice } from './slices.js';
 import type { SurfaceSpot } from './surfaces.js';
-import { partOf, recordOf } from './teaching-parts.js';
-import type { Place, PlacedCut, Tracker, TrackerContext } from './tracker.js';
+import { emptyTape, pieceOf, record, timeAt, type Tape } from './tape.js';
 
 /** At most this many times `teach` runs are kept. Older ones, which did not agree with the others, are dropped. */
 const RUNS_KEPT_FACTOR = 3;
+/** In seconds: the most that the tape holds, and the most of one idle spell. */
+const LONGEST_TAPE = 5 * 3600;
+const LONGEST_IDLE = 300;
+/** The search for a cycle reads the whole tape, so it waits until the tape has grown by this share. */
+const SEARCH_EVERY = 0.02;
+/** The air around a part that is taken with it, in slices. */
+const MARGIN = 30;
+/** A pause of this many seconds may be a loading. */
+const LONG_PAUSE = 4;
+/** Without a CNC nothing says how long a part is, so nothing is said of the search for this many seconds. */
+const PATIENCE = 1200;
+const SPIKES_KEPT = 500;
 
 /** The teaching data so far. Stored, so plain data. */
 export interface Lessons {
   /** Whole runs, as the control marked them. */
   runs: Example[][];
-  /** Cuts that no control has divided into parts. */
-  cuts: Example[];
+  /** What no control has divided into runs. */
+  tape: Tape;
 }
-
-/** One run of the program, from its start. */
-interface Run {
-  part: OpenPart | null;
-  examples: Example[];
-  /** False after a hold or a lost signal, which leave the count of passes in doubt. */
-  counted: boolean;
-}
-
-const hasSpike = (part: readonly Example[]): boolean =>
-  part.some(({ course }) => course.changes.some(({ symptom, strength }) => symptom === 'spike' && strength >= 1));
 
 /** Collects parts until enough of them agree to build a signature. */
-export class PartTeacher implements Tracker {
-  /** Set when teaching is complete. */
-  signature: Signature | null = null;
-  /** How many parts agree with the latest. */
-  taught: number;
+export class Teacher {
+  /** Set when teaching is complete. `rest` is what came after its last part. */
+  result: { signature: Signature; rest: Tape } | null = null;
+  /** The largest group of runs that agree. */
+  group: Example[][] = [];
+  /** Why teaching has not ended though it should have, and what to do. */
+  obstacle: string | null = null;
   private readonly runs: Example[][];
-  private cycles: CycleFinder;
-  private run: Run | null = null;
-  private sawCut = false;
-  private cutIsNew = false;
-  private position: number | null = null;
+  private tape: Tape;
+  private runsSeen = 0;
+  private searched = { slices: 0, lastEnd: 0 };
+  private idle = { slices: 0, level: { fx: 0, fy: 0, fz: 0 } };
+  private readonly spikes: SuddenChange[] = [];
 
   constructor(
-    private readonly context: TrackerContext,
-    private readonly settings: { teach: number; passes?: number },
+    private readonly context: JobContext,
     lessons: Lessons,
+    private readonly watch: RunWatch,
     /** The surfaces of a program whose signature has just been found. */
     private readonly spotsFor: (signature: Signature) => readonly SurfaceSpot[],
   ) {
-    this.runs = [...lessons.runs];
-    this.taught = this.agreeing().length;
-    this.cycles = this.newCycles();
-    for (const cut of lessons.cuts) this.cycles.add(cut);
+    [this.runs, this.tape] = [[...lessons.runs], lessons.tape];
+    this.group = groupsOf(this.runs)[0] ?? [];
   }
 
   get lessons(): Lessons {
-    return { runs: [...this.runs], cuts: this.run && this.runs.length ? [] : [...this.cycles.history] };
-  }
-
-  get part(): OpenPart | null {
-    return this.run?.part ?? null;
+    return { runs: [...this.runs], tape: this.runs.length ? emptyTape() : this.tape };
   }
 
   /** A draft signature from the parts so far, for setting up operations. */
   get draft(): Signature | null {
-    if (this.runs.length)
-      return buildSignature(
-        this.runs.reduce<Example[][]>(
-          (best, run) => {
-            const group = this.agreeing(run);
-            return group.length >= best.length ? group : best;
-          },
-          [this.runs[0]],
-        ),
-        false,
-      );
-    const { history } = this.cycles;
-    // The latest cut may be in the middle of a part, so each earlier moment is tried too.
-    const finder = this.newCycles();
-    let draft: Signature | null = null;
-    for (const cut of history.slice(-2 * MOST_PASSES)) {
-      finder.add(cut);
-      const cycle = finder.find(2, this.settings.passes, false);
-      if (cycle)
-        draft = buildSignature(
-          cycle.starts.map((start) => finder.history.slice(start, start + cycle.passes)),
-          cycle.firstPassInDoubt,
-        );
-    }
-    return draft;
+    if (this.group.length) return buildSignature(this.group, false);
+    const passes = findPasses(this.tape, false);
+    const cycle = this.findCycle(passes, 2, Math.max(0, passes.length - MOST_PASSES));
+    const [group] =
+      cycle && cycle.loading !== 'none' ? groupsOf(this.lessonsOf(cycle, passes).map((one) => one.examples)) : [];
+    return group ? buildSignature(group, cycle?.loading === 'in-doubt') : null;
   }
 
-  beginCut(_startMs: number, _lathe: LatheState, { held, restarted, blind }: Interlude): void {
-    if (restarted) {
-      this.closePart();
-      this.run = { part: null, examples: [], counted: true };
-    } else if (this.run && (blind || (held && this.mayHaveBeenCutShort(this.run)))) this.run.counted = false;
-    this.position = this.run?.counted ? 0 : null;
+  /** Until the parts repeat, a hard shoulder cannot be told from a breakage. A spike like an earlier one is a shoulder. */
+  isUnusual(change: SuddenChange): boolean {
+    if (change.symptom !== 'spike') return false;
+    const seenBefore = this.spikes.some(
+      ({ level, strength }) =>
+        Math.abs(Math.log(level / change.level)) < 0.4 && BEYOND_USUAL * strength > change.strength,
+    );
+    pushRecent(this.spikes, change, SPIKES_KEPT);
+    return !seenBefore;
   }
 
-  addSlice({ advance }: Slice): void {
-    if (this.position !== null) this.position += advance;
-  }
-
-  place(ahead: number): Place | null {
-    if (this.position === null || !this.run) return null;
-    const position = this.position + ahead;
-    return { pass: this.run.examples.length + 1, position, range: [position, position], offPace: false, taught: null };
-  }
-
-  endCut(cut: RecordedCut, { blind, air, ran }: Interlude): PlacedCut | null {
-    const gap = this.sawCut && !blind ? air : null;
-    const example = exampleOf(cut, gap);
-    const { run, context } = this;
-    [this.sawCut, this.position] = [true, null];
-    this.cycles.add(example);
-    this.cutIsNew = true;
-    if (!run) return null;
-    // No part has this many passes, so the program loops over parts and its runs cannot mark them.
-    if (run.examples.length >= MOST_PASSES) return (this.run = null);
-    const { id, startMs, passes } = run.part ?? {
-      id: partId(context.machine, cut.startMs),
-      startMs: cut.startMs,
-      passes: [],
-    };
-    run.part = { id, startMs, endMs: cut.endMs, passes };
-    if (!run.counted) return null;
-    if (!run.examples.length) example.lead = ran;
-
-    const ends = reckon(cut.slices);
-    const slices = cut.slices.map((slice, i) => ({
-      ...slice,
-      position: ends[i] - slice.advance / 2,
-      rate: 1,
-      cut: cut.id,
-    }));
-    const record = recordOf(example, run.examples.push(example), slices, context, example.course.seconds);
-    run.part.passes = [...passes, record];
-    return { record, part: run.part };
-  }
-
-  dropCut(): void {
-    this.position = null;
-  }
-
-  inAir(_timeMs: number, _seconds: number, lathe: LatheState): void {
-    const state = runStateOf(lathe);
-    if (state === 'ended' || state === 'stopped' || (lathe.cnc?.lost && this.run?.part)) this.closePart(true);
+  /** Returns whether there is something new to store. */
+  add(slice: Slice): boolean {
+    if (distance(slice, this.idle.level) > slice.threshold) this.idle = { slices: 0, level: slice };
+    if (++this.idle.slices > slicesIn(LONGEST_IDLE) && slice.calm) return false;
+    record(this.tape, slice);
+    const { length } = this.tape.fz;
+    if (length > slicesIn(LONGEST_TAPE)) this.keepFrom(length >> 2);
     // Search the forces for a cycle, unless the control has marked whole runs before.
-    else if (this.cutIsNew && !(this.run && this.runs.length)) this.lookForCycle(state !== 'unknown');
-    this.cutIsNew = false;
+    const due = this.idle.slices >= SHORTEST_REST && length > (1 + SEARCH_EVERY) * this.searched.slices;
+    return due && !(this.runs.length && this.watch.state !== 'unknown') && this.lookForCycle();
   }
 
-  closePart(teaches = false): void {
-    const { run } = this;
-    this.run = null;
-    if (!run?.part) return;
-    this.cycles = this.newCycles();
-    this.announce(run.part);
-    const { passes = run.examples.length, teach } = this.settings;
-    if (!teaches || !run.counted || run.examples.length !== passes) return;
-    pushRecent(this.runs, run.examples, RUNS_KEPT_FACTOR * teach);
-    const group = this.agreeing();
-    this.taught = group.length;
-    if (group.length >= teach) this.signature = buildSignature(group, false);
+  /** The control has ended a run. `id` is the one that its cuts were given. */
+  endRun(endMs: number, lateness: number, id?: string): void {
+    const { startMs } = this.watch;
+    const whole = this.tape;
+    this.keepFrom(whole.fz.length);
+    const from = startMs === null ? 0 : whole.fz.findIndex((_, i) => timeAt(whole, i) > startMs - 1000 * lateness);
+    const lesson = from < 0 ? null : lessonOf(pieceOf(whole, from - MARGIN), this.runs);
+    if (lesson) this.announce(lesson, startMs === null ? [] : this.context.spots, id);
+    if (startMs === null) return;
+    const { passes, teach } = this.context.settings;
+    let why = 'The last run cut nothing that stands out from air. Check the sensor, and "signal.threshold".';
+    if (lesson) {
+      const { examples, visits } = lesson;
+      const [first] = visits;
+      examples[0] = {
+        ...examples[0],
+        lead: first.pass === 1 ? Math.max(0, (timesOf(first).startMs - startMs) / 1000) : examples[0].lead,
+      };
+      examples[examples.length - 1].tail = (endMs - timesOf(visits[visits.length - 1]).endMs) / 1000;
+      why = `The last run had ${examples.length} passes, and "parts.passes" says ${passes}. Correct that, or leave it out.`;
+      if (examples.length === (passes ?? examples.length)) {
+        pushRecent(this.runs, examples, RUNS_KEPT_FACTOR * teach);
+        this.group = groupsOf(this.runs)[0] ?? [];
+        why = disagreement(this.runs, this.group);
+      }
+    }
+    this.obstacle = ++this.runsSeen > teach && this.group.length < teach ? why : null;
+    if (this.group.length >= teach) this.result = { signature: buildSignature(this.group, false), rest: this.tape };
   }
 
-  forgetPart(): void {
-    this.run = null;
-    this.cycles = this.newCycles();
+  private keepFrom(slice: number): void {
+    this.tape = pieceOf(this.tape, slice);
+    this.searched = { slices: 0, lastEnd: 0 };
   }
 
-  private newCycles(): CycleFinder {
-    return new CycleFinder((this.settings.teach + 2) * MOST_PASSES);
+  /** The latest cycle that ends at pass `from` or later. */
+  private findCycle(passes: readonly FoundPass[], parts: number, from: number): Cycle | null {
+    const cuts = passes.map((pass) => ({ start: pass.from * SLICE_SECONDS, end: pass.to * SLICE_SECONDS }));
+    const finder = new CycleFinder(cuts, { parts, passes: this.context.settings.passes, wary: this.watch.inRun });
+    let unloaded: Cycle | null = null;
+    for (let last = cuts.length - 1; last >= from; last--) {
+      const cycle = finder.endingAt(last);
+      if (cycle && cycle.loading !== 'none') return cycle;
+      unloaded ??= cycle;
+    }
+    return unloaded;
   }
 
-  /** A hold in mid-pass splits it into two cuts. Only an earlier part can show that the last cut was a whole pass. */
-  private mayHaveBeenCutShort({ examples }: Run): boolean {
-    const last = examples.at(-1);
-    return (
-      !!last && !this.runs.some((run) => run.length >= examples.length && areAlike(run[examples.length - 1], last))
-    );
+  private lessonsOf({ turns }: Cycle, passes: readonly FoundPass[]): Lesson[] {
+    const lessons: Lesson[] = [];
+    for (const [first, last] of turns) {
+      const from = Math.max(passes[first].from - MARGIN, passes[first - 1]?.to ?? 0);
+      const to = Math.min(passes[last].to + MARGIN, passes[last + 1]?.from ?? Infinity);
+      const lesson = lessonOf(
+        pieceOf(this.tape, from, to),
+        lessons.map(({ examples }) => examples),
+      );
+      if (lesson && first) lesson.examples[0].gap = (passes[first].from - passes[first - 1].to) * SLICE_SECONDS;
+      if (lesson) lessons.push(lesson);
+    }
+    return lessons;
   }
 
-  private agreeing(part = this.runs.at(-1)): Example[][] {
-    const group = this.runs.filter(
-      (run) => run.length === part?.length && run.every((cut, i) => areAlike(cut, part[i])),
-    );
-    const calm = group.filter((run) => !hasSpike(run));
-    // A spike in most parts is a feature of the part. In a few, it was a breakage, and those parts are left out.
-    return calm.length >= group.length / 2 ? calm : group;
+  private lookForCycle(): boolean {
+    const passes = findPasses(this.tape, false);
+    const firstNew = passes.findIndex(({ to }) => to > this.searched.lastEnd);
+    this.searched = { slices: this.tape.fz.length, lastEnd: passes.at(-1)?.to ?? 0 };
+    if (firstNew < 0) return false;
+    const parts = Math.max(2, this.context.settings.teach);
+    const cycle = this.findCycle(passes, parts, firstNew);
+    const pauses = passes.filter(({ from }, i) => i && from - passes[i - 1].to > slicesIn(LONG_PAUSE)).length;
+    if (cycle?.loading === 'none' && cycle.turns.length > 2 * parts) this.obstacle = NO_LOADING;
+    else if (!cycle && pauses > 4 * parts && this.searched.slices > slicesIn(PATIENCE)) this.obstacle ??= NO_CYCLE;
+    if (!cycle || cycle.loading === 'none') return true;
+
+    const lessons = this.lessonsOf(cycle, passes);
+    const runs = lessons.map(({ examples }) => examples);
+    const [group = []] = groupsOf(runs);
+    if (group.length < parts) {
+      if (runs.length > parts) this.obstacle = disagreement(runs, group);
+      return true;
+    }
+    const signature = buildSignature(group, cycle.loading === 'in-doubt');
+    for (const lesson of lessons) this.announce(lesson, this.spotsFor(signature));
+    this.result = { signature, rest: pieceOf(this.tape, passes[cycle.turns[cycle.turns.length - 1][1]].to) };
+    return true;
   }
 
-  private lookForCycle(wary: boolean): void {
-    const { history } = this.cycles;
-    const cycle = this.cycles.find(this.settings.teach, this.settings.passes, wary);
-    if (!cycle) return;
-    const partAt = (start: number): Example[] => history.slice(start, start + cycle.passes);
-    const signature = (this.signature = buildSignature(cycle.starts.map(partAt), cycle.firstPassInDoubt));
-    this.run = null;
-    // Announce the parts now that their cuts are known. Unmatched cuts between two parts count as parts too, if their
-    // number fits.
-    const context = { ...this.context, spots: this.spotsFor(signature) };
-    cycle.starts.forEach((start, i) => {
-      const unclaimed = start - (i ? cycle.starts[i - 1] + cycle.passes : start % cycle.passes);
-      const extra = unclaimed % cycle.passes ? 0 : Math.min(unclaimed / cycle.passes, i ? Infinity : 1);
-      for (let back = extra; back >= 0; back--)
-        this.announce(partOf(partAt(start - back * cycle.passes), signature, context));
+  /** With no signature to compare with, a teaching part has surfaces but no wear or excursion. */
+  private announce({ visits, examples }: Lesson, spots: readonly SurfaceSpot[], id?: string): void {
+    const { machine, program, emit } = this.context;
+    const own = buildSignature([examples], false).passes;
+    const passes = visits.map((visit) => {
+      const pass = Number(visit.pass);
+      const record = compareVisit({ ...own[pass - 1], seconds: visit.to }, { ...visit, pass }, spots, Infinity);
+      return { ...record, wear: null, excursion: null };
+    });
+    const [{ startMs }, { endMs }] = [timesOf(visits[0]), timesOf(visits[visits.length - 1])];
+    const part = { id: id ?? partId(machine, startMs), startMs, endMs, passes };
+    emit({
+      type: 'part-end',
+      part: { ...part, program, spots, passesDue: null, skimming: [], missed: null, untilMs: endMs },
     });
   }
+}
 
-  private announce(part: OpenPart): void {
-    const { program, spots, emit } = this.context;
-    emit({ type: 'part-end', part: { ...part, program, spots, passesDue: null, missed: null, placeLost: false } });
-  }
+const NO_LOADING =
+  'The cuts repeat, but no pause looks like loading, so they may be like passes of one part. Set "parts.passes" to the number of passes in a part.';
+const NO_CYCLE =
+  'No sequence of cuts has repeated often enough. Make the same part each time, with the knobs at 100%. If the program stops within the part, connect the CNC or set "parts.passes".';
+
+function disagreement(runs: readonly Example[][], group: readonly Example[][]): string {
+  const odd = runs.findLast((run) => !group.includes(run)) ?? runs[0];
+  const difference = differenceOfRuns(group[0] ?? odd, odd) ?? 'one had a spike of its own';
+  return `Only ${group.length} of the last ${runs.length} parts agree. Of two that do not, ${difference}. Make whole parts of one program, from like stock and with a good insert.`;
 }

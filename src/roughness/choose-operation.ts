@@ -1,5 +1,4 @@
-import type { PartView } from '../parts/part-watch.js';
-import type { PlacedStep } from '../parts/place-in-part.js';
+import type { PartView, PlacedStep } from '../parts/part-watch.js';
 import type { MachineSettings } from '../stream/settings.js';
 import { stage, type Stage } from '../stream/stage.js';
 import { operationOf, toolName, type Operation } from './operation.js';

@@ -37,7 +37,7 @@ export function edgesChanged(id: string | null, { operations, parts, edges }: Om
 
 function edgeInUse({ parts, operation, lathe }: EstimatedStep): string | null {
   if (!parts) return operation && edgeOf(operation, null);
-  const known = parts.ended?.placed?.record ?? parts.place?.taught;
+  const known = parts.placed?.record ?? parts.place?.taught;
   return toolEdge(known ? known.tool : lathe.cnc?.values.tool);
 }
 
@@ -57,7 +57,7 @@ export const countEdges = (machine: MachineSettings, saved: [string, Edge][] = [
         // The depth of a part's passes is unknown, so their chip volume is not counted.
         const { speed = 0, feed = 0, depth = 0 } = parts ? {} : (estimate?.conditions ?? operation ?? {});
         const { since, cuts, cuttingSeconds, chipVolume } = edges.get(edge) ?? newEdge(null);
-        const { start, end } = parts?.ended ?? event.cut;
+        const { start, end } = event.cut;
         edges = new Map(edges).set(edge, {
           since: since ?? isoTime(epochMsAt(start, cut.anchor, machine.signal.sampleRate)),
           cuts: cuts + 1,

@@ -1,7 +1,6 @@
 import { pushRecent } from '../common/collections.js';
-import { meanForces, type Axis } from '../common/forces.js';
+import { meanForces } from '../common/forces.js';
 import { cuttingAxes } from '../parts/surfaces.js';
-import { faultFlags } from '../signal/sensor-check.js';
 import type { CutSummary, Window } from '../signal/types.js';
 import type { MachineSettings } from '../stream/settings.js';
 import { stage, type Stage } from '../stream/stage.js';
@@ -14,7 +13,6 @@ import { estimateSurfaces, surfaceConditions, worstOf, type SurfaceEstimate } fr
 import { noConditions, estimateOf, rulesOutRa, type Observed, type Estimate } from './estimate.js';
 import { liveConditions, type LiveConditions } from './live-conditions.js';
 import { predict, type Operation } from './operation.js';
-import { SilenceWatch } from './silent-channels.js';
 
 /** The alarms judge the mean of this much steady cutting, so that one odd window raises nothing. */
 const SMOOTHING_SECONDS = 0.5;
@@ -43,11 +41,6 @@ type Added = Pick<EstimatedStep, 'estimate' | 'smoothed' | 'surfaces'>;
 const NOTHING: Added = { estimate: null, smoothed: null, surfaces: [] };
 const only = (estimate: Estimate): Added => ({ estimate, smoothed: null, surfaces: NOTHING.surfaces });
 
-function withFaults<Seen extends Observed>(seen: Seen, axes: Iterable<Axis>): Seen {
-  const flags = faultFlags([...axes].map((axis) => ({ axis })));
-  return flags.length ? { ...seen, flags: [...new Set([...seen.flags, ...flags])] } : seen;
-}
-
 /** One operation's share of one cut. */
 class Stretch {
   private readonly conditions: CutConditions;
@@ -55,11 +48,7 @@ class Stretch {
 
   private seconds = 0;
 
-  constructor(
-    latencySeconds: number,
-    private readonly silence: SilenceWatch,
-  ) {
-    silence.nextCut();
+  constructor(latencySeconds: number) {
     this.conditions = new CutConditions(latencySeconds);
   }
 
@@ -67,8 +56,12 @@ class Stretch {
     const { cnc, applied } = lathe;
     const seconds = steady.end - steady.start;
     const window = parts
-      ? { ...steady, forces: cuttingAxes(steady.forces, operation.direction === 'facing') }
-      : withFaults(steady, steady.faults ? [] : this.silence.add(steady.forces, seconds));
+      ? {
+          ...steady,
+          forces: cuttingAxes(steady.forces, operation.direction === 'facing'),
+          reversed: !!parts.place?.reversed,
+        }
+      : steady;
     const live = parts
       ? surfaceConditions(operation, lathe, (this.seconds += seconds) > lathe.lateness, !!parts.place?.offPace)
       : liveConditions(operation, cnc, applied);
@@ -88,11 +81,7 @@ class Stretch {
   }
 
   onCutEnd(cut: CutSummary, operation: Operation, { cnc, applied }: LatheState): Added {
-    const estimate = estimateOf(
-      withFaults(cut, this.silence.lasting),
-      operation,
-      this.conditions.summary(liveConditions(operation, cnc, applied)),
-    );
+    const estimate = estimateOf(cut, operation, this.conditions.summary(liveConditions(operation, cnc, applied)));
     return only(estimate);
   }
 }
@@ -107,7 +96,7 @@ function withoutOperation(observed: Observed, { parts, toolUnknown }: OperationS
 /** A pass with several surfaces is given the figures of the one that is nearest to its limit. */
 function estimatePass(cut: CutSummary, step: OperationStep): Estimate {
   const { operations, parts } = step;
-  const record = parts?.ended?.placed?.record;
+  const record = parts?.placed?.record;
   const worst = worstOf(estimateSurfaces(record?.surfaces ?? [], operations));
   return worst ? { ...worst, temperature: cut.temperature } : withoutOperation(cut, step, !!record);
 }
@@ -115,22 +104,16 @@ function estimatePass(cut: CutSummary, step: OperationStep): Estimate {
 /** Adds Fy/Fz, and Ra with its prediction interval, to each steady window, each cut, and each surface of a part. */
 export const estimateRoughness = (machine: MachineSettings): Stage<OperationStep, EstimatedStep> =>
   stage(() => {
-    const silences = new Map<string | undefined, SilenceWatch>();
-    function newStretch(id?: string): Stretch {
-      const silence = silences.get(id) ?? new SilenceWatch();
-      silences.set(id, silence);
-      return new Stretch(machine.cnc?.latencySeconds ?? 0, silence);
-    }
+    const newStretch = (): Stretch => new Stretch(machine.cnc?.latencySeconds ?? 0);
     let stretch = newStretch();
     let stretchOf: string | undefined;
 
     return (step: OperationStep): Added => {
       const { event, cut, operation, operations, lathe, parts } = step;
-      if (event.type === 'teach') silences.clear();
       // Start a new stretch when the operation changes in mid-cut: by a late tool number, the operator, or a new
       // surface.
       if (event.type === 'cut-start' || operation?.id !== stretchOf)
-        [stretch, stretchOf] = [newStretch(operation?.id), operation?.id];
+        [stretch, stretchOf] = [newStretch(), operation?.id];
       if (event.type === 'part-end')
         return {
           ...NOTHING,

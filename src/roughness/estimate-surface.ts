@@ -44,11 +44,11 @@ export function estimateSurfaces(
   operations: readonly Operation[],
 ): SurfaceEstimate[] {
   return surfaces.flatMap((surface) => {
-    const { forces, flags, cut } = surface;
+    const { forces, flags, cut, reversed } = surface;
     const operation = operations.find(({ id }) => id === surface.operation);
     if (!operation) return [];
     return {
-      ...estimateOf({ forces, temperature: null, flags }, operation, conditionsOf(surface, operation)),
+      ...estimateOf({ forces, temperature: null, flags, reversed }, operation, conditionsOf(surface, operation)),
       operation,
       cut,
     };

@@ -1,5 +1,6 @@
 import { AXES, resultant, type Axis } from '../common/forces.js';
 import type { Factor, Model, Prediction } from '../models/model.js';
+import { faultFlags } from '../signal/sensor-check.js';
 import { hasEffect, type Flag } from '../vocabulary/flags.js';
 import type { Forces } from '../vocabulary/quantities.js';
 import type { ConditionsSummary } from './cut-conditions.js';
@@ -9,6 +10,8 @@ export interface Observed {
   forces: Forces;
   temperature: number | null;
   flags: Flag[];
+  /** The main force was taught to be negative here, since the spindle turns the other way. */
+  reversed?: boolean;
 }
 
 /** The model's estimate for a steady window or a whole cut. */
@@ -62,11 +65,11 @@ function hasTooSmall(forces: Forces, model: Model | null | undefined): boolean {
 }
 
 export function estimateOf(
-  { forces, temperature, flags: signalFlags }: Observed,
+  { forces, temperature, flags: signalFlags, reversed }: Observed,
   operation: Operation | null,
   { conditions, flags: conditionFlags, percent, offProgram, objection }: ConditionsSummary,
 ): Estimate {
-  const { fy, fz } = forces;
+  const [fy, fz] = [forces.fy, reversed ? -forces.fz : forces.fz];
   const flags = [...signalFlags, ...conditionFlags];
   if (fz <= 0) flags.push('negative-main-force');
   else if (fy <= 0) flags.push('negative-feed-force');
@@ -75,4 +78,11 @@ export function estimateOf(
     operation && !rulesOutRa(flags, operation) ? predict(operation, forces, conditions, operation.limits.ra) : null;
   const ratio = fz > 0 ? fy / fz : null;
   return { operation, forces, temperature, ratio, conditions, flags, percent, offProgram, objection, prediction };
+}
+
+/** The estimate once these channels are known to be faulty. */
+export function withFaultyChannels<Known extends Estimate>(estimate: Known, axes: readonly Axis[]): Known {
+  const flags = [...new Set([...estimate.flags, ...faultFlags(axes.map((axis) => ({ axis })))])];
+  const { operation, prediction } = estimate;
+  return { ...estimate, flags, prediction: operation && rulesOutRa(flags, operation) ? null : prediction };
 }

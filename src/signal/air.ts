@@ -8,10 +8,10 @@ import type { RawWindow, SignalSettings } from './types.js';
 const MEMORY_SECONDS = 5;
 /** A knock on a real turret reached 10 N; the lightest real cut seen was 25 N. */
 const LOWEST_THRESHOLD_N = 15;
-/** A turret that indexes, or a chip that settles, can shift the reading by this much. */
-const SMALL_STEP_N = 40;
-/** The same with whole parts, where coolant and the inertia of rapids add to the shift. */
-export const SMALL_STEP_OF_PARTS_N = 60;
+/** Coolant, the turret's weight and the inertia of rapids can shift the reading in air by this much. */
+export const LARGEST_PUSH_N = 60;
+/** A level that is livelier than air, and this far above it, is a cut. */
+const LIVELY_CUT_N = 40;
 const AGREEING_N = 3;
 const CLEARLY_QUIETER = 0.8;
 const THRESHOLD_IN_NOISE_UNITS = 6;
@@ -88,7 +88,7 @@ export class Air {
 
   /** Whether `other`, which was taken for air after a break, is a cut when measured from this zero. */
   seesCutIn(other: Air): boolean {
-    return other.zero.fz > this.zero.fz + SMALL_STEP_N && this.isLively(other);
+    return other.zero.fz > this.zero.fz + LIVELY_CUT_N && this.isLively(other);
   }
 
   /** Whether this level could be air with a shifted zero. A real cut raises Fz, and by more than a small step. */
@@ -104,16 +104,15 @@ export class Air {
   isOwnShift(windows: readonly RawWindow[], doubtful: boolean): boolean {
     const scatters = windows.map((window) => window.scatter);
     // Rapids shake most windows of the air between passes, but a cut leaves none quiet.
-    const scatter = this.settings.wholeParts ? Math.min(...scatters) : median(scatters);
+    const scatter = Math.min(...scatters);
     const level = meanForces(windows.map(({ mean }) => mean));
     if (scatter < 0.6 * this.scatter) return true;
-    if (this.isSmallStep(level)) return scatter <= (this.settings.wholeParts ? 1.3 : 1.15) * this.scatter + 1e-9;
+    if (this.isSmallStep(level)) return scatter <= 1.3 * this.scatter + 1e-9;
     return scatter <= 1.5 * this.scatter + 1e-9 && (doubtful || resultant(level) < resultant(this.zero));
   }
 
   private isSmallStep(level: Forces): boolean {
-    const { threshold, wholeParts } = this.settings;
-    return threshold === undefined && distance(level, this.zero) < (wholeParts ? SMALL_STEP_OF_PARTS_N : SMALL_STEP_N);
+    return this.settings.threshold === undefined && distance(level, this.zero) < LARGEST_PUSH_N;
   }
 
   // Uses medians, so that neither a knock nor the start of an entry ramp moves the zero or the threshold.
@@ -122,7 +121,7 @@ export class Air {
     if (windows.length > 2) this.zero = perAxis((axis) => median(windows.map(({ mean }) => mean[axis])));
     // Steps between windows show a slow wobble that the distances from a median of few windows can miss.
     const steps = windows.slice(1).map(({ mean }, i) => distance(mean, windows[i].mean) / Math.SQRT2);
-    const noise = Math.max(median(windows.map(({ mean }) => distance(mean, this.zero))), median(steps));
+    const noise = Math.max(median(windows.map(({ mean }) => distance(mean, this.zero))), steps.length && median(steps));
     this.threshold = this.settings.threshold ?? Math.max(LOWEST_THRESHOLD_N, THRESHOLD_IN_NOISE_UNITS * noise);
     this.scatter = median(windows.map((window) => window.scatter));
   }

@@ -2,7 +2,7 @@ import { pushRecent } from '../common/collections.js';
 import { distance, minus, NO_FORCE, resultant } from '../common/forces.js';
 import type { Flag } from '../vocabulary/flags.js';
 import type { Forces } from '../vocabulary/quantities.js';
-import { Air, areLevel, canZeroOn, SMALL_STEP_OF_PARTS_N } from './air.js';
+import { Air, areLevel, canZeroOn, LARGEST_PUSH_N } from './air.js';
 import { CutTrace } from './cut-trace.js';
 import { Rise } from './rise.js';
 import { Settling } from './settling.js';
@@ -102,15 +102,13 @@ export class CutDetector {
     pushRecent(this.recent, raw, this.windowsIn(ZEROING_SECONDS + 0.1, 3));
     const air = this.air ?? this.learnZero(raw);
     if (!air) return this.describe(raw, 'zeroing');
-    const { wholeParts } = this.settings;
     const level = distance(raw.mean, air.zero);
     if (!this.rise && level > (this.settling?.trigger ?? air.threshold)) {
-      if (this.settling) this.zeroOn(this.settling.cutShort());
-      else if (wholeParts) this.zeroOn(air.afterStep);
+      this.zeroOn(this.settling ? this.settling.cutShort() : air.afterStep);
       this.beginRise(raw.start);
     }
-    if (wholeParts && !this.rise) this.settling?.lowerTrigger(level + Math.max(air.threshold, SMALL_STEP_OF_PARTS_N));
-    if (this.rise && wholeParts) this.dropFalseStart(this.rise, air, raw);
+    if (!this.rise) this.settling?.lowerTrigger(level + Math.max(air.threshold, LARGEST_PUSH_N));
+    if (this.rise) this.dropFalseStart(this.rise, air, raw);
     if (this.rise) return this.follow(this.rise, this.air ?? air, raw, closing);
     if (this.settling) this.zeroOn(this.settling.add(raw));
     else if (this.doubt) {
@@ -165,7 +163,7 @@ export class CutDetector {
     if (resultant(fresh.zero) > DOUBTFUL_ZERO_N || trusted?.seesCutIn(fresh)) {
       this.returns = 0;
       this.doubt = new CutTrace();
-    } else if (!this.settings.wholeParts) this.opening = new CutTrace();
+    } else this.opening = new CutTrace();
     for (const window of first.slice(0, -1)) (this.doubt ?? this.opening)?.add(window, true);
     return fresh;
   }
@@ -176,7 +174,8 @@ export class CutDetector {
 
   /** A turret move just before a pass starts a rise too. Restart the rise, with the zero where that move left it. */
   private dropFalseStart(rise: Rise, air: Air, raw: RawWindow): void {
-    if (rise.announced || rise.pushedSeconds || air.mayBeOwnShift(raw.mean)) return;
+    if (rise.announced || rise.pushedSeconds || rise.flags.has('started-mid-cut') || air.mayBeOwnShift(raw.mean))
+      return;
     const quiet = this.recent.filter((window) => window !== raw && window.start >= rise.start && !air.isLively(window));
     if (!quiet.length) return;
     this.air = new Air(quiet, this.settings);
@@ -214,8 +213,7 @@ export class CutDetector {
         if (inTail && !areLevel(this.recent.slice(-2), level)) return this.describe(raw, 'transient');
         return this.correctZero(rise, air, raw);
       }
-      if (this.settings.wholeParts && !rise.announced && rise.steadiness.run < 5)
-        return this.describe(raw, 'transient');
+      if (!rise.announced && rise.steadiness.run < 5) return this.describe(raw, 'transient');
     } else if (mayBeAir) return this.describe(raw, 'transient');
 
     if (rise.push(raw, steady)) {
@@ -259,7 +257,7 @@ export class CutDetector {
   }
 
   private describe(raw: RawWindow, phase: Window['phase']): Window {
-    const { start, end, temperature, saturated } = raw;
+    const { start, end, temperature, saturated, scatter } = raw;
     const zero = this.zero ?? NO_FORCE;
     const flags: Flag[] = [];
     if (saturated) flags.push('saturated');
@@ -267,6 +265,7 @@ export class CutDetector {
     if (this.doubt) flags.push('zero-unconfirmed');
     if (this.rise?.flags.has('started-mid-cut')) flags.push('started-mid-cut');
     const [forces, low, high] = [minus(raw.mean, zero), minus(raw.low, zero), minus(raw.high, zero)];
-    return { start, end, forces, low, high, temperature, saturated, lively: !!this.air?.isLively(raw), phase, flags };
+    const [threshold, lively] = [this.air?.threshold ?? Infinity, !!this.air?.isLively(raw)];
+    return { start, end, zero, threshold, scatter, forces, low, high, temperature, saturated, lively, phase, flags };
   }
 }

@@ -13,11 +13,6 @@ export class DriftMeter {
   private readonly rates: Forces[] = [];
   private readonly origins: Forces[] = [];
 
-  /**
-   * With `cycles`, drift must also accumulate, since coolant that stops after each part gives the same slope each time.
-   */
-  constructor(private readonly cycles: boolean) {}
-
   /** Takes the zero of each window in air. Every few seconds of air, returns the steady drift in N a minute. */
   add(at: number, zero: Forces, windowSeconds: number): number | null {
     if (at - this.lastAt > 1.5 * windowSeconds) this.from = null;
@@ -38,7 +33,9 @@ export class DriftMeter {
       const typical = median(rates);
       const course = this.origins.map((origin) => Math.sign(typical) * origin[axis]);
       const third = STEPS / 3;
-      if (this.cycles && Math.min(...course.slice(-third)) <= Math.max(...course.slice(0, third))) return 0;
+      const setbacks = course.filter((zero, i) => zero < course[i - 1]).length;
+      // Drift must accumulate, since coolant that stops after each part gives the same slope each time.
+      if (setbacks > 2 || Math.min(...course.slice(-third)) <= Math.max(...course.slice(0, third))) return 0;
       return rates.filter((rate) => rate * typical > 0).length >= STEPS - 1 ? Math.abs(typical) : 0;
     });
     return Math.max(...steady);

@@ -1,7 +1,7 @@
 import type { SpectrumAnalyser } from './spectrum.js';
 import { isMains } from './hum.js';
-import type { Spectrum } from './types.js';
-import { folded, strongestPeak, type Peak } from './vibration.js';
+import type { Peak, Spectrum } from './types.js';
+import { folded, strongestPeak } from './vibration.js';
 
 /** A share of the mean resultant. On a real lathe, a stable light cut vibrated by 25% of it, and chatter by 100%. */
 const HEAVY_SHARE = 0.4;

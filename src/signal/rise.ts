@@ -58,11 +58,11 @@ export class Rise {
 
   /** Takes a window that cannot be air. Returns true once, when the rise should be announced as a cut. */
   push({ start, end }: RawWindow, steady: boolean): boolean {
-    const { wholeParts, minCutSeconds } = this.settings;
+    const { minCutSeconds } = this.settings;
     const age = end - this.start + 1e-9;
     if (!this.lowWindows) this.pushedSeconds += end - start;
     // A chamfer or a groove is over before its force has settled.
-    const shortPass = !!wholeParts && this.pushedSeconds + 1e-9 >= SHORT_PASS_SECONDS;
+    const shortPass = this.pushedSeconds + 1e-9 >= SHORT_PASS_SECONDS;
     if (this.announced || age < minCutSeconds) return false;
     return (this.announced = steady || shortPass || age >= UNSTEADY_CUT_SECONDS);
   }

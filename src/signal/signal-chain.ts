@@ -29,7 +29,7 @@ export class SignalChain {
   private tickEnd = 0;
   private windowEnd = 0;
   private readonly overloads: OverloadFinder;
-  private steadySamples = 0;
+  private cuttingSamples = 0;
   /** The samples of the windows that were lost whole since the last one that had any. */
   private lostWhole = 0;
 
@@ -69,7 +69,7 @@ export class SignalChain {
     if (this.next === null) {
       this.openWindow(first);
       canceller.begin(first);
-    } else if (first > this.next) this.steadySamples = -this.windowLength;
+    } else if (first > this.next) this.cuttingSamples = -this.windowLength;
     while (canceller.frameEnd <= first) canceller.closeFrame(false);
     while (this.tickEnd <= first) this.closeTick();
 
@@ -114,7 +114,7 @@ export class SignalChain {
     this.detector.interrupt();
     this.doubts.interrupt();
     this.next = null;
-    this.steadySamples = 0;
+    this.cuttingSamples = 0;
   }
 
   private openWindow(start: number): void {
@@ -145,13 +145,15 @@ export class SignalChain {
     if (this.lostWhole) raw.lostBefore = this.lostWhole;
     this.lostWhole = 0;
     const closing = resultant(meanForces(windowTicks.slice(-Math.ceil(windowTicks.length / 4))));
+    const tickZero = this.detector.zero ?? NO_FORCE;
     const window = this.doubts.classify(raw, closing);
-    this.steadySamples = window.phase === 'steady' ? this.steadySamples + windowLength : 0;
+    const cutting = window.phase === 'steady' || window.lively;
+    this.cuttingSamples = cutting ? this.cuttingSamples + windowLength : 0;
     let spectrum: Spectrum | undefined;
-    if (this.analyser && this.steadySamples >= Math.max(this.analyser.span, SPECTRUM_EVERY_SECONDS * sampleRate)) {
+    if (this.analyser && this.cuttingSamples >= Math.max(this.analyser.span, SPECTRUM_EVERY_SECONDS * sampleRate)) {
       spectrum = this.analyser.analyse();
-      this.steadySamples = 0;
+      this.cuttingSamples = 0;
     }
-    this.events.push({ type: 'window', window, spectrum });
+    this.events.push({ type: 'window', window, spectrum, ticks: windowTicks, tickZero });
   }
 }

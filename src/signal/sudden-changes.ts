@@ -1,6 +1,5 @@
 import { pushRecent } from '../common/collections.js';
 import type { Forces } from '../vocabulary/quantities.js';
-import { LastingTurnFinder, shareOf, turnStrength } from './lasting-turn.js';
 import { risesOnAllAxes, SpikeFinder } from './spikes.js';
 import type { Tick } from './types.js';
 
@@ -29,6 +28,8 @@ export interface SuddenChange {
   symptom: 'spike' | 'rubbing' | 'step';
   /** 1 is the least that counts as a breakage. */
   strength: number;
+  /** The main force before it. */
+  level: number;
   words: string;
 }
 
@@ -48,12 +49,17 @@ class RunningStats {
   }
 }
 
+const shareOf = (side: number, { fz }: Forces): number => Math.abs(side) / Math.max(fz, 1);
+
+/** 1 for the least growth of a side force's share that counts: by 30%, and by 12% of the main force. */
+const turnStrength = (share: number, usual: number): number =>
+  Math.min((share / usual - 1) / 0.3, (share - usual) / SHARE_STEP);
+
 const times = (value: number): string => value.toFixed(1);
 
 /** Watches one cut, tick by tick, for the force changes that a breaking edge causes. */
 export class SuddenChangeFinder {
   private readonly spikes = new SpikeFinder();
-  private readonly turns = new LastingTurnFinder();
   private readonly recent: Tick[] = [];
   private readonly level: Forces = { fx: 0, fy: 0, fz: 0 };
   private readonly main = new RunningStats();
@@ -82,14 +88,6 @@ export class SuddenChangeFinder {
         'spike',
         spike.strength,
         () => `the force spiked to ${times(spike.times)} times its level`,
-      );
-    const turn = this.turns.add(tick);
-    if (turn)
-      this.reportIfNotable(
-        tick,
-        'rubbing',
-        turn.strength,
-        () => `the feed force grew to ${times(turn.times)} times its level, and the main force did not`,
       );
     // One tick alone may hold an outlying sample, so a step must show in the last two.
     if (armed && recent.length === 4 && !this.isPlain(tick)) this.inspect([recent[3], tick], recent[1], settled);
@@ -171,6 +169,6 @@ export class SuddenChangeFinder {
     strength: number,
     words: () => string,
   ): void {
-    if (strength >= NOTABLE) this.report({ at: end, symptom, strength, words: words() });
+    if (strength >= NOTABLE) this.report({ at: end, symptom, strength, level: this.level.fz, words: words() });
   }
 }

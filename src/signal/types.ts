@@ -1,7 +1,6 @@
 import type { Axis } from '../common/forces.js';
 import type { Flag } from '../vocabulary/flags.js';
 import type { Forces } from '../vocabulary/quantities.js';
-import type { Peak } from './vibration.js';
 
 /** Consecutive samples, in N, before zeroing. Lost samples show as a jump in `first` between blocks. */
 export interface SampleBlock {
@@ -25,8 +24,6 @@ export interface SignalSettings {
   /** The resultant, in N, above which the tool is cutting. By default it follows from the noise in air. */
   threshold?: number;
   minCutSeconds: number;
-  /** Every pass counts, so a cut need not have a steady part. */
-  wholeParts?: boolean;
   /** The channels that the rig does not have. They read 0. */
   absent?: readonly Axis[];
   /** The axes of one sample are read at different moments. */
@@ -78,7 +75,22 @@ export interface ChannelFault {
   confirmed: boolean;
 }
 
+export interface Peak {
+  hz: number;
+  amplitude: number;
+  /** The amplitude as a share of the mean resultant. */
+  share: number;
+  /** Its share of the power of the whole spectrum. */
+  purity: number;
+  /** The peak stands out as chatter does, and does not come from an interrupted cut. */
+  prominent: boolean;
+}
+
 export interface Window extends Span {
+  /** What the forces are measured from, and the resultant above which the tool may be cutting. */
+  zero: Forces;
+  threshold: number;
+  scatter: number;
   forces: Forces;
   low: Forces;
   high: Forces;
@@ -125,7 +137,8 @@ export type SignalEvent =
   /** The first sample of a window over one of the force limits. `byOldZero`: measured from the last trusted zero. */
   | { type: 'overload'; at: number; force: number; limit: number; byOldZero: boolean }
   | { type: 'cut-start'; at: number }
-  | { type: 'window'; window: Window; spectrum?: Spectrum }
+  /** `ticks` are all of the window's, measured from `tickZero`. */
+  | { type: 'window'; window: Window; spectrum?: Spectrum; ticks: readonly Tick[]; tickZero: Forces }
   | { type: 'cut-end'; at: number; cut: CutSummary }
   /** The zero, after each window of settled air. */
   | { type: 'zero'; at: number; zero: Forces };

@@ -1,5 +1,5 @@
 import { median } from '../common/numbers.js';
-import type { Spectrum } from './types.js';
+import type { Peak, Spectrum } from './types.js';
 
 /** Lathes chatter from about 100 Hz up; a slower stream shows too little of that. */
 export const LOWEST_CHATTER_SAMPLE_RATE = 1000;
@@ -12,17 +12,6 @@ export const SMALLEST_SHARE = 0.05;
 const SIDE_LINES = 0.12;
 /** Apart from the strongest peak, only an interrupted cut vibrates by this share of the resultant. */
 const ROUGH = 0.2;
-
-export interface Peak {
-  hz: number;
-  amplitude: number;
-  /** The amplitude as a share of the mean resultant. */
-  share: number;
-  /** Its share of the power of the whole spectrum. */
-  purity: number;
-  /** The peak stands out as chatter does, and does not come from an interrupted cut. */
-  prominent: boolean;
-}
 
 /** The frequency at which `hz` appears after aliasing. */
 export function folded(hz: number, { binHz, amplitudes }: Spectrum): number {
@@ -78,6 +67,10 @@ export function strongestPeak(spectrum: Spectrum, force: number, rpm: number | u
     !spectrum.interrupted();
   return { hz, amplitude, share, purity: own / (own + rest), prominent };
 }
+
+/** What a spectrum teaches as usual vibration. A ramp leaks into every line, so its highest line does not count. */
+export const usualShareOf = (peak: Peak | null, spectrum: Spectrum): number =>
+  peak && (peak.prominent || peak.share < SMALLEST_SHARE || spectrum.interrupted()) ? peak.share : 0;
 
 /** Whether the main force stays at one level and drops out of it, as over a keyway. A sine has no such level. */
 export function isInterrupted(mainForce: Float64Array): boolean {

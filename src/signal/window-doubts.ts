@@ -5,8 +5,7 @@ import { HeavyChatter } from './heavy-chatter.js';
 import { isStrong, type HumCanceller } from './hum.js';
 import { faultFlags, SensorCheck } from './sensor-check.js';
 import type { SpectrumAnalyser } from './spectrum.js';
-import type { Hum, RawWindow, SignalSettings, Window } from './types.js';
-import type { Peak } from './vibration.js';
+import type { Hum, Peak, RawWindow, SignalSettings, Window } from './types.js';
 
 /** A steady cut of this resultant, in N, moves every channel, if only through crosstalk. */
 const MOVES_ALL_N = 60;
@@ -80,7 +79,7 @@ export class WindowDoubts {
     const { zero, risenAt, mayHaveJoinedCut } = detector;
     if (!chatter) return null;
     if (risenAt === null && !mayHaveJoinedCut) return chatter.reset();
-    const fromZero = risenAt !== null && zero !== null && mean.fz > zero.fz;
+    const fromZero = risenAt !== null && zero !== null && (mean.fz > zero.fz || !mayHaveJoinedCut);
     return chatter.add(count + lost, scatter, distance(mean, fromZero ? zero : NO_FORCE), fromZero);
   }
 }

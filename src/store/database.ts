@@ -41,6 +41,8 @@ const MIGRATIONS = [
      reason TEXT NOT NULL, item TEXT NOT NULL);
    CREATE INDEX refused_by_output ON refused (output);
    CREATE INDEX refused_by_age ON refused (lane, n);`,
+  // The tables stay. Jobs and lessons have a new format, which parts/stored-job.ts converts to as it reads them.
+  'SELECT 1',
 ];
 
 export const databasePath = (dataDir: string): string => join(dataDir, FILE_NAME);

@@ -4,7 +4,7 @@ import { SignalChain } from '../signal/signal-chain.js';
 import type { SampleBlock, SignalEvent, TrustedZero, Window } from '../signal/types.js';
 import type { SourceHealth } from '../sources/types.js';
 import type { MachineInput } from './inputs.js';
-import { SampleTime, type Anchor } from './sample-time.js';
+import { epochMsAt, SampleTime, type Anchor } from './sample-time.js';
 import { chatterWatching, forceLimitOf, type MachineSettings } from './settings.js';
 import { orFault, type Fault } from './stage.js';
 
@@ -35,6 +35,11 @@ export interface Step<Event = MachineEvent> {
   /** The zero to store. It is replaced when a cut starts or ends, when the zero has moved, and at the end. */
   zero: SavedZero | null;
 }
+
+export const cutAt = (machine: string, at: number, anchor: Anchor, sampleRate: number): NonNullable<Step['cut']> => ({
+  id: `${machine}-${Math.floor(epochMsAt(at, anchor, sampleRate)).toString(36)}`,
+  anchor,
+});
 
 class CutFinder {
   private readonly chain: SignalChain;
@@ -85,10 +90,7 @@ class CutFinder {
         if (!this.zero || distance(event.zero, this.zero.zero) > WORTH_SAVING_N) this.saveZero();
         break;
       case 'cut-start':
-        this.cut = {
-          id: `${this.machine.id}-${Math.floor(clock.epochMsAt(event.at)).toString(36)}`,
-          anchor: clock.anchor,
-        };
+        this.cut = cutAt(this.machine.id, event.at, clock.anchor, this.machine.signal.sampleRate);
         this.saveZero();
         break;
       case 'cut-end':

@@ -4,7 +4,7 @@ import type { Step } from './find-cuts.js';
 import { breakageWatching, type MachineSettings } from './settings.js';
 import { stage, type Stage } from './stage.js';
 
-/** Before a rise is known to be a cut, Fz must be above this, in N: more than a turret's weight. */
+/** Before a rise is known to be a cut, Fz must be beyond this, in N: more than a turret's weight. */
 const SURELY_CUTTING_N = 45;
 /** The longest hole in the work that is still the same cut. */
 const GAP_SECONDS = 0.15;
@@ -22,6 +22,8 @@ export const findSuddenChanges = (machine: MachineSettings): Stage<Step, SignalS
     let finder: SuddenChangeFinder | null = null;
     const slips = new HumSlips();
     let cuttingAt = -Infinity;
+    /** The main force is negative when the spindle turns the other way. */
+    let reversed = false;
     let found: SuddenChange[] = [];
 
     return ({ event, cut, window, health }: Step) => {
@@ -35,11 +37,12 @@ export const findSuddenChanges = (machine: MachineSettings): Stage<Step, SignalS
       }
       for (const tick of event.ticks) {
         if (!cut && tick.end - cuttingAt > GAP_SECONDS) finder = null;
-        if (cut || tick.fz > SURELY_CUTTING_N) {
+        if (cut || Math.abs(tick.fz) > SURELY_CUTTING_N) {
           cuttingAt = tick.end;
+          if (!finder) reversed = tick.fz < 0;
           finder ??= new SuddenChangeFinder((change) => found.push(change));
         }
-        finder?.add(tick);
+        finder?.add(reversed ? { ...tick, fz: -tick.fz, fzLessHighest: tick.fzLessHighest && -tick.fz } : tick);
       }
       const changes = found.length ? found : NONE;
       if (found.length) found = [];

@@ -124,6 +124,8 @@ export interface PartsStatus {
   firstPassInDoubt: boolean;
   /** The operations that are surfaces of this program. */
   surfaces: string[];
+  /** Present when teaching should have ended and has not: why, and what to do. */
+  obstacle?: string;
 }
 
 export interface PassListing {

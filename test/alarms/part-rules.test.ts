@@ -1,23 +1,12 @@
 import { describe, expect, test } from 'vitest';
 import { causesIn, withCauses } from '../../src/alarms/part-causes.js';
-import { allRules, storedAlarm } from '../support/rules.js';
+import { allRules, QUIET, storedAlarm } from '../support/rules.js';
 import { cutEnd, FORCES } from '../support/stage.js';
 
 type Rig = ReturnType<typeof allRules>;
 
-/** Ten seconds in slices of 0.1 s, with a step in the force at 5 s and bolt holes from 7 to 8 s. */
-const along = (value: (seconds: number) => number) => Array.from({ length: 100 }, (_, i) => value(i / 10));
-const PASS = {
-  ...{ seconds: 10, secondsScatter: 0, tool: '1', fx: along(() => 120), fy: along(() => 100) },
-  fz: along((seconds) => (seconds < 5 ? 200 : 300)),
-  vibration: along((seconds) => (seconds >= 7 && seconds < 8 ? 0.3 : 0.01)),
-  changes: [
-    { position: 2, symptom: 'spike', strength: 1 },
-    { position: 2.1, symptom: 'spike', strength: 2 },
-    { position: 3, symptom: 'rubbing', strength: 1 },
-  ],
-};
-const placeAt = (position: number, taught: object | null = PASS) => ({ pass: 2, range: [position, position], taught });
+const PASS = { seconds: 10, tool: '1' };
+const PLACE = { pass: 2, taught: PASS, usual: FORCES, course: [], vibration: 0.01 };
 
 /** Tool 1 cuts for 20 s in each part, and tool 2 for 10 s. */
 function withParts(saved: object[] = [], settings: object = {}) {
@@ -27,7 +16,7 @@ function withParts(saved: object[] = [], settings: object = {}) {
     { operation: 'a', pass: 2 },
     { operation: 'b', pass: 3 },
   ];
-  Object.assign(rig.world, { edge: 'tool 1', parts: { status: {}, job, spots, place: placeAt(1), peak: null } });
+  Object.assign(rig.world, { edge: 'tool 1', parts: { status: {}, job, spots, place: PLACE, placed: null } });
   return rig;
 }
 const view = ({ world }: Rig, changes: object) => ({ parts: { ...world.parts, ...changes } });
@@ -78,11 +67,9 @@ describe('force-out-of-envelope', () => {
     expect(rig.send({ type: 'teach', operation: null })).toEqual(['cleared force-out-of-envelope']);
   });
 
-  test("is raised at the part's end, unless the place was lost, and does not mark the next part's cut", () => {
+  test('says so when the pass is lighter', () => {
     const rig = withParts();
-    const passes = [passOf(1), passOf(2, { excursion: { ...excursion, times: 0.5 } })];
-    expect(rig.send(partEnd({ passes, placeLost: true }))).toEqual([]);
-    expect([...rig.send(partEnd({ passes })), ...rig.rules.causes]).toEqual(['raised force-out-of-envelope']);
+    rig.send({ ...outside, excursion: { ...excursion, times: 0.5 } });
     expect(rig.message()).toMatch(/^Pass 2 is far lighter than taught/);
   });
 });
@@ -106,7 +93,7 @@ const wornPasses = (factor: number, seconds = 10) => [passOf(1, { wear: { factor
 
 describe('tool-wear over a part', () => {
   const afterCut = (rig: Rig, passes: object[]) =>
-    rig.send(cutEnd(), view(rig, { ended: { placed: { part: { passes }, record: {} } } }));
+    rig.send(cutEnd(), view(rig, { placed: { part: { passes }, record: {} } }));
 
   test('is raised at 1.5 times the taught forces, and cleared under 1.4', () => {
     const rig = withParts();
@@ -131,6 +118,16 @@ describe('tool-wear over a part', () => {
     expect(rig.message()).toMatch(/^Over this part/);
   });
 
+  test('without a CNC is that of the most worn second of cutting, and a shorter pass is pooled with the next', () => {
+    const raises = (...wear: number[][]) => {
+      const rig = withParts();
+      rig.world.parts.job = { signature: { passes: [{ seconds: 10, tool: null }] } };
+      const passes = wear.map(([factor, seconds], i) => passOf(i + 1, { tool: null, wear: { factor, seconds } }));
+      return rig.send(partEnd({ passes }));
+    };
+    expect([raises([1, 8], [1.6, 1]), raises([1.6, 0.5], [1, 8])]).toEqual([['raised tool-wear tool'], []]);
+  });
+
   test('is not judged by single windows', () => {
     const rig = withParts();
     const smoothed = {
@@ -143,71 +140,63 @@ describe('tool-wear over a part', () => {
   });
 });
 
-const sudden = (rig: Rig, symptom: string, place: object | null, strength = 1) =>
-  rig.send({ type: 'ticks' }, { sudden: [{ symptom, strength, at: 1, words: 'it did' }], ...view(rig, { place }) });
+const sudden = (rig: Rig, place: object | null = PLACE) =>
+  rig.send({ type: 'ticks' }, { sudden: [{ strength: 1, at: 1, words: 'it did' }], ...view(rig, { place }) });
 
 describe('tool-breakage in a part', () => {
-  // A position is known to within 0.33 s here.
-  test.for([
-    ['a spike where none was taught', true, 'spike', placeAt(1.6)],
-    ['a spike just before a taught one', false, 'spike', placeAt(1.7)],
-    ['a spike just after a taught one', false, 'spike', placeAt(2.4)],
-    ['a spike well after a taught one', true, 'spike', placeAt(2.5)],
-    ['a spike of 2.5 times the strongest taught one', false, 'spike', placeAt(2), 5],
-    ['a spike that is stronger still', true, 'spike', placeAt(2), 5.1],
-    ['a spike where another symptom was taught', true, 'spike', placeAt(3)],
-    ['rubbing where it was taught', false, 'rubbing', placeAt(3), 9],
-    ['rubbing at a step of the contour', true, 'rubbing', placeAt(5)],
-    ['a step on a level stretch', true, 'step', placeAt(4)],
-    ['a step at a step of the contour', false, 'step', placeAt(4.8)],
-    ['a step at the end of the pass', false, 'step', placeAt(9.8)],
-    ['a spike while teaching', true, 'spike', placeAt(2, null)],
-    ['a step at an unknown place', false, 'step', null],
-  ] as const)('%s: %s', ([, broken, symptom, place, strength]) => {
-    expect(sudden(withParts(), symptom, place, strength)).toEqual(broken ? ['raised tool-breakage tool 1'] : []);
-  });
-
-  test('names its pass, if that is known', () => {
-    const messages = [placeAt(1), null].map(
-      (place, _, __, rig = withParts()) => (sudden(rig, 'spike', place), rig.message()),
-    );
+  test('is about the edge, and names its pass if that is known', () => {
+    const messages = [PLACE, null].map((place) => {
+      const rig = withParts();
+      expect(sudden(rig, place)).toEqual(['raised tool-breakage tool 1']);
+      return rig.message();
+    });
     expect(messages).toEqual([
       expect.stringMatching(/^Pass 2: The tool may have broken: it did/),
       expect.stringMatching(/^The tool may have broken/),
     ]);
   });
 
-  const rubbed = (rig: Rig, record: object = {}, added: object = {}) => {
-    const ended = {
-      placed: { part: { passes: [] }, record: { pass: 2, rubbing: { position: 4, times: 1.4 }, ...record } },
-    };
-    return rig.send(cutEnd(), { ...view(rig, { ended }), ...added });
-  };
+  /** A second of cutting with `before` times the usual Fx, Fy and Fz, and then one with `after`. */
+  function changed(rig: Rig, after: readonly number[], before: readonly number[] = [1, 1, 1], corner = false) {
+    const cut = (piece: object | null) =>
+      rig.windows(1, {}, view(rig, { place: { ...PLACE, course: [piece, piece] } }));
+    const times = ([x, y, z]: readonly number[]) => ({
+      seen: { fx: 120 * x, fy: 100 * y, fz: 200 * z },
+      usual: FORCES,
+    });
+    return [...cut(times(before)), ...(corner ? cut(null) : []), ...cut(times(after))];
+  }
 
-  test('without a spike is told at the end of its pass', () => {
-    const rig = withParts();
-    expect(rubbed(rig)).toEqual(['raised tool-breakage tool 1']);
-    expect(rig.message()).toMatch(/^Pass 2: The tool may have broken: from 4.0 s on, both side forces were 1.4 times/);
+  test.for([
+    ['both side forces grow by 30%', true, [1.3, 1.3, 1]],
+    ['both grow by 20%', false, [1.2, 1.2, 1]],
+    ['one grows alone', false, [1.7, 1.1, 1]],
+    ['the main force grows by a fifth', true, [1.7, 1.7, 1.2]],
+    ['the main force grows by a third', false, [1.9, 1.9, 1.33]],
+    ['the main force falls, as at a lower feed', false, [1.2, 1.2, 0.85]],
+    ['a worn edge chips', true, [1.7, 1.7, 1], [1.2, 1.2, 1]],
+    ['it happens at a corner', true, [1.3, 1.3, 1], [1, 1, 1], true],
+    ['wear shows more after a corner', false, [1.7, 1.7, 1], [1.2, 1.2, 1], true],
+  ] as const)('without a spike, when %s: %s', ([, broken, after, before, corner]) => {
+    expect(changed(withParts(), after, before, corner)).toEqual(broken ? ['0.2 s: raised tool-breakage tool 1'] : []);
   });
 
-  test('is not told by a pass with other stock, nor twice in a part, nor when switched off', () => {
-    const off = withParts([], { alarms: { breakage: false } });
-    const changes = [
-      rubbed(withParts(), { excursion }),
-      rubbed(withParts(), {}, earlier('tool-breakage')),
-      rubbed(off),
-    ];
-    expect(changes).toEqual([[], [], []]);
+  test('without a spike is not told twice in a part, nor when switched off', () => {
+    const again = withParts();
+    Object.assign(again.world, earlier('tool-breakage'));
+    const rigs = [again, withParts([], { alarms: { breakage: false } })];
+    expect(rigs.map((rig) => changed(rig, [1.5, 1.5, 1]))).toEqual([[], []]);
   });
 });
 
-const vibrating = (rig: Rig, place: object | null) =>
-  rig.windows(0.5, {}, view(rig, { place, peak: { hz: 300, amplitude: 50, share: 0.2, prominent: true } }), {});
+/** A vibration of 20% of the force. */
+const SHAKING = { ...QUIET, amplitudes: QUIET.amplitudes.map((_, bin) => (bin === 60 ? 51 : 0)) };
+const vibrating = (rig: Rig, place: object | null = PLACE) => rig.windows(0.5, {}, view(rig, { place }), SHAKING);
 
-test('chatter in a part is judged against the vibration taught around that place', () => {
-  const places = [placeAt(6.2), placeAt(6.4), placeAt(8.6), placeAt(8.8), placeAt(1, null), null];
+test('chatter in a part is judged against the vibration taught at that place', () => {
+  const places = [{ ...PLACE, vibration: 0.07 }, { ...PLACE, vibration: 0.09 }, { ...PLACE, taught: null }, null];
   const raised = [expect.stringMatching('raised chatter pass 2')];
-  expect(places.map((place) => vibrating(withParts(), place))).toEqual([raised, [], [], raised, [], []]);
+  expect(places.map((place) => vibrating(withParts(), place))).toEqual([raised, [], [], []]);
 });
 
 describe('one cause is one alarm', () => {
@@ -223,7 +212,7 @@ describe('one cause is one alarm', () => {
   const SYMPTOMS: Record<string, (rig: Rig) => string[]> = {
     'ra-out-of-interval': offRa,
     'tool-wear': (rig) => rig.send(partEnd({ passes: wornPasses(2) })),
-    chatter: (rig) => vibrating(rig, placeAt(1)),
+    chatter: (rig) => vibrating(rig),
     'cut-missing': (rig) => rig.send({ type: 'pass-missing', pass: 2, stoppedAt: null }),
     'force-out-of-envelope': (rig) => rig.send({ type: 'out-of-envelope', pass: 2, excursion }),
   };
@@ -245,7 +234,7 @@ describe('one cause is one alarm', () => {
 
   test('also within one cut, which does not excuse the part before it', () => {
     const rig = withParts();
-    sudden(rig, 'spike', placeAt(1));
+    sudden(rig);
     expect([offRa(rig), SYMPTOMS['tool-wear'](rig)]).toEqual([[], ['raised tool-wear tool 1']]);
   });
 
@@ -279,36 +268,43 @@ describe('stale alarms of parts', () => {
   });
 });
 
-test('a part has the causes of its own cuts, each once, as far back as 500 cuts with a cause', () => {
-  const partOf = (...cuts: string[]) => ({ passes: cuts.map((cut) => ({ cuts: [cut] })) }) as never;
-  let known = withCauses([], 'first', new Set(['overload']));
-  for (let i = 1; i < 500; i++) known = withCauses(withCauses(known, 'clean', new Set()), `${i}`, new Set(['chatter']));
-  expect([causesIn(partOf('first', '1', '2'), known), causesIn(partOf('clean'), known), causesIn(null, known)]).toEqual(
-    [['overload', 'chatter'], [], []],
-  );
-  expect(causesIn(partOf('first', '1'), withCauses(known, '500', new Set(['chatter'])))).toEqual(['chatter']);
+test('a part has the causes of its own time, in air too, each once, as far back as 500 cuts with a cause', () => {
+  const from = (startMs: number) => ({ startMs, passes: [] }) as never;
+  let known = withCauses([], null, new Set(['overload']), 0);
+  for (let i = 1; i < 500; i++)
+    known = withCauses(withCauses(known, 'clean', new Set(), i), `${i}`, new Set(['chatter']), i);
+  expect([causesIn(from(0), known), causesIn(from(0), known, 0), causesIn(from(500), known)]).toEqual([
+    ['overload', 'chatter'],
+    ['overload'],
+    [],
+  ]);
+  expect(causesIn(from(0), withCauses(known, '500', new Set(['chatter']), 500))).toEqual(['chatter']);
+});
+
+test("causes that database 2 stored, without their times, are those of the part's cuts", () => {
+  const part = { startMs: 0, passes: [{ cuts: ['own'] }] } as never;
+  const known = [
+    ['own', ['chatter']],
+    ['other', ['overload']],
+  ] as const;
+  expect([causesIn(part, known), causesIn(null, known)]).toEqual([['chatter'], []]);
 });
 
 test('an alarm names the pass in which it was found', () => {
   const [overloaded, chattering] = [withParts([], { limits: { force: 800 } }), withParts()];
   overloaded.send({ type: 'overload', force: 900, limit: 800 });
-  vibrating(chattering, placeAt(1));
+  vibrating(chattering);
   for (const rig of [overloaded, chattering]) expect(rig.message()).toMatch(/^Pass 2: /);
-});
-
-test('the ramp into a pass does not hide a breakage right after it', () => {
-  const taught = { ...PASS, fz: along((seconds) => (seconds < 0.15 ? 50 : 200)) };
-  expect(sudden(withParts(), 'step', placeAt(0.4, taught))).toEqual(['raised tool-breakage tool 1']);
 });
 
 test('a cut that fits no pass raises nothing, and neither does a part that ends while teaching', () => {
   const rig = withParts();
-  expect(rig.send(cutEnd(), view(rig, { ended: { placed: null } }))).toEqual([]);
+  expect(rig.send(cutEnd(), view(rig, { placed: null }))).toEqual([]);
   expect(rig.send(partEnd({ passes: wornPasses(1) }), view(rig, { job: { signature: null } }))).toEqual([]);
 });
 
 test('an alarm that nothing explains is still raised after another in its part', () => {
   const rig = withParts();
   Object.assign(rig.world, earlier('tool-wear'));
-  expect(sudden(rig, 'spike', placeAt(1))).toEqual(['raised tool-breakage tool 1']);
+  expect(sudden(rig)).toEqual(['raised tool-breakage tool 1']);
 });

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { FEED_UNIT_NEEDED } from '../../src/roughness/objections.js';
-import { allRules, operationNamed, storedAlarm } from '../support/rules.js';
+import { allRules, operationNamed, QUIET, storedAlarm } from '../support/rules.js';
 import { cutEnd, FORCES } from '../support/stage.js';
 
 type Rig = ReturnType<typeof allRules>;
@@ -112,7 +112,7 @@ describe('the rules that judge steady cutting', () => {
 
 describe('chatter', () => {
   const spectra = (rig: Rig, seconds: number, peak: object | null, usualShare = 0.04) =>
-    rig.windows(seconds, {}, { taught: { vibration: { peak, usualShare } } }, {});
+    rig.windows(seconds, {}, { reference: { vibration: { peak, usualShare } } }, QUIET);
 
   test('that is heavy needs no baseline', () => {
     const rig = allRules();
@@ -141,7 +141,7 @@ describe('chatter', () => {
     const rig = allRules();
     expect(rig.windows(1, { chatter: peakOf(0.5) }, { operation: null })).toEqual(['0.5 s: raised chatter']);
     expect(spectra(rig, 2, peakOf(0.06))).toEqual([]);
-    expect(rig.windows(1, {}, {}, {})).toEqual([expect.stringMatching(/cleared chatter$/)]);
+    expect(spectra(rig, 1, null)).toEqual([expect.stringMatching(/cleared chatter$/)]);
   });
 
   test.for([
@@ -518,12 +518,12 @@ test('choosing an operation that the CNC overrules with an unknown tool still le
   expect(rig.send({ type: 'select', operation: 'b' }, { operation: null })).toEqual(['cleared tool-wear a']);
 });
 
-test('with whole parts, a zero that moves in each pause and comes back after each cut is no drift', () => {
-  const raised = [{}, { parts: {} }].map((settings) => {
-    const rig = allRules(settings);
+test('a zero that moves in each pause and comes back after each cut is no drift, and one that stays away is', () => {
+  const raised = [Infinity, 10].map((comesBackAfter) => {
+    const rig = allRules();
     // Pauses of 6 s, ten seconds apart, in which the zero moves at 30 N a minute.
     for (let at = 0; at < 100; at++) {
-      const zero = { fx: 0, fy: 0, fz: (at % 10) / 2 };
+      const zero = { fx: 0, fy: 0, fz: (at % comesBackAfter) / 2 };
       if (at % 10 <= 6) rig.send({ type: 'zero', at, zero }, { window: { start: 5, end: 6 } });
     }
     return rig.raised.map(({ kind }) => kind);

@@ -1,8 +1,9 @@
 import { describe, expect, test } from 'vitest';
-import { emptyBaseline, expectedInterval, wearOf } from '../../src/alarms/baseline.js';
+import { emptyBaseline, expectedInterval } from '../../src/alarms/baseline.js';
 import { expectedOf } from '../../src/alarms/expected-interval.js';
 import { judge } from '../../src/alarms/judge.js';
 import { operationOf } from '../../src/roughness/operation.js';
+import { wearOf } from '../../src/signal/wear-indicator.js';
 import { alone, CUT, cutEnd, FORCES, windowEvent } from '../support/stage.js';
 
 /** A model whose Ra is the product of the factors that it uses. */
@@ -130,7 +131,8 @@ function setUp(saved?: object, extra: object = {}, more: object[] = []) {
     steady(windows: number, changes: object = {}, added: object = {}, spectrum?: object) {
       const estimate = estimateOf(changes);
       const smoothed = { operation, forces: estimate.forces, live: { conditions: estimate.conditions }, seconds: 0.1 };
-      for (let i = 0; i < windows; i++) send({ ...windowEvent(), spectrum }, { estimate, smoothed, ...added });
+      for (let i = 0; i < windows; i++)
+        send({ ...windowEvent(estimate.forces), spectrum }, { estimate, smoothed, ...added });
       return last;
     },
   };
@@ -224,7 +226,7 @@ test('the usual vibration is the lowest so far in the first cut, and then the hi
   function usualAt(newtons: number) {
     const amplitudes = Float64Array.from({ length: 100 }, (_, bin) => (bin === 60 ? newtons : 0));
     const spectrum = { binHz: 5, amplitudes, interrupted: () => false };
-    return steady(1, { forces: { fx: 0, fy: 0, fz: 100 } }, {}, spectrum).taught.vibration.usualShare;
+    return steady(1, { forces: { fx: 0, fy: 0, fz: 100 } }, {}, spectrum).reference.vibration.usualShare;
   }
   const cut = (...peaks: number[]) => {
     send({ type: 'cut-start' });
@@ -254,7 +256,7 @@ describe('with whole parts', () => {
 
   test("the causes of a part's cuts are known at its end, also after a restart", () => {
     const { cutCauses } = setUp().end({}, 'overload', partsOf(1));
-    const part = { passes: [{ cuts: [CUT.id] }] };
+    const part = { startMs: 0, passes: [{ cuts: [CUT.id] }] };
     const { send } = setUp({ cutCauses });
     const open = { parts: { ...partsOf(1).parts, part } };
     const steps = [
@@ -279,13 +281,23 @@ test('the rules see what was taught, in each window and after a restart', () => 
   expect(seen).toEqual([FORCES, FORCES]);
 });
 
-test("a cut's causes are stored only with whole parts, and only at its end", () => {
+test("a cut's causes are stored only with whole parts, and as soon as they are found", () => {
   const parts = { job: {}, spots: [] };
   const { send, end } = setUp();
   expect(end({}, 'overload').cutCauses).toEqual([]);
   const found = { type: 'window', found: 'overload' };
-  expect([send(found, { parts }).cutCauses, end({}, undefined, { parts }).cutCauses]).toEqual([
-    [],
-    [[CUT.id, ['overload']]],
-  ]);
+  const stored = [[CUT.id, ['overload'], 0]];
+  expect([send(found, { parts }).cutCauses, end({}, undefined, { parts }).cutCauses]).toEqual([stored, stored]);
+});
+
+test('there is no Ra from a channel that has fallen silent, in the next cuts too, until it is taught again', () => {
+  const { send, steady, end } = setUp();
+  const silent = { forces: withFy(1) };
+  const faulty = { prediction: null, flags: expect.arrayContaining(['channel-faulty:fy']) };
+  steady(10);
+  expect([steady(10, silent).estimate, end().estimate]).toMatchObject([faulty, faulty]);
+  send({ type: 'cut-start' });
+  expect([steady(1, silent).estimate, end().estimate]).toMatchObject([faulty, { flags: [] }]);
+  send({ type: 'teach', operation: 'a' });
+  expect(steady(1, silent).estimate.flags).toEqual([]);
 });

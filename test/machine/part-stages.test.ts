@@ -41,12 +41,15 @@ describe("a part's verdict", () => {
     ],
     ['suspect', { alarms: ['ra-over-limit', 'overload', 'chatter'] }, [/ra-over-limit/, /overload/, /^Alarm: chatter/]],
     ['incomplete', { alarms: ['tool-wear', 'sensor-lost'] }, [/sensor-lost/, /tool-wear/]],
-    ['incomplete', { part: { placeLost: true } }, [/place in the part was lost/]],
+    ['incomplete', { part: { strayed: true } }, [/place in the part was lost/]],
+    ['incomplete', { part: { overran: true } }, [/went on cutting after the last taught pass/]],
+    ['good', { part: { passes: [passOf(2)], skimming: [1] } }, []],
+    ['measure', { part: { passes: [passOf(1, { rate: 1.1, surfaces: [] }), passOf(2)] } }, [/^Pass 1 ran faster/]],
     ['incomplete', { part: flagged('saturated') }, [/end of its range/]],
     ['incomplete', { part: { passes: [passOf(1)] }, surface: null }, [/^Not seen whole: pass 2$/]],
     ['incomplete', { part: { passesDue: 8 } }, [/pass 3, 4, 5, 6, 7, 8$/]],
     ['incomplete', { part: { passesDue: 9 } }, [/7 passes from 3 on$/]],
-    ['teaching', { part: { passesDue: null, placeLost: true }, surface: null }, [/signature is not complete/, /lost/]],
+    ['teaching', { part: { passesDue: null, strayed: true }, surface: null }, [/signature is not complete/, /lost/]],
   ] as const)('is %s for %j', ([verdict, facts, reasons]) => {
     expect(verdictOf(facts)).toEqual({ verdict, reasons: reasons.map((words) => expect.stringMatching(words)) });
   });
@@ -79,8 +82,7 @@ describe('tracePart', () => {
         place(position),
         added,
       );
-    const end = (added: object = {}) =>
-      send(cutEnd(), { ...place(2), part, ended: { placed: { record: { pass: 2 } } } }, added);
+    const end = (added: object = {}) => send(cutEnd(), { ...place(2), part, placed: { record: { pass: 2 } } }, added);
     return { send, place, window, end };
   }
 
@@ -159,7 +161,7 @@ describe('tracePart', () => {
     send({ type: 'part-end', part }, place(1.6), found('chatter'));
     end({
       ...found('tool-wear'),
-      parts: { job: { signature }, part, spots, ended: { placed: { record: { pass: 2 } } } },
+      parts: { job: { signature }, part, spots, placed: { record: { pass: 2 } } },
     });
     const { alarms } = send({ type: 'part-end', part: { ...part, missed: { pass: 3, stoppedAt: 0.84 } } }).trace();
     expect(alarms.map(({ kind, pass, position }) => `${kind} ${pass} ${position}`)).toEqual([

@@ -149,25 +149,13 @@ describe('estimateRoughness', () => {
     expect([steady(1).estimate, send(cutEnd()).estimate]).toMatchObject([halved, halved]);
   });
 
-  test('gives no Ra from a channel that has fallen silent, in the next cuts too, until it is taught again', () => {
-    const { send, steady } = setUp();
-    const faulty = { prediction: null, flags: expect.arrayContaining(['channel-faulty:fy']) };
-    steady(4);
-    expect([steady(9, 2).estimate, send(cutEnd()).estimate]).toMatchObject([faulty, faulty]);
-    send({ type: 'cut-start' });
-    expect([steady(1, 2).estimate, send(cutEnd()).estimate]).toMatchObject([faulty, { flags: [] }]);
-    expect(steady(1, 2, { operation: b }).estimate.flags).toEqual([]);
-    send({ type: 'teach' });
-    expect(steady(1, 2).estimate.flags).toEqual([]);
-  });
-
   const taught = { job: { signature: {} }, place: {} };
 
   test.for([
     [{}, ['no-operation']],
     [{ toolUnknown: true }, ['tool-unknown']],
-    [{ parts: { ...taught, ended: { placed: { record: { surfaces: [] } } } } }, ['no-surface']],
-    [{ parts: { ...taught, place: null, ended: { placed: null } } }, ['place-unknown']],
+    [{ parts: { ...taught, placed: { record: { surfaces: [] } } } }, ['no-surface']],
+    [{ parts: { ...taught, place: null, placed: null } }, ['place-unknown']],
     [{ parts: { job: {}, place: null } }, ['place-unknown', 'teaching']],
   ] as const)('says why there is no operation: %j', ([world, flags]) => {
     const { send, steady } = setUp({ operation: null, ...world });
@@ -194,7 +182,7 @@ describe('estimateRoughness', () => {
       reports: [],
       lathe: latheOf(),
     }));
-    const { send } = setUp({ parts: { ...taught, ended: { placed: { record: { surfaces } } } } });
+    const { send } = setUp({ parts: { ...taught, placed: { record: { surfaces } } } });
     expect(send(cutEnd()).estimate.operation.id).toBe('b');
     const part = { passes: surfaces.map((surface) => ({ surfaces: [surface] })) };
     const ra2 = { prediction: { ra: { value: 2 } } };
@@ -230,18 +218,18 @@ describe('countEdges', () => {
     const edgeOf = (parts: object, tool?: string) =>
       counting({ parts, lathe: { cnc: reports({ tool }) } })(windowEvent()).edge;
     const taught = { place: { taught: { tool: '2' } } };
-    expect([edgeOf(taught, '3'), edgeOf({ ...taught, ended: { placed: { record: { tool: '1' } } } })]).toEqual([
+    expect([edgeOf(taught, '3'), edgeOf({ ...taught, placed: { record: { tool: '1' } } })]).toEqual([
       'tool 2',
       'tool 1',
     ]);
-    expect([edgeOf({ ended: { placed: null } }, '03'), edgeOf({}, ''), edgeOf({})]).toEqual(['tool 3', 'tool', 'tool']);
+    expect([edgeOf({ placed: null }, '03'), edgeOf({}, ''), edgeOf({})]).toEqual(['tool 3', 'tool', 'tool']);
   });
 
-  test('with whole parts, counts the whole pass and no chips, and renews the edge of a surface or every edge', () => {
+  test('with whole parts, counts the pass and no chips, and renews the edge of a surface or every edge', () => {
     const used = { since: at(0), cuts: 5, cuttingSeconds: 10, chipVolume: 0 };
-    const parts = { job, spots, ended: { start: 0, end: 8 } };
+    const parts = { job, spots };
     const send = counting({ parts, operation: operations[0] }, [1, 2].map((tool) => [`tool ${tool}`, used]) as never);
-    expect(send(cutEnd()).edges.get('tool')).toEqual({ since: at(0), cuts: 1, cuttingSeconds: 8, chipVolume: 0 });
+    expect(send(cutEnd()).edges.get('tool')).toEqual({ since: at(1), cuts: 1, cuttingSeconds: 6, chipVolume: 0 });
     const cutsAfter = (operation: string | null) =>
       [...send({ type: 'new-insert', operation }).edges.values()].map(({ cuts }) => cuts);
     expect([cutsAfter('b'), cutsAfter(null)]).toEqual([

@@ -263,14 +263,14 @@ test('slow sources find cuts too', () => {
   expect(rig.of('cut').map(({ ratio }) => ratio)).toEqual(Array(3).fill(expect.closeTo(0.53, 1)));
 });
 
-test('the spectrum gives a sine its amplitude and frequency', () => {
+test('the spectrum gives a sine on any axis its amplitude and frequency', () => {
   const analyser = new SpectrumAnalyser(1024);
   const sine = (hz: number, amplitude: number) =>
     Float64Array.from({ length: 400 }, (_, i) => 100 + amplitude * Math.sin((2 * Math.PI * hz * i) / 1024));
-  analyser.add({ fz: sine(200, 7), fx: sine(320, 3) } as never, 0, 400);
+  analyser.add({ fz: sine(200, 7), fx: sine(320, 3), fy: sine(440, 5) } as never, 0, 400);
   const { binHz, amplitudes } = analyser.analyse();
-  expect([200, 320, 100].map((hz) => amplitudes[hz / binHz])).toEqual(
-    [7, 3, 0].map((value) => expect.closeTo(value, 6)),
+  expect([200, 320, 440, 100].map((hz) => amplitudes[hz / binHz])).toEqual(
+    [7, 3, 5, 0].map((value) => expect.closeTo(value, 6)),
   );
 });
 

@@ -99,6 +99,14 @@ export function shop({
       runUntil(() => lathe.truth.length > parts);
       return this;
     },
+    /** Goes on from what another release had stored when the lathe had run for so long. */
+    resume(stored: { seconds: number; machine: object; jobs: { program: string | null }[] }) {
+      while (lathe.seconds < stored.seconds - 1e-6) lathe.next();
+      for (const job of stored.jobs) jobs.set(job.program, JSON.stringify(job));
+      rig = start(stored.machine);
+      rig.report({ type: 'started' });
+      return this;
+    },
     /** Stops the machine, lets the lathe run on, and starts it again from what it had stored. */
     restart(how: 'reload' | 'kill', seconds: number) {
       if (how === 'reload') rig.end();

@@ -1,9 +1,15 @@
+import { emptyBaseline } from '../../src/alarms/baseline.js';
+import { baselineReference, signatureReference } from '../../src/alarms/reference.js';
 import { RuleSet } from '../../src/alarms/rule-set.js';
 import { RULES } from '../../src/alarms/rules/index.js';
+import { SilenceWatch } from '../../src/alarms/silent-channels.js';
 import { trackAlarms } from '../../src/alarms/track-alarms.js';
 import { alone, CUT, FORCES, windowEvent } from './stage.js';
 
 export const operationNamed = (id: string, extra: object = {}) => ({ id, limits: {}, constants: {}, ...extra });
+
+/** A spectrum without any vibration. */
+export const QUIET = { binHz: 5, amplitudes: new Float64Array(100), interrupted: () => false };
 
 /**
  * Every rule and the alarm board, with the default settings, and without the stages before them. `world` is what those
@@ -26,6 +32,7 @@ export function allRules(settings: object = {}, saved: object[] = [], usual: obj
     ...{ limits: {}, signal: { sampleRate: 1000 }, feedOverride: { apply: false }, ...rest },
   };
   const rules = new RuleSet(RULES, machine as never, () => usual as never);
+  const silence = new SilenceWatch();
   const board = alone(trackAlarms('m', saved as never));
   const operations = ['a', 'b'].map((id) => operationNamed(id));
   const world: ReturnType<typeof JSON.parse> = {
@@ -36,6 +43,11 @@ export function allRules(settings: object = {}, saved: object[] = [], usual: obj
 
   function send(event: object, added: object = {}): string[] {
     const step = { ...world, ...added, event };
+    const usual = step.taught?.usual;
+    const baseline = { ...emptyBaseline(), cuts: usual ? [usual] : [] };
+    const reference = step.parts?.job ? signatureReference(step, step.parts) : baselineReference(step, baseline);
+    if (step.estimate && step.event.window) silence.add({ ...step.event.window, forces: step.estimate.forces }, usual);
+    Object.assign(step, { silent: silence.now, reference: { ...reference, ...step.reference } });
     const { alarmChanges } = board(event, { ...step, findings: rules.judge(step) });
     raised.push(...alarmChanges.filter(({ change }) => change === 'raised'));
     return alarmChanges.map(({ change, kind, subject }) => [change, kind, subject ?? []].flat().join(' '));

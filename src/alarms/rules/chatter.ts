@@ -1,27 +1,12 @@
 import { short } from '../../common/numbers.js';
-import { slackOf, valuesIn, widened } from '../../parts/signature.js';
-import { SMALLEST_SHARE, type Peak } from '../../signal/vibration.js';
+import type { Peak } from '../../signal/types.js';
+import { SMALLEST_SHARE } from '../../signal/vibration.js';
 import { chatterWatching } from '../../stream/settings.js';
 import { levelOf } from '../reporter.js';
-import type { Evidence, Rule, Taught } from '../rule.js';
+import type { Rule } from '../rule.js';
 
 const SPECTRUM_SECONDS = 0.3;
 const GROWTH = 2.5;
-
-/** A spectrum includes samples from up to this many seconds ago. */
-const REACH_SECONDS = 0.5;
-
-/** With whole parts, the usual vibration is the signature's at this place. */
-function vibrationOf({ taught, parts }: Evidence): Taught['vibration'] {
-  if (!parts) return taught?.vibration ?? null;
-  const { place, peak } = parts;
-  if (!place?.taught) return null;
-  const around = widened(place.range, slackOf(place.taught) + REACH_SECONDS);
-  return { peak, usualShare: Math.max(...valuesIn(place.taught, place.taught.vibration, around)) };
-}
-
-const subjectOf = ({ operation, parts }: Evidence): string | null =>
-  parts ? (parts.place?.taught ? `pass ${parts.place.pass}` : null) : (operation?.id ?? null);
 
 const describe = ({ amplitude, hz }: Peak, what: string): string =>
   `A vibration of ${short(amplitude, 2)} N ${what} at ${Math.round(hz)} Hz: likely chatter. Change the speed, or check the overhang and the clamping.`;
@@ -36,17 +21,16 @@ export const chatter: Rule = {
   watch(alarm) {
     let raiseHeavy: (() => void) | null = null;
     return {
-      window({ window, spectrum }, step) {
-        const subject = subjectOf(step);
+      window({ window }, { reference: { stretch: subject, vibration } }) {
         const { chatter: heavy } = window;
         if (heavy) {
           const words = (): string => describe(heavy, 'is too large for this cut,');
           raiseHeavy = () => alarm.judge(subject, 'bad', 0, words);
           return alarm.judge(subject, 'bad', window.end - window.start, words);
         }
-        if (!spectrum) return;
-        const { peak, usualShare = Infinity } = vibrationOf(step) ?? {};
-        const excess = peak?.prominent ? peak.share / Math.max(SMALLEST_SHARE, GROWTH * usualShare) : 0;
+        if (!vibration) return;
+        const { peak, usualShare } = vibration;
+        const excess = peak?.prominent ? peak.share / Math.max(SMALLEST_SHARE, GROWTH * (usualShare ?? Infinity)) : 0;
         alarm.judge(subject, levelOf(excess, 1, 0.3), SPECTRUM_SECONDS, () =>
           peak ? describe(peak, 'has grown') : '',
         );

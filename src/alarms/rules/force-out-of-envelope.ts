@@ -17,11 +17,7 @@ export const forceOutOfEnvelope: Rule = {
     teach: () => alarm.clear(null),
     'out-of-envelope': ({ pass, excursion }) => alarm.raise(null, () => describe(pass, excursion)),
     'part-end'({ part }, { partCauses }) {
-      const outside = part.passes.find(({ excursion }) => excursion);
-      const { excursion } = outside ?? {};
-      // An excursion is not raised while the pass is uncertain, so it may still be due now.
-      if (outside && excursion && !part.placeLost) alarm.raise(null, () => describe(outside.pass, excursion));
-      else if (!passesLacking(part).length && !partCauses().includes('force-out-of-envelope')) alarm.clear(null);
+      if (!passesLacking(part).length && !partCauses().includes('force-out-of-envelope')) alarm.clear(null);
     },
   }),
 };

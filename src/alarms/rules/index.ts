@@ -7,7 +7,6 @@ import { forceOutOfEnvelope } from './force-out-of-envelope.js';
 import { otherJob } from './other-job.js';
 import { overload } from './overload.js';
 import { overrideFailing } from './override-failing.js';
-import { partWear } from './part-wear.js';
 import { raOutOfInterval } from './ra-out-of-interval.js';
 import { raOverLimit } from './ra-over-limit.js';
 import { readingOutOfInterval } from './reading-out-of-interval.js';
@@ -34,7 +33,6 @@ export const RULES: readonly Rule[] = [
   toolWear,
   chatter,
   toolBreakage,
-  partWear,
   forceOutOfEnvelope,
   cutMissing,
   otherJob,

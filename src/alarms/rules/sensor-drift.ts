@@ -5,9 +5,9 @@ import type { Rule } from '../rule.js';
 
 export const sensorDrift: Rule = {
   kind: 'sensor-drift',
-  watch(alarm, { alarms: { driftPerMinute: limit }, parts }) {
+  watch(alarm, { alarms: { driftPerMinute: limit } }) {
     alarm.delays = { onDelaySeconds: 0, offDelaySeconds: 15 };
-    const meter = new DriftMeter(!!parts);
+    const meter = new DriftMeter();
     return {
       zero({ at, zero }, { window }) {
         const rate = meter.add(at, zero, window ? window.end - window.start : 0);

@@ -1,5 +1,4 @@
 import { AXES, type Axis } from '../../common/forces.js';
-import { SILENT_SECONDS, silentAxes } from '../../roughness/silent-channels.js';
 import type { ChannelFault } from '../../signal/types.js';
 import type { Rule } from '../rule.js';
 
@@ -31,21 +30,10 @@ export const sensorFaulty: Rule = {
   marksCut: true,
   watch(alarm, { signal: { absent = [] } }) {
     alarm.delays = { onDelaySeconds: 0, offDelaySeconds: alarm.delays.offDelaySeconds };
-    let silent = { axes: [] as Axis[], seconds: 0 };
     let named: Axis[] = [];
     return {
-      window({ window: { start, end, faults = [] } }, step) {
-        // Only during a cut can we see that a channel is silent, or that it works again.
-        if (step.estimate) {
-          // A stuck channel can fake a cut, in which the healthy channels would look silent.
-          const axes = faults.some(({ kind }) => kind !== 'dead')
-            ? []
-            : silentAxes(step.estimate.forces, step.taught?.usual ?? undefined).filter(
-                (axis) => !faults.some((fault) => fault.axis === axis),
-              );
-          silent = { axes, seconds: axes.length ? silent.seconds + end - start : 0 };
-        }
-        const lasting = silent.seconds >= SILENT_SECONDS ? silent.axes : [];
+      window({ window: { start, end, faults = [] } }, { silent }) {
+        const lasting = silent.lasting ? silent.axes : [];
         const all = [...faults, ...lasting.map((axis) => ({ axis, kind: 'silent' as const }))];
         const sure = lasting.length > 0 || faults.some(({ confirmed }) => confirmed);
         // An alarm's message cannot change, so a further faulty channel needs a new alarm.

@@ -58,8 +58,7 @@ async function fromFlags(file: string, options: SetupOptions): Promise<Setup> {
   const limits = { ra: options.limit, force: options.forceLimit };
   const { threshold } = options;
   const settings = singleOperation({ sampleRate: recording.sampleRate, model, conditions, threshold, limits });
-  if (options.parts)
-    Object.assign(settings, { parts: partsSchema.parse({}), signal: { ...settings.signal, wholeParts: true } });
+  if (options.parts) settings.parts = partsSchema.parse({});
   const factors = Object.entries(conditions).map(([factor, value]) => `, ${factor} ${value}`);
   const remarks = plausibilityWarnings({ ...conditions, limits }).map((warning) => `warning: ${warning}`);
   if (!model) remarks.unshift('no --model, so forces and no Ra');

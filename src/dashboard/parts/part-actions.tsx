@@ -15,7 +15,7 @@ export function PartActions({ machine, parts }: { machine: Machine; parts: Parts
   const { act, connected } = usePage();
   const [asking, setAsking] = useState<Question | null>(null);
   const [answer, setAnswer] = useState('');
-  const { program, passes, state, teach, firstPassInDoubt } = parts;
+  const { program, passes, state, teach, firstPassInDoubt, obstacle } = parts;
   const ask = (question: Question, words: string, first = ''): JSX.Element => (
     <button
       onClick={() => {
@@ -36,7 +36,7 @@ export function PartActions({ machine, parts }: { machine: Machine; parts: Parts
   return (
     <section class="card actions">
       <h2>{program === null ? 'The job' : `Program ${program}`}</h2>
-      <p>{ADVICE[state]}</p>
+      <p>{obstacle ? `Teaching has not ended. ${obstacle}` : ADVICE[state]}</p>
       <p>{firstPassInDoubt && 'The forces do not show which pass is the first. Check the chart, and choose it.'}</p>
       <fieldset disabled={!connected}>
         <div class="buttons">
