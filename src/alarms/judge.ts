@@ -13,7 +13,7 @@ import type { Band, Forces } from '../vocabulary/quantities.js';
 import { usualForces } from './baseline.js';
 import { Baselines, isTeaching, type SavedBaseline } from './baselines.js';
 import { expectedOf } from './expected-interval.js';
-import { causesIn, withCauses, type CutCauses } from './part-causes.js';
+import { causesAfter, causesIn, withCauses, type CutCauses } from './part-causes.js';
 import { baselineReference, signatureReference, type Reference } from './reference.js';
 import type { Finding } from './reporter.js';
 import { RuleSet } from './rule-set.js';
@@ -78,9 +78,10 @@ class Judge {
     const { estimate, smoothed } = step;
     const operation = estimate?.operation;
     const taught = operation ? this.taughtFor(operation, estimate, step) : null;
+    const known = this.cutCauses;
     const partCauses = (): AlarmKind[] =>
       event.type === 'part-end'
-        ? causesIn(event.part, this.cutCauses, event.part.untilMs)
+        ? causesIn(event.part, known, event.part.untilMs)
         : causesIn(parts?.part ?? null, this.cutCauses);
     const findings = rules.judge(Object.assign(step, { reference, silent: silence.now, taught, partCauses }));
     if (parts && (findings.length || event.type === 'cut-end') && event.type !== 'part-end')
@@ -95,6 +96,7 @@ class Judge {
       if (!parts && event.type === 'cut-end') this.learnFrom(operation, estimate);
     }
     const { cutCauses } = this;
+    if (event.type === 'part-end') this.cutCauses = causesAfter(cutCauses, event.part.untilMs);
     return {
       reference,
       silent: silence.now,
@@ -162,7 +164,9 @@ class Judge {
     const { conditions, flags, forces } = estimate;
     // An Ra over its limit comes from the programmed conditions. The edge can still be good, so the cut may teach.
     const causes = [...this.rules.causes].filter((kind) => kind !== 'ra-over-limit');
-    if (flags.includes('zero-unconfirmed') || misleads(estimate)) this.baselines.dropProvisional(operation.id);
+    // A channel is known to be silent only by what the provisional baseline has, so that one was right.
+    if (flags.includes('zero-unconfirmed') || (misleads(estimate) && !this.silence.inCut.size))
+      this.baselines.dropProvisional(operation.id);
     if (conditions && !causes.length && !hasEffect(flags, 'no-teaching'))
       this.baselines.learnCut(operation, forces, this.vibration?.highest ?? null);
   }

@@ -24,12 +24,14 @@ export function withCauses(
   return [...known.slice(1 - MOST_CUTS), [cut, [...kinds], timeMs]];
 }
 
-/** The causes from a part's start until `untilMs`. Database 2 stored no times, so there its cuts tell. */
+/** What is left once a part has had its verdict. If the clock is set back, its causes must not fall into a later part. */
+export const causesAfter = (known: CutCauses, untilMs: number): CutCauses =>
+  known.length ? known.filter(([, , timeMs = 0]) => timeMs > untilMs) : known;
+
+/** The causes in a part's cuts, and from its start until `untilMs`. Database 2 stored no times. */
 export function causesIn(part: OpenPart | null, known: CutCauses, untilMs = Infinity): AlarmKind[] {
   if (!part || !known.length) return [];
   const isOwn = (cut: string | null): boolean => part.passes.some(({ cuts }) => cut !== null && cuts.includes(cut));
-  const own = known.filter(([cut, , timeMs]) =>
-    timeMs === undefined ? isOwn(cut) : timeMs >= part.startMs && timeMs <= untilMs,
-  );
+  const own = known.filter(([cut, , timeMs = NaN]) => isOwn(cut) || (timeMs >= part.startMs && timeMs <= untilMs));
   return [...new Set(own.flatMap(([, kinds]) => kinds))];
 }

@@ -60,6 +60,7 @@ export const needsSaving = (before: Snapshot, now: Snapshot): boolean =>
   before.lastCut !== now.lastCut ||
   before.parts?.saved !== now.parts?.saved ||
   before.parts?.job !== now.parts?.job ||
+  before.cutCauses !== now.cutCauses ||
   before.lastPart !== now.lastPart ||
   before.wear?.saved !== now.wear?.saved ||
   now.event.type === 'started' ||

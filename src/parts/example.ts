@@ -81,9 +81,10 @@ function differenceOf(a: Example, b: Example): string | null {
   if (flags.length) return `is unfit to teach (${explainFlags(flags)[0]})`;
   const [one, other] = [a.course.seconds, b.course.seconds];
   const [first, second] = [resultant(a.level), resultant(b.level)];
-  if (Math.abs(one - other) > 0.2 + 0.07 * Math.min(one, other))
+  const light = Math.max(first, second) < LARGEST_PUSH_N;
+  if (Math.abs(one - other) > 0.2 + (light ? 0.3 : 0.07) * Math.min(one, other))
     return `took ${one.toFixed(1)} s and ${other.toFixed(1)} s`;
-  if (Math.min(one, other) < BRIEF || Math.max(first, second) < LARGEST_PUSH_N) return null;
+  if (Math.min(one, other) < BRIEF || light) return null;
   // Stock may change a force by a half.
   const lighter = Math.min(first, second);
   const allowed = lighter * (0.55 + (2 * SLICE_SECONDS) / one) + LARGEST_PUSH_N / 3;

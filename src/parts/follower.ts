@@ -136,7 +136,13 @@ export class Follower {
   private contradicts(guess: Guess, best: Guess): boolean {
     const [own, other] = [guess.cutting ? guess : guess.before, best.cutting ? best : best.before];
     if (guess.mode === 'astray') return guess.cutting && best.mode !== 'astray';
-    if (guess.cutting && !best.cutting && guess.stretch.pass === best.stretch.pass) return false;
+    if (
+      guess.cutting &&
+      !best.cutting &&
+      guess.stretch.pass === best.stretch.pass &&
+      guess.entered > (other?.number ?? 0)
+    )
+      return false;
     if (!own || !other) return own !== other;
     return other.mode === 'astray' || own.stretch.pass !== other.stretch.pass || areApart(own, other);
   }

@@ -13,7 +13,7 @@ import {
 } from './part-record.js';
 import { timesOf, type Visit } from './path.js';
 import { firstNeeded, slackOf, type Signature } from './signature.js';
-import { SLICE_SECONDS } from './slices.js';
+import { SHORTEST_GAP, SLICE_SECONDS } from './slices.js';
 import type { SurfaceSpot } from './surfaces.js';
 
 /** Cutting off the timeline counts from this many seconds. Less is a knock, or a burr. */
@@ -107,6 +107,8 @@ export class PartLedger {
     const complete = !!taught.skims || (record.reached ?? 0) > taught.seconds - slackOf(taught);
     const open = this.progress.part ?? this.newPart(startMs);
     const earlier = open.passes.find((one) => one.pass === pass);
+    // No cut may count for two passes.
+    if (!again && visit.first + SHORTEST_GAP < (this.lastVisit?.last ?? 0)) record = { ...record, whole: false };
     if (earlier && !again) record = merged(earlier, record);
     const fits = record.whole && !skips && !(record.excursion && record.rate !== 1);
     const misfit = fits ? 0 : slices.length * SLICE_SECONDS;

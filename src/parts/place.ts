@@ -1,4 +1,5 @@
 import { meanForces, minus } from '../common/forces.js';
+import { extent } from '../common/numbers.js';
 import { LARGEST_PUSH_N } from '../signal/air.js';
 import type { SuddenChange } from '../signal/sudden-changes.js';
 import type { Forces } from '../vocabulary/quantities.js';
@@ -75,7 +76,7 @@ export function placeOf(guess: Guess, signature: Signature | null, windowSeconds
  * place is unknown. A contour has steps at every corner, so those count only in the middle of a level stretch.
  */
 export function isUnusual(
-  { symptom, strength }: SuddenChange,
+  { symptom, strength, force }: SuddenChange,
   { passes }: Signature,
   guess: Guess | null,
   ago: number,
@@ -102,9 +103,9 @@ export function isUnusual(
     // A hard shoulder is seen as a spike in some parts only, but the taught force shows it in all.
     const taught = passes[stretch.pass];
     const [before] = valuesIn(taught, taught.low, [position - REACH, position]);
-    const shoulder =
-      Math.max(...valuesIn(taught, taught.high, [position - SLICE_SECONDS, position + REACH / 2])) > SHOULDER * before;
-    return beyond(usual) && (!shoulder || position < REACH || strength > BEYOND_USUAL);
+    const [, highest] = extent(valuesIn(taught, taught.high, [position - SLICE_SECONDS, position + REACH / 2]));
+    const atShoulder = position > REACH && highest > SHOULDER * before && force < SHOULDER * highest;
+    return beyond(usual) && !atShoulder;
   }
   const inside = stretch.kind === 'level' && position > stretch.from + REACH / 2 && latest < end - REACH / 2;
   // The ticks of a light pass are measured from a zero that may have followed it.

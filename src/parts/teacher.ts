@@ -84,8 +84,8 @@ export class Teacher {
   isUnusual(change: SuddenChange): boolean {
     if (change.symptom !== 'spike') return false;
     const seenBefore = this.spikes.some(
-      ({ level, strength }) =>
-        Math.abs(Math.log(level / change.level)) < 0.4 && BEYOND_USUAL * strength > change.strength,
+      ({ force, strength }) =>
+        Math.abs(Math.log(force / change.force)) < 0.4 && BEYOND_USUAL * strength > change.strength,
     );
     pushRecent(this.spikes, change, SPIKES_KEPT);
     return !seenBefore;

@@ -12,7 +12,7 @@ import type { OpenPart, PassRecord } from './part-record.js';
 import { latestSlices, visitsOf, type Visit } from './path.js';
 import type { RunWatch } from './run-watch.js';
 import type { Signature } from './signature.js';
-import { rampsOf, SHORTEST_GAP, SLICE_SECONDS, slicesIn, type Slice } from './slices.js';
+import { RAMP_REST, rampsOf, SHORTEST_GAP, SLICE_SECONDS, slicesIn, type Slice } from './slices.js';
 
 /** The range of a feed knob that no control reports, as far as it can explain a force before the pass has ended. */
 const UNSEEN_KNOB = [0.3, 1.5] as const;
@@ -162,7 +162,7 @@ export class Tracker {
     const { last } = this.ledger.progress;
     const away = last ? (nowMs - last.endMs) / 1000 : Infinity;
     // The lathe may be in another part by now, whose passes must not complete this one.
-    if (away > this.remainingSeconds) this.ledger.closePart();
+    if (away < 0 || away > this.remainingSeconds) this.ledger.closePart();
     const open = this.ledger.progress.last;
     this.follower.resumeAt(open && this.clockAt(open.index, open.position) + away);
     this.broken = false;
@@ -181,7 +181,10 @@ export class Tracker {
     for (let one = best.before; one?.number === guesses[0].number - 1 && one.entered === best.entered; one = one.before)
       guesses.unshift(one);
     // A light force is a cut only where a light pass is known to be.
-    const lightPass = this.follower.sure && best.mode === 'on' && best.stretch.high < 3 * LARGEST_PUSH_N;
+    const lightPass =
+      (this.follower.sure || guesses.length > RAMP_REST) &&
+      best.mode === 'on' &&
+      best.stretch.high < 3 * LARGEST_PUSH_N;
     if (guesses.length < 2 || !(lightPass || distance(best.slice, best.zero) > LARGEST_PUSH_N)) return;
     const id = this.cuts.begin(this.start - (guesses.length - 1) * SLICE_SECONDS);
     if (id === null) return;
@@ -270,15 +273,14 @@ export class Tracker {
       const startsLater = tool !== passes[0].tool && passes.some((one) => one.tool === tool);
       if (this.reported !== 'started' || lead === null || startsLater) return Infinity;
     }
-    // The air before the pass that is due, with any that only skim.
-    const { last } = ledger.progress;
-    const ahead = stoppedAt === null ? passes.slice(last ? last.index + 1 : 0, pass) : [];
-    const skipped = sum(ahead.map(({ gap, seconds, skims }, i) => (last || i ? gap[1] : 0) + (skims ? seconds : 0)));
-    const unfinished = last && passes[last.index].skims ? passes[last.index].seconds - last.position : 0;
+    // The air before the pass that is due. Those that only skim come at no sure time, so all of theirs counts too.
+    const first = passes.findLastIndex(({ skims }, i) => i < pass - 1 && !skims) + 1;
+    const ahead = stoppedAt === null ? passes.slice(first, pass) : [];
+    const air = sum(ahead.map(({ gap, seconds, skims }, i) => (first + i ? gap[1] : 0) + (skims ? seconds : 0)));
     const { holdSeconds } = this.context.settings;
     // A pass that stops is late only from when it should have ended, but a long one must not delay the alarm for long.
     const held = holdSeconds + (stoppedAt === null ? 0 : Math.min(holdSeconds, passes[pass - 1].seconds - stoppedAt));
-    return slowed * (skipped + unfinished) + leading + (runs.state === 'running' ? lathe.lateness + GRACE : held);
+    return slowed * air + leading + (runs.state === 'running' ? lathe.lateness + GRACE : held);
   }
 
   /** A long pass that is far too heavy must not wait for its end. */

@@ -14,6 +14,13 @@ const JITTERS = 7;
 /** In an interrupted cut, the ticks after a spike in which the force must stay down. */
 const HOLE_TICKS = 3;
 
+interface FoundSpike {
+  strength: number;
+  /** Its height, as a multiple of the force before it and in N. */
+  times: number;
+  force: number;
+}
+
 interface Spike {
   start: number;
   base: Forces;
@@ -58,7 +65,7 @@ export class SpikeFinder {
   /**
    * `level` is the usual force, and `noise` the deviation of Fz that is significant. Returns a spike once it is over.
    */
-  add(tick: Tick, level: Forces, noise: number, armed: boolean): { strength: number; times: number } | null {
+  add(tick: Tick, level: Forces, noise: number, armed: boolean): FoundSpike | null {
     const found = this.spike && this.follow(this.spike, tick);
     if (armed && !this.spike) this.spike = this.onset(tick, level, noise);
     pushRecent(this.history, tick, HISTORY_TICKS);
@@ -97,7 +104,7 @@ export class SpikeFinder {
     };
   }
 
-  private follow(spike: Spike, tick: Tick): { strength: number; times: number } | null {
+  private follow(spike: Spike, tick: Tick): FoundSpike | null {
     const { base, peak, threshold } = spike;
     const age = tick.end - spike.start;
     const rise = peak.fz - base.fz;
@@ -119,6 +126,6 @@ export class SpikeFinder {
     const top = spike.course.findIndex((fz) => fz > base.fz + 0.8 * rise);
     const abrupt = (spike.course[top - 2] ?? base.fz) < base.fz + 0.2 * rise;
     if (!spike.solid || !abrupt || !risesOnAllAxes(base, peak)) return null;
-    return { strength: rise / (threshold - base.fz), times: peak.fz / base.fz };
+    return { strength: rise / (threshold - base.fz), times: peak.fz / base.fz, force: peak.fz };
   }
 }

@@ -28,8 +28,8 @@ export interface SuddenChange {
   symptom: 'spike' | 'rubbing' | 'step';
   /** 1 is the least that counts as a breakage. */
   strength: number;
-  /** The main force before it. */
-  level: number;
+  /** The main force at its height. */
+  force: number;
   words: string;
 }
 
@@ -84,7 +84,7 @@ export class SuddenChangeFinder {
     );
     if (spike)
       this.reportIfNotable(
-        tick,
+        { ...tick, fz: spike.force },
         'spike',
         spike.strength,
         () => `the force spiked to ${times(spike.times)} times its level`,
@@ -164,11 +164,11 @@ export class SuddenChangeFinder {
   }
 
   private reportIfNotable(
-    { end }: Tick,
+    { end, fz }: Tick,
     symptom: SuddenChange['symptom'],
     strength: number,
     words: () => string,
   ): void {
-    if (strength >= NOTABLE) this.report({ at: end, symptom, strength, level: this.level.fz, words: words() });
+    if (strength >= NOTABLE) this.report({ at: end, symptom, strength, force: fz, words: words() });
   }
 }

@@ -226,7 +226,7 @@ test('the usual vibration is the lowest so far in the first cut, and then the hi
   function usualAt(newtons: number) {
     const amplitudes = Float64Array.from({ length: 100 }, (_, bin) => (bin === 60 ? newtons : 0));
     const spectrum = { binHz: 5, amplitudes, interrupted: () => false };
-    return steady(1, { forces: { fx: 0, fy: 0, fz: 100 } }, {}, spectrum).reference.vibration.usualShare;
+    return steady(1, { forces: { fx: 20, fy: 20, fz: Math.sqrt(9200) } }, {}, spectrum).reference.vibration.usualShare;
   }
   const cut = (...peaks: number[]) => {
     send({ type: 'cut-start' });
@@ -254,17 +254,18 @@ describe('with whole parts', () => {
     expect(steady(1, {}, partsOf(3)).taught.usual).toBeNull();
   });
 
-  test("the causes of a part's cuts are known at its end, also after a restart", () => {
+  test("the causes of a part's cuts are known up to its end, also after a restart, and then forgotten", () => {
     const { cutCauses } = setUp().end({}, 'overload', partsOf(1));
     const part = { startMs: 0, passes: [{ cuts: [CUT.id] }] };
     const { send } = setUp({ cutCauses });
     const open = { parts: { ...partsOf(1).parts, part } };
     const steps = [
-      send({ type: 'part-end', part }, partsOf(1)),
-      send({ type: 'ticks' }, open),
-      send({ type: 'ticks' }),
+      send({ type: 'ticks' }, open).partCauses(),
+      send({ type: 'ticks' }).partCauses(),
+      send({ type: 'part-end', part: { ...part, untilMs: Infinity } }, partsOf(1)).partCauses(),
+      send({ type: 'ticks' }, open).partCauses(),
     ];
-    expect(steps.map((step) => step.partCauses())).toEqual([['overload'], ['overload'], []]);
+    expect(steps).toEqual([['overload'], [], ['overload'], []]);
   });
 });
 
@@ -297,7 +298,7 @@ test('there is no Ra from a channel that has fallen silent, in the next cuts too
   steady(10);
   expect([steady(10, silent).estimate, end().estimate]).toMatchObject([faulty, faulty]);
   send({ type: 'cut-start' });
-  expect([steady(1, silent).estimate, end().estimate]).toMatchObject([faulty, { flags: [] }]);
+  expect([steady(1, silent).estimate, end().estimate]).toMatchObject([faulty, faulty]);
   send({ type: 'teach', operation: 'a' });
   expect(steady(1, silent).estimate.flags).toEqual([]);
 });

@@ -135,7 +135,7 @@ describe('a sudden change is unusual', () => {
     ['as a spike that is stronger still', true, 'spike', 2, 5.1],
     ['as a spike where another symptom was taught', true, 'spike', 3],
     ['as a spike at a shoulder', false, 'spike', 9],
-    ['as a strong spike at a shoulder', true, 'spike', 9, 2.6],
+    ['as a strong spike at a shoulder', true, 'spike', 9, 1, 1400],
     ['as rubbing where it was taught', false, 'rubbing', 3, 9],
     ['as a step on a level stretch', true, 'step', 1],
     ['as a step right after the entry', true, 'step', 0.4],
@@ -144,11 +144,11 @@ describe('a sudden change is unusual', () => {
     ['as a step at an unknown place', false, 'step', null],
     ['as a spike at an unknown place that no taught one comes near', true, 'spike', null, 5.1],
     ['as a weaker spike at an unknown place', false, 'spike', null, 4],
-  ] as const)('%s: %s', ([, unusual, symptom, position, strength = 1]) => {
+  ] as const)('%s: %s', ([, unusual, symptom, position, strength = 1, force = 900]) => {
     const follower = followed(passes, [AIR]);
     for (const slice of upTo(position ?? 0)) follower.add(slice, ZERO);
     const guess = position === null ? null : follower.best;
-    expect(isUnusual({ symptom, strength } as never, { passes } as never, guess, 0)).toBe(unusual);
+    expect(isUnusual({ symptom, strength, force } as never, { passes } as never, guess, 0)).toBe(unusual);
   });
 });
 

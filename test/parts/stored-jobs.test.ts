@@ -24,7 +24,10 @@ test('a part that was half made at the upgrade is finished', () => {
   expect([judged(made), made.raised()]).toEqual([['5 good', '6 good'], []]);
 });
 
-test.for(['two runs', 'two parts of cuts'])('teaching that had %s needs only one more part', (name) => {
-  const made = resumed(name).make(4);
-  expect([judged(made).at(-1), made.passes(4), made.raised()]).toEqual(['4 good', [1, 2, 3, 4], []]);
-});
+test.for(['two runs', 'two parts of cuts'])(
+  'teaching that had %s needs only one more part that is seen whole',
+  (name) => {
+    const made = resumed(name).make(5);
+    expect([judged(made).at(-1), made.passes(5), made.raised()]).toEqual(['5 good', [1, 2, 3, 4], []]);
+  },
+);
