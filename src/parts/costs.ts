@@ -58,9 +58,9 @@ const MOST_GAIN = 4;
 /** The cosine of the angle by which wear or a chipped edge can turn the force. */
 const WORN_DIRECTION = 0.85;
 
-/** The factor by which a resultant is outside the band of a stretch. Forces near the threshold count for less. */
-export function misfitOf(size: number, threshold: number, { kind, low, high }: Stretch, gain: number): number {
-  const nearest = kind === 'air' ? Math.min(size, threshold) : clamp(size, (gain * low) / NOISE, gain * high * NOISE);
+/** The factor by which a resultant is outside the band of a stretch, or of air. Forces near the threshold count for less. */
+export function misfitOf(size: number, threshold: number, cut: Stretch | null, gain: number): number {
+  const nearest = cut ? clamp(size, (gain * cut.low) / NOISE, gain * cut.high * NOISE) : Math.min(size, threshold);
   return (size + threshold / 2) / (nearest + threshold / 2);
 }
 

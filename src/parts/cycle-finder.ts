@@ -140,7 +140,7 @@ export class CycleFinder {
     if (Math.max(...between) > 1.3 * this.cuttingOf([first, last])) return null;
     const loaded = byHand || (uneven && often) || (usual >= SHORTEST_FIXED_LOADING && !(wary && first === last));
     const unbroken = all.length - all.findLastIndex(([start], i) => start - 1 !== all[i - 1]?.[1]);
-    const endless = unbroken * (last + 1 - first) >= CUTS_WITHOUT_LOADING;
+    const endless = unbroken >= 3 * parts && unbroken * (last + 1 - first) >= CUTS_WITHOUT_LOADING;
     if (hasLongerRhythm(endless && !loaded ? gapsOf(all.slice(1 - unbroken)) : gaps)) return null;
     return loaded || endless ? found : 'none';
   }

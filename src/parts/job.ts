@@ -88,7 +88,7 @@ export class Job {
     const { teacher, tracker } = this;
     if (teacher || !tracker) return !!teacher?.isUnusual(change);
     // A step is the program's own at any corner, so it counts only where no corner can be.
-    if (change.symptom !== 'spike' && !tracker.follower.sureOfStretch) return false;
+    if (change.symptom !== 'spike' && !tracker.follower.beam.sureOfStretch) return false;
     return isUnusual(change, tracker.signature, tracker.known, ago);
   }
 

@@ -55,6 +55,7 @@ export class PartLedger {
   blind = true;
   /** The passes of this part whose excursion has been reported. */
   private readonly reported = new Set<number>();
+  private readonly mostAstray: number;
   private joined = false;
   private lastVisit: { last: number; misfit: number } | null = null;
 
@@ -63,10 +64,12 @@ export class PartLedger {
     private readonly signature: Signature,
     /** Replaced at each change. */
     public progress: Progress,
-  ) {}
+  ) {
+    this.mostAstray = OTHER_JOB_PARTS * sum(signature.passes.map(({ seconds }) => seconds));
+  }
 
   get otherJob(): boolean {
-    return this.progress.astray > OTHER_JOB_PARTS * sum(this.signature.passes.map(({ seconds }) => seconds));
+    return this.progress.astray > this.mostAstray;
   }
 
   /** Whether the part's last pass has been cut to its end. */

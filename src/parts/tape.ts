@@ -1,7 +1,6 @@
-import type { Slice } from './slices.js';
-import { runStateOf } from './lathe-run.js';
-import { SLICE_SECONDS } from './slices.js';
 import { rounded } from '../common/numbers.js';
+import { runStateOf } from './lathe-run.js';
+import { SLICE_SECONDS, type Slice } from './slices.js';
 
 const COLUMNS = ['fx', 'fy', 'fz', 'scatter', 'threshold', 'calm', 'vibration', 'interrupted'] as const;
 

@@ -84,7 +84,7 @@ export class Tracker {
 
   /** The best guess, if the place can be relied on. */
   get known(): Guess | null {
-    const { best, sure } = this.follower;
+    const { best, sure } = this.follower.beam;
     const known = best && sure && best.mode !== 'astray' && !this.broken && !this.ledger.otherJob;
     return known && !this.runs.isByHand(best.slice.timeMs) ? best : null;
   }
@@ -182,7 +182,7 @@ export class Tracker {
       guesses.unshift(one);
     // A light force is a cut only where a light pass is known to be.
     const lightPass =
-      (this.follower.sure || guesses.length > RAMP_REST) &&
+      (this.follower.beam.sure || guesses.length > RAMP_REST) &&
       best.mode === 'on' &&
       best.stretch.high < 3 * LARGEST_PUSH_N;
     if (guesses.length < 2 || !(lightPass || distance(best.slice, best.zero) > LARGEST_PUSH_N)) return;
@@ -216,7 +216,7 @@ export class Tracker {
       follower.endRun();
       runs.forgetCuts();
     }
-    if (this.settled === best.number || (!all && (!follower.sure || runs.startPresumed))) return null;
+    if (this.settled === best.number || (!all && (!follower.beam.sure || runs.startPresumed))) return null;
     let record: PassRecord | null = null;
     for (const visit of visitsOf(best, this.settled, all)) {
       if (this.skipsFirstPass(visit)) this.ledger.reportMissing(this.ledger.due, runs.startMs ?? 0);
@@ -224,7 +224,7 @@ export class Tracker {
       this.settled = visit.last;
       if (this.reported === 'started' && (record || this.ledger.progress.part)) this.reported = null;
     }
-    follower.commit();
+    follower.beam.commit();
     return record;
   }
 
@@ -289,7 +289,7 @@ export class Tracker {
     const { stretch, spent, gain, slice } = best;
     if (best.number % SHORTEST_GAP || Math.abs(Math.log(gain)) < 0.05 || stretch.kind !== 'level') return;
     if (!best.cutting || spent < 1.5 * OUT_SECONDS || spent * best.pace > stretch.seconds || !this.known) return;
-    if (!this.follower.sureOfStretch) return;
+    if (!this.follower.beam.sureOfStretch) return;
     const knob = slice.lathe.cnc?.values.feedOverride === undefined ? UNSEEN_KNOB : ([1, 1] as const);
     const slices = latestSlices(best, slicesIn(OUT_SECONDS));
     const excursion = findExcursion(this.signature.passes[stretch.pass], slices, envelopeFactor, knob);

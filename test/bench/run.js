@@ -5,10 +5,20 @@ import { cleanUp } from './harness.js';
 import { latency } from './latency.js';
 import { libraries } from './libraries.js';
 import { load } from './load.js';
+import { partLength } from './part-length.js';
 import { replay, throughput } from './throughput.js';
 import { versus } from './versus.js';
 
-const PARTS = { throughput, replay, latency, load, growth, libraries, ...(process.env.BENCH_AGAINST && { versus }) };
+const PARTS = {
+  throughput,
+  replay,
+  latency,
+  load,
+  growth,
+  partLength,
+  libraries,
+  ...(process.env.BENCH_AGAINST && { versus }),
+};
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!wanted.every((name) => name in PARTS)) throw new Error(`the parts are: ${Object.keys(PARTS).join(', ')}`);
 process.on('SIGINT', () => cleanUp().then(() => process.exit(130)));

@@ -16,6 +16,10 @@ export const AREAS = {
     mutate: ['src/outputs/delivery/**/*.ts'],
     tests: ['outputs/retries', 'outputs/queue', 'outputs/sender', 'outputs/delivery'],
   },
+  parts: {
+    mutate: ['src/parts/{beam,compare,costs,cycle-finder,find-passes,follower,path,place,sensing,tape,timeline}.ts'],
+    tests: ['parts/follower', 'parts/stored-jobs'],
+  },
   stages: {
     mutate: [
       'src/stream/*.ts',
