@@ -43,7 +43,8 @@ export class RubbingWatch {
   add(sample: Sample | null, seconds: number): number | null {
     const { samples } = this;
     if (!sample) {
-      if (samples.some((one) => growthOf(one) > FRESH)) this.reset();
+      // A chip can put the place in doubt for a moment, so the latest samples may hold the change itself.
+      if (samples.slice(0, -2).some((one) => growthOf(one) > FRESH)) this.reset();
       return null;
     }
     const [side, change] = [Math.max(2, Math.round(SIDE / seconds)), Math.ceil(CHANGE / seconds - 1e-6)];

@@ -32,6 +32,7 @@ export function verdictOn(
   if (part.passesDue === null) reasons.push(['teaching', 'The signature is not complete']);
   if (part.strayed) reasons.push(['incomplete', 'The place in the part was lost']);
   if (part.overran) reasons.push(['incomplete', 'The run went on cutting after the last taught pass']);
+  if (part.struck) reasons.push(['suspect', `The tool met something in the air before pass ${part.struck}`]);
   // Without a surface there is no other doubt on such a pass, though a tool that broke near its end looks the same.
   const offPace = part.passes.find(({ rate = 1, surfaces: own }) => rate !== 1 && !own.length);
   if (offPace)

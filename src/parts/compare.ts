@@ -26,6 +26,8 @@ const NO_CUT = 0.25;
 const SAME_FEED = 0.15;
 /** The highest spindle override of most lathes. It shortens a pass and leaves its force alone. */
 const FASTEST_SPINDLE = 1.2;
+/** At a pace that nobody reported, a place on a slope is known only to this share of the pass so far. */
+const UNPACED = 0.1;
 /** By how much a soft bar can lower a force. */
 const SOFT_BAR = 1.08;
 /** A drill's force is axial, so where Fz is under this share of the resultant, the resultant is the main force. */
@@ -68,10 +70,11 @@ export function findExcursion(
   const level = meanForces(slices.map((slice) => taughtAt(pass, slice)));
   const seen = runningSums(slices.map((slice) => mainOf(slice, level)));
   // A place is known to within a slice or two, so the taught force is taken a little earlier and later too.
-  const taught = [-2, 0, 2].map((shift) =>
+  const drift = Math.min(UNPACED, knob[1] - knob[0]);
+  const taught = [-1, 0, 1].map((shift) =>
     runningSums(
       slices.map(({ position }) => {
-        const at = position + shift * SLICE_SECONDS;
+        const at = position + shift * (2 * SLICE_SECONDS + drift * position);
         return at < 0 || at > pass.seconds ? 0 : mainOf(forcesAt(pass, sliceAt(pass, at)), level);
       }),
     ),
@@ -159,9 +162,10 @@ function progressOf(pass: TaughtPass, visit: Visit): { rate: number; reached: nu
     return explained * fastest + slack < to - from ? { rate: 1, reached: from + explained } : { rate, reached: to };
   // No knob can have made any last piece of the pass so short.
   let [left, lacking] = [0, 0];
+  const allowed = slackOf(pass);
   for (const { position, slice } of slices.toReversed()) {
     left += (SLICE_SECONDS * (paceOf(slice.lathe) || 1) * explained) / spent;
-    if (to - position - left * fastest > slackOf(pass)) lacking = Math.max(lacking, to - position - left);
+    if (to - position - left * fastest > allowed) lacking = Math.max(lacking, to - position - left);
   }
   return { rate: lacking ? 1 : rate, reached: to - lacking };
 }

@@ -93,6 +93,7 @@ export class Follower {
       gain: 1,
       zero,
       finished: true,
+      struck: 0,
       number,
       entered: number,
       slice,
@@ -230,6 +231,8 @@ export class Follower {
       gain: fit.gain,
       zero: from.zero,
       finished: from.cutting && from.mode === 'on' ? inAir && mode === 'on' : from.finished,
+      struck:
+        (from.cutting ? 0 : from.struck) + (inAir && fit.size > 2 * LARGEST_PUSH_N ? fit.size * SLICE_SECONDS : 0),
       number,
       entered: sameVisit ? from.entered : number,
       slice: sensing.slice,

@@ -17,6 +17,8 @@ export interface Guess {
   zero: Forces;
   /** Whether the pass before this visit, or before this air, ran to its end. */
   finished: boolean;
+  /** In newton seconds: the heavy force in the air since the last cut. */
+  struck: number;
   /** The numbers of the latest slice, and of the slice at which this pass was entered. */
   number: number;
   entered: number;

@@ -18,6 +18,8 @@ import type { SurfaceSpot } from './surfaces.js';
 
 /** Cutting off the timeline counts from this many seconds. Less is a knock, or a burr. */
 const STRAY_SECONDS = 0.3;
+/** In newton seconds. A turret's knock is far less. */
+const COLLISION = 20;
 /** It is another job when this many parts' worth of cutting has not fitted, since the last whole part. */
 const OTHER_JOB_PARTS = 1.5;
 
@@ -101,7 +103,10 @@ export class PartLedger {
     const again =
       this.lastVisit && visit.first <= this.lastVisit.last && last?.index === pass - 1 ? this.lastVisit : null;
     const resumes = last?.index === pass - 1 && visit.from > slackOf(taught);
-    if (!again && !resumes && last && (pass <= last.index + 1 || this.finished)) this.closePart(startMs, inRun);
+    const startsOver = !again && !resumes && last && (pass <= last.index + 1 || this.finished);
+    if (startsOver) this.closePart(startMs, inRun);
+    // Loading knocks on the sensor too, so only the air within a part counts.
+    const struck = this.progress.part && visit.struck > COLLISION && { struck: pass };
     const { due } = this;
     const skips = !again && this.progress.part && (pass > due.pass || (resumes && !taught.skims));
     if (skips && !this.blind) this.reportMissing(due);
@@ -116,7 +121,14 @@ export class PartLedger {
     const fits = record.whole && !skips && !(record.excursion && record.rate !== 1);
     const misfit = fits ? 0 : slices.length * SLICE_SECONDS;
     this.change({
-      part: { ...open, endMs, passes: [...open.passes.filter((one) => one !== earlier), record] },
+      part: {
+        ...open,
+        ...struck,
+        // What follows in the same run is cut on the same workpiece.
+        ...(startsOver && inRun && { strayed: true }),
+        endMs,
+        passes: [...open.passes.filter((one) => one !== earlier), record],
+      },
       last: { index: pass - 1, position: record.reached ?? 0, complete, endMs },
       sure: true,
       astray: this.progress.astray + misfit - (again?.misfit ?? 0),

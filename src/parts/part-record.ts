@@ -31,6 +31,8 @@ export interface OpenPart {
   /** The lathe cut something that was not taught: during the part, or in the same run after its last pass. */
   strayed?: boolean;
   overran?: boolean;
+  /** The pass before which the tool met something in air. */
+  struck?: number;
 }
 
 export interface EndedPart extends OpenPart {
@@ -79,7 +81,7 @@ export const passesLacking = ({ passes, passesDue, skimming = [] }: EndedPart): 
     (number) => !skimming.includes(number) && !passes.some(({ pass, whole }) => pass === number && whole),
   );
 
-/** Without a CNC any pass may be another tool's, so passes are pooled only until they have this many seconds. */
+/** An edge can fail between two passes, so passes are pooled only until they have this many seconds. */
 const ENOUGH_SECONDS = 1;
 
 function pooled(all: (Omit<EdgeWear, 'worstPass'> & { pass: number })[]): EdgeWear {
@@ -93,9 +95,8 @@ export function wearOfEdges(passes: readonly PassRecord[]): EdgeWear[] {
   const measured = passes.flatMap(({ pass, tool, wear, excursion }) =>
     wear && !excursion ? { pass, tool, ...wear } : [],
   );
-  return [...groupBy(measured, ({ tool }) => tool)].map(([tool, all]) => {
+  return [...groupBy(measured, ({ tool }) => tool)].map(([, all]) => {
     const whole = pooled(all);
-    if (tool !== null) return whole;
     const pools: (typeof all)[] = [[]];
     for (const one of all) {
       const pool = pools[pools.length - 1];

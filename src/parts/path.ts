@@ -30,6 +30,8 @@ export interface Visit {
   to: number;
   /** How long it cut, in seconds at reported overrides of 100%. */
   spent: number;
+  /** In newton seconds: the heavy force in the air before it. */
+  struck: number;
 }
 
 /** When a visit began and ended cutting, in ms since 1970. */
@@ -80,6 +82,7 @@ function visitOf(guesses: Guess[], after: Guess): Visit {
     first: first.number,
     last: last.number,
     slices,
+    struck: first.struck,
     from: Math.max(0, positionOf(first) - SLICE_SECONDS),
     to: left ? last.stretch.from + last.stretch.seconds : positionOf(last),
     spent: slices.reduce((sum, { slice }) => sum + SLICE_SECONDS * paceOf(slice.lathe), 0),

@@ -2,6 +2,7 @@ import { resultant } from '../common/forces.js';
 import { clamp } from '../common/numbers.js';
 import type { SuddenChange } from '../signal/sudden-changes.js';
 import type { Forces } from '../vocabulary/quantities.js';
+import { SLICE_SECONDS } from './slices.js';
 
 /** The forces along a pass, in slices of equal length. Positions are seconds from its start, at 100% overrides. */
 export interface Course {
@@ -66,8 +67,18 @@ export const sizesOf = (course: Course): number[] => course.fz.map((_, i) => res
 export const valuesIn = (course: Course, values: readonly number[], [from, to]: Range): number[] =>
   values.slice(sliceAt(course, from), sliceAt(course, to) + 1);
 
+/** A pass that fades out, as parting off does, has no sharp end: under this force, for up to this share of its length. */
+const FADE = { newtons: 40, share: 0.03 };
+
+/** For how many seconds at its end a pass is too light to say whether it still cuts. */
+export function fadeOf({ high, seconds }: TaughtPass): number {
+  const lastHeavy = high.findLastIndex((size) => size > FADE.newtons);
+  return lastHeavy < 0 ? 0 : Math.min(FADE.share * seconds, Math.max(0, high.length - 3 - lastHeavy) * SLICE_SECONDS);
+}
+
 /** By how many seconds a pass that runs as taught may be longer or shorter. */
-export const slackOf = ({ seconds, secondsScatter }: TaughtPass): number => 0.12 + 0.006 * seconds + 2 * secondsScatter;
+export const slackOf = (pass: TaughtPass): number =>
+  0.12 + 0.006 * pass.seconds + 2 * pass.secondsScatter + fadeOf(pass);
 
 /** The index of the first pass from `index` on that every part must have. */
 export function firstNeeded({ passes }: Signature, index: number): number {

@@ -1,7 +1,7 @@
 import { distance, meanForces, NO_FORCE, perAxis, resultant } from '../common/forces.js';
 import { extent, median, quantile } from '../common/numbers.js';
 import type { Forces } from '../vocabulary/quantities.js';
-import { forcesAt, type Signature, type TaughtPass } from './signature.js';
+import { fadeOf, forcesAt, type Signature, type TaughtPass } from './signature.js';
 import { SLICE_SECONDS } from './slices.js';
 
 /** A stretch ends where the force has moved by this share of its size, and by this many N. */
@@ -53,6 +53,7 @@ function levelRuns(forces: readonly Forces[]): number[] {
 function stretchesOf(pass: TaughtPass): Omit<Stretch, 'index' | 'pass' | 'clock'>[] {
   const each = pass.seconds / pass.fz.length;
   const bounds = levelRuns(smoothed(pass));
+  const fade = fadeOf(pass);
   const around = (values: number[], from: number, to: number): number[] =>
     Array.from({ length: to - from + 2 }, (_, i) => values[from + i - 1] ?? 0);
   return bounds.slice(1).map((to, i) => {
@@ -65,7 +66,8 @@ function stretchesOf(pass: TaughtPass): Omit<Stretch, 'index' | 'pass' | 'clock'
       from: from * each,
       seconds,
       longest: seconds,
-      slack: each / 2 + 0.005 * seconds + (level ? pass.secondsScatter : 0),
+      slack:
+        each / 2 + 0.005 * seconds + (level ? pass.secondsScatter : 0) + (to * each > pass.seconds - fade ? fade : 0),
       // Slices fall differently in each part, so a corner can have the force of either neighbour.
       low: level ? quantile(pass.low.slice(from, to), 0.2) : extent(around(pass.low, from, to))[0],
       high: level ? quantile(pass.high.slice(from, to), 0.8) : extent(around(pass.high, from, to))[1],

@@ -123,6 +123,9 @@ export class Tracker {
 
   onRun(change: 'started' | 'stopped' | 'ended'): void {
     const { ledger } = this;
+    // A cut after the last pass counts, even if it is not known what it was.
+    if (change !== 'started' && ledger.finished && !this.cut && this.follower.best?.before?.slice.cut)
+      this.settle(true, this.signature.lead !== null && !this.reported);
     if (change !== 'started' && ledger.finished) {
       ledger.closePart();
       if (!this.cut) this.follower.endRun();
@@ -207,7 +210,7 @@ export class Tracker {
   }
 
   /** Hands the ledger the visits that are beyond doubt, or with `all` the best account as it stands. */
-  private settle(all: boolean): PassRecord | null {
+  private settle(all: boolean, wasInRun = false): PassRecord | null {
     const { follower, runs } = this;
     const { best } = follower;
     if (!best || (best.cutting ? best.number : (best.before?.number ?? 0)) <= this.settled) return null;
@@ -220,7 +223,7 @@ export class Tracker {
     let record: PassRecord | null = null;
     for (const visit of visitsOf(best, this.settled, all)) {
       if (this.skipsFirstPass(visit)) this.ledger.reportMissing(this.ledger.due, runs.startMs ?? 0);
-      record = this.ledger.take(visit, this.inRun);
+      record = this.ledger.take(visit, wasInRun || this.inRun);
       this.settled = visit.last;
       if (this.reported === 'started' && (record || this.ledger.progress.part)) this.reported = null;
     }

@@ -65,8 +65,8 @@ export class CutDetector {
   }
 
   get trusted(): TrustedZero | null {
-    const { trustedAir: air, rise, doubt, beforeBreak } = this;
-    const cutting = rise && !doubt ? this.recent.at(-1)?.mean : beforeBreak?.cutting;
+    const { trustedAir: air, rise, beforeBreak } = this;
+    const cutting = rise && air === this.air ? this.recent.at(-1)?.mean : beforeBreak?.cutting;
     return air && { zero: air.zero, air: air.latest, cutting: cutting ?? null };
   }
 
@@ -81,6 +81,8 @@ export class CutDetector {
   add(raw: RawWindow, closing: number): Window {
     const window = this.classify(raw, closing);
     if (this.air && !this.doubt) this.trustedAir = this.air;
+    // A doubtful zero that a cut has risen from is better than none.
+    if (this.rise?.announced) this.trustedAir ??= this.air;
     return window;
   }
 
@@ -131,7 +133,8 @@ export class CutDetector {
         if (!rise.lowWindows) rise.flags.add('incomplete');
         this.endCut(rise, air.zero, last.end);
       }
-      this.beforeBreak = this.doubt ? null : { air, end: last.end, cutting: rise ? last.mean : null };
+      const doubtful = this.doubt && air !== this.trustedAir;
+      this.beforeBreak = doubtful ? null : { air, end: last.end, cutting: rise ? last.mean : null };
     }
     this.air = this.rise = this.settling = this.doubt = this.opening = null;
     this.first = [];

@@ -63,13 +63,16 @@ test('what version 1 stored opens whole: configuration, model files, database an
   await delivers(routes['/api/alarms']);
 });
 
-test('what version 2 stored opens whole: parts, their signature, and what an output refused', async () => {
-  const { daemon, lathe, routes, delivers } = await openStored(2);
-  await delivers(routes['/api/alarms/history?machine=lathe-1']);
-  const part = daemon.messages.next(isType('part'));
-  await takeCut(lathe, daemon, WORN);
-  expect(await part).toMatchObject({ number: routes['/api/parts'][0].number + 1, verdict: 'suspect' });
-});
+test.for([2, 3])(
+  'what version %d stored opens whole: parts, their signature, and what an output refused',
+  async (version) => {
+    const { daemon, lathe, routes, delivers } = await openStored(version);
+    await delivers(routes['/api/alarms/history?machine=lathe-1']);
+    const part = daemon.messages.next(isType('part'));
+    await takeCut(lathe, daemon, WORN);
+    expect(await part).toMatchObject({ number: routes['/api/parts'][0].number + 1, verdict: 'suspect' });
+  },
+);
 
 test.for(['its header', 'its pages'])(
   'a database with damage in %s is set aside, and monitoring goes on',

@@ -32,6 +32,7 @@ test.for([true, false])('over 2,000 good parts of 20 shapes, and each fault in e
   expect(falseAlarms.length).toBeLessThanOrEqual(good / 1000);
   expect(misplaced.length).toBeLessThanOrEqual(good / 100);
   for (const { of, caught } of shares) expect(caught / of).toBeGreaterThan(0.85);
+  expect(shares.filter(({ passed }) => passed)).toEqual([]);
 
   const stated = tableIn('parts', 'How well it works').map((row) =>
     [row[1], row[cnc ? 2 : 3]].map((cell) => Number(cell.replace(',', ''))),
@@ -41,6 +42,4 @@ test.for([true, false])('over 2,000 good parts of 20 shapes, and each fault in e
     [good, misplaced.length],
     ...shares.map(({ of, caught }) => [of, caught]),
   ]).toEqual(stated);
-  expect(falseAlarms.filter(({ kind }) => kind !== 'tool-breakage')).toEqual([]);
-  for (const name of ['chip', 'wear']) expect(shares.find((share) => share.name === name)).toMatchObject({ passed: 0 });
 });

@@ -113,6 +113,13 @@ test.for([
   expect(made.verdicts().at(-1)).toBe('5 good');
 });
 
+test.for([0, 3])('a run that cuts its pass %d twice gives no part that passes', (twice) => {
+  const at = PIN.moves.indexOf(PIN.moves.filter((move) => 'pass' in move)[twice]);
+  const program = { ...PIN, moves: PIN.moves.toSpliced(at, 0, PIN.moves[at], { rapid: 0.5 }) };
+  const made = stud({ cnc: true, program: PIN, plans: { 4: { program } }, machine: { operations: [] } }).make(5);
+  expect([...new Set(afterTeaching(made))]).toEqual(['4 incomplete', '5 good']);
+});
+
 test('a pass that only skims some bars neither delays teaching nor is missed', () => {
   const skim = (newtons: number) => ({
     program: {
@@ -162,6 +169,24 @@ describe('faults in a finishing pass of 2 s, after quiet parts', () => {
       verdict: 'suspect',
       alarms: ['overload'],
     });
+  });
+
+  test.for([
+    [0.01, 3000],
+    [0.4, 250],
+  ])('so does one of %d s and %d N, with no force limit', ([seconds, force]) => {
+    const hit = (sample: number[], t: number) => (t > -0.7 && t < seconds - 0.7 ? sample.with(0, force) : sample);
+    expect(spoilt(hit).make(5).verdicts().slice(3)).toEqual(['4 suspect', '5 good']);
+  });
+
+  test('an edge that fails just before it is not hidden by its longer roughing', () => {
+    const rough: Move = { rpm: 1500, pass: [{ seconds: 8, feed: 0.3, depth: 2 }] };
+    const long = programOf(rough, { rapid: 1 }, { rpm: 2000, pass: [finish] });
+    const made = stud({ cnc: true, program: long, machine: { operations: [] } }).make(3);
+    const next = made.lathe.next.bind(made.lathe);
+    const rubs = () => Math.abs(made.lathe.seconds - made.lathe.truth[3].start - 11) < 1;
+    made.lathe.next = () => next().map((force, axis) => (axis < 2 && rubs() ? 2 * force! : force)) as never;
+    expect(made.make(4).part(4)).toMatchObject({ verdict: 'suspect', alarms: ['tool-wear'] });
   });
 });
 

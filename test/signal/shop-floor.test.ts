@@ -57,3 +57,19 @@ test('a cut ends, though the amplifier came back from a break in it with another
   rig.play(6);
   expect(rig.of('cut').slice(1)).toMatchObject([{ ra: null }, { fz: expect.closeTo(600, -1) }]);
 });
+
+test('an overload is seen after a reload in the first cut, on an amplifier with an offset', () => {
+  const settings = { limits: { force: 500 } };
+  const reading = (forces: number[]) => (t: number) =>
+    forces.map((one, i) => one + (i === 2 ? 100 : 0) + Math.sin(1e4 * t + i));
+  const before = bench(1000, settings);
+  before.play(3, reading([0, 0, 0]));
+  before.play(3, reading([100, 180, 350]));
+  before.end();
+  const after = bench(1000, settings, JSON.parse(JSON.stringify(before.machine.saved)));
+  after.state.next = before.state.next + 200;
+  after.play(3, reading([100, 180, 350]));
+  expect(after.raised()).toEqual([]);
+  after.play(1, reading([170, 300, 600]));
+  expect(after.raised()).toMatchObject([{ kind: 'overload' }]);
+});

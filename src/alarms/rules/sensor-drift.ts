@@ -10,6 +10,8 @@ export const sensorDrift: Rule = {
     const meter = new DriftMeter();
     return {
       zero({ at, zero }, { window }) {
+        // The zero follows a light cut that fades, but such a cut is livelier than air.
+        if (window?.lively) return;
         const rate = meter.add(at, zero, window ? window.end - window.start : 0);
         if (rate === null) return;
         const describe = (): string =>
