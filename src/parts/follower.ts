@@ -4,7 +4,7 @@ import { LARGEST_PUSH_N } from '../signal/air.js';
 import type { Forces } from '../vocabulary/quantities.js';
 import { BEAM, Beam, cheaper } from './beam.js';
 import { COSTS, knobCost, lengthCost } from './costs.js';
-import type { Guess } from './guess.js';
+import { STRUCK_SLICES, type Guess } from './guess.js';
 import { paceOf } from './lathe-run.js';
 import { Sensing } from './sensing.js';
 import { firstNeeded, type Signature } from './signature.js';
@@ -13,6 +13,8 @@ import { timelineOf, type Stretch } from './timeline.js';
 
 /** All passes begin alike, so after a jump there is room for a guess at each of them, for this many slices. */
 const JUMP_SLICES = 10;
+/** A force in air that is this many times the heaviest taught one is a collision, however short. */
+const BEYOND_PASSES = 1.5;
 /** No part is changed in fewer seconds. */
 const SHORTEST_RESTART = 3;
 /** A place is due by the clock if it is within this many seconds, and this share of the time since the stop. */
@@ -31,6 +33,7 @@ export class Follower {
   mayRestart = true;
   private readonly sensing = new Sensing();
   private readonly passStarts: Stretch[];
+  private readonly heaviest: number;
   private number = 0;
   private jumpedAt = 0;
   /** After a break in the signal: the time in the run that the clock expects, or null if there is none. */
@@ -40,6 +43,7 @@ export class Follower {
     this.timeline = timelineOf(signature);
     this.seconds = sum(this.timeline.map(({ seconds }) => seconds));
     this.passStarts = this.timeline.filter((_, i) => this.timeline[i - 1]?.kind === 'air');
+    this.heaviest = this.timeline.reduce((most, { high }) => Math.max(most, high), 2 * LARGEST_PUSH_N);
     this.beam = new Beam(this.timeline.length);
   }
 
@@ -204,6 +208,13 @@ export class Follower {
     }
   }
 
+  /** The edge of a pass or a peck can fall into the air too, so a force there must last, or be heavier than any pass. */
+  private struckAfter({ cutting, struck }: Guess, size: number): number {
+    const before = cutting ? 0 : struck;
+    if (before >= STRUCK_SLICES || size > BEYOND_PASSES * this.heaviest) return STRUCK_SLICES;
+    return size > 2 * LARGEST_PUSH_N ? before + 1 : 0;
+  }
+
   /** Makes a move, at its own cost and that of the slice. Returns the misfit. */
   private offer(
     from: Guess,
@@ -231,8 +242,7 @@ export class Follower {
       gain: fit.gain,
       zero: from.zero,
       finished: from.cutting && from.mode === 'on' ? inAir && mode === 'on' : from.finished,
-      struck:
-        (from.cutting ? 0 : from.struck) + (inAir && fit.size > 2 * LARGEST_PUSH_N ? fit.size * SLICE_SECONDS : 0),
+      struck: this.struckAfter(from, inAir ? fit.size : 0),
       number,
       entered: sameVisit ? from.entered : number,
       slice: sensing.slice,

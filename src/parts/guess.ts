@@ -2,6 +2,8 @@ import type { Forces } from '../vocabulary/quantities.js';
 import type { Slice } from './slices.js';
 import type { Stretch } from './timeline.js';
 
+export const STRUCK_SLICES = 6;
+
 /** One account of the run up to the latest slice. */
 export interface Guess {
   cost: number;
@@ -17,7 +19,7 @@ export interface Guess {
   zero: Forces;
   /** Whether the pass before this visit, or before this air, ran to its end. */
   finished: boolean;
-  /** In newton seconds: the heavy force in the air since the last cut. */
+  /** For how many slices in a row the air has had a heavy force. From STRUCK_SLICES on, it stays until the next cut. */
   struck: number;
   /** The numbers of the latest slice, and of the slice at which this pass was entered. */
   number: number;

@@ -29,7 +29,7 @@ function ownVisit(slices: readonly Slice[], { from, to, zero }: FoundPass, index
     const steady = i > 1 && from + i < to - 2;
     return { ...minus(slice, zero), position, feed: feedShareOf(slice.lathe), steady, resumed: false, slice };
   });
-  return { pass: index + 1, first: from + 1, last: to, slices: placed, from: 0, to: spent, spent, struck: 0 };
+  return { pass: index + 1, first: from + 1, last: to, slices: placed, from: 0, to: spent, spent, struck: false };
 }
 
 /** The run aligned with some earlier runs; null unless it has just their passes, apart from those that only skim. */

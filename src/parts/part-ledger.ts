@@ -18,8 +18,6 @@ import type { SurfaceSpot } from './surfaces.js';
 
 /** Cutting off the timeline counts from this many seconds. Less is a knock, or a burr. */
 const STRAY_SECONDS = 0.3;
-/** In newton seconds. A turret's knock is far less. */
-const COLLISION = 20;
 /** It is another job when this many parts' worth of cutting has not fitted, since the last whole part. */
 const OTHER_JOB_PARTS = 1.5;
 
@@ -106,7 +104,7 @@ export class PartLedger {
     const startsOver = !again && !resumes && last && (pass <= last.index + 1 || this.finished);
     if (startsOver) this.closePart(startMs, inRun);
     // Loading knocks on the sensor too, so only the air within a part counts.
-    const struck = this.progress.part && visit.struck > COLLISION && { struck: pass };
+    const struck = this.progress.part && visit.struck && { struck: pass };
     const { due } = this;
     const skips = !again && this.progress.part && (pass > due.pass || (resumes && !taught.skims));
     if (skips && !this.blind) this.reportMissing(due);

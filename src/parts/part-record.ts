@@ -81,8 +81,10 @@ export const passesLacking = ({ passes, passesDue, skimming = [] }: EndedPart): 
     (number) => !skimming.includes(number) && !passes.some(({ pass, whole }) => pass === number && whole),
   );
 
-/** An edge can fail between two passes, so passes are pooled only until they have this many seconds. */
+/** Without a CNC any pass may be another tool's, so passes are pooled only until they have this many seconds. */
 const ENOUGH_SECONDS = 1;
+/** Passes that are this far above the mean of their tool show an edge that has failed since the others. */
+const FAILED = 1.25;
 
 function pooled(all: (Omit<EdgeWear, 'worstPass'> & { pass: number })[]): EdgeWear {
   const seconds = sum(all.map((one) => one.seconds));
@@ -95,7 +97,7 @@ export function wearOfEdges(passes: readonly PassRecord[]): EdgeWear[] {
   const measured = passes.flatMap(({ pass, tool, wear, excursion }) =>
     wear && !excursion ? { pass, tool, ...wear } : [],
   );
-  return [...groupBy(measured, ({ tool }) => tool)].map(([, all]) => {
+  return [...groupBy(measured, ({ tool }) => tool)].map(([tool, all]) => {
     const whole = pooled(all);
     const pools: (typeof all)[] = [[]];
     for (const one of all) {
@@ -107,6 +109,6 @@ export function wearOfEdges(passes: readonly PassRecord[]): EdgeWear[] {
       .slice(0, -1)
       .map(pooled)
       .reduce((a, b) => (b.factor > a.factor ? b : a), whole);
-    return { ...worst, seconds: whole.seconds };
+    return tool !== null && worst.factor < FAILED * whole.factor ? whole : { ...worst, seconds: whole.seconds };
   });
 }

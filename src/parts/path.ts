@@ -1,6 +1,6 @@
 import { minus, resultant } from '../common/forces.js';
 import type { Forces } from '../vocabulary/quantities.js';
-import { positionOf, type Guess } from './guess.js';
+import { positionOf, STRUCK_SLICES, type Guess } from './guess.js';
 import { feedShareOf, paceOf } from './lathe-run.js';
 import { rampsOf, SHORTEST_GAP, SLICE_SECONDS, type Slice } from './slices.js';
 
@@ -30,8 +30,8 @@ export interface Visit {
   to: number;
   /** How long it cut, in seconds at reported overrides of 100%. */
   spent: number;
-  /** In newton seconds: the heavy force in the air before it. */
-  struck: number;
+  /** Whether the tool met something in the air before it. */
+  struck: boolean;
 }
 
 /** When a visit began and ended cutting, in ms since 1970. */
@@ -82,7 +82,7 @@ function visitOf(guesses: Guess[], after: Guess): Visit {
     first: first.number,
     last: last.number,
     slices,
-    struck: first.struck,
+    struck: first.struck >= STRUCK_SLICES,
     from: Math.max(0, positionOf(first) - SLICE_SECONDS),
     to: left ? last.stretch.from + last.stretch.seconds : positionOf(last),
     spent: slices.reduce((sum, { slice }) => sum + SLICE_SECONDS * paceOf(slice.lathe), 0),

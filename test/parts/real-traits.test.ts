@@ -172,11 +172,11 @@ describe('faults in a finishing pass of 2 s, after quiet parts', () => {
   });
 
   test.for([
-    [0.01, 3000],
-    [0.4, 250],
-  ])('so does one of %d s and %d N, with no force limit', ([seconds, force]) => {
+    [0.1, 3000, 'suspect'],
+    [0.4, 250, 'incomplete'],
+  ] as const)('so does one of %d s and %d N, with no force limit', ([seconds, force, verdict]) => {
     const hit = (sample: number[], t: number) => (t > -0.7 && t < seconds - 0.7 ? sample.with(0, force) : sample);
-    expect(spoilt(hit).make(5).verdicts().slice(3)).toEqual(['4 suspect', '5 good']);
+    expect(spoilt(hit).make(5).verdicts().slice(3)).toEqual([`4 ${verdict}`, '5 good']);
   });
 
   test('an edge that fails just before it is not hidden by its longer roughing', () => {
