@@ -34,7 +34,7 @@ test.for([true, false])('over 2,000 good parts of 20 shapes, and each fault in e
   for (const { of, caught } of shares) expect(caught / of).toBeGreaterThan(0.85);
   expect(shares.filter(({ passed }) => passed)).toEqual([]);
 
-  const stated = tableIn('parts', 'How well it works').map((row) =>
+  const stated = tableIn('parts', 'On random shapes').map((row) =>
     [row[1], row[cnc ? 2 : 3]].map((cell) => Number(cell.replace(',', ''))),
   );
   expect([
