@@ -7,25 +7,30 @@ const LAYERS = [
   'vocabulary',
   'common',
   'models',
-  'signal',
+  'pipeline/signal',
   'files',
-  'sources',
-  'cnc',
-  'gauges',
+  'devices/sources',
+  'devices/cnc',
+  'devices/gauges',
   'config',
-  'stream',
-  'parts',
-  'roughness',
-  'alarms',
-  'wear',
-  'control',
-  'machine',
-  'learning',
-  'store',
-  'outputs',
-  'server',
-  'reports',
-  'dashboard',
+  'pipeline/stream',
+  'pipeline/parts',
+  'pipeline/roughness',
+  'pipeline/edges',
+  'pipeline/alarms',
+  'pipeline/wear',
+  'pipeline/feed',
+  'pipeline/part-records',
+  'pipeline/messages',
+  'pipeline/restart',
+  'pipeline/machine',
+  'results/plc',
+  'results/learning',
+  'results/store',
+  'results/outputs',
+  'results/server',
+  'results/reports',
+  'results/dashboard',
   'daemon',
   'cli',
 ];
@@ -36,7 +41,7 @@ const forbidImports = (files, regex, message) => ({
 });
 
 const layers = LAYERS.slice(0, -1).map((folder, i) => {
-  const above = [...LAYERS.slice(i + 1), 'simulators'].join('|');
+  const above = [...LAYERS.slice(i + 1), 'simulators'].map((path) => path.replace(/^\w+\//, '($&)?')).join('|');
   const regex = i ? `^(\\.\\./)+((${above})/|index\\.js)` : '^(?!\\./)';
   return forbidImports([`src/${folder}/**`], regex, 'Nothing imports upwards; see docs/architecture.md.');
 });
@@ -60,7 +65,7 @@ export default defineConfig(
   ...layers,
   forbidImports(['simulators/**'], '/src/(?!common/random)', 'A simulator shares no code with the drivers it tests.'),
   {
-    files: ['src/{models,signal,stream,parts,roughness,alarms,wear,control,machine}/**'],
+    files: ['src/{models,pipeline}/**'],
     rules: {
       'no-restricted-properties': [
         'error',

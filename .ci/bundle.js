@@ -44,7 +44,7 @@ function noticesOf({ inputs }) {
 
 export const bundleDashboard = () =>
   build({
-    entryPoints: { app: 'src/dashboard/main.tsx', index: 'src/dashboard/index.html' },
+    entryPoints: { app: 'src/results/dashboard/main.tsx', index: 'src/results/dashboard/index.html' },
     loader: { '.html': 'copy' },
     outdir: 'dist/dashboard',
     bundle: true,
@@ -64,7 +64,7 @@ export async function bundleCommand() {
   const { metafile } = await build({
     entryPoints: {
       main: 'src/cli/main.ts',
-      thread: 'src/store/thread.ts',
+      thread: 'src/results/store/thread.ts',
       'upload-thread': 'src/files/readings/upload-thread.ts',
     },
     outdir: 'dist/command',

@@ -1,6 +1,6 @@
 export { InputError } from './common/errors.js';
 export { loadModel } from './files/load-model.js';
-export { monitorForces, type MonitorOptions } from './machine/offline.js';
+export { monitorForces, type MonitorOptions } from './pipeline/machine/offline.js';
 
 export type { AlarmKind } from './vocabulary/alarm-kinds.js';
 export type { Model, ModelInput, Prediction } from './models/model.js';
@@ -20,4 +20,4 @@ export type {
   StatusMessage,
   TraceMessage,
 } from './vocabulary/messages.js';
-export type { SampleBlock } from './signal/types.js';
+export type { SampleBlock } from './pipeline/signal/types.js';

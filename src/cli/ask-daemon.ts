@@ -5,7 +5,7 @@ import { json as readJson } from 'node:stream/consumers';
 import { describeError, InputError } from '../common/errors.js';
 import { publicUrl } from '../common/hosts.js';
 import { loadConfig } from '../config/load.js';
-import { serverUrl } from '../server/server.js';
+import { serverUrl } from '../results/server/server.js';
 
 export interface DaemonOptions {
   config?: string;

@@ -1,9 +1,9 @@
 import { chownSync, existsSync, renameSync, rmSync, statSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describeError, fileError, InputError } from '../common/errors.js';
-import { copyDatabase, offeredPath, takenPath, takeOfferedBackup } from '../store/backup.js';
-import { FolderInUseError, lockFolder, lockPath, openForReading, unlockFolder } from '../store/data-folder.js';
-import { databasePath, hasTable, isDamage, type Database } from '../store/database.js';
+import { copyDatabase, offeredPath, takenPath, takeOfferedBackup } from '../results/store/backup.js';
+import { FolderInUseError, lockFolder, lockPath, openForReading, unlockFolder } from '../results/store/data-folder.js';
+import { databasePath, hasTable, isDamage, type Database } from '../results/store/database.js';
 import { dataDirOf, storedDatabase, type DataOptions } from './data-dir.js';
 import { print, refuseOverwriting } from './output.js';
 

@@ -1,15 +1,15 @@
 import { existsSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { delay, first, firstValueFrom, merge, Subject, takeUntil, tap, timer, type Observable } from 'rxjs';
-import { cncReports } from '../cnc/cnc.js';
+import { cncReports } from '../devices/cnc/cnc.js';
 import type { ModbusDevice } from '../common/config-fields.js';
 import { describeError } from '../common/errors.js';
 import type { MachinePlan } from '../daemon/machine-runner.js';
 import type { Plan } from '../daemon/plan.js';
-import { configuredOutputs } from '../outputs/configured.js';
-import type { Trial } from '../outputs/output.js';
-import { ModbusBuses, type BusOf } from '../sources/modbus/bus.js';
-import { whyDatabaseNotWritable } from '../store/data-folder.js';
+import { configuredOutputs } from '../results/outputs/configured.js';
+import type { Trial } from '../results/outputs/output.js';
+import { ModbusBuses, type BusOf } from '../devices/sources/modbus/bus.js';
+import { whyDatabaseNotWritable } from '../results/store/data-folder.js';
 import { SIGNAL_REGISTERS } from '../vocabulary/signals.js';
 
 /** Long enough for a board that restarts when its port is opened. */

@@ -2,16 +2,16 @@ import { publicUrl } from '../common/hosts.js';
 import { intervalText } from '../common/numbers.js';
 import type { MachineConfig } from '../config/machine-schema.js';
 import type { MachinePlan } from '../daemon/machine-runner.js';
-import { programmedConditions } from '../roughness/live-conditions.js';
-import { LOWEST_CHATTER_SAMPLE_RATE } from '../signal/vibration.js';
-import { frameDelayText } from '../sources/labamp/frames.js';
-import { endpointName } from '../sources/link/endpoint.js';
+import { programmedConditions } from '../pipeline/roughness/live-conditions.js';
+import { LOWEST_CHATTER_SAMPLE_RATE } from '../pipeline/signal/vibration.js';
+import { frameDelayText } from '../devices/sources/labamp/frames.js';
+import { endpointName } from '../devices/sources/link/endpoint.js';
 import {
   breakageWatching,
   chatterWatching,
   LOWEST_BREAKAGE_SAMPLE_RATE,
   LOWEST_SPIKE_SAMPLE_RATE,
-} from '../stream/settings.js';
+} from '../pipeline/stream/settings.js';
 import { explainFlags } from '../vocabulary/flags.js';
 
 export function deviceText(device: MachineConfig['source'] | NonNullable<MachineConfig['cnc']>): string {

@@ -2,8 +2,8 @@ import { existsSync } from 'node:fs';
 import { describeError } from '../common/errors.js';
 import type { Plan } from '../daemon/plan.js';
 import { followRenames, startingState } from '../daemon/stored-machines.js';
-import { openForReading } from '../store/data-folder.js';
-import { databasePath, select } from '../store/database.js';
+import { openForReading } from '../results/store/data-folder.js';
+import { databasePath, select } from '../results/store/database.js';
 
 /** Warnings about stored state that this configuration would reset or no longer use. Writes nothing. */
 export function warningsOnStored({ config, machines }: Plan): string[] {

@@ -1,9 +1,9 @@
 import { isLoopback, publicUrl } from '../common/hosts.js';
 import type { HookConfig } from '../config/schema.js';
 import { loadPlan, type Plan } from '../daemon/plan.js';
-import { canRun } from '../outputs/command-hook.js';
-import { hookOutput } from '../outputs/hooks.js';
-import { serverUrl } from '../server/server.js';
+import { canRun } from '../results/outputs/command-hook.js';
+import { hookOutput } from '../results/outputs/hooks.js';
+import { serverUrl } from '../results/server/server.js';
 import { tryConnections } from './check-connections.js';
 import { describeMachine } from './check-machine.js';
 import { warningsOnStored } from './check-stored.js';

@@ -1,7 +1,7 @@
 import { loadModel } from '../files/load-model.js';
 import { readStudyRows } from '../files/studies.js';
-import { chart, COLOURS, type Layer } from '../reports/chart.js';
-import { htmlTable, markup, page, type Markup } from '../reports/page.js';
+import { chart, COLOURS, type Layer } from '../results/reports/chart.js';
+import { htmlTable, markup, page, type Markup } from '../results/reports/page.js';
 import { runTrial, TRIAL, type Law, type TrialResult } from './control-trial.js';
 import { print, printJson, remark, tableLines, writeOutput } from './output.js';
 

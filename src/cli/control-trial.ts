@@ -1,11 +1,11 @@
 import { Subject } from 'rxjs';
 import { Lathe } from '../../simulators/lathe.js';
 import { mean } from '../common/numbers.js';
-import { forceForRa } from '../control/targets.js';
-import { messagesOf, singleOperation } from '../machine/offline.js';
-import { machinePipeline } from '../machine/pipeline.js';
+import { forceForRa } from '../pipeline/feed/targets.js';
+import { messagesOf, singleOperation } from '../pipeline/machine/offline.js';
+import { machinePipeline } from '../pipeline/machine/pipeline.js';
 import type { Model } from '../models/model.js';
-import type { MachineInput } from '../stream/inputs.js';
+import type { MachineInput } from '../pipeline/stream/inputs.js';
 
 export const TRIAL = { sampleRate: 100, airSeconds: 1, cutSeconds: 15, settledAt: 3, stepAt: 10, stepFactor: 1.25 };
 

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { InputError } from '../common/errors.js';
 import { loadConfig } from '../config/load.js';
-import { databasePath } from '../store/database.js';
+import { databasePath } from '../results/store/database.js';
 
 export interface DataOptions {
   config?: string;

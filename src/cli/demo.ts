@@ -14,7 +14,7 @@ import { seededRandom } from '../common/random.js';
 import { configSchema } from '../config/schema.js';
 import { startDaemon } from '../daemon/daemon.js';
 import { planFrom } from '../daemon/plan.js';
-import type { Backend } from '../server/backend.js';
+import type { Backend } from '../results/server/backend.js';
 import type { CutMessage, Message } from '../vocabulary/messages.js';
 import { alarmText, cutText, partText, print, stopRequested } from './output.js';
 

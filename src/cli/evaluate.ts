@@ -8,7 +8,7 @@ import { REGRESSION_FORMS, type Form } from '../models/regression/forms.js';
 import { regressionModel } from '../models/regression/regression-model.js';
 import { outcomesOf, scoreOf } from '../models/score.js';
 import { heldOutByRefit, sequentially, type Learner } from '../models/validation.js';
-import { SCORE_HEAD, scoreCells } from '../reports/fit-tables.js';
+import { SCORE_HEAD, scoreCells } from '../results/reports/fit-tables.js';
 import { print, printJson, remark, tableLines } from './output.js';
 import { FOLLOWED_BY_FORM, loadTable, type TableFlags } from './table-input.js';
 

@@ -1,4 +1,4 @@
-import { cutsCsv, partsCsv, type CsvFilter } from '../store/csv-export.js';
+import { cutsCsv, partsCsv, type CsvFilter } from '../results/store/csv-export.js';
 import { remark, writeOutput } from './output.js';
 import { withHistory, type HistoryOptions } from './stored-history.js';
 

@@ -2,8 +2,8 @@ import { basename } from 'node:path';
 import { inFile } from '../files/input-file.js';
 import { calibrate } from '../models/calibrate.js';
 import type { Form } from '../models/regression/forms.js';
-import { fitReport } from '../reports/fit-report.js';
-import { fitTables } from '../reports/fit-tables.js';
+import { fitReport } from '../results/reports/fit-report.js';
+import { fitTables } from '../results/reports/fit-tables.js';
 import { print, printJson, refuseOverwriting, remark, tableLines, writeOutput } from './output.js';
 import { FOLLOWED_BY_FORM, loadTable, type TableFlags } from './table-input.js';
 

@@ -4,7 +4,7 @@ import { buildModel, BUILT_INS, fitRecipe, type BuiltIn } from '../models/catalo
 import { columnName, type Model } from '../models/model.js';
 import { heldOutOutcomes } from '../models/regression/held-out.js';
 import { outcomesOf, scoreOf, type Score } from '../models/score.js';
-import { percent } from '../reports/fit-tables.js';
+import { percent } from '../results/reports/fit-tables.js';
 import { print, printJson } from './output.js';
 
 /** A built-in model's accuracy. Published coefficients cannot be refitted, so they have no held-out score. */

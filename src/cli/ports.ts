@@ -1,4 +1,4 @@
-import { listPorts } from '../sources/link/serial-ports.js';
+import { listPorts } from '../devices/sources/link/serial-ports.js';
 import { print, printJson, remark, tableLines } from './output.js';
 
 export async function ports({ json }: { json?: boolean }): Promise<void> {

@@ -1,5 +1,5 @@
-import { lotReport } from '../reports/lot-report.js';
-import { reportData, type ReportFilter } from '../store/report-data.js';
+import { lotReport } from '../results/reports/lot-report.js';
+import { reportData, type ReportFilter } from '../results/store/report-data.js';
 import { remark, writeOutput } from './output.js';
 import { withHistory, type HistoryOptions } from './stored-history.js';
 

@@ -1,9 +1,9 @@
 import { describeError, InputError } from '../common/errors.js';
-import type { MessageFinder } from '../store/csv-export.js';
-import { openForReading } from '../store/data-folder.js';
-import { isDamage, select } from '../store/database.js';
-import { acrossRenames } from '../store/former-ids.js';
-import { currentReadings, findMessages } from '../store/history.js';
+import type { MessageFinder } from '../results/store/csv-export.js';
+import { openForReading } from '../results/store/data-folder.js';
+import { isDamage, select } from '../results/store/database.js';
+import { acrossRenames } from '../results/store/former-ids.js';
+import { currentReadings, findMessages } from '../results/store/history.js';
 import type { ReadingMessage } from '../vocabulary/messages.js';
 import { dataDirOf, storedDatabase, type DataOptions } from './data-dir.js';
 import { refuseOverwriting } from './output.js';

@@ -1,5 +1,5 @@
 import { InputError } from '../common/errors.js';
-import type { UndeliveredList } from '../outputs/delivery/delivery-queue.js';
+import type { UndeliveredList } from '../results/outputs/delivery/delivery-queue.js';
 import { askDaemon, type DaemonOptions } from './ask-daemon.js';
 import { print, printJson, tableLines } from './output.js';
 

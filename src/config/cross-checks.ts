@@ -1,10 +1,10 @@
-import { checkCnc } from '../cnc/checks.js';
-import { cncSchema } from '../cnc/schema.js';
+import { checkCnc } from '../devices/cnc/checks.js';
+import { cncSchema } from '../devices/cnc/schema.js';
 import { checkUnique, listAt, under, type Report } from '../common/config-checks.js';
 import { isLoopback } from '../common/hosts.js';
 import { valueAt, type Problem } from '../common/schema-problems.js';
-import { checkSource } from '../sources/checks.js';
-import { sourceSchema } from '../sources/schema.js';
+import { checkSource } from '../devices/sources/checks.js';
+import { sourceSchema } from '../devices/sources/schema.js';
 import { checkGauges } from './gauge-checks.js';
 import { machineSchema, operationSchema, type OperationConfig } from './machine-schema.js';
 import { checkOutputs } from './output-checks.js';

@@ -1,7 +1,7 @@
 import { checkUnique, listAt, under, type Report } from '../common/config-checks.js';
 import { valueAt } from '../common/schema-problems.js';
-import { gaugeSchema } from '../gauges/schema.js';
-import { checkPort } from '../sources/checks.js';
+import { gaugeSchema } from '../devices/gauges/schema.js';
+import { checkPort } from '../devices/sources/checks.js';
 
 export function checkGauges(config: unknown, report: Report): void {
   const [gauges, machines] = [listAt(config, 'gauges'), listAt(config, 'machines')];

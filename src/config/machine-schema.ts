@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { cncSchema } from '../cnc/schema.js';
+import { cncSchema } from '../devices/cnc/schema.js';
 import { id, modbusRtu, modbusTcp, positive, registerAddress, text } from '../common/config-fields.js';
 import {
   feedField,
@@ -9,7 +9,7 @@ import {
   roughnessField,
   speedField,
 } from '../common/unit-fields.js';
-import { sourceSchema } from '../sources/schema.js';
+import { sourceSchema } from '../devices/sources/schema.js';
 import { WEAR_LIMITS } from '../vocabulary/tools.js';
 import { SIGNAL_REGISTERS, STOP_KINDS } from '../vocabulary/signals.js';
 

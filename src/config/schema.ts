@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { id, oneOrMany, positive, text, url } from '../common/config-fields.js';
-import { gaugeSchema } from '../gauges/schema.js';
+import { gaugeSchema } from '../devices/gauges/schema.js';
 import { ALARM_CHANGES, ALARM_KINDS, SEVERITIES } from '../vocabulary/alarm-kinds.js';
 import { VERDICTS } from '../vocabulary/parts.js';
 import { machineSchema } from './machine-schema.js';

@@ -1,11 +1,11 @@
-import { cncSchema } from '../cnc/schema.js';
+import { cncSchema } from '../devices/cnc/schema.js';
 import { under, type Report } from '../common/config-checks.js';
 import { hasRtuFraming, type ModbusDevice, type RegisterFormat } from '../common/config-fields.js';
 import { valueAt } from '../common/schema-problems.js';
-import { checkPort } from '../sources/checks.js';
-import { endpointName } from '../sources/link/endpoint.js';
-import { FORMATS } from '../sources/modbus/registers.js';
-import { sourceSchema } from '../sources/schema.js';
+import { checkPort } from '../devices/sources/checks.js';
+import { endpointName } from '../devices/sources/link/endpoint.js';
+import { FORMATS } from '../devices/sources/modbus/registers.js';
+import { sourceSchema } from '../devices/sources/schema.js';
 import { SIGNAL_REGISTERS } from '../vocabulary/signals.js';
 import { machineSchema } from './machine-schema.js';
 

@@ -1,10 +1,10 @@
 import { RELEASE } from '../common/package.js';
-import { lotReport } from '../reports/lot-report.js';
-import type { Backend } from '../server/backend.js';
-import type { Health } from '../server/health.js';
-import { cutsCsv, partsCsv } from '../store/csv-export.js';
-import { reportData } from '../store/report-data.js';
-import { acrossRenames, idsOf } from '../store/former-ids.js';
+import { lotReport } from '../results/reports/lot-report.js';
+import type { Backend } from '../results/server/backend.js';
+import type { Health } from '../results/server/health.js';
+import { cutsCsv, partsCsv } from '../results/store/csv-export.js';
+import { reportData } from '../results/store/report-data.js';
+import { acrossRenames, idsOf } from '../results/store/former-ids.js';
 import { clockProblems } from '../vocabulary/flags.js';
 import type { HelloMessage } from '../vocabulary/messages.js';
 import { machineBackend } from './machine-backend.js';

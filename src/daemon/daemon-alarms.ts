@@ -1,6 +1,6 @@
-import { AlarmBoard } from '../alarms/alarm-board.js';
-import type { DeliveryNews, OutputHealth } from '../outputs/delivery/delivery-queue.js';
-import { DAEMON_KEY, type Batch, type StoreHealth } from '../store/types.js';
+import { AlarmBoard } from '../pipeline/alarms/alarm-board.js';
+import type { DeliveryNews, OutputHealth } from '../results/outputs/delivery/delivery-queue.js';
+import { DAEMON_KEY, type Batch, type StoreHealth } from '../results/store/types.js';
 import type { AlarmMessage, Message } from '../vocabulary/messages.js';
 import { alarmsIn } from './stored-alarms.js';
 

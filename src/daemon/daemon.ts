@@ -1,12 +1,12 @@
 import { withDeadline } from '../common/deadline.js';
 import { describeError, InputError } from '../common/errors.js';
 import type { Log } from '../common/log.js';
-import { configuredOutputs } from '../outputs/configured.js';
-import type { Backend } from '../server/backend.js';
-import { Server } from '../server/server.js';
-import { Store } from '../store/store.js';
-import { DAEMON_KEY, type Loaded, type StoreHealth } from '../store/types.js';
-import { LOADING } from '../store/write-batcher.js';
+import { configuredOutputs } from '../results/outputs/configured.js';
+import type { Backend } from '../results/server/backend.js';
+import { Server } from '../results/server/server.js';
+import { Store } from '../results/store/store.js';
+import { DAEMON_KEY, type Loaded, type StoreHealth } from '../results/store/types.js';
+import { LOADING } from '../results/store/write-batcher.js';
 import type { Message } from '../vocabulary/messages.js';
 import { backendOf, helloOf } from './backend.js';
 import { GaugeBench } from './gauge-bench.js';

@@ -1,10 +1,10 @@
-import { OVERRIDE_OUTPUT } from '../alarms/rules/override-failing.js';
-import { SIGNALS_OUTPUT } from '../alarms/rules/signals-failing.js';
+import { OVERRIDE_OUTPUT } from '../pipeline/alarms/rules/override-failing.js';
+import { SIGNALS_OUTPUT } from '../pipeline/alarms/rules/signals-failing.js';
 import { NotFoundError } from '../common/errors.js';
-import type { Learners } from '../learning/learners.js';
+import type { Learners } from '../results/learning/learners.js';
 import { isAdaptive } from '../models/adaptive/adaptive-model.js';
-import type { SavedJob } from '../parts/stored-job.js';
-import { ModbusBuses } from '../sources/modbus/bus.js';
+import type { SavedJob } from '../pipeline/parts/stored-job.js';
+import { ModbusBuses } from '../devices/sources/modbus/bus.js';
 import type { AlarmMessage, MachineState, StatusMessage } from '../vocabulary/messages.js';
 import { MachineRunner, type MachinePlan, type RunnerDependencies } from './machine-runner.js';
 import { followRenames, jobKey, JOB_KEY_PREFIX, machineKey, startingState } from './stored-machines.js';

@@ -3,10 +3,10 @@ import type { Subscription } from 'rxjs';
 import { NotFoundError } from '../common/errors.js';
 import type { Log } from '../common/log.js';
 import { isoTime } from '../common/numbers.js';
-import { watchMitutoyo, type Sighting } from '../gauges/mitutoyo.js';
-import { NewResults } from '../gauges/new-results.js';
-import type { GaugeConfig } from '../gauges/schema.js';
-import { reconnecting, type LinkEvent } from '../sources/link/reconnect.js';
+import { watchMitutoyo, type Sighting } from '../devices/gauges/mitutoyo.js';
+import { NewResults } from '../devices/gauges/new-results.js';
+import type { GaugeConfig } from '../devices/gauges/schema.js';
+import { reconnecting, type LinkEvent } from '../devices/sources/link/reconnect.js';
 import type { GaugeResult, GaugeState } from '../vocabulary/gauges.js';
 
 const MOST_WAITING = 10;

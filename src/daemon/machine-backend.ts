@@ -1,7 +1,7 @@
-import type { AlarmBoard } from '../alarms/alarm-board.js';
+import type { AlarmBoard } from '../pipeline/alarms/alarm-board.js';
 import { NotFoundError } from '../common/errors.js';
-import type { MachineBackend } from '../server/machine-backend.js';
-import type { Action } from '../stream/inputs.js';
+import type { MachineBackend } from '../results/server/machine-backend.js';
+import type { Action } from '../pipeline/stream/inputs.js';
 import type { AlarmMessage } from '../vocabulary/messages.js';
 import type { Fleet } from './fleet.js';
 import type { ProfilometerReadings } from './profilometer-readings.js';

@@ -1,7 +1,7 @@
 import { Subject } from 'rxjs';
 import { describeError, UnavailableError } from '../common/errors.js';
-import type { DeliveryQueue } from '../outputs/delivery/delivery-queue.js';
-import type { WriteBatcher } from '../store/write-batcher.js';
+import type { DeliveryQueue } from '../results/outputs/delivery/delivery-queue.js';
+import type { WriteBatcher } from '../results/store/write-batcher.js';
 import { URGENT_KINDS } from '../vocabulary/alarm-kinds.js';
 import type { Message, StoredMessage } from '../vocabulary/messages.js';
 

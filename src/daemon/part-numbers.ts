@@ -1,6 +1,6 @@
 import type { Log } from '../common/log.js';
-import { RESTORED_KEY, type Loaded } from '../store/types.js';
-import { LOADING, type WriteBatcher } from '../store/write-batcher.js';
+import { RESTORED_KEY, type Loaded } from '../results/store/types.js';
+import { LOADING, type WriteBatcher } from '../results/store/write-batcher.js';
 import type { PartMessage } from '../vocabulary/messages.js';
 
 /** No part takes under a second, so no count of parts can be ahead of the seconds since before the first release. */

@@ -1,20 +1,20 @@
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { LIBRARY_MISSING, libraryPath } from '../cnc/opcua/library.js';
+import { LIBRARY_MISSING, libraryPath } from '../devices/cnc/opcua/library.js';
 import { loadConfig } from '../config/load.js';
 import type { MachineConfig } from '../config/machine-schema.js';
 import type { Config } from '../config/schema.js';
-import type { ModelDigests } from '../machine/carry-over.js';
+import type { ModelDigests } from '../pipeline/restart/carry-over.js';
 import {
   machineWarnings,
   checkAgainstModels,
   machineSettings,
   modelLoader,
   type ModelLoader,
-} from '../machine/machine-settings.js';
-import { readTls } from '../server/server.js';
-import { deviceStream } from '../sources/source.js';
+} from '../pipeline/machine/machine-settings.js';
+import { readTls } from '../results/server/server.js';
+import { deviceStream } from '../devices/sources/source.js';
 import type { MachinePlan } from './machine-runner.js';
 
 /** A validated configuration, with its models loaded. */

@@ -1,9 +1,9 @@
 import type { SignalsConfig } from '../config/machine-schema.js';
-import { signalStatus, stoppingAlarms } from '../control/signal-state.js';
-import { SignalWriter, type SignalledPart, type Signals } from '../control/signal-writer.js';
-import type { RunningMachine } from '../machine/running-machine.js';
-import type { MachineOutput } from '../machine/to-messages.js';
-import type { BusOf } from '../sources/modbus/bus.js';
+import { signalStatus, stoppingAlarms } from '../pipeline/messages/signal-state.js';
+import { SignalWriter, type SignalledPart, type Signals } from '../results/plc/signal-writer.js';
+import type { RunningMachine } from '../pipeline/machine/running-machine.js';
+import type { MachineOutput } from '../pipeline/machine/to-messages.js';
+import type { BusOf } from '../devices/sources/modbus/bus.js';
 import { signalWords } from '../vocabulary/signals.js';
 
 /** Turns what leaves a machine's pipeline into signals for its PLC, or without `apply` into lines for the log. */

@@ -1,8 +1,14 @@
 import { InputError, UnavailableError } from '../common/errors.js';
 import { isoTime } from '../common/numbers.js';
-import { Learners } from '../learning/learners.js';
-import { Readings, type ReadingTarget, type Measurement, type ModelScore, type OfPart } from '../learning/readings.js';
-import type { Batch } from '../store/types.js';
+import { Learners } from '../results/learning/learners.js';
+import {
+  Readings,
+  type ReadingTarget,
+  type Measurement,
+  type ModelScore,
+  type OfPart,
+} from '../results/learning/readings.js';
+import type { Batch } from '../results/store/types.js';
 import type { CutMessage, PartMessage, ReadingMessage, MeasuredRecord } from '../vocabulary/messages.js';
 import { findTarget } from './reading-target.js';
 import { Revisions, type RevisionDependencies } from './revisions.js';

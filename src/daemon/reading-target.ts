@@ -1,7 +1,7 @@
 import { InputError, NotFoundError } from '../common/errors.js';
 import { keyOf } from '../files/headings.js';
-import { surfaceIn, type OfPart, type ReadingTarget } from '../learning/readings.js';
-import type { Store } from '../store/store.js';
+import { surfaceIn, type OfPart, type ReadingTarget } from '../results/learning/readings.js';
+import type { Store } from '../results/store/store.js';
 import type { CutMessage, PartMessage } from '../vocabulary/messages.js';
 import type { Surface } from '../vocabulary/parts.js';
 import type { MachineRunner } from './machine-runner.js';

@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Observable } from 'rxjs';
 import { openRecording } from '../files/recordings/recording.js';
-import { BlockBuilder } from '../sources/block-builder.js';
-import { fromLoop } from '../sources/link/reconnect.js';
-import type { RecordingSource } from '../sources/schema.js';
-import { sampleStream } from '../sources/source.js';
-import type { SourceEvent } from '../sources/types.js';
+import { BlockBuilder } from '../devices/sources/block-builder.js';
+import { fromLoop } from '../devices/sources/link/reconnect.js';
+import type { RecordingSource } from '../devices/sources/schema.js';
+import { sampleStream } from '../devices/sources/source.js';
+import type { SourceEvent } from '../devices/sources/types.js';
 
 const PACE_MS = 10;
 const AS_IT_IS = { scale: 1, offset: 0, sign: 1 } as const;

@@ -1,10 +1,10 @@
 import { describeError } from '../common/errors.js';
 import type { Log } from '../common/log.js';
-import { isOverLimit, ReadingEvidence } from '../learning/revise-verdict.js';
+import { isOverLimit, ReadingEvidence } from '../results/learning/revise-verdict.js';
 import { isAdaptive } from '../models/adaptive/adaptive-model.js';
-import type { Store } from '../store/store.js';
-import type { MessageQuery } from '../store/types.js';
-import type { WriteBatcher } from '../store/write-batcher.js';
+import type { Store } from '../results/store/store.js';
+import type { MessageQuery } from '../results/store/types.js';
+import type { WriteBatcher } from '../results/store/write-batcher.js';
 import type { AlarmKind } from '../vocabulary/alarm-kinds.js';
 import type { MeasuredRecord, Message, PartMessage, ReadingMessage } from '../vocabulary/messages.js';
 import type { Judgement } from '../vocabulary/parts.js';

@@ -1,5 +1,5 @@
 import { isoTime } from '../common/numbers.js';
-import { DAEMON_KEY, MACHINE_KEY_PREFIX, type Batch } from '../store/types.js';
+import { DAEMON_KEY, MACHINE_KEY_PREFIX, type Batch } from '../results/store/types.js';
 import type { AlarmMessage } from '../vocabulary/messages.js';
 
 /** The state rows that were changed, and the changes of alarms to announce. */

@@ -1,6 +1,6 @@
 import type { MachineConfig } from '../config/machine-schema.js';
-import { carryOver, type CarriedOver, type StoredMachine } from '../machine/carry-over.js';
-import { MACHINE_KEY_PREFIX, type Batch } from '../store/types.js';
+import { carryOver, type CarriedOver, type StoredMachine } from '../pipeline/restart/carry-over.js';
+import { MACHINE_KEY_PREFIX, type Batch } from '../results/store/types.js';
 import type { MachinePlan } from './machine-runner.js';
 import { renamedAlarm } from './stored-alarms.js';
 

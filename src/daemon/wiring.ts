@@ -1,8 +1,8 @@
 import type { Log } from '../common/log.js';
-import { DeliveryQueue } from '../outputs/delivery/delivery-queue.js';
-import type { Store } from '../store/store.js';
-import { DAEMON_KEY, type Loaded } from '../store/types.js';
-import { WriteBatcher } from '../store/write-batcher.js';
+import { DeliveryQueue } from '../results/outputs/delivery/delivery-queue.js';
+import type { Store } from '../results/store/store.js';
+import { DAEMON_KEY, type Loaded } from '../results/store/types.js';
+import { WriteBatcher } from '../results/store/write-batcher.js';
 import type { Message, PartMessage } from '../vocabulary/messages.js';
 import { MessagePublisher } from './message-publisher.js';
 import { DaemonAlarms } from './daemon-alarms.js';

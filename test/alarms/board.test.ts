@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { AlarmBoard } from '../../src/alarms/alarm-board.js';
+import { AlarmBoard } from '../../src/pipeline/alarms/alarm-board.js';
 import type { AlarmMessage } from '../../src/index.js';
 import { withAlarmChange } from '../../src/vocabulary/open-alarms.js';
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { causesIn, withCauses } from '../../src/alarms/part-causes.js';
+import { causesIn, withCauses } from '../../src/pipeline/alarms/part-causes.js';
 import { allRules, QUIET, storedAlarm } from '../support/rules.js';
 import { cutEnd, FORCES } from '../support/stage.js';
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { FEED_UNIT_NEEDED } from '../../src/roughness/objections.js';
+import { FEED_UNIT_NEEDED } from '../../src/pipeline/roughness/objections.js';
 import { allRules, operationNamed, QUIET, storedAlarm } from '../support/rules.js';
 import { cutEnd, FORCES } from '../support/stage.js';
 

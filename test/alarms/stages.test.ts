@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
-import { judge } from '../../src/alarms/judge.js';
-import type { Rule } from '../../src/alarms/rule.js';
-import { trackAlarms } from '../../src/alarms/track-alarms.js';
-import { estimateOf } from '../../src/roughness/estimate.js';
-import { operationOf } from '../../src/roughness/operation.js';
+import { judge } from '../../src/pipeline/alarms/judge.js';
+import type { Rule } from '../../src/pipeline/alarms/rule.js';
+import { trackAlarms } from '../../src/pipeline/alarms/track-alarms.js';
+import { estimateOf } from '../../src/pipeline/roughness/estimate.js';
+import { operationOf } from '../../src/pipeline/roughness/operation.js';
 import { settingsOf } from '../support/pipeline.js';
 import { alone, CUT, cutEnd, FORCES, windowEvent } from '../support/stage.js';
 

@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
-import { emptyBaseline, expectedInterval } from '../../src/alarms/baseline.js';
-import { expectedOf } from '../../src/alarms/expected-interval.js';
-import { judge } from '../../src/alarms/judge.js';
-import { operationOf } from '../../src/roughness/operation.js';
-import { wearOf } from '../../src/signal/wear-indicator.js';
+import { emptyBaseline, expectedInterval } from '../../src/pipeline/alarms/baseline.js';
+import { expectedOf } from '../../src/pipeline/alarms/expected-interval.js';
+import { judge } from '../../src/pipeline/alarms/judge.js';
+import { operationOf } from '../../src/pipeline/roughness/operation.js';
+import { wearOf } from '../../src/pipeline/signal/wear-indicator.js';
 import { alone, CUT, cutEnd, FORCES, windowEvent } from '../support/stage.js';
 
 /** A model whose Ra is the product of the factors that it uses. */

@@ -2,8 +2,8 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { seededRandom } from '../../dist/src/common/random.js';
 import { learnAdaptive } from '../../dist/src/models/adaptive/adaptive-model.js';
-import { openDatabase, transaction } from '../../dist/src/store/database.js';
-import { saveMessages } from '../../dist/src/store/history.js';
+import { openDatabase, transaction } from '../../dist/src/results/store/database.js';
+import { saveMessages } from '../../dist/src/results/store/history.js';
 import { cleanUp, listen, machine, measureCommand, median, scratch, startDaemon } from './harness.js';
 import { recordingOf } from './throughput.js';
 

@@ -1,8 +1,8 @@
 // Whether following costs more for a long part. The pipeline runs alone, at a low rate so that the samples hide nothing.
 import { PartLathe } from '../../dist/simulators/part-lathe.js';
 import { machineSchema } from '../../dist/src/config/machine-schema.js';
-import { machineSettings, modelLoader } from '../../dist/src/machine/machine-settings.js';
-import { RunningMachine } from '../../dist/src/machine/running-machine.js';
+import { machineSettings, modelLoader } from '../../dist/src/pipeline/machine/machine-settings.js';
+import { RunningMachine } from '../../dist/src/pipeline/machine/running-machine.js';
 
 const [RATE, SLICES_A_SECOND, MEASURED_MINUTES] = [200, 20, 60];
 

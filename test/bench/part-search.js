@@ -3,8 +3,8 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { chromium } from 'playwright-core';
-import { openDatabase, transaction } from '../../dist/src/store/database.js';
-import { saveMessages } from '../../dist/src/store/history.js';
+import { openDatabase, transaction } from '../../dist/src/results/store/database.js';
+import { saveMessages } from '../../dist/src/results/store/history.js';
 import { cleanUp, later, listen, machine, median, scratch, startDaemon } from './harness.js';
 
 const COUNT = Number(process.argv[2] ?? 100_000);

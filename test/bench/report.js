@@ -2,8 +2,8 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { seededRandom } from '../../dist/src/common/random.js';
-import { openDatabase, transaction } from '../../dist/src/store/database.js';
-import { saveMessages } from '../../dist/src/store/history.js';
+import { openDatabase, transaction } from '../../dist/src/results/store/database.js';
+import { saveMessages } from '../../dist/src/results/store/history.js';
 import { madePart, madeReading, madeSurface, numbered } from '../support/made-parts.js';
 import { measureCommand, scratch } from './harness.js';
 

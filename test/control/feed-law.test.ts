@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { FeedLaw } from '../../src/control/feed-law.js';
+import { FeedLaw } from '../../src/pipeline/feed/feed-law.js';
 
 const DEFAULTS = {
   law: 'smooth',

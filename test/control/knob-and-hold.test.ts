@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { HoldWatch } from '../../src/control/hold-watch.js';
-import { KnobWatch } from '../../src/control/knob-watch.js';
+import { HoldWatch } from '../../src/pipeline/feed/hold-watch.js';
+import { KnobWatch } from '../../src/pipeline/feed/knob-watch.js';
 
 describe('a CNC that reports the knob', () => {
   const reports = (knob: KnobWatch, feedOverride?: number, lost: string | null = null) => {

@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { machineSchema } from '../../src/config/machine-schema.js';
-import { finishCeiling } from '../../src/control/finish-ceiling.js';
-import { forceForRa, highestOverride } from '../../src/control/targets.js';
-import { feedWarnings } from '../../src/control/wiring-warnings.js';
+import { finishCeiling } from '../../src/pipeline/feed/finish-ceiling.js';
+import { forceForRa, highestOverride } from '../../src/pipeline/feed/targets.js';
+import { feedWarnings } from '../../src/pipeline/feed/wiring-warnings.js';
 
 /** A model that gives Ra = `ra(input)`, with an upper bound `margin` times that. */
 const modelOf = (factor: string, ra: (input) => number | null, margin: number | null = null, ranges = {}) =>

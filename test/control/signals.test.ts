@@ -3,9 +3,9 @@ import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
 import { Lathe } from '../../simulators/lathe.js';
 import { crossCheck } from '../../src/config/cross-checks.js';
 import { machineSchema } from '../../src/config/machine-schema.js';
-import { stopWarnings } from '../../src/control/wiring-warnings.js';
+import { stopWarnings } from '../../src/pipeline/feed/wiring-warnings.js';
 import { PlcSignals } from '../../src/daemon/plc-signals.js';
-import { RunningMachine } from '../../src/machine/running-machine.js';
+import { RunningMachine } from '../../src/pipeline/machine/running-machine.js';
 import { machine } from '../support/daemon.js';
 import { bench, settingsOf } from '../support/pipeline.js';
 

@@ -1,7 +1,7 @@
 import { Subject } from 'rxjs';
 import { describe, expect, test } from 'vitest';
-import { steerFeed } from '../../src/control/steer-feed.js';
-import { Fault } from '../../src/stream/stage.js';
+import { steerFeed } from '../../src/pipeline/feed/steer-feed.js';
+import { Fault } from '../../src/pipeline/stream/stage.js';
 
 const LAW = { law: 'smooth', minForce: 100, holdSeconds: 0.3, driveLagSeconds: 0.13 };
 const MODEL = { uses: ['feed'], ranges: {}, predict: ({ feed }) => ({ ra: { value: 10 * feed, upper: null } }) };

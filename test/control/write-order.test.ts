@@ -1,6 +1,6 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { OverrideWriter } from '../../src/control/override-writer.js';
-import { wrapped } from '../../src/control/repeating-writer.js';
+import { OverrideWriter } from '../../src/results/plc/override-writer.js';
+import { wrapped } from '../../src/results/plc/repeating-writer.js';
 
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { nextToMeasure, unmeasured } from '../../src/dashboard/next-to-measure.js';
+import { nextToMeasure, unmeasured } from '../../src/results/dashboard/next-to-measure.js';
 import { madePart, madeSurface } from '../support/made-parts.js';
 
 const surfaces = [madeSurface('seat', 2), madeSurface('collar', 3)];

@@ -99,15 +99,15 @@ test('every path in the repository that the manual names exists', () => {
 });
 
 test("the architecture page has the pipeline's stages and the folders in their order", () => {
-  const pipeline = read('src/machine/pipeline.ts');
+  const pipeline = read('src/pipeline/machine/pipeline.ts');
   const fileOf = (name: string) => {
     const [path] = matches(pipeline, new RegExp(`import {[^}]*\\b${name}\\b[^}]*} from '(.+)\\.js'`, 'g'));
-    return `${join('src/machine', path)}.ts`;
+    return `${join('src/pipeline/machine', path)}.ts`;
   };
   const firstColumn = (heading: string) => tableIn('architecture', heading).flatMap(([cell]) => cell.split(', '));
   expect(firstColumn('The pipeline')).toEqual(matches(pipeline, /^ {6}(\w+)\(/gm).map(fileOf));
   const [layers] = matches(read('eslint.config.js'), /LAYERS = \[([^\]]*)/g);
-  expect(firstColumn('Folders')).toEqual(matches(layers, /'(\w+)'/g));
+  expect(firstColumn('Folders')).toEqual(matches(layers, /'([\w/-]+)'/g));
 });
 
 test('every name in the picture of the architecture is exported by the code', () => {

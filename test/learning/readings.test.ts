@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Readings } from '../../src/learning/readings.js';
+import { Readings } from '../../src/results/learning/readings.js';
 
 const CUT = { machine: 'm', operation: 'a', model: 'own', fx: 0, fy: 300, fz: 400, conditions: { feed: 0.2 } };
 const ESTIMATED = { ...CUT, ra: { value: 2, lower: 1, upper: 4 } };

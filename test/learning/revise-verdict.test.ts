@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { ReadingEvidence } from '../../src/learning/revise-verdict.js';
+import { ReadingEvidence } from '../../src/results/learning/revise-verdict.js';
 
 const surfaceOf = (part: number, operation: string, value = 2) => ({
   operation,

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { encodePoint } from '../../src/outputs/influx-points.js';
+import { encodePoint } from '../../src/results/outputs/influx-points.js';
 import { shop } from '../support/parts.js';
 
 test('a part has the lot that was named when it began, also if it is announced late, and after a kill', () => {

@@ -1,8 +1,8 @@
 import { from } from 'rxjs';
 import { describe, expect, test } from 'vitest';
-import { toMessages } from '../../src/machine/to-messages.js';
-import { placeInPart } from '../../src/parts/place-in-part.js';
-import { Fault } from '../../src/stream/stage.js';
+import { toMessages } from '../../src/pipeline/machine/to-messages.js';
+import { placeInPart } from '../../src/pipeline/parts/place-in-part.js';
+import { Fault } from '../../src/pipeline/stream/stage.js';
 import { OPERATION } from '../support/daemon.js';
 import { forceOperation } from '../support/feed-loop.js';
 import { bench, settingsOf } from '../support/pipeline.js';

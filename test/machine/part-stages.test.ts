@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
-import { tracePart } from '../../src/machine/trace-part.js';
-import { verdictOn } from '../../src/machine/verdict.js';
-import { FIRST_INSERT } from '../../src/wear/edge-history.js';
-import { followWear } from '../../src/wear/follow-wear.js';
+import { tracePart } from '../../src/pipeline/part-records/trace-part.js';
+import { verdictOn } from '../../src/pipeline/part-records/verdict.js';
+import { FIRST_INSERT } from '../../src/pipeline/wear/edge-history.js';
+import { followWear } from '../../src/pipeline/wear/follow-wear.js';
 import { alone, CUT, cutEnd, FORCES, windowEvent } from '../support/stage.js';
 
 const passOf = (pass: number, extra: object = {}) => ({ pass, whole: true, flags: [], cuts: [], tool: '1', ...extra });

@@ -1,8 +1,8 @@
 import { Subject } from 'rxjs';
 import { expect, test } from 'vitest';
-import { steerFeed } from '../../src/control/steer-feed.js';
-import { toMessages } from '../../src/machine/to-messages.js';
-import { Fault } from '../../src/stream/stage.js';
+import { steerFeed } from '../../src/pipeline/feed/steer-feed.js';
+import { toMessages } from '../../src/pipeline/machine/to-messages.js';
+import { Fault } from '../../src/pipeline/stream/stage.js';
 import { APPLY, forceOperation } from '../support/feed-loop.js';
 import { bench, settingsOf } from '../support/pipeline.js';
 import { alone, windowEvent } from '../support/stage.js';

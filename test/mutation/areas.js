@@ -5,28 +5,32 @@
  */
 export const AREAS = {
   control: {
-    mutate: ['src/control/**/*.ts'],
+    mutate: ['src/pipeline/feed/*.ts', 'src/results/plc/{override,repeating}-writer.ts'],
     tests: ['control/knob-and-hold', 'control/feed-law', 'control/limits', 'control/write-order', 'control/steer-feed'],
   },
   alarms: {
-    mutate: ['src/alarms/**/*.ts'],
+    mutate: ['src/pipeline/alarms/**/*.ts'],
     tests: ['alarms/rules', 'alarms/part-rules', 'alarms/teaching', 'alarms/stages', 'alarms/choosing', 'alarms/board'],
   },
   delivery: {
-    mutate: ['src/outputs/delivery/**/*.ts'],
+    mutate: ['src/results/outputs/delivery/**/*.ts'],
     tests: ['outputs/retries', 'outputs/queue', 'outputs/sender', 'outputs/delivery'],
   },
   parts: {
-    mutate: ['src/parts/{beam,compare,costs,cycle-finder,find-passes,follower,path,place,sensing,tape,timeline}.ts'],
+    mutate: [
+      'src/pipeline/parts/{beam,compare,costs,cycle-finder,find-passes,follower,path,place,sensing,tape,timeline}.ts',
+    ],
     tests: ['parts/follower', 'parts/stored-jobs'],
   },
   stages: {
     mutate: [
-      'src/stream/*.ts',
-      'src/machine/{pipeline,reserve-fields,to-messages,trace-part,verdict}.ts',
-      'src/parts/place-in-part.ts',
-      'src/roughness/{choose-operation,estimate-roughness,count-edges}.ts',
-      'src/wear/follow-wear.ts',
+      'src/pipeline/stream/*.ts',
+      'src/pipeline/machine/{pipeline,reserve-fields,to-messages}.ts',
+      'src/pipeline/part-records/{trace-part,verdict}.ts',
+      'src/pipeline/edges/count-edges.ts',
+      'src/pipeline/parts/place-in-part.ts',
+      'src/pipeline/roughness/{choose-operation,estimate-roughness}.ts',
+      'src/pipeline/wear/follow-wear.ts',
     ],
     tests: [
       'stream/signal-stages',

@@ -2,10 +2,10 @@ import fc from 'fast-check';
 import { afterEach, beforeEach, expect, onTestFinished, test, vi } from 'vitest';
 import { hookSchema } from '../../src/config/schema.js';
 import { wireMessagePath } from '../../src/daemon/wiring.js';
-import { successions } from '../../src/outputs/delivery/succession.js';
-import { hookOutput } from '../../src/outputs/hooks.js';
-import { DeliveryError } from '../../src/outputs/output.js';
-import { DatabaseWorker } from '../../src/store/database-worker.js';
+import { successions } from '../../src/results/outputs/delivery/succession.js';
+import { hookOutput } from '../../src/results/outputs/hooks.js';
+import { DeliveryError } from '../../src/results/outputs/output.js';
+import { DatabaseWorker } from '../../src/results/store/database-worker.js';
 import { scratch } from '../support/basics.js';
 
 beforeEach(() => void vi.useFakeTimers());

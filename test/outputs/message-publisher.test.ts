@@ -1,6 +1,6 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { MessagePublisher } from '../../src/daemon/message-publisher.js';
-import { WriteBatcher } from '../../src/store/write-batcher.js';
+import { WriteBatcher } from '../../src/results/store/write-batcher.js';
 
 afterEach(() => void vi.useRealTimers());
 

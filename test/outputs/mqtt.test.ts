@@ -1,6 +1,6 @@
 import { connectAsync } from 'mqtt';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { mqttOutput } from '../../src/outputs/mqtt.js';
+import { mqttOutput } from '../../src/results/outputs/mqtt.js';
 import { eventually } from '../support/basics.js';
 import { has } from '../support/programs.js';
 import { startBroker } from '../support/services.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { renderMetrics } from '../../src/server/metrics.js';
+import { renderMetrics } from '../../src/results/server/metrics.js';
 import { cli, eventually } from '../support/basics.js';
 import {
   connect,

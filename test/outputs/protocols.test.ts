@@ -1,10 +1,10 @@
 import { expect, test, vi } from 'vitest';
 import { hookSchema } from '../../src/config/schema.js';
-import { hookOutput } from '../../src/outputs/hooks.js';
-import { noAnswer } from '../../src/outputs/http-failures.js';
-import { encodePoint } from '../../src/outputs/influx-points.js';
-import { influxOutput } from '../../src/outputs/influx.js';
-import { connectToBroker } from '../../src/outputs/mqtt-connection.js';
+import { hookOutput } from '../../src/results/outputs/hooks.js';
+import { noAnswer } from '../../src/results/outputs/http-failures.js';
+import { encodePoint } from '../../src/results/outputs/influx-points.js';
+import { influxOutput } from '../../src/results/outputs/influx.js';
+import { connectToBroker } from '../../src/results/outputs/mqtt-connection.js';
 import { startReceiver } from '../support/services.js';
 
 const ALARM = {

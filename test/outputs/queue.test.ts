@@ -1,9 +1,9 @@
 import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { DeliveryQueue } from '../../src/outputs/delivery/delivery-queue.js';
-import { successions } from '../../src/outputs/delivery/succession.js';
-import { DeliveryError } from '../../src/outputs/output.js';
-import { DatabaseWorker } from '../../src/store/database-worker.js';
-import { WriteBatcher } from '../../src/store/write-batcher.js';
+import { DeliveryQueue } from '../../src/results/outputs/delivery/delivery-queue.js';
+import { successions } from '../../src/results/outputs/delivery/succession.js';
+import { DeliveryError } from '../../src/results/outputs/output.js';
+import { DatabaseWorker } from '../../src/results/store/database-worker.js';
+import { WriteBatcher } from '../../src/results/store/write-batcher.js';
 import { scratch } from '../support/basics.js';
 
 beforeEach(() => void vi.useFakeTimers());

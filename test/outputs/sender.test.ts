@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
-import { OutputQueue } from '../../src/outputs/delivery/output-queue.js';
-import { Sender } from '../../src/outputs/delivery/sender.js';
-import { DeliveryError } from '../../src/outputs/output.js';
-import type { QueueEntry } from '../../src/store/types.js';
+import { OutputQueue } from '../../src/results/outputs/delivery/output-queue.js';
+import { Sender } from '../../src/results/outputs/delivery/sender.js';
+import { DeliveryError } from '../../src/results/outputs/output.js';
+import type { QueueEntry } from '../../src/results/store/types.js';
 
 /** A sender over a disk that is a list. */
 function setUp(send: (items: string[]) => void, disk: QueueEntry[] = []) {

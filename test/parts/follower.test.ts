@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { compareVisit } from '../../src/parts/compare.js';
-import { CycleFinder } from '../../src/parts/cycle-finder.js';
-import { findPasses } from '../../src/parts/find-passes.js';
-import { Follower } from '../../src/parts/follower.js';
-import { visitsOf } from '../../src/parts/path.js';
-import { isUnusual } from '../../src/parts/place.js';
-import { emptyTape, record, sliceOf } from '../../src/parts/tape.js';
+import { compareVisit } from '../../src/pipeline/parts/compare.js';
+import { CycleFinder } from '../../src/pipeline/parts/cycle-finder.js';
+import { findPasses } from '../../src/pipeline/parts/find-passes.js';
+import { Follower } from '../../src/pipeline/parts/follower.js';
+import { visitsOf } from '../../src/pipeline/parts/path.js';
+import { isUnusual } from '../../src/pipeline/parts/place.js';
+import { emptyTape, record, sliceOf } from '../../src/pipeline/parts/tape.js';
 
 /** Seconds at a main force, with side forces of 40 and 50% of it. */
 type Piece = readonly [seconds: number, fz: number, scatter?: number];

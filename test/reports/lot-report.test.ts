@@ -1,12 +1,12 @@
 import { cpSync } from 'node:fs';
 import { parse } from 'csv-parse/sync';
 import { expect, test } from 'vitest';
-import { capability, controlLimits } from '../../src/reports/capability.js';
-import { lotReport } from '../../src/reports/lot-report.js';
-import { partsCsv } from '../../src/store/csv-export.js';
-import { openDatabase, transaction } from '../../src/store/database.js';
-import { currentReadings, findMessages, saveMessages } from '../../src/store/history.js';
-import { reportData } from '../../src/store/report-data.js';
+import { capability, controlLimits } from '../../src/results/reports/capability.js';
+import { lotReport } from '../../src/results/reports/lot-report.js';
+import { partsCsv } from '../../src/results/store/csv-export.js';
+import { openDatabase, transaction } from '../../src/results/store/database.js';
+import { currentReadings, findMessages, saveMessages } from '../../src/results/store/history.js';
+import { reportData } from '../../src/results/store/report-data.js';
 import { CLI, cli, run, scratch } from '../support/basics.js';
 import { madePart, madeReading, madeSurface, numbered, timeOfPart } from '../support/made-parts.js';
 

@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
-import { chooseOperation } from '../../src/roughness/choose-operation.js';
-import { countEdges } from '../../src/roughness/count-edges.js';
-import { estimateRoughness } from '../../src/roughness/estimate-roughness.js';
-import { operationOf } from '../../src/roughness/operation.js';
+import { chooseOperation } from '../../src/pipeline/roughness/choose-operation.js';
+import { countEdges } from '../../src/pipeline/edges/count-edges.js';
+import { estimateRoughness } from '../../src/pipeline/roughness/estimate-roughness.js';
+import { operationOf } from '../../src/pipeline/roughness/operation.js';
 import { alone, CUT, cutEnd, FORCES, windowEvent } from '../support/stage.js';
 
 /** Ra is 20 x feed x Fy/Fz: 2 um at the usual forces. */

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { chooseOperation } from '../../src/roughness/choose-operation.js';
-import { countEdges } from '../../src/roughness/count-edges.js';
-import { estimateRoughness } from '../../src/roughness/estimate-roughness.js';
-import { operationOf } from '../../src/roughness/operation.js';
+import { chooseOperation } from '../../src/pipeline/roughness/choose-operation.js';
+import { countEdges } from '../../src/pipeline/edges/count-edges.js';
+import { estimateRoughness } from '../../src/pipeline/roughness/estimate-roughness.js';
+import { operationOf } from '../../src/pipeline/roughness/operation.js';
 import { OPERATION } from '../support/daemon.js';
 import { settingsOf } from '../support/pipeline.js';
 import { alone, CUT, cutEnd, FORCES, windowEvent } from '../support/stage.js';

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { expect, onTestFinished, test } from 'vitest';
 import { WebSocket, WebSocketServer } from 'ws';
-import { Client } from '../../src/server/client.js';
+import { Client } from '../../src/results/server/client.js';
 
 test('a client that stopped reading misses estimates, and is cut off before it can miss a cut or hoard memory', async () => {
   const server = new WebSocketServer({ host: '127.0.0.1', port: 0 });

@@ -1,8 +1,8 @@
 import { Writable } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { Client } from '../../src/server/client.js';
-import { WriteGatherer } from '../../src/server/write-gatherer.js';
+import { Client } from '../../src/results/server/client.js';
+import { WriteGatherer } from '../../src/results/server/write-gatherer.js';
 
 /** A client whose operating system takes everything at once. `calls` has the frames of each system call. */
 function quickClient() {

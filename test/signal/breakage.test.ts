@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { Lathe, type BreakageKind } from '../../simulators/lathe.js';
 import { seededRandom } from '../../src/common/random.js';
 import { bench, playCuts, settingsOf } from '../support/pipeline.js';
-import { breakageWatching } from '../../src/stream/settings.js';
+import { breakageWatching } from '../../src/pipeline/stream/settings.js';
 
 const KINDS: BreakageKind[] = ['spike-then-rubbing', 'spike-then-air', 'chipped'];
 const breakages = (rig) => rig.raised().filter(({ kind }) => kind === 'tool-breakage');

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { Lathe, type CutPlan } from '../../simulators/lathe.js';
-import { SpectrumAnalyser } from '../../src/signal/spectrum.js';
+import { SpectrumAnalyser } from '../../src/pipeline/signal/spectrum.js';
 import { OPERATION } from '../support/daemon.js';
 import { bench, playCuts, secondsOf } from '../support/pipeline.js';
 

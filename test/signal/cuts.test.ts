@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { Lathe } from '../../simulators/lathe.js';
 import { seededRandom } from '../../src/common/random.js';
-import { SpectrumAnalyser } from '../../src/signal/spectrum.js';
+import { SpectrumAnalyser } from '../../src/pipeline/signal/spectrum.js';
 import { bench, playCuts, secondsOf } from '../support/pipeline.js';
 
 const SHARES = [0.4, 0.5, 1];

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { SampleClock } from '../../src/sources/sample-clock.js';
+import { SampleClock } from '../../src/devices/sources/sample-clock.js';
 
 /** Blocks of 16 samples from a device at `rate`, stamped as if at 1000 a second. Returns the last stamp's error in ms. */
 function stream(seconds: number, rate: number, wallStep: (t: number) => number = () => 0) {

@@ -6,12 +6,12 @@ import { gsvFrame, textLine } from '../../simulators/stream-devices.js';
 import { NumberLineScanner } from '../../src/common/number-lines.js';
 import { seededRandom } from '../../src/common/random.js';
 import { loadModel, monitorForces } from '../../src/index.js';
-import { BlockBuilder } from '../../src/sources/block-builder.js';
-import { ScanDecoder } from '../../src/sources/protocols/dataq-scans.js';
-import { setupCommands } from '../../src/sources/protocols/dataq-setup.js';
-import { GsvProtocol } from '../../src/sources/protocols/gsv.js';
-import { TextProtocol } from '../../src/sources/protocols/text.js';
-import { sourceSchema } from '../../src/sources/schema.js';
+import { BlockBuilder } from '../../src/devices/sources/block-builder.js';
+import { ScanDecoder } from '../../src/devices/sources/protocols/dataq-scans.js';
+import { setupCommands } from '../../src/devices/sources/protocols/dataq-setup.js';
+import { GsvProtocol } from '../../src/devices/sources/protocols/gsv.js';
+import { TextProtocol } from '../../src/devices/sources/protocols/text.js';
+import { sourceSchema } from '../../src/devices/sources/schema.js';
 import { OPERATION } from '../support/daemon.js';
 
 const hex = (text: string) => Buffer.from(text.replaceAll(' ', ''), 'hex');

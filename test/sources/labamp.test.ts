@@ -2,11 +2,11 @@ import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
 import { Labamp, labampData, labampEvent, LABAMP_EVENTS } from '../../simulators/labamp.js';
 import { exitTasksDone } from '../../src/common/exit-tasks.js';
-import { BlockBuilder } from '../../src/sources/block-builder.js';
-import { streamFields } from '../../src/sources/fields.js';
-import { LabampFrames } from '../../src/sources/labamp/frames.js';
-import { sourceSchema } from '../../src/sources/schema.js';
-import { deviceStream } from '../../src/sources/source.js';
+import { BlockBuilder } from '../../src/devices/sources/block-builder.js';
+import { streamFields } from '../../src/devices/sources/fields.js';
+import { LabampFrames } from '../../src/devices/sources/labamp/frames.js';
+import { sourceSchema } from '../../src/devices/sources/schema.js';
+import { deviceStream } from '../../src/devices/sources/source.js';
 import { eventually, Inbox } from '../support/basics.js';
 import { liveLathe } from '../support/daemon.js';
 

@@ -10,10 +10,10 @@ import {
   type Mischief,
 } from '../../simulators/modbus-devices.js';
 import { dataqDevice, textDevice } from '../../simulators/stream-devices.js';
-import { findPort, listLinuxPorts } from '../../src/sources/link/serial-ports.js';
-import { ModbusBus, ModbusBuses } from '../../src/sources/modbus/bus.js';
-import { planReads } from '../../src/sources/modbus/registers.js';
-import { sourceSchema } from '../../src/sources/schema.js';
+import { findPort, listLinuxPorts } from '../../src/devices/sources/link/serial-ports.js';
+import { ModbusBus, ModbusBuses } from '../../src/devices/sources/modbus/bus.js';
+import { planReads } from '../../src/devices/sources/modbus/registers.js';
+import { sourceSchema } from '../../src/devices/sources/schema.js';
 import { eventually, run, scratch } from '../support/basics.js';
 import { liveLathe } from '../support/daemon.js';
 import { findProgram, has, programEnvironment } from '../support/programs.js';

@@ -9,10 +9,10 @@ import {
   type Mischief,
 } from '../../simulators/modbus-devices.js';
 import type { Device } from '../../simulators/transport.js';
-import { checkSource } from '../../src/sources/checks.js';
-import { ModbusBus, ModbusBuses } from '../../src/sources/modbus/bus.js';
-import { sourceSchema } from '../../src/sources/schema.js';
-import { noteStarvation } from '../../src/sources/starvation.js';
+import { checkSource } from '../../src/devices/sources/checks.js';
+import { ModbusBus, ModbusBuses } from '../../src/devices/sources/modbus/bus.js';
+import { sourceSchema } from '../../src/devices/sources/schema.js';
+import { noteStarvation } from '../../src/devices/sources/starvation.js';
 import { eventually, Inbox } from '../support/basics.js';
 import { overTcp } from '../support/services.js';
 import { FLOATS, open } from './open.js';

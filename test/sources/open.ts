@@ -1,7 +1,7 @@
 import { onTestFinished } from 'vitest';
-import { ModbusBuses } from '../../src/sources/modbus/bus.js';
-import { sourceSchema } from '../../src/sources/schema.js';
-import { deviceStream } from '../../src/sources/source.js';
+import { ModbusBuses } from '../../src/devices/sources/modbus/bus.js';
+import { sourceSchema } from '../../src/devices/sources/schema.js';
+import { deviceStream } from '../../src/devices/sources/source.js';
 import { Inbox } from '../support/basics.js';
 
 export const FLOATS = { sampleRate: 100, channels: { fx: { address: 0 }, fy: { address: 2 }, fz: { address: 4 } } };

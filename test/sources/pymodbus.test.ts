@@ -1,8 +1,8 @@
 import { connect } from 'node:net';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import type { Device } from '../../simulators/transport.js';
-import { ModbusBuses } from '../../src/sources/modbus/bus.js';
-import { sourceSchema } from '../../src/sources/schema.js';
+import { ModbusBuses } from '../../src/devices/sources/modbus/bus.js';
+import { sourceSchema } from '../../src/devices/sources/schema.js';
 import { freePort } from '../support/basics.js';
 import { has } from '../support/programs.js';
 import { cable, launchProgram, overTcp } from '../support/services.js';

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { BlockBuilder } from '../../src/sources/block-builder.js';
-import { UnparsedBytes } from '../../src/sources/link/unparsed-bytes.js';
-import { TextProtocol } from '../../src/sources/protocols/text.js';
-import { sourceSchema } from '../../src/sources/schema.js';
+import { BlockBuilder } from '../../src/devices/sources/block-builder.js';
+import { UnparsedBytes } from '../../src/devices/sources/link/unparsed-bytes.js';
+import { TextProtocol } from '../../src/devices/sources/protocols/text.js';
+import { sourceSchema } from '../../src/devices/sources/schema.js';
 
 function decode(text: string | Buffer, settings = {}, chunkSize = 7) {
   const source = sourceSchema.parse({ type: 'serial', path: 'port', sampleRate: 100, ...settings }) as never;

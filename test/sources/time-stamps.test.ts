@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { openRecording } from '../../src/files/recordings/recording.js';
-import { GapFinder } from '../../src/sources/protocols/gap-finder.js';
+import { GapFinder } from '../../src/devices/sources/protocols/gap-finder.js';
 import { scratchFile } from '../support/basics.js';
 
 const inTicks = (tick: number) => (t: number) => (tick * Math.floor(t / tick + 1e-7)).toFixed(3);

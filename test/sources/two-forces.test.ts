@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { Lathe } from '../../simulators/lathe.js';
-import { BlockBuilder } from '../../src/sources/block-builder.js';
-import { TextSamples } from '../../src/sources/protocols/text-samples.js';
-import { sourceSchema } from '../../src/sources/schema.js';
+import { BlockBuilder } from '../../src/devices/sources/block-builder.js';
+import { TextSamples } from '../../src/devices/sources/protocols/text-samples.js';
+import { sourceSchema } from '../../src/devices/sources/schema.js';
 import { OPERATION } from '../support/daemon.js';
 import { bench, settingsOf } from '../support/pipeline.js';
 

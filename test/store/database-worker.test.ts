@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { DatabaseWorker } from '../../src/store/database-worker.js';
-import { emptyBatch } from '../../src/store/types.js';
+import { DatabaseWorker } from '../../src/results/store/database-worker.js';
+import { emptyBatch } from '../../src/results/store/types.js';
 import { scratch } from '../support/basics.js';
 
 test('the cap drops the oldest estimates first, events last, and counts every drop for good', () => {

@@ -1,9 +1,9 @@
 import { cpSync } from 'node:fs';
 import { parse } from 'csv-parse/sync';
 import { expect, test } from 'vitest';
-import { cutsCsv, partsCsv } from '../../src/store/csv-export.js';
-import { databasePath, openWithoutMigrating, openDatabase, select } from '../../src/store/database.js';
-import { findMessages, saveMessages, searchSql } from '../../src/store/history.js';
+import { cutsCsv, partsCsv } from '../../src/results/store/csv-export.js';
+import { databasePath, openWithoutMigrating, openDatabase, select } from '../../src/results/store/database.js';
+import { findMessages, saveMessages, searchSql } from '../../src/results/store/history.js';
 import { scratch } from '../support/basics.js';
 
 test('the migration from version 1 changes no stored row', () => {

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { openDatabase, select } from '../../src/store/database.js';
-import { saveMessages, saveStates } from '../../src/store/history.js';
-import { prune } from '../../src/store/retention.js';
+import { openDatabase, select } from '../../src/results/store/database.js';
+import { saveMessages, saveStates } from '../../src/results/store/history.js';
+import { prune } from '../../src/results/store/retention.js';
 import { scratch } from '../support/basics.js';
 
 const DAY = 86_400_000;

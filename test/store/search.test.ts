@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { openDatabase, select } from '../../src/store/database.js';
-import { findMessages, saveMessages, searchSql } from '../../src/store/history.js';
+import { openDatabase, select } from '../../src/results/store/database.js';
+import { findMessages, saveMessages, searchSql } from '../../src/results/store/history.js';
 import { scratch } from '../support/basics.js';
 
 const about = (seq: number) => ({ seq, id: `m${seq}`, machine: 'a', time: new Date(1000 * seq).toISOString() });

@@ -4,7 +4,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { scratch } from '../support/basics.js';
 
 // The store runs in a thread, which needs the built files.
-const { Store } = await import(resolve('dist/src/store/store.js'));
+const { Store } = await import(resolve('dist/src/results/store/store.js'));
 const { InputError, UnavailableError } = await import(resolve('dist/src/common/errors.js'));
 
 function started(dataDir: string) {

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { WriteBatcher } from '../../src/store/write-batcher.js';
+import { WriteBatcher } from '../../src/results/store/write-batcher.js';
 
 test('a main thread that was busy is not taken for a slow disk', async () => {
   vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });

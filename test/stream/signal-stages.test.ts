@@ -1,12 +1,12 @@
 import { Subject } from 'rxjs';
 import { describe, expect, test } from 'vitest';
-import { findCuts } from '../../src/stream/find-cuts.js';
-import { findSuddenChanges } from '../../src/stream/find-sudden-changes.js';
-import { isAction } from '../../src/stream/inputs.js';
-import { epochMsAt } from '../../src/stream/sample-time.js';
-import { breakageWatching, chatterWatching } from '../../src/stream/settings.js';
-import { Fault } from '../../src/stream/stage.js';
-import { trackLathe } from '../../src/stream/track-lathe.js';
+import { findCuts } from '../../src/pipeline/stream/find-cuts.js';
+import { findSuddenChanges } from '../../src/pipeline/stream/find-sudden-changes.js';
+import { isAction } from '../../src/pipeline/stream/inputs.js';
+import { epochMsAt } from '../../src/pipeline/stream/sample-time.js';
+import { breakageWatching, chatterWatching } from '../../src/pipeline/stream/settings.js';
+import { Fault } from '../../src/pipeline/stream/stage.js';
+import { trackLathe } from '../../src/pipeline/stream/track-lathe.js';
 import { alone, CUT, windowEvent } from '../support/stage.js';
 
 const machineOf = (sampleRate = 200, extra: object = {}, signal: object = {}) =>

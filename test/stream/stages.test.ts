@@ -1,8 +1,8 @@
 import { from, lastValueFrom, of, toArray } from 'rxjs';
 import { describe, expect, test } from 'vitest';
-import { findCuts } from '../../src/stream/find-cuts.js';
-import { Fault, stage } from '../../src/stream/stage.js';
-import { trackLathe } from '../../src/stream/track-lathe.js';
+import { findCuts } from '../../src/pipeline/stream/find-cuts.js';
+import { Fault, stage } from '../../src/pipeline/stream/stage.js';
+import { trackLathe } from '../../src/pipeline/stream/track-lathe.js';
 import { settingsOf } from '../support/pipeline.js';
 import { alone, windowEvent } from '../support/stage.js';
 

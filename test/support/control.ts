@@ -1,10 +1,10 @@
 import { onTestFinished } from 'vitest';
-import { cncReports } from '../../src/cnc/cnc.js';
-import { ItemTable } from '../../src/cnc/item-table.js';
-import { readAgentReply } from '../../src/cnc/mtconnect-xml.js';
-import { cncSchema } from '../../src/cnc/schema.js';
-import { ShdrProtocol } from '../../src/cnc/shdr.js';
-import { ModbusBuses } from '../../src/sources/modbus/bus.js';
+import { cncReports } from '../../src/devices/cnc/cnc.js';
+import { ItemTable } from '../../src/devices/cnc/item-table.js';
+import { readAgentReply } from '../../src/devices/cnc/mtconnect-xml.js';
+import { cncSchema } from '../../src/devices/cnc/schema.js';
+import { ShdrProtocol } from '../../src/devices/cnc/shdr.js';
+import { ModbusBuses } from '../../src/devices/sources/modbus/bus.js';
 import type { CncReport } from '../../src/vocabulary/cnc-report.js';
 import { Inbox } from './basics.js';
 

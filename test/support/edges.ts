@@ -1,10 +1,10 @@
 import { seededRandom, type Random } from '../../src/common/random.js';
-import { verdictOn } from '../../src/machine/verdict.js';
+import { verdictOn } from '../../src/pipeline/part-records/verdict.js';
 import { adaptiveModel, learnAdaptive } from '../../src/models/adaptive/adaptive-model.js';
 import { finish } from '../../src/models/adaptive/basis.js';
 import { forceFactors, type MeasuredCut, type Model } from '../../src/models/model.js';
-import { FIRST_INSERT, withNewInsert, withPart, type EdgeHistory } from '../../src/wear/edge-history.js';
-import { allowForWear, withReading, type WearReading } from '../../src/wear/wear-allowance.js';
+import { FIRST_INSERT, withNewInsert, withPart, type EdgeHistory } from '../../src/pipeline/wear/edge-history.js';
+import { allowForWear, withReading, type WearReading } from '../../src/pipeline/wear/wear-allowance.js';
 
 export const LIMIT = 1.5;
 const TIME = '2026-01-01T00:00:00.000Z';

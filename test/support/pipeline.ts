@@ -1,7 +1,7 @@
 import { Lathe, type LatheSettings, type Signal } from '../../simulators/lathe.js';
 import { machineSchema } from '../../src/config/machine-schema.js';
-import { machineSettings, modelLoader } from '../../src/machine/machine-settings.js';
-import { RunningMachine } from '../../src/machine/running-machine.js';
+import { machineSettings, modelLoader } from '../../src/pipeline/machine/machine-settings.js';
+import { RunningMachine } from '../../src/pipeline/machine/running-machine.js';
 import { OPERATION } from './daemon.js';
 
 const load = modelLoader('.');

@@ -1,9 +1,9 @@
-import { emptyBaseline } from '../../src/alarms/baseline.js';
-import { baselineReference, signatureReference } from '../../src/alarms/reference.js';
-import { RuleSet } from '../../src/alarms/rule-set.js';
-import { RULES } from '../../src/alarms/rules/index.js';
-import { SilenceWatch } from '../../src/alarms/silent-channels.js';
-import { trackAlarms } from '../../src/alarms/track-alarms.js';
+import { emptyBaseline } from '../../src/pipeline/alarms/baseline.js';
+import { baselineReference, signatureReference } from '../../src/pipeline/alarms/reference.js';
+import { RuleSet } from '../../src/pipeline/alarms/rule-set.js';
+import { RULES } from '../../src/pipeline/alarms/rules/index.js';
+import { SilenceWatch } from '../../src/pipeline/alarms/silent-channels.js';
+import { trackAlarms } from '../../src/pipeline/alarms/track-alarms.js';
 import { alone, CUT, FORCES, windowEvent } from './stage.js';
 
 export const operationNamed = (id: string, extra: object = {}) => ({ id, limits: {}, constants: {}, ...extra });

@@ -1,5 +1,5 @@
 import { Subject } from 'rxjs';
-import { Fault } from '../../src/stream/stage.js';
+import { Fault } from '../../src/pipeline/stream/stage.js';
 
 /** One stage alone. Each call sends it an event, with whatever earlier stages would have added, and returns its step. */
 export function alone(stage, defaults: object = {}) {

@@ -3,7 +3,7 @@ import { polledDevice, restartingBoard } from '../../simulators/boards.js';
 import { latheUnit, modbusTcpDevice } from '../../simulators/modbus-devices.js';
 import { gsvDevice, textDevice } from '../../simulators/stream-devices.js';
 import type { Device } from '../../simulators/transport.js';
-import { ModbusBuses } from '../../src/sources/modbus/bus.js';
+import { ModbusBuses } from '../../src/devices/sources/modbus/bus.js';
 import { FLOATS, open } from '../sources/open.js';
 import { Inbox } from '../support/basics.js';
 import { liveLathe } from '../support/daemon.js';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { PIN } from '../../simulators/part-program.js';
-import { GapFinder } from '../../src/sources/protocols/gap-finder.js';
+import { GapFinder } from '../../src/devices/sources/protocols/gap-finder.js';
 import { shop, surfacesOf } from '../support/parts.js';
 import { secondsOf } from '../support/pipeline.js';
 

@@ -13,7 +13,7 @@ function programOf(extraSource = '') {
   const { readFile } = host;
   const schema = resolve('src/config/schema.ts');
   host.readFile = (file) => readFile(file)?.concat(resolve(file) === schema ? extraSource : '');
-  const files = ts.sys.readDirectory('src', ['.ts'], ['src/dashboard']).map((file) => resolve(file));
+  const files = ts.sys.readDirectory('src', ['.ts'], ['src/results/dashboard']).map((file) => resolve(file));
   const program = ts.createProgram(files, options, host);
   const sources = files.map((file) => program.getSourceFile(file)!);
   return { checker: program.getTypeChecker(), sources, schema: program.getSourceFile(schema)! };

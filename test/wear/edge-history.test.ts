@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { FIRST_INSERT, insertOf, withLimit, withNewInsert, withPart } from '../../src/wear/edge-history.js';
-import { forecast } from '../../src/wear/forecast.js';
-import { lifeOf } from '../../src/wear/tool-list.js';
+import { FIRST_INSERT, insertOf, withLimit, withNewInsert, withPart } from '../../src/pipeline/wear/edge-history.js';
+import { forecast } from '../../src/pipeline/wear/forecast.js';
+import { lifeOf } from '../../src/pipeline/wear/tool-list.js';
 import { LIMIT, runEdges, share } from '../support/edges.js';
 
 const after = (wears: (number | null)[], from = FIRST_INSERT) =>

@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { PIN } from '../../simulators/part-program.js';
-import { capsFeed } from '../../src/control/feed-guards.js';
+import { capsFeed } from '../../src/pipeline/feed/feed-guards.js';
 import { shop, surfacesOf } from '../support/parts.js';
 import { replayLife } from '../support/real-lives.js';
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { proposedLimit } from '../../src/wear/proposed-limit.js';
+import { proposedLimit } from '../../src/pipeline/wear/proposed-limit.js';
 
 const inserts = (found: string | undefined, wears: (number | null)[]) =>
   wears.map((wear) => ({ until: '', parts: 50, wear, life: null, assumed: false, found }));

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { loadModel } from '../../src/files/load-model.js';
-import { verdictRecord } from '../../src/learning/verdict-record.js';
-import { allowForWear, withReading, type WearReading } from '../../src/wear/wear-allowance.js';
+import { verdictRecord } from '../../src/results/learning/verdict-record.js';
+import { allowForWear, withReading, type WearReading } from '../../src/pipeline/wear/wear-allowance.js';
 import { readingOf, surfaceAt } from '../support/edges.js';
 
 const model = loadModel('s45c-5');

@@ -1,8 +1,8 @@
 import { map } from 'rxjs';
-import { connectControl } from '../../cnc/cnc.js';
-import { STATES, type ItemTable } from '../../cnc/item-table.js';
-import type { CncConfig, Role } from '../../cnc/schema.js';
-import { ModbusBuses } from '../../sources/modbus/bus.js';
+import { connectControl } from '../../devices/cnc/cnc.js';
+import { STATES, type ItemTable } from '../../devices/cnc/item-table.js';
+import type { CncConfig, Role } from '../../devices/cnc/schema.js';
+import { ModbusBuses } from '../../devices/sources/modbus/bus.js';
 import { opcuaKeys } from './opcua.js';
 import { watch, type Findings } from './watch.js';
 

@@ -1,6 +1,6 @@
 import { mean, median, short } from '../../common/numbers.js';
-import { project, sizeOf } from '../../signal/hum-line.js';
-import { FRAME_SECONDS, HUM_ADVICE, MAINS_HZ, showsHum } from '../../signal/hum.js';
+import { project, sizeOf } from '../../pipeline/signal/hum-line.js';
+import { FRAME_SECONDS, HUM_ADVICE, MAINS_HZ, showsHum } from '../../pipeline/signal/hum.js';
 
 /** Hum is strong when it is this share of a column's variance. No limit in newtons applies: the scale is unknown. */
 const STRONG_SHARE = 0.9;

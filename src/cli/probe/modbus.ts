@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { byteOrder, type ByteOrder, type ModbusDevice, type RegisterFormat } from '../../common/config-fields.js';
 import { median, short } from '../../common/numbers.js';
-import type { Stall } from '../../sources/link/byte-link.js';
-import { fromLoop } from '../../sources/link/reconnect.js';
-import { ModbusBus } from '../../sources/modbus/bus.js';
-import { RequestError } from '../../sources/modbus/exchange.js';
-import { registerReader } from '../../sources/modbus/register-reader.js';
-import { decodeRegister, FORMATS } from '../../sources/modbus/registers.js';
+import type { Stall } from '../../devices/sources/link/byte-link.js';
+import { fromLoop } from '../../devices/sources/link/reconnect.js';
+import { ModbusBus } from '../../devices/sources/modbus/bus.js';
+import { RequestError } from '../../devices/sources/modbus/exchange.js';
+import { registerReader } from '../../devices/sources/modbus/register-reader.js';
+import { decodeRegister, FORMATS } from '../../devices/sources/modbus/registers.js';
 import { columnRows, ColumnWatch, guessChannels, liveLine, reportsOf } from './columns.js';
 import { watch, type Findings } from './watch.js';
 

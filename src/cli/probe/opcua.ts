@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
-import { checkCnc } from '../../cnc/checks.js';
-import { cncSchema, type CncConfig, type OpcuaConfig } from '../../cnc/schema.js';
+import { checkCnc } from '../../devices/cnc/checks.js';
+import { cncSchema, type CncConfig, type OpcuaConfig } from '../../devices/cnc/schema.js';
 import { InputError } from '../../common/errors.js';
 import { keyName, parseInput } from '../../common/schema-problems.js';
 import { certificateFolderIn, loadConfig } from '../../config/load.js';

@@ -1,13 +1,13 @@
 import { resolve } from 'node:path';
-import { cncSchema, type CncConfig } from '../../cnc/schema.js';
+import { cncSchema, type CncConfig } from '../../devices/cnc/schema.js';
 import { InputError } from '../../common/errors.js';
 import { bareHost, splitCredentials } from '../../common/hosts.js';
 import { keyName, parseInput, valueAt } from '../../common/schema-problems.js';
 import { loadConfig } from '../../config/load.js';
-import { checkSource } from '../../sources/checks.js';
-import { FORMATS, MOST_REGISTERS } from '../../sources/modbus/registers.js';
-import { PROTOCOLS } from '../../sources/protocols/table.js';
-import { sourceSchema, type DeviceSource } from '../../sources/schema.js';
+import { checkSource } from '../../devices/sources/checks.js';
+import { FORMATS, MOST_REGISTERS } from '../../devices/sources/modbus/registers.js';
+import { PROTOCOLS } from '../../devices/sources/protocols/table.js';
+import { sourceSchema, type DeviceSource } from '../../devices/sources/schema.js';
 import { print, printJson, remark, tableLines } from '../output.js';
 import { probeControl } from './control.js';
 import { probeModbus, type RegisterRange } from './modbus.js';

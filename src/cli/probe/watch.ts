@@ -1,6 +1,6 @@
 import { auditTime, filter, share, switchMap, take, takeUntil, tap, timeout, timer, type Observable } from 'rxjs';
 import { describeError, InputError } from '../../common/errors.js';
-import type { Stall } from '../../sources/link/byte-link.js';
+import type { Stall } from '../../devices/sources/link/byte-link.js';
 import { remark } from '../output.js';
 
 /** Boards restart when their port is opened, and some then tare for many seconds. */

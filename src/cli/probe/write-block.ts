@@ -3,8 +3,8 @@ import { Document, isMap, isNode, isScalar, isSeq, parseDocument, visit, type YA
 import { decodeText } from '../../common/encoding.js';
 import { fileError, InputError } from '../../common/errors.js';
 import { valueAt } from '../../common/schema-problems.js';
-import { checkSource } from '../../sources/checks.js';
-import { sourceSchema } from '../../sources/schema.js';
+import { checkSource } from '../../devices/sources/checks.js';
+import { sourceSchema } from '../../devices/sources/schema.js';
 import { writeOutput } from '../output.js';
 
 type Keys = Record<string, unknown>;

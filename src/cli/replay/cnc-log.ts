@@ -1,10 +1,10 @@
 import { readFile } from 'node:fs/promises';
-import { ItemTable } from '../../cnc/item-table.js';
-import type { CncConfig } from '../../cnc/schema.js';
-import { ShdrProtocol } from '../../cnc/shdr.js';
+import { ItemTable } from '../../devices/cnc/item-table.js';
+import type { CncConfig } from '../../devices/cnc/schema.js';
+import { ShdrProtocol } from '../../devices/cnc/shdr.js';
 import { decodeText } from '../../common/encoding.js';
 import { fileError, InputError } from '../../common/errors.js';
-import type { Line } from '../../sources/types.js';
+import type { Line } from '../../devices/sources/types.js';
 import type { CncReport } from '../../vocabulary/cnc-report.js';
 
 export interface TimedReport {

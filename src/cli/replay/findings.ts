@@ -1,7 +1,7 @@
 import { resultant } from '../../common/forces.js';
 import { short } from '../../common/numbers.js';
-import { humAdvice } from '../../signal/hum.js';
-import type { Hum } from '../../signal/types.js';
+import { humAdvice } from '../../pipeline/signal/hum.js';
+import type { Hum } from '../../pipeline/signal/types.js';
 import type { Message, TraceMessage } from '../../vocabulary/messages.js';
 
 /** What the recording as a whole lacks. */

@@ -1,6 +1,6 @@
-import type { SampleBlock } from '../../signal/types.js';
-import type { SourceHealth } from '../../sources/types.js';
-import type { MachineInput } from '../../stream/inputs.js';
+import type { SampleBlock } from '../../pipeline/signal/types.js';
+import type { SourceHealth } from '../../devices/sources/types.js';
+import type { MachineInput } from '../../pipeline/stream/inputs.js';
 import type { TimedReport } from './cnc-log.js';
 
 const HEALTHY: SourceHealth = {

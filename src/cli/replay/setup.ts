@@ -11,11 +11,11 @@ import {
   machineWarnings,
   missingFactors,
   modelLoader,
-} from '../../machine/machine-settings.js';
-import { singleOperation } from '../../machine/offline.js';
+} from '../../pipeline/machine/machine-settings.js';
+import { singleOperation } from '../../pipeline/machine/offline.js';
 import { isAdaptive } from '../../models/adaptive/adaptive-model.js';
 import type { ModelInput } from '../../models/model.js';
-import type { MachineSettings } from '../../stream/settings.js';
+import type { MachineSettings } from '../../pipeline/stream/settings.js';
 import { factorsIn, flagName } from '../options.js';
 import { readCncLog, type TimedReport } from './cnc-log.js';
 

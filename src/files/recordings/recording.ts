@@ -1,7 +1,7 @@
 import { detectEncoding } from '../../common/encoding.js';
 import { InputError } from '../../common/errors.js';
 import { separatorOf } from '../../common/number-lines.js';
-import type { SampleBlock } from '../../signal/types.js';
+import type { SampleBlock } from '../../pipeline/signal/types.js';
 import { inFile, inspectFile, readWorkbook, type InputFile } from '../input-file.js';
 import { findChannels, type ChannelChoices, type Channels, type Scale } from './channels.js';
 import { commonest, filledWidth, findLayout, type Layout } from './layout.js';

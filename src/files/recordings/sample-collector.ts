@@ -1,6 +1,6 @@
 import { AXES } from '../../common/forces.js';
 import { TimeStamps } from '../../common/time-stamps.js';
-import type { SampleBlock } from '../../signal/types.js';
+import type { SampleBlock } from '../../pipeline/signal/types.js';
 import type { Channels } from './channels.js';
 import { filledWidth, type Layout } from './layout.js';
 import type { Timing } from './timing.js';

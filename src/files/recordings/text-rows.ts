@@ -2,7 +2,7 @@ import { open } from 'node:fs/promises';
 import type { Encoding } from '../../common/encoding.js';
 import { InputError } from '../../common/errors.js';
 import { findLineEnd, NumberLineScanner, wholeLinesEnd } from '../../common/number-lines.js';
-import type { SampleBlock } from '../../signal/types.js';
+import type { SampleBlock } from '../../pipeline/signal/types.js';
 import type { Layout } from './layout.js';
 import type { SampleCollector } from './sample-collector.js';
 import { splitCells } from './values.js';

@@ -1,0 +1,59 @@
+import { distance, resultant } from '../../common/forces.js';
+import type { Forces } from '../../vocabulary/quantities.js';
+import type { Signature, TaughtPass } from './signature.js';
+import { taughtForces, type SurfaceSpot } from './surfaces.js';
+
+/** The same stretch of two signatures differs by at most these shares, of its force and of its pass's length. A shorter pass may have a higher feed. */
+const [SAME_FORCE, SAME_LENGTH] = [0.3, 0.07];
+/** And by this much more, since light and short passes are measured less exactly. */
+const [SPARE_NEWTONS, SPARE_SECONDS] = [10, 0.1];
+
+/** What a surface's stretch looked like. Stored, so plain data. */
+export interface SurfaceLook {
+  from: number;
+  to: number;
+  forces: Forces;
+  /** Of its pass. */
+  seconds: number;
+  tool: string | null;
+  passesAfter: number;
+}
+
+const forcesOn = (pass: TaughtPass, { from, to }: Pick<SurfaceSpot, 'from' | 'to'>): Forces | null =>
+  taughtForces({ from, to, facing: false }, pass);
+
+/** Null if the signature has no such place. */
+export function lookOf(spot: SurfaceSpot, { passes }: Signature): SurfaceLook | null {
+  const pass = passes.at(spot.pass - 1);
+  const forces = pass && forcesOn(pass, spot);
+  if (!forces) return null;
+  const { seconds, tool } = pass;
+  return {
+    from: spot.from,
+    to: Math.min(spot.to, seconds),
+    forces,
+    seconds,
+    tool,
+    passesAfter: passes.length - spot.pass,
+  };
+}
+
+function isAlike(look: SurfaceLook, pass: TaughtPass): boolean {
+  const forces = forcesOn(pass, look);
+  return (
+    !!forces &&
+    distance(forces, look.forces) <= SAME_FORCE * resultant(look.forces) + SPARE_NEWTONS &&
+    Math.abs(pass.seconds - look.seconds) <= SAME_LENGTH * look.seconds + SPARE_SECONDS &&
+    (pass.tool ?? look.tool) === (look.tool ?? pass.tool)
+  );
+}
+
+/**
+ * The number of the pass that has this stretch, or null if that is in doubt. Passes are counted from the end, since a
+ * pass that was added after it may cut the surface again, and so be the one that finishes it.
+ */
+export function findLook(look: SurfaceLook, { passes }: Signature): number | null {
+  const asBefore = passes.length - look.passesAfter;
+  const alike = passes.flatMap((pass, i) => (i + 1 >= asBefore && isAlike(look, pass) ? i + 1 : []));
+  return alike.includes(asBefore) || alike.length === 1 ? alike[0] : null;
+}

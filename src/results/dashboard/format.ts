@@ -1,0 +1,72 @@
+import { short } from '../../common/numbers.js';
+import type { AlarmKind } from '../../vocabulary/alarm-kinds.js';
+import type { AlarmMessage } from '../../vocabulary/messages.js';
+import type { Interval, Band } from '../../vocabulary/quantities.js';
+
+export const UNITS = {
+  um: { label: 'µm', perMicrometre: 1, decimals: 2 },
+  uin: { label: 'µin', perMicrometre: 1 / 0.0254, decimals: 0 },
+};
+export type Unit = (typeof UNITS)['um'];
+
+export const UNKNOWN = '–';
+
+export const fixed = (value: number | null | undefined, decimals: number): string =>
+  value == null ? UNKNOWN : value.toFixed(decimals);
+
+export const roughness = (um: number | null | undefined, unit: Unit): string =>
+  fixed(um == null ? null : um * unit.perMicrometre, unit.decimals);
+
+export const range = (band: Interval | Band | null | undefined, unit: Unit): string =>
+  band?.lower == null ? UNKNOWN : `${roughness(band.lower, unit)} to ${roughness(band.upper, unit)}`;
+
+/** Converts the roughness in a text from the daemon, written as "2.3 um" or "1.2 to 2.3 um", to the page's unit. */
+export const inUnit = (text: string, unit: Unit): string =>
+  text.replace(/(?<![\w.-])(\d+(?:\.\d+)?(?: to \d+(?:\.\d+)?)?) um\b/g, (_, figures: string) => {
+    const converted = figures
+      .split(' to ')
+      .map((um) => (unit === UNITS.um ? um : short(Number(um) * unit.perMicrometre)));
+    return `${converted.join(' to ')} ${unit.label}`;
+  });
+
+/** The local time, with the date unless it is today. */
+export function clock(time: string): string {
+  const date = new Date(time);
+  const day = date.toDateString() === new Date().toDateString() ? '' : `${date.toLocaleDateString()} `;
+  return day + date.toLocaleTimeString([], { hourCycle: 'h23' });
+}
+
+export const ALARM_TITLES: Record<AlarmKind, string> = {
+  'ra-out-of-interval': 'Process changed',
+  'ra-over-limit': 'Ra over the limit',
+  'reading-out-of-interval': 'Reading outside its interval',
+  'parts-in-doubt': 'Earlier parts in doubt',
+  'tool-wear': 'Tool worn',
+  'tool-wear-soon': 'Change the insert soon',
+  'tool-breakage': 'Tool may be broken',
+  overload: 'Overload',
+  chatter: 'Chatter',
+  'cut-missing': 'Cut missing',
+  'force-out-of-envelope': 'Force unlike the taught part',
+  'other-job': 'Unknown job',
+  'sensor-lost': 'Sensor lost',
+  'sensor-faulty': 'Sensor faulty',
+  'sensor-saturated': 'Sensor saturated',
+  'sensor-starved': 'Sensor read too seldom',
+  'sensor-drift': 'Sensor drifting',
+  'conditions-lost': 'No data from the CNC',
+  'output-failing': 'Output failing',
+};
+
+const urgency = (alarm: AlarmMessage): number =>
+  8 * Number(!alarm.shelvedUntil) +
+  4 * Number(alarm.active) +
+  2 * Number(alarm.severity === 'critical') +
+  Number(!alarm.acknowledged);
+
+export const worstFirst = (alarms: readonly AlarmMessage[]): AlarmMessage[] =>
+  [...alarms].sort((a, b) => urgency(b) - urgency(a) || b.raisedAt.localeCompare(a.raisedAt));
+
+/** An alarm's CSS class. Only an active alarm that is not shelved gets a strong colour. */
+export const toneOf = (alarm: AlarmMessage | undefined): string =>
+  alarm?.active && !alarm.shelvedUntil ? alarm.severity : 'calm';

@@ -1,0 +1,154 @@
+import type { ComponentChildren, JSX } from 'preact';
+import { useEffect, useMemo, useState } from 'preact/hooks';
+import { groupBy } from '../../common/collections.js';
+import { mean } from '../../common/numbers.js';
+import type { ModelScore } from '../learning/readings.js';
+import { explainFlags } from '../../vocabulary/flags.js';
+import type { CutMessage, ReadingMessage } from '../../vocabulary/messages.js';
+import { get } from './api.js';
+import { Chart, type Curve } from './chart.js';
+import { DownloadButton } from './download.js';
+import { ALARM_TITLES, clock, fixed, range, roughness } from './format.js';
+import { usePage } from './page-context.js';
+import type { Machine } from './plant.js';
+import { ReadingButton } from './reading-button.js';
+import { roughnessCurves } from './roughness-curves.js';
+import { operationOf } from './summary.js';
+import { Table } from './table.js';
+
+const CUTS_LOADED = '500';
+const TABLE_ROWS = 15;
+
+export interface CutHistory {
+  /** Newest first. */
+  cuts: CutMessage[];
+  readings: Map<string, ReadingMessage[]>;
+  scores: (ModelScore & { ignored: number })[];
+  problem: string | null;
+}
+
+export function useCutHistory({ id, revision }: Machine): CutHistory {
+  const [past, setPast] = useState<CutHistory>({ cuts: [], readings: new Map(), scores: [], problem: null });
+  useEffect(() => {
+    let current = true;
+    const query = { machine: id, limit: CUTS_LOADED };
+    Promise.all([
+      get<CutMessage[]>('cuts', query),
+      get<ReadingMessage[]>('readings', query),
+      get<CutHistory['scores']>('scores', {}),
+    ]).then(
+      ([cuts, readings, scores]) =>
+        current && setPast({ cuts, readings: groupBy(readings, ({ cut }) => cut), scores, problem: null }),
+      (error: Error) => current && setPast((before) => ({ ...before, problem: error.message })),
+    );
+    return () => (current = false);
+  }, [id, revision]);
+  return past;
+}
+
+function EdgeCharts({ machine, past }: { machine: Machine; past: CutHistory }): JSX.Element {
+  const { unit } = usePage();
+  const operation = operationOf(machine);
+  const cuts = past.cuts
+    .filter((cut) => cut.operation === operation?.id && cut.edge?.since === operation.edge.since)
+    .reverse();
+  const x = cuts.map((cut) => cut.edge?.cuts ?? 0);
+  const axis = {
+    x,
+    xKind: 'count' as const,
+    xRange: [(x.at(0) ?? 1) - 0.5, Math.max(5, x.at(-1) ?? 0) + 0.5] as [number, number],
+  };
+  const measured = cuts.map(
+    ({ id }) => mean(past.readings.get(id)?.map(({ ra }) => ra * unit.perMicrometre) ?? []) || null,
+  );
+  const wear: Curve[] = [
+    { label: 'Wear', look: 'line', colour: 'data', values: [cuts.map((cut) => cut.wear)] },
+    { label: 'Alarm', look: 'heavy', colour: 'limit', values: [cuts.map(() => machine.wearLimit)] },
+  ];
+  const curves: Curve[] = [
+    ...roughnessCurves(cuts, () => operation?.limits.ra, unit),
+    { label: 'Measured', look: 'dots', colour: 'ink', values: [measured] },
+  ];
+  return (
+    <div class="edge-charts">
+      <Chart
+        title={`Ra (${unit.label}) by cut on this edge`}
+        {...axis}
+        size="medium"
+        yRange={[0, unit.perMicrometre]}
+        curves={curves}
+      />
+      <Chart title="Wear by cut on this edge" {...axis} size="medium" yRange={[0.8, machine.wearLimit]} curves={wear} />
+    </div>
+  );
+}
+
+function CutTable({ past, rows }: { past: CutHistory; rows: number }): JSX.Element {
+  const { unit } = usePage();
+  const heads = [
+    'Ended',
+    `Ra (${unit.label})`,
+    '95% interval',
+    'Measured',
+    'Wear',
+    'Fz (N)',
+    'Fy/Fz',
+    'Operation',
+    'Part',
+    'Notes',
+  ];
+  const cellsOf = (cut: CutMessage, readings = past.readings.get(cut.id) ?? []): ComponentChildren[] => [
+    clock(cut.end),
+    roughness(cut.ra?.value, unit),
+    range(cut.ra, unit),
+    readings.map((reading) => <ReadingButton key={reading.id} reading={reading} />),
+    fixed(cut.wear, 2),
+    fixed(cut.fz, 0),
+    fixed(cut.ratio, 2),
+    cut.operation,
+    cut.part,
+    <>
+      <strong>{cut.alarms.map((kind) => `${ALARM_TITLES[kind]}. `)}</strong>
+      {[
+        ...explainFlags(cut.flags.filter((flag) => flag !== 'process-changed')),
+        ...readings.flatMap(({ note }) => (note ? `Reading: ${note}` : [])),
+      ].join('. ')}
+    </>,
+  ];
+  const shown = past.cuts.slice(0, rows).map((cut) => ({ key: cut.id, cells: cellsOf(cut) }));
+  return <Table name="Table of cuts" heads={heads} rows={shown} />;
+}
+
+export function History({ machine, past }: { machine: Machine; past: CutHistory }): JSX.Element {
+  const { unit } = usePage();
+  const [rows, setRows] = useState(TABLE_ROWS);
+  const score = past.scores.find(({ model }) => model === operationOf(machine)?.model);
+  const { problem } = past;
+  // Memoised, since the page is drawn several times a second and the history changes once a cut.
+  const drawn = useMemo(
+    () => (
+      <>
+        <EdgeCharts machine={machine} past={past} />
+        <CutTable past={past} rows={rows} />
+      </>
+    ),
+    [past, unit, rows],
+  );
+  return (
+    <section class="card history">
+      <h2>History</h2>
+      {problem && <p role="alert">The history cannot be loaded: {problem}</p>}
+      <p class="score">
+        {score?.n
+          ? `The model's score on ${score.n} measured ${score.n === 1 ? 'cut' : 'cuts'}, each predicted before it was measured: mean error ${fixed(score.meanErrorPercent, 0)}%, ${fixed(score.coveragePercent, 0)}% inside the interval.`
+          : 'The model has no score on this material yet. Enter readings to give it one.'}
+        {!!score?.ignored && ` Left out of its learning as likely typing slips: ${score.ignored}.`}
+      </p>
+      {drawn}
+      <div class="buttons">
+        {past.cuts.length > rows && <button onClick={() => setRows(4 * rows)}>Show more</button>}
+        <DownloadButton machine={machine.id} table="cuts" />
+      </div>
+    </section>
+  );
+}
