@@ -1,6 +1,7 @@
 import type { AlarmChange, AlarmKind, Severity } from './alarm-kinds.js';
 import type { CncValues } from './cnc-report.js';
 import type { EdgeLife, Part, PartsStatus, Surface, Verdict } from './parts.js';
+import type { Pause } from './pause.js';
 import type { Band, Conditions, Interval, Forces } from './quantities.js';
 import type { SignalStatus } from './signals.js';
 
@@ -118,6 +119,8 @@ export interface StatusMessage extends About<'status'> {
   link: LinkState;
   reason: string | null;
   state: 'offline' | 'zeroing' | 'air' | 'cutting';
+  /** Present while the lathe is paused for maintenance, and so is not being watched. */
+  paused?: Pause;
   operation: string | null;
   sampleRate: number;
   measuredRate: number | null;
