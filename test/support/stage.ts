@@ -7,7 +7,16 @@ export function alone(stage, defaults: object = {}) {
   let last;
   steps.pipe(stage).subscribe((step) => (last = step));
   return (event: object, added: object = {}) => {
-    steps.next({ event, seconds: 0, timeMs: 0, cut: null, anchor: { steppedMs: 0 }, ...defaults, ...added });
+    steps.next({
+      event,
+      seconds: 0,
+      timeMs: 0,
+      cut: null,
+      anchor: { steppedMs: 0 },
+      wearLimits: [],
+      ...defaults,
+      ...added,
+    });
     if (last instanceof Fault) throw last.error;
     return last;
   };

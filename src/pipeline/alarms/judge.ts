@@ -1,6 +1,6 @@
 import type { PartView } from '../parts/part-watch.js';
 import { taughtForces } from '../parts/surfaces.js';
-import type { EdgeStep } from '../edges/count-edges.js';
+import type { LimitedStep } from '../edges/wear-limits.js';
 import { rulesOutRa, withFaultyChannels, type Estimate } from '../roughness/estimate.js';
 import { operationOf, type Operation } from '../roughness/operation.js';
 import { wearOf } from '../signal/wear-indicator.js';
@@ -71,7 +71,7 @@ class Judge {
     this.rules = new RuleSet(rules, machine, (id) => usualForces(this.baselines.of(id)));
   }
 
-  step(step: EdgeStep): Omit<JudgedStep, keyof EdgeStep> {
+  step(step: LimitedStep): Omit<JudgedStep, keyof LimitedStep> {
     const { event, parts, cut } = step;
     const { baselines, rules, silence } = this;
     if (event.type === 'cut-start') {
@@ -121,7 +121,7 @@ class Judge {
   }
 
   /** Also takes the Ra from an estimate that rests on a channel which the reference shows to be silent. */
-  private referenceFor(step: EdgeStep): Reference {
+  private referenceFor(step: LimitedStep): Reference {
     const { event, parts, operation, estimate } = step;
     const { silence } = this;
     if (event.type === 'ticks' && this.reference) return this.reference;
@@ -158,7 +158,7 @@ class Judge {
     }
   }
 
-  private taughtFor(operation: Operation, { percent, forces }: Estimate, { smoothed }: EdgeStep): Taught {
+  private taughtFor(operation: Operation, { percent, forces }: Estimate, { smoothed }: LimitedStep): Taught {
     const baseline = this.baselines.of(operation.id);
     this.controlled ||= percent !== NEUTRAL;
     const expected = expectedOf(
@@ -187,8 +187,8 @@ export const judge = (
   rules: readonly Rule[],
   machine: MachineSettings,
   saved: SavedJudge = {},
-): Stage<EdgeStep, JudgedStep> =>
+): Stage<LimitedStep, JudgedStep> =>
   stage(() => {
     const state = new Judge(rules, machine, saved);
-    return (step: EdgeStep) => state.step(step);
+    return (step: LimitedStep) => state.step(step);
   });

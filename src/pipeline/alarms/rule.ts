@@ -1,4 +1,4 @@
-import type { EdgeStep } from '../edges/count-edges.js';
+import type { LimitedStep } from '../edges/wear-limits.js';
 import type { Operation } from '../roughness/operation.js';
 import type { MachineSettings } from '../stream/settings.js';
 import type { AlarmKind } from '../../vocabulary/alarm-kinds.js';
@@ -6,7 +6,6 @@ import type { Band, Forces } from '../../vocabulary/quantities.js';
 import type { Reference } from './reference.js';
 import type { AlarmReporter } from './reporter.js';
 import type { Silence } from './silent-channels.js';
-import type { WithWearLimits } from '../edges/wear-limits.js';
 
 /** What was taught for the Ra of a steady window's operation. A null value is unknown, and raises no alarm. */
 export interface Taught {
@@ -15,7 +14,7 @@ export interface Taught {
 }
 
 /** A step, as the rules see it. */
-export interface Evidence extends EdgeStep, WithWearLimits {
+export interface Evidence extends LimitedStep {
   reference: Reference;
   silent: Silence;
   taught: Taught | null;

@@ -13,7 +13,10 @@ const STOP_FOUND =
   'The PLC still holds a stop for this alarm from before the start, and no acknowledgement is on record. Inspect the tool and the part, and acknowledge.';
 
 /** Turns findings and people's answers into alarms and their changes. */
-export const trackAlarms = (machine: string, saved: readonly AlarmMessage[] = []): Stage<JudgedStep, AlarmedStep> =>
+export const trackAlarms = <In extends JudgedStep>(
+  machine: string,
+  saved: readonly AlarmMessage[] = [],
+): Stage<In, In & AlarmedStep> =>
   stage(() => {
     let now: Moment = { timeMs: 0, operation: null, cut: null };
     let changes: AlarmMessage[] = [];
@@ -25,7 +28,7 @@ export const trackAlarms = (machine: string, saved: readonly AlarmMessage[] = []
     );
     let quiet: Omit<AlarmedStep, keyof JudgedStep> = { alarms: board.open, alarmChanges: [] };
 
-    return ({ event, findings, timeMs, operation, cut }: JudgedStep) => {
+    return ({ event, findings, timeMs, operation, cut }: In) => {
       const moment = { timeMs, operation: operation?.id ?? null, cut: cut?.id ?? null };
       for (const finding of findings) {
         now = finding.present && finding.about?.timeMs ? { ...moment, timeMs: finding.about.timeMs } : moment;

@@ -8,21 +8,18 @@ export interface WearLimit {
   limit: number;
 }
 
-export interface WithWearLimits {
-  wearLimits?: readonly WearLimit[];
+export interface LimitedStep extends EdgeStep {
+  wearLimits: readonly WearLimit[];
 }
 
 const isOf = (one: WearLimit, program: string | null, edge: string): boolean =>
   one.program === program && one.edge === edge;
 
-export const ownWearLimit = (
-  { wearLimits }: WithWearLimits,
-  program: string | null,
-  edge: string,
-): number | undefined => wearLimits?.find((one) => isOf(one, program, edge))?.limit;
+export const ownWearLimit = ({ wearLimits }: LimitedStep, program: string | null, edge: string): number | undefined =>
+  wearLimits.find((one) => isOf(one, program, edge))?.limit;
 
 /** Adds the limits that tools have in place of `alarms.wearFactor`. Only a person changes them. */
-export const keepWearLimits = (saved: readonly WearLimit[] = []): Stage<EdgeStep, EdgeStep & WithWearLimits> =>
+export const keepWearLimits = (saved: readonly WearLimit[] = []): Stage<EdgeStep, LimitedStep> =>
   stage(() => {
     let wearLimits = saved;
     return ({ event }: EdgeStep) => {

@@ -30,7 +30,7 @@ export interface SteeredStep extends AlarmedStep {
 }
 
 /** Every step leaves this stage with an override, and so does every fault. */
-export type Steered = SteeredStep | { fault: Fault; feed: Feed };
+export type Steered<In> = (In & SteeredStep) | { fault: Fault; feed: Feed };
 
 export interface SavedFeed {
   controlEnabled?: boolean;
@@ -177,11 +177,14 @@ class FeedSteering {
 
 /** Adds the feed override. No other code decides it. A fault in any stage stops control for the rest of the cut. */
 export const steerFeed =
-  ({ feedOverride }: MachineSettings, saved: SavedFeed = {}): OperatorFunction<AlarmedStep | Fault, Steered> =>
+  <In extends AlarmedStep>(
+    { feedOverride }: MachineSettings,
+    saved: SavedFeed = {},
+  ): OperatorFunction<In | Fault, Steered<In>> =>
   (steps) =>
     defer(() => {
       const steering = new FeedSteering(feedOverride, saved);
-      const standDown = (fault: Fault): Steered => {
+      const standDown = (fault: Fault): Steered<In> => {
         steering.onFault();
         return { fault, feed: steering.feed };
       };

@@ -2,9 +2,8 @@ import { map } from 'rxjs';
 import type { Step } from '../stream/find-cuts.js';
 import { Fault, type Stage } from '../stream/stage.js';
 import type { Snapshot } from '../messages/machine-state.js';
-import type { WithTrace } from '../part-records/trace-part.js';
 
-type LaterField = Exclude<keyof (Snapshot & WithTrace), keyof Step>;
+type LaterField = Exclude<keyof Snapshot, keyof Step>;
 
 const withRoom = (step: Step): Step & Record<LaterField, undefined> => ({
   event: step.event,

@@ -17,7 +17,6 @@ import { machinePipeline } from './pipeline.js';
 import { RecentMessages } from './recent-messages.js';
 import { savedOf, type SavedMachine } from '../restart/saved-machine.js';
 import type { MachineOutput } from './to-messages.js';
-import type { WithTrace } from '../part-records/trace-part.js';
 
 type JobRequest = 'program' | 'lot' | 'first-pass' | 'choose-surfaces' | 'confirm-surfaces';
 
@@ -25,7 +24,7 @@ type JobRequest = 'program' | 'lot' | 'first-pass' | 'choose-surfaces' | 'confir
 export class RunningMachine {
   readonly inputs = new Subject<MachineInput>();
   readonly recent = new RecentMessages();
-  private latest: (Snapshot & WithTrace) | null = null;
+  private latest: Snapshot | null = null;
   private alarmChange: AlarmMessage | undefined;
 
   constructor(

@@ -1,6 +1,7 @@
 import { defer, filter, map, type OperatorFunction } from 'rxjs';
 import { isoTime } from '../../common/numbers.js';
 import type { Steered, SteeredStep } from '../feed/steer-feed.js';
+import type { LotStep } from '../part-records/follow-lot.js';
 import { isAction } from '../stream/inputs.js';
 import type { MachineSettings } from '../stream/settings.js';
 import { Fault } from '../stream/stage.js';
@@ -42,7 +43,7 @@ class MessageWriter {
   }
 
   /** Null for ticks that changed nothing, which are most steps. */
-  output(step: SteeredStep): MachineOutput | null {
+  output(step: SteeredStep & LotStep): MachineOutput | null {
     const { machine, before } = this;
     const { event, cut, estimate, feed, alarmChanges } = step;
     if (event.type === 'ticks' && feed === before?.feed && !alarmChanges.length) return null;
@@ -90,7 +91,7 @@ class MessageWriter {
 
 /** The last stage: turns each step into the messages that it causes. */
 export const toMessages =
-  (machine: MachineSettings, saved: Partial<SavedMachine> = {}): OperatorFunction<Steered, MachineOutput> =>
+  (machine: MachineSettings, saved: Partial<SavedMachine> = {}): OperatorFunction<Steered<LotStep>, MachineOutput> =>
   (steps) =>
     defer(() => {
       const writer = new MessageWriter(machine, saved);

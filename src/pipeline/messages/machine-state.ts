@@ -16,11 +16,10 @@ import type {
   OperationState,
   StatusMessage,
 } from '../../vocabulary/messages.js';
-import type { WithWear } from '../wear/wear-view.js';
-import { lotAt, type WithLots } from '../part-records/follow-lot.js';
+import { lotAt, type LotStep } from '../part-records/follow-lot.js';
 
 /** A step that has passed every stage, and so holds all that is known of the machine. */
-export interface Snapshot extends SteeredStep, WithWear, WithLots {
+export interface Snapshot extends SteeredStep, LotStep {
   /** Null unless the machine is cutting. */
   lastEstimate: EstimateMessage | null;
   lastCut: CutMessage | null;

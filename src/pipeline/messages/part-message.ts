@@ -12,16 +12,15 @@ import type { PartMessage } from '../../vocabulary/messages.js';
 import type { Surface } from '../../vocabulary/parts.js';
 import { insertOf } from '../wear/edge-history.js';
 import { allowForWear, heedLastReading, wasMeasuredAt } from '../wear/wear-allowance.js';
-import { fewestPartsLeft, type WearView, type WithWear } from '../wear/wear-view.js';
+import { fewestPartsLeft, type WearView } from '../wear/wear-view.js';
 import { assessmentOf, processChanged } from './assessment.js';
-import { lotAt, type WithLots } from '../part-records/follow-lot.js';
-import type { WithTrace } from '../part-records/trace-part.js';
+import { lotAt, type LotStep } from '../part-records/follow-lot.js';
 import { verdictOn } from '../part-records/verdict.js';
 
-type Step = SteeredStep & WithWear & WithTrace & WithLots;
+type Step = SteeredStep & LotStep;
 
 /** The wear and insert number of the edge that cut a surface. If this part gave no wear, the last known is used. */
-function edgeOfCut(cut: string, part: EndedPart, view: WearView | undefined): Pick<Surface, 'wear' | 'insert'> {
+function edgeOfCut(cut: string, part: EndedPart, view: WearView | null): Pick<Surface, 'wear' | 'insert'> {
   const edge = toolEdge(part.passes.find(({ cuts }) => cuts.includes(cut))?.tool);
   const history = view?.saved.edges.find((one) => one.program === part.program && one.edge === edge);
   const wear = wearOfEdges(part.passes).find(({ tool }) => toolEdge(tool) === edge)?.factor;

@@ -1,24 +1,24 @@
-import type { JudgedStep } from '../alarms/judge.js';
 import { stage, type Stage } from '../stream/stage.js';
+import type { TracedStep } from './trace-part.js';
 
 /** Each lot that was named, with the time from which it counts, oldest first. Null is no lot. */
 export type LotChanges = readonly (readonly [fromMs: number, lot: string | null])[];
 
-export interface WithLots {
-  lots?: LotChanges;
+export interface LotStep extends TracedStep {
+  lots: LotChanges;
 }
 
 /** Without a CNC, the parts that teach are announced long after they began, so older changes are still needed. */
 const MOST_CHANGES = 50;
 
-export const lotAt = (lots: LotChanges | undefined, timeMs: number): string | null =>
-  lots?.findLast(([fromMs]) => fromMs <= timeMs)?.[1] ?? null;
+export const lotAt = (lots: LotChanges, timeMs: number): string | null =>
+  lots.findLast(([fromMs]) => fromMs <= timeMs)?.[1] ?? null;
 
 /** Adds the lots. A part belongs to the one that was named when it began. */
-export const followLot = <In extends JudgedStep>(saved: LotChanges = []): Stage<In, In & WithLots> =>
+export const followLot = (saved: LotChanges = []): Stage<TracedStep, LotStep> =>
   stage(() => {
     let lots = saved;
-    return ({ event, timeMs }: In) => {
+    return ({ event, timeMs }: TracedStep) => {
       if (event.type === 'lot') lots = [...lots, [timeMs, event.lot] as const].slice(-MOST_CHANGES);
       // After a restart with the clock set back, the lot must not wait for its time to come again.
       else if (event.type === 'window' && (lots.at(-1)?.[0] ?? 0) > timeMs)

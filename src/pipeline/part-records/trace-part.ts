@@ -4,6 +4,7 @@ import type { OpenPart } from '../parts/part-record.js';
 import type { PartView } from '../parts/part-watch.js';
 import { valuesIn, type Signature } from '../parts/signature.js';
 import { stage, type Stage } from '../stream/stage.js';
+import type { WearStep } from '../wear/wear-view.js';
 import { meaningOfAlarm } from '../../vocabulary/alarm-kinds.js';
 import type { AlarmMark, ForceCourse, PartTrace } from '../../vocabulary/parts.js';
 import type { Forces } from '../../vocabulary/quantities.js';
@@ -32,9 +33,9 @@ export interface TraceView {
   trace: () => PartTrace | null;
 }
 
-export interface WithTrace {
-  /** With whole parts only. */
-  tracing?: TraceView;
+export interface TracedStep extends WearStep {
+  /** Null without whole parts. */
+  tracing: TraceView | null;
 }
 
 const byAxis = <T>(of: (axis: keyof Forces) => T[]): ForceCourse<T> => ({ fx: of('fx'), fy: of('fy'), fz: of('fz') });
@@ -56,9 +57,9 @@ class Tracer {
     private saved: readonly CutTrace[],
   ) {}
 
-  step(step: JudgedStep): WithTrace {
+  step(step: JudgedStep): Pick<TracedStep, 'tracing'> {
     const { event, parts, cut } = step;
-    if (!parts) return {};
+    if (!parts) return { tracing: null };
     if (event.type === 'ticks' && !step.findings.length && this.view) return { tracing: this.view };
     const { signature } = parts.job;
     if (event.type === 'cut-start') [this.windows, this.alarms] = [[], []];
@@ -147,11 +148,8 @@ const isOf = (part: OpenPart | null, { cut }: CutTrace): boolean =>
   !!part?.passes.some(({ cuts }) => cuts.includes(cut));
 
 /** Adds a coarse trace of the part's forces beside the taught ones, and the places where its alarms arose. */
-export const tracePart = (
-  windowSeconds: number,
-  saved: readonly CutTrace[] = [],
-): Stage<JudgedStep, JudgedStep & WithTrace> =>
+export const tracePart = (windowSeconds: number, saved: readonly CutTrace[] = []): Stage<WearStep, TracedStep> =>
   stage(() => {
     const tracer = new Tracer(windowSeconds, saved);
-    return (step: JudgedStep) => tracer.step(step);
+    return (step: WearStep) => tracer.step(step);
   });

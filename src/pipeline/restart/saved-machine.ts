@@ -8,7 +8,7 @@ import type { PartMessage, AlarmMessage, CutMessage, Edge } from '../../vocabula
 import type { SavedWear } from '../wear/wear-view.js';
 import type { LotChanges } from '../part-records/follow-lot.js';
 import type { Snapshot } from '../messages/machine-state.js';
-import type { CutTrace, WithTrace } from '../part-records/trace-part.js';
+import type { CutTrace } from '../part-records/trace-part.js';
 
 /**
  * The state that survives a restart. It uses lists of pairs, so that no user's name can clash with an Object property.
@@ -32,7 +32,7 @@ export interface SavedMachine extends SavedFeed {
   traces?: readonly CutTrace[];
 }
 
-export function savedOf(snapshot: Snapshot & WithTrace): SavedMachine {
+export function savedOf(snapshot: Snapshot): SavedMachine {
   const { selected, baselines, edges, alarms, feed, lastCut, zero, parts, cutCauses, lastPart } = snapshot;
   return {
     selected,

@@ -20,7 +20,7 @@ import {
 } from './edge-history.js';
 import { lifeOf, nextDueFirst } from './tool-list.js';
 import { withReading } from './wear-allowance.js';
-import type { SavedWear, WearView, WithWear } from './wear-view.js';
+import type { SavedWear, WearStep, WearView } from './wear-view.js';
 
 type Edges = SavedWear['edges'];
 
@@ -88,9 +88,10 @@ class WearFollower {
     private saved: SavedWear,
   ) {}
 
-  step(step: JudgedStep): WithWear & Pick<JudgedStep, 'findings'> {
+  step(step: JudgedStep): Pick<WearStep, 'wear' | 'findings'> {
     const { event, parts, findings } = step;
-    if (!parts) return { findings: event.type === 'started' ? [...findings, ...notices([], null)] : findings };
+    if (!parts)
+      return { wear: null, findings: event.type === 'started' ? [...findings, ...notices([], null)] : findings };
     for (const finding of findings) if (finding.present && finding.kind === 'tool-wear') this.worn.add(finding.subject);
     const { program } = parts.status;
     const saved = (this.saved = this.after(step, program));
@@ -175,10 +176,7 @@ class WearFollower {
 }
 
 /** Adds how long each insert will last, and gives notice ahead of `tool-wear`. */
-export const followWear = (
-  machine: MachineSettings,
-  saved: SavedWear = NOTHING_YET,
-): Stage<JudgedStep, JudgedStep & WithWear> =>
+export const followWear = (machine: MachineSettings, saved: SavedWear = NOTHING_YET): Stage<JudgedStep, WearStep> =>
   stage(() => {
     const follower = new WearFollower(machine.alarms.wearFactor, saved);
     return (step: JudgedStep) => follower.step(step);

@@ -1,3 +1,4 @@
+import type { JudgedStep } from '../alarms/judge.js';
 import type { EdgeLife, PartsLeft } from '../../vocabulary/parts.js';
 import type { EdgeHistory } from './edge-history.js';
 import type { WearReading } from './wear-allowance.js';
@@ -18,9 +19,9 @@ export interface WearView {
   toolLife: EdgeLife[];
 }
 
-export interface WithWear {
-  /** With whole parts only. */
-  wear?: WearView;
+export interface WearStep extends JudgedStep {
+  /** Null without whole parts. */
+  wear: WearView | null;
 }
 
 /** The forecast of the edge that will be worn first. */
