@@ -1,51 +1,16 @@
 import { readFileSync } from 'node:fs';
-import axe from 'axe-core';
-import { chromium, type Browser, type Page } from 'playwright-core';
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { inUnit, UNITS } from '../../src/results/dashboard/format.js';
 import { PlantState } from '../../src/results/dashboard/plant.js';
 import { eventually, freePort } from '../support/basics.js';
+import { inspectOnEachScreen, press, shows, useBrowser } from '../support/browser.js';
 import { machine, OPERATION, scriptedLathe, startDaemon, launchDaemon, takeCut, WORN } from '../support/daemon.js';
-import { findProgram, has } from '../support/programs.js';
+import { has } from '../support/programs.js';
 
 const HOSTILE = '<img src=x onerror="window.hit=1">#/%';
 
 describe.skipIf(!has('chromium'))('the dashboard, in Chromium', () => {
-  let browser: Browser;
-  beforeAll(async () => {
-    browser = await chromium.launch({
-      executablePath: findProgram('chromium'),
-      args: ['--disable-background-networking', '--disable-component-update'],
-    });
-  });
-  afterAll(() => browser.close());
-
-  /** Any console error, and any request to another host, fails the test. */
-  async function open(url: string, allowed = /$^/) {
-    const page = await browser.newPage();
-    const faults: string[] = [];
-    page.on('pageerror', (error) => faults.push(String(error)));
-    page.on(
-      'console',
-      (message) => message.type() === 'error' && !allowed.test(message.text()) && faults.push(message.text()),
-    );
-    page.on(
-      'request',
-      (request) =>
-        !/^(data|blob):/.test(request.url()) &&
-        !request.url().startsWith(new URL(url).origin) &&
-        faults.push(request.url()),
-    );
-    onTestFinished(async () => {
-      await page.close();
-      expect(faults).toEqual([]);
-    });
-    await page.goto(url);
-    return page;
-  }
-  const press = (page: Page, name: string | RegExp) => page.getByRole('button', { name }).first().click();
-  const shows = (page: Page, selector: string, text: string | RegExp) =>
-    page.locator(selector).filter({ hasText: text }).first().waitFor();
+  const open = useBrowser();
 
   test('follows a cut live, marks the last cut, and changes units', async () => {
     const lathe = await scriptedLathe();
@@ -144,7 +109,7 @@ describe.skipIf(!has('chromium'))('the dashboard, in Chromium', () => {
     };
     const first = await launchDaemon(config);
     // The browser itself logs each connection that fails.
-    const page = await open(first.url, /ERR_CONNECTION|WebSocket/);
+    const page = await open(first.url, { allowed: /ERR_CONNECTION|WebSocket/ });
     await page.getByLabel(/^Token/).fill('the-view-token');
     await page.keyboard.press('Enter');
     await shows(page, 'main:not(.stale)', 'lathe-1');
@@ -157,7 +122,7 @@ describe.skipIf(!has('chromium'))('the dashboard, in Chromium', () => {
     await shows(page, 'main:not(.stale)', /last cut.*2\.\d\d µm/);
   });
 
-  test('hostile names stay text; no serious axe finding, sideways scrolling or small button, in any theme or width', async () => {
+  test('hostile names stay text; no axe finding, sideways scrolling or small button, in any theme or width', async () => {
     const lathe = await scriptedLathe({ sampleRate: 1000 });
     const daemon = await startDaemon({
       machines: [
@@ -174,33 +139,19 @@ describe.skipIf(!has('chromium'))('the dashboard, in Chromium', () => {
     await daemon.api('POST', '/api/readings', { ra: 2, note: HOSTILE });
     await lathe.send('1000,1000,1000\n');
     const page = await open(daemon.url);
-    await page.evaluate(axe.source);
     for (const [link, content] of [
       ['.tile', '.history'],
       ['header a', '.tile'],
     ]) {
       await page.locator(link).click();
       await shows(page, content, HOSTILE);
-      for (const [width, colorScheme] of [
-        [390, 'light'],
-        [1280, 'dark'],
-        [1920, 'light'],
-      ] as const) {
-        await page.setViewportSize({ width, height: 900 });
-        await page.emulateMedia({ colorScheme });
-        await page.locator(`html[data-theme=${colorScheme}]`).waitFor();
-        const { violations } = await page.evaluate<axe.AxeResults>('axe.run()');
-        expect(
-          violations
-            .filter(({ impact }) => impact === 'serious' || impact === 'critical')
-            .map(({ id, nodes }) => `${id} ${nodes[0].html}`),
-        ).toEqual([]);
+      await inspectOnEachScreen(page, `hostile${content}`, async () =>
         expect(
           await page.evaluate(
-            `[document.documentElement.scrollWidth, [...document.querySelectorAll('button')].every((b) => b.offsetHeight >= 48), document.images.length, window.hit]`,
+            `[[...document.querySelectorAll('button')].every((b) => b.offsetHeight >= 48), document.images.length, window.hit]`,
           ),
-        ).toEqual([width, true, 0, undefined]);
-      }
+        ).toEqual([true, 0, undefined]),
+      );
     }
   });
 });

@@ -1,10 +1,11 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { chromium, type Browser, type Page } from 'playwright-core';
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import type { Page } from 'playwright-core';
+import { describe, expect, test } from 'vitest';
 import { freePort, scratch, scratchFile } from '../support/basics.js';
+import { useBrowser } from '../support/browser.js';
 import { connect, launchDaemon, machine, scriptedLathe } from '../support/daemon.js';
-import { findProgram, has } from '../support/programs.js';
+import { has } from '../support/programs.js';
 import { accepting, launchProgram, startReceiver } from '../support/services.js';
 
 const [token, viewToken] = ['act-token-1', 'view-token-1'];
@@ -34,22 +35,9 @@ async function startNginx(daemonUrl: string, lines: string, port?: number) {
 }
 
 describe.skipIf(!has('chromium'))('the page is never blank', () => {
-  let browser: Browser;
-  beforeAll(async () => {
-    browser = await chromium.launch({
-      executablePath: findProgram('chromium'),
-      args: ['--disable-background-networking', '--disable-component-update', '--disable-local-storage'],
-    });
-  });
-  afterAll(() => browser.close());
-
-  async function open(url: string, prepare?: (page: Page) => Promise<unknown>) {
-    const page = await browser.newPage();
-    onTestFinished(() => page.close());
-    await prepare?.(page);
-    await page.goto(url);
-    return page;
-  }
+  const openPage = useBrowser('--disable-local-storage');
+  // These pages are meant to meet refusals and faults, which the browser logs.
+  const open = (url: string, prepare?: (page: Page) => Promise<unknown>) => openPage(url, { prepare, allowed: /^/ });
   const shows = (page: Pick<Page, 'getByText'>, text: string | RegExp) => page.getByText(text).first().waitFor();
   async function enterToken(page: Page, text: string) {
     await page.locator('dialog input').fill(text);

@@ -1,22 +1,22 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import axe from 'axe-core';
-import { chromium } from 'playwright-core';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { PartLathe } from '../../simulators/part-lathe.js';
 import { PIN } from '../../simulators/part-program.js';
 import { textLine } from '../../simulators/stream-devices.js';
 import { Surftest } from '../../simulators/surftest.js';
 import { cli, cliJson, eventually, scratchFile } from '../support/basics.js';
+import { inspect, shows, useBrowser } from '../support/browser.js';
 import { isType, machine, scriptedLathe, startDaemon } from '../support/daemon.js';
 import { surfacesOf } from '../support/parts.js';
-import { findProgram, has } from '../support/programs.js';
+import { has } from '../support/programs.js';
 import { overSerial } from '../support/services.js';
 import { workbook } from '../support/workbook.js';
 
 const RATE = 200;
 const PICTURES = process.env.PICTURES;
 const SJ_410 = '// Header\nVersion;SJ-410\n// CalcResult\nRa;2,345;um;;\nRz;11,500;um;;\n';
+const open = useBrowser();
 
 async function plant(extra: object = {}) {
   const lathe = new PartLathe({ sampleRate: RATE });
@@ -96,30 +96,16 @@ test.skipIf(!has('chromium') || !has('socat'))(
   async () => {
     const gauge = new Surftest();
     const { daemon, make } = await plant({ gauges: [{ type: 'sj-210', ...(await overSerial(gauge.device)).address }] });
-    const browser = await chromium.launch({
-      executablePath: findProgram('chromium'),
-      args: ['--disable-background-networking', '--disable-component-update'],
-    });
-    onTestFinished(() => browser.close());
-    const page = await browser.newPage();
-    const faults: string[] = [];
-    page.on('pageerror', (error) => faults.push(String(error)));
+    // The browser itself logs the file that is refused.
+    const page = await open(`${daemon.url}/#/machine/lathe-1`, { allowed: /status of 400/ });
     const press = (name: string | RegExp) => page.getByRole('button', { name, exact: true }).click();
-    const shows = (selector: string, text: string | RegExp) =>
-      page.locator(selector).filter({ hasText: text }).first().waitFor();
-    async function inspect(screen: string) {
-      await page.evaluate(axe.source);
-      expect((await page.evaluate<axe.AxeResults>('axe.run()')).violations.map(({ id }) => id)).toEqual([]);
-      if (PICTURES) await page.screenshot({ path: join(PICTURES, `${screen}.png`) });
-    }
     const readings = async () => (await daemon.get('/api/readings')).map(({ operation, ra }) => `${operation} ${ra}`);
 
-    await page.goto(`${daemon.url}/#/machine/lathe-1`);
     await press('Name the lot');
     await page.keyboard.type('<b>7</b>\n');
-    await shows('.lot h2', 'Lot <b>7</b>');
+    await shows(page, '.lot h2', 'Lot <b>7</b>');
     await make(5);
-    await shows('.reading', /5, good/);
+    await shows(page, '.reading', /5, good/);
 
     for (const [typed, saved] of [
       ['-2.1\n', '"-2.1" was not saved'],
@@ -130,18 +116,18 @@ test.skipIf(!has('chromium') || !has('socat'))(
     ]) {
       await page.locator('h1').click();
       await page.keyboard.type(typed);
-      await shows('.reading', saved);
+      await shows(page, '.reading', saved);
     }
 
     await make(1);
-    await shows('.gauge-results', 'ready');
+    await shows(page, '.gauge-results', 'ready');
     gauge.start();
-    await shows('.gauge-results', 'measuring');
+    await shows(page, '.gauge-results', 'measuring');
     gauge.finish({ ra: 2.53, rz: 11 });
-    await shows('.gauge-results', 'to seat of part 6');
-    await inspect('gauge');
+    await shows(page, '.gauge-results', 'to seat of part 6');
+    await inspect(page, 'gauge');
     await press(/Give Ra 2.53 µm/);
-    await shows('.reading', '2.53 µm for seat');
+    await shows(page, '.reading', '2.53 µm for seat');
     expect(await daemon.get('/api/gauges')).toMatchObject([{ results: [] }]);
 
     const files = [
@@ -163,28 +149,28 @@ test.skipIf(!has('chromium') || !has('socat'))(
       for (const [name, bytes] of ${JSON.stringify(files)}) transfer.items.add(new File([new Uint8Array(bytes)], name));
       transfer }`);
     await page.dispatchEvent('main', 'drop', { dataTransfer });
-    await shows('dialog', '12A.TXT: it names no part');
+    await shows(page, 'dialog', '12A.TXT: it names no part');
     await page.getByLabel('Of part number').pressSequentially('4');
     await page.getByLabel('On surface').selectOption('collar');
-    await shows('dialog', /Import 2 new readings.*bench.xlsx:24seat2.60.*12A.TXT4collar2.35/);
-    await inspect('import');
+    await shows(page, 'dialog', /Import 2 new readings.*bench.xlsx:24seat2.60.*12A.TXT4collar2.35/);
+    await inspect(page, 'import');
     expect(await readings()).toHaveLength(3);
     await press('Import');
     await eventually(async () =>
       expect(await readings()).toEqual(['collar 2.345', 'seat 2.6', 'seat 2.53', 'collar 2.42', 'seat 2.31']),
     );
     await page.getByLabel('Import readings').setInputFiles(scratchFile('bad.csv', 'part,ra\n4,x\n5,2\n'));
-    await shows('.banner', /not done: bad.csv:2: "x" under "ra" is not a number/);
+    await shows(page, '.banner', /not done: bad.csv:2: "x" under "ra" is not a number/);
 
     await press('Report');
     const downloading = page.waitForEvent('download');
     await press('Download');
+    await page.goto('about:blank');
     await page.setContent(readFileSync(await (await downloading).path(), 'utf8'));
-    await shows('h1', 'Surface report for lot <b>7</b>');
+    await shows(page, 'h1', 'Surface report for lot <b>7</b>');
     await page.goto(`${daemon.url}/api/report?from=2020-01-01T00:00:00Z`);
     expect(await page.evaluate('getComputedStyle(document.querySelector("dl")).display')).toBe('grid');
     const pdf = await page.pdf({ format: 'A4', path: PICTURES && join(PICTURES, 'report.pdf') });
     expect(pdf.toString('latin1').match(/\/Type\s*\/Page\b/g)?.length).toBeLessThanOrEqual(3);
-    expect(faults).toEqual([]);
   },
 );

@@ -1,18 +1,17 @@
 import { join } from 'node:path';
-import axe from 'axe-core';
-import { chromium } from 'playwright-core';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { PartLathe } from '../../simulators/part-lathe.js';
 import { PIN } from '../../simulators/part-program.js';
 import { textLine } from '../../simulators/stream-devices.js';
+import { inspectOnEachScreen, press, shows, useBrowser } from '../support/browser.js';
 import { isType, machine, scriptedLathe, startDaemon } from '../support/daemon.js';
 import { surfacesOf } from '../support/parts.js';
-import { findProgram, has } from '../support/programs.js';
+import { has } from '../support/programs.js';
 
 const RATE = 200;
-/** A folder for pictures of each screen at each width. */
 const PICTURES = process.env.PICTURES;
 const WEARING_FROM = 5;
+const open = useBrowser();
 
 test.skipIf(!has('chromium'))(
   'from teaching through a good part, a reading, a worn edge and a new insert to a printed record',
@@ -45,94 +44,64 @@ test.skipIf(!has('chromium'))(
       return daemon.messages.find(({ type, number }) => type === 'part' && number === made);
     }
 
-    const browser = await chromium.launch({
-      executablePath: findProgram('chromium'),
-      args: ['--disable-background-networking', '--disable-component-update'],
-    });
-    onTestFinished(() => browser.close());
-    const page = await browser.newPage();
-    const faults: string[] = [];
-    page.on('pageerror', (error) => faults.push(String(error)));
-    page.on('console', (message) => message.type() === 'error' && faults.push(message.text()));
-    const press = (name: string) => page.getByRole('button', { name }).first().click();
-    const shows = (selector: string, text: string | RegExp) =>
-      page.locator(selector).filter({ hasText: text }).first().waitFor();
-    async function inspect(screen: string) {
-      await page.evaluate(axe.source);
-      for (const [width, colorScheme] of [
-        [390, 'light'],
-        [1280, 'dark'],
-        [1920, 'light'],
-      ] as const) {
-        await page.setViewportSize({ width, height: 900 });
-        await page.emulateMedia({ colorScheme });
-        await page.locator(`html[data-theme=${colorScheme}]`).waitFor();
-        const { violations } = await page.evaluate<axe.AxeResults>('axe.run()');
-        expect(violations.map(({ id, nodes }) => `${id} ${nodes[0].html}`)).toEqual([]);
-        expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(width);
-        if (PICTURES) await page.screenshot({ path: join(PICTURES, `${screen}-${width}.png`), fullPage: true });
-      }
-    }
-
-    await page.goto(`${daemon.url}/#/machine/bare`);
-    await shows('.now', /Teaching: 0 of 5.*No part yet/);
+    const page = await open(`${daemon.url}/#/machine/bare`);
+    await shows(page, '.now', /Teaching: 0 of 5.*No part yet/);
     expect(await page.getByLabel('Running now').count()).toBe(0);
-    await press('Name the program');
+    await press(page, 'Name the program');
     await page.getByLabel('Its name').fill('bush');
-    await page.keyboard.press('Enter');
-    await shows('.actions', 'Program bush');
+    await page.keyboard.press(page, 'Enter');
+    await shows(page, '.actions', 'Program bush');
 
     expect(await make(5)).toMatchObject({ verdict: 'good' });
     await page.goto(`${daemon.url}/#/machine/lathe-1`);
-    await shows('.now', /Part 5.*Good.*No forecast of wear/);
+    await shows(page, '.now', /Part 5.*Good.*No forecast of wear/);
     await page.locator('.reading').getByLabel('Surface').selectOption('collar');
     await page.getByLabel('Measured Ra').fill('6,5');
-    await page.keyboard.press('Enter');
-    await shows('.reading', /Saved Ra 6\.50 µm for collar.*over the limit/);
-    await shows('.score', 'Of 1 part called good and then measured, 1 was over the limit');
-    await shows('.history tr', /Part 5.*Suspect.*collar: measured Ra .* is over the limit/);
+    await page.keyboard.press(page, 'Enter');
+    await shows(page, '.reading', /Saved Ra 6\.50 µm for collar.*over the limit/);
+    await shows(page, '.score', 'Of 1 part called good and then measured, 1 was over the limit');
+    await shows(page, '.history tr', /Part 5.*Suspect.*collar: measured Ra .* is over the limit/);
     const [{ id }] = await daemon.get('/api/readings');
     await daemon.api('PATCH', `/api/readings/${id}`, { ra: 2, note: 'long '.repeat(200) });
-    await shows('.score', '0 were over');
+    await shows(page, '.score', '0 were over');
 
     const chart = (await page.locator('.trace').boundingBox())!;
     await page.locator('.trace').click({ position: { x: 0.97 * chart.width, y: 50 } });
-    await shows('code', /^at: { pass: 4, from: 3\.[6-9], to: 5\.[2-5] }$/);
+    await shows(page, 'code', /^at: { pass: 4, from: 3\.[6-9], to: 5\.[2-5] }$/);
 
     let part = await make(4);
     while (!(part.partsLeft?.value <= 4)) part = await make();
-    await shows('.alarm', 'Change the insert soon');
-    await shows('.now', /Measure.*more worn than on any part.*About \d parts? left/);
+    await shows(page, '.alarm', 'Change the insert soon');
+    await shows(page, '.now', /Measure.*more worn than on any part.*About \d parts? left/);
     await sendUntil(() => (lathe.truth[made]?.start ?? Infinity) + 10);
-    await shows('.in-progress', /The part in progress.*now, limit 6\.30/);
-    await inspect('machine');
+    await shows(page, '.in-progress', /The part in progress.*now, limit 6\.30/);
+    await inspectOnEachScreen(page, 'machine');
     while (!part.alarms.includes('tool-wear')) part = await make();
     changed = true;
     await page.getByRole('link', { name: 'All lathes' }).click();
-    await shows('.tile', /Suspect.*Worn: change the insert/);
-    await inspect('overview');
+    await shows(page, '.tile', /Suspect.*Worn: change the insert/);
+    await inspectOnEachScreen(page, 'overview');
     await page.locator('.tile').first().click();
 
     await make(2);
-    await press('It was changed');
-    await shows('.tool-life', new RegExp(`worn at part ${part.number}; changed`));
+    await press(page, 'It was changed');
+    await shows(page, '.tool-life', new RegExp(`worn at part ${part.number}; changed`));
     expect(await make()).toMatchObject({ verdict: 'good', partsLeft: null, surfaces: [{ insert: 2 }, { insert: 2 }] });
 
-    await press('Show µin');
+    await press(page, 'Show µin');
     await page.getByLabel('Kind').selectOption('reading-out-of-interval');
     await page.locator('.alarm-log:not(:has-text("Inspect the insert, and press"))').waitFor();
-    await shows('.alarm-log', 'The measured Ra 256 µin');
+    await shows(page, '.alarm-log', 'The measured Ra 256 µin');
     const older = await daemon.get(`/api/parts?machine=lathe-1&to=${part.time}&limit=1`);
     expect(older).toMatchObject([{ id: part.id }]);
     expect((await daemon.api('GET', '/api/parts?to=yesterday')).body.error).toContain('a time with its zone');
     await page.getByLabel('Part number').fill('5');
     await page.getByRole('link', { name: 'Part 5', exact: true }).click();
-    await shows('.record', /Part 5.*Good.*collar.*79.*Note on collar/);
+    await shows(page, '.record', /Part 5.*Good.*collar.*79.*Note on collar/);
     await page.goto(`${daemon.url}/#/machine/lathe-1/part/${part.id}`);
-    await shows('.record', /Suspect.*Tool worn, .*likely worn.*are estimates/);
-    await inspect('record');
+    await shows(page, '.record', /Suspect.*Tool worn, .*likely worn.*are estimates/);
+    await inspectOnEachScreen(page, 'record');
     const pdf = await page.pdf({ format: 'A4', path: PICTURES && join(PICTURES, 'record.pdf') });
     expect(pdf.toString('latin1').match(/\/Type\s*\/Page\b/g)).toHaveLength(1);
-    expect(faults).toEqual([]);
   },
 );

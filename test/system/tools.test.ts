@@ -1,16 +1,13 @@
-import { join } from 'node:path';
 import type { Duplex } from 'node:stream';
-import axe from 'axe-core';
-import { chromium } from 'playwright-core';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { cli, cliJson, eventually } from '../support/basics.js';
+import { inspect, useBrowser } from '../support/browser.js';
 import { isType, machine, OPERATION, scriptedLathe, startDaemon, takeCut } from '../support/daemon.js';
-import { findProgram, has } from '../support/programs.js';
+import { has } from '../support/programs.js';
 import { overTcp } from '../support/services.js';
 
 const PATH = '/api/machines/lathe-1';
-/** A folder for pictures of the list. */
-const PICTURES = process.env.PICTURES;
+const open = useBrowser();
 
 /** A daemon whose parts have two passes: tool 1 finishes a surface, and tool 2 cuts none. Two parts have taught it. */
 async function twoTools() {
@@ -67,24 +64,11 @@ test('the command line lists the tools, changes one alone, and sets a limit that
 
 test.skipIf(!has('chromium'))('on the page, three inserts that were still good lead to a higher limit', async () => {
   const { daemon, make } = await twoTools();
-  const browser = await chromium.launch({
-    executablePath: findProgram('chromium'),
-    args: ['--disable-background-networking', '--disable-component-update'],
-  });
-  onTestFinished(() => browser.close());
-  const page = await browser.newPage({ viewport: { width: 1280, height: 1400 } });
-  const faults: string[] = [];
-  page.on('pageerror', (error) => faults.push(String(error)));
-  await page.goto(`${daemon.url}/#/machine/lathe-1`);
+  const page = await open(`${daemon.url}/#/machine/lathe-1`);
   const rows = page.locator('.tools > li');
   const second = rows.filter({ hasText: 'tool 2' });
   const press = (name: string, within = second) => within.getByRole('button', { name, exact: true }).click();
   const dialog = page.getByRole('dialog');
-  async function inspect(name: string) {
-    await page.evaluate(axe.source);
-    expect((await page.evaluate<axe.AxeResults>('axe.run()')).violations.map(({ id }) => id)).toEqual([]);
-    if (PICTURES) await page.screenshot({ path: join(PICTURES, `${name}.png`) });
-  }
 
   for (const insert of [1, 2, 3]) {
     await make(1);
@@ -97,13 +81,13 @@ test.skipIf(!has('chromium'))('on the page, three inserts that were still good l
     await press('Yes', dialog);
     await second.getByText('has made 0 parts').waitFor();
   }
-  await inspect('question');
+  await inspect(page, 'question');
   await press('Still good');
   await second.getByText(/suggest a limit of ×/).waitFor();
   const { proposedLimit, limit } = (await daemon.get(PATH)).toolLife.find(({ edge }) => edge === 'tool 2');
   expect([proposedLimit > 1.5, limit]).toEqual([true, 1.5]);
   await press('Change the limit');
-  await inspect('limit');
+  await inspect(page, 'limit');
   await press('Set the limit', dialog);
   await second.getByText(`alarm at ×${proposedLimit}`).waitFor();
   await rows.getByText(/tool 1.*\(finish\) has made 6 parts/).waitFor();
@@ -115,5 +99,4 @@ test.skipIf(!has('chromium'))('on the page, three inserts that were still good l
   await dialog.getByRole('textbox').fill('');
   await press('Set the limit', dialog);
   await second.getByText('alarm at ×1.5').waitFor();
-  expect(faults).toEqual([]);
 });

@@ -1,32 +1,27 @@
-import { chromium } from 'playwright-core';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { cli } from '../support/basics.js';
+import { shows, useBrowser } from '../support/browser.js';
 import { taughtLathe } from '../support/cut-parts.js';
-import { findProgram, has } from '../support/programs.js';
+import { has } from '../support/programs.js';
+
+const open = useBrowser();
 
 test.skipIf(!has('chromium'))(
   'the page follows a revised verdict, and settles the surfaces of a renamed job',
   async () => {
     const shop = await taughtLathe();
     const { daemon } = shop;
-    const browser = await chromium.launch({
-      executablePath: findProgram('chromium'),
-      args: ['--disable-background-networking', '--disable-component-update'],
-    });
-    onTestFinished(() => browser.close());
-    const page = await browser.newPage();
-    const shows = (selector: string, hasText: RegExp) => page.locator(selector, { hasText }).first().waitFor();
 
     const second = await shop.make();
-    await page.goto(`${daemon.url}/#/machine/lathe-1`);
-    await shows('.now', /Part 4.*Good/);
+    const page = await open(`${daemon.url}/#/machine/lathe-1`);
+    await shows(page, '.now', /Part 4.*Good/);
     const reading = await shop.measure(second, 7);
-    await shows('.now', /Part 4.*Suspect/);
-    await shows('.history tr', /Part 3.*Measure.*another part measured/);
+    await shows(page, '.now', /Part 4.*Suspect/);
+    await shows(page, '.history tr', /Part 3.*Measure.*another part measured/);
     await page.getByRole('link', { name: 'Part 4', exact: true }).click();
-    await shows('.record h2', /Suspect/);
+    await shows(page, '.record h2', /Suspect/);
     await daemon.api('DELETE', `/api/readings/${reading.id}`);
-    await shows('.record ol', /Good.*The part ended.*Suspect.*was added.*Good.*was deleted/);
+    await shows(page, '.record ol', /Good.*The part ended.*Suspect.*was added.*Good.*was deleted/);
 
     await daemon.api('PUT', '/api/machines/lathe-1/program', { program: 'Flange' });
     expect(await shop.teach()).toMatchObject({ verdict: 'measure', surfaces: [] });
