@@ -58,7 +58,7 @@ function statusEntries({ link, flags, measuredRate, sampleRate, parts }: StatusM
 }
 
 /**
- * Logs alarms, links coming up, teaching and warnings. A condition in the status is logged when it appears, not with
+ * Logs alarms, changes, links coming up, teaching and warnings. A condition in the status is logged when it appears, not with
  * every status.
  */
 export function messageLogger(log: Log): (message: Message) => void {
@@ -69,6 +69,7 @@ export function messageLogger(log: Log): (message: Message) => void {
       if (message.change === 'raised') log.warn(`${head}: ${message.message}`);
       else log.info(message.machine === null ? `${head} (${message.subject})` : head);
     }
+    if (message.type === 'change') log.info(`${message.machine}: ${message.message}`);
     if (message.type !== 'status') return;
     const now = statusEntries(message);
     for (const [key, level, words] of now)

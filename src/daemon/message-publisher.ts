@@ -7,7 +7,7 @@ import type { Message, StoredMessage } from '../vocabulary/messages.js';
 
 const REMEMBERED_OVERTAKINGS = 1000;
 
-const STORED_TYPES = new Set<Message['type']>(['cut', 'part', 'part-revised', 'alarm', 'reading']);
+const STORED_TYPES = new Set<Message['type']>(['cut', 'part', 'part-revised', 'alarm', 'reading', 'change']);
 const isStored = (message: Message): message is StoredMessage => STORED_TYPES.has(message.type);
 
 /**

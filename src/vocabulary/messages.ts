@@ -1,4 +1,5 @@
 import type { AlarmChange, AlarmKind, Severity } from './alarm-kinds.js';
+import type { Change } from './changes.js';
 import type { CncValues } from './cnc-report.js';
 import type { EdgeLife, Part, PartsStatus, Surface, Verdict } from './parts.js';
 import type { Pause } from './pause.js';
@@ -80,6 +81,10 @@ export interface PartMessage extends About<'part'>, Part, Sequenced, Redated {}
 /** The whole part again, when its verdict has changed. `original` is the message that announced its end. */
 export interface PartRevisedMessage extends About<'part-revised'>, Part, Sequenced {
   original: { seq: number; time: string };
+}
+
+export interface ChangeMessage extends About<'change'>, Change, Sequenced {
+  id: string;
 }
 
 export interface AlarmMessage extends Sequenced {
@@ -230,7 +235,8 @@ export interface HelloMessage {
   alarms: AlarmMessage[];
 }
 
-export type StoredMessage = CutMessage | AlarmMessage | ReadingMessage | PartMessage | PartRevisedMessage;
+export type StoredMessage =
+  CutMessage | AlarmMessage | ReadingMessage | PartMessage | PartRevisedMessage | ChangeMessage;
 export type Message = StoredMessage | EstimateMessage | StatusMessage | MachineMessage | TraceMessage | SpectrumMessage;
 
 /** All that a websocket client can receive. Later releases may add types and fields. */

@@ -10,7 +10,7 @@ test('the migration from version 1 changes no stored row', () => {
   const [before, after] = [scratch(), scratch()];
   for (const folder of [before, after]) cpSync('test/fixtures/version-1/store', folder, { recursive: true });
   const [old, migrated] = [openWithoutMigrating(databasePath(before)), openDatabase(after)];
-  expect([old.version, select(migrated, 'PRAGMA user_version')]).toEqual([1, [[4]]]);
+  expect([old.version, select(migrated, 'PRAGMA user_version')]).toEqual([1, [[5]]]);
   for (const table of ['messages', 'state', 'outbox', 'drops'])
     expect(select(migrated, `SELECT * FROM ${table}`)).toEqual(
       select(old.db, `SELECT *${table === 'messages' ? ', NULL, NULL' : ''} FROM ${table}`),

@@ -79,6 +79,10 @@ function fieldsOf(message: Exclude<StoredMessage, PartRevisedMessage> | Estimate
       const { id, kind, severity, change, active, acknowledged, cut } = message;
       return { id, kind, severity, change, active, acknowledged, cut, message: message.message };
     }
+    case 'change': {
+      const { id, kind, program, part, pause } = message;
+      return { id, kind, program, part, until: pause?.until, message: message.message };
+    }
     case 'reading': {
       const { id, change, cut, part, ra, rz, inside, note, predicted } = message;
       return { id, change, cut, part, ra, rz, inside, note, predicted: predicted?.value };
@@ -125,6 +129,7 @@ export function encodePoint(message: StoredMessage | EstimateMessage, unique: nu
       pointOf('reading', message, operation, fieldsOf(message), unique),
     ]);
   }
+  if (message.type === 'change') return JSON.stringify(pointOf('change', message, null, fieldsOf(message), unique));
   if (message.type !== 'part')
     return JSON.stringify(pointOf(message.type, message, message.operation, fieldsOf(message), unique));
   const { id: part, program, lot, verdict } = message;

@@ -27,6 +27,7 @@ const surfaceChoice = z.strictObject({
 const scope = z.object({ machine: name.optional(), operation: name.optional() });
 const seq = z.coerce.number().int().min(0).optional();
 const page = scope.extend({ before: seq, after: seq, limit: z.coerce.number().int().min(1).max(1000).default(100) });
+const changeSearch = page.omit({ operation: true }).extend(timeFilter);
 const alarmSearch = page.extend({
   ...timeFilter,
   kind: z.enum(ALARM_KINDS).optional(),
@@ -132,6 +133,10 @@ export function apiRoutes(backend: Backend): Hono {
     const id = c.req.param('id');
     return c.json(found((await backend.messages({ type: 'cut', id, limit: 1 })).at(0), 'cut', id));
   });
+
+  api.get('/changes', async (c) =>
+    c.json(await backend.messages({ type: 'change', ...inMs(parseInput(changeSearch, c.req.query())) })),
+  );
 
   api.get('/alarms', async (c) => c.json(await backend.greet((hello) => hello.alarms)));
   api.get('/alarms/history', async (c) =>

@@ -12,7 +12,7 @@ const SUPERSEDED: Message['type'][] = ['estimate', 'status', 'trace', 'spectrum'
 export const subscriptionSchema = z.object({
   machines: z.array(z.string().max(300)).max(1000).optional(),
   types: z
-    .array(z.enum([...USUAL_TYPES, 'trace', 'spectrum']))
+    .array(z.enum([...USUAL_TYPES, 'trace', 'spectrum', 'change']))
     .max(100)
     .optional(),
 });

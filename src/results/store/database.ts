@@ -45,6 +45,9 @@ const MIGRATIONS = [
   'SELECT 1',
   `CREATE INDEX parts_by_lot ON messages (
      json_extract(body, '$.lot'), seq, machine, verdict, program, time_ms) WHERE type = 'part'`,
+  // Also new: messages of the type `change`, pauses in a machine's state, and accepted parts in a job's.
+  `CREATE INDEX parts_once_suspect ON messages (program, seq, machine)
+     WHERE type = 'part' AND json_extract(body, '$.firstVerdict') = 'suspect'`,
 ];
 
 export const databasePath = (dataDir: string): string => join(dataDir, FILE_NAME);

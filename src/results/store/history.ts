@@ -8,9 +8,9 @@ export function saveMessages(db: Database, messages: Batch['messages']): void {
   const insert = db.prepare('INSERT OR REPLACE INTO messages VALUES (?, ?, ?, ?, ?, ?, ?, ?)');
   for (const message of messages) {
     const { seq, type, id, machine, time } = message;
-    const isPart = type === 'part' || type === 'part-revised';
-    const operation = isPart ? null : message.operation;
-    const cut = isPart ? null : type === 'cut' ? id : message.cut;
+    const hasNoCut = type === 'part' || type === 'part-revised' || type === 'change';
+    const operation = hasNoCut ? null : message.operation;
+    const cut = hasNoCut ? null : type === 'cut' ? id : message.cut;
     insert.run([seq, type, id, machine, operation, cut, Date.parse(time), JSON.stringify(message)]);
   }
 }
