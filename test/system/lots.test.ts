@@ -165,8 +165,9 @@ test.skipIf(!has('chromium') || !has('socat'))(
     await press('Report');
     const downloading = page.waitForEvent('download');
     await press('Download');
+    const report = readFileSync(await (await downloading).path(), 'utf8');
     await page.goto('about:blank');
-    await page.setContent(readFileSync(await (await downloading).path(), 'utf8'));
+    await page.setContent(report);
     await shows(page, 'h1', 'Surface report for lot <b>7</b>');
     await page.goto(`${daemon.url}/api/report?from=2020-01-01T00:00:00Z`);
     expect(await page.evaluate('getComputedStyle(document.querySelector("dl")).display')).toBe('grid');

@@ -49,7 +49,7 @@ test.skipIf(!has('chromium'))(
     expect(await page.getByLabel('Running now').count()).toBe(0);
     await press(page, 'Name the program');
     await page.getByLabel('Its name').fill('bush');
-    await page.keyboard.press(page, 'Enter');
+    await page.keyboard.press('Enter');
     await shows(page, '.actions', 'Program bush');
 
     expect(await make(5)).toMatchObject({ verdict: 'good' });
@@ -57,7 +57,7 @@ test.skipIf(!has('chromium'))(
     await shows(page, '.now', /Part 5.*Good.*No forecast of wear/);
     await page.locator('.reading').getByLabel('Surface').selectOption('collar');
     await page.getByLabel('Measured Ra').fill('6,5');
-    await page.keyboard.press(page, 'Enter');
+    await page.keyboard.press('Enter');
     await shows(page, '.reading', /Saved Ra 6\.50 µm for collar.*over the limit/);
     await shows(page, '.score', 'Of 1 part called good and then measured, 1 was over the limit');
     await shows(page, '.history tr', /Part 5.*Suspect.*collar: measured Ra .* is over the limit/);
