@@ -4,7 +4,7 @@ import { cliJson, scratch } from '../support/basics.js';
 import { percentLike, tableIn } from '../support/manual.js';
 
 test('the built-in models have the errors that the manual states', async () => {
-  const stated = tableIn('models', 'The built-in models').map(([name, , , ...figures]) => [name, ...figures]);
+  const stated = tableIn('reference/models', 'The built-in models').map(([name, , , ...figures]) => [name, ...figures]);
   const scored = (await cliJson('models')).filter(({ heldOut }) => heldOut);
   expect(
     scored.map(({ name, heldOut: { n, meanErrorPercent, coveragePercent } }) => [
@@ -18,7 +18,7 @@ test('the built-in models have the errors that the manual states', async () => {
 
 test('the feed-control experiment has the results that the manual states', async () => {
   const trials = await cliJson('control-experiment', '--report', join(scratch(), 'control.html'));
-  const stated = tableIn('feed-control', 'How well it works');
+  const stated = tableIn('reference/feed-control', 'How well it works');
   expect(stated).toHaveLength(3);
   for (const [law, raError, forceError, movement] of stated) {
     const worst = (key: string) =>

@@ -9,7 +9,11 @@ import { ALARM_KINDS } from '../../src/vocabulary/alarm-kinds.js';
 import { tableIn } from '../support/manual.js';
 
 const read = (path: string) => readFileSync(path, 'utf8');
-const MANUAL = readdirSync('docs').flatMap((name) => (name.endsWith('.md') ? `docs/${name}` : []));
+const filesIn = (folder: string, ending: RegExp) =>
+  readdirSync(folder, { recursive: true, encoding: 'utf8' }).flatMap((name) =>
+    ending.test(name) ? join(folder, name) : [],
+  );
+const MANUAL = filesIn('docs', /\.md$/);
 const PAGES = ['README.md', 'config/tables/README.md', ...MANUAL];
 /** The flags of npm, which the manual names too. */
 const FOREIGN_FLAGS = ['--install-links'];
@@ -67,7 +71,8 @@ test('every flag that the text names exists, and every command is listed', () =>
   const known = [...withSubcommands(createProgram()).flatMap(flagsOf), ...FOREIGN_FLAGS];
   const named = PAGES.flatMap((page) => matches(proseOf(page), /`(?!npm |npx )([^`]+)`/g).flatMap(flagsIn));
   expect(named.filter((flag) => !known.includes(flag))).toEqual([]);
-  for (const command of createProgram().commands) expect(read('docs/commands.md')).toContain(`\`${command.name()}\``);
+  for (const command of createProgram().commands)
+    expect(read('docs/reference/commands.md')).toContain(`\`${command.name()}\``);
 });
 
 test('every kind of alarm is explained', () => {
@@ -75,7 +80,7 @@ test('every kind of alarm is explained', () => {
 });
 
 test('every example of a configuration is valid', () => {
-  const [whole] = matches(read('docs/configuration.md'), /```yaml\n([^]*?)```/g).map((text) => parse(text));
+  const [whole] = matches(read('docs/reference/configuration.md'), /```yaml\n([^]*?)```/g).map((text) => parse(text));
   const [machine] = whole.machines;
   const examples = MANUAL.flatMap((page) => matches(read(page), /```yaml\n([^]*?)```/g));
   expect(examples.length).toBeGreaterThan(10);
@@ -98,6 +103,13 @@ test('every path in the repository that the manual names exists', () => {
   expect(paths.filter((path) => !existsSync(path))).toEqual([]);
 });
 
+test('every page that a message or a comment names exists', () => {
+  const files = ['src', 'config', 'test'].flatMap((folder) => filesIn(folder, /\.(tsx?|js|yaml)$/));
+  const named = files.flatMap((file) => matches(read(file), /\b(docs\/[\w/-]+\.md)/g));
+  expect(named.length).toBeGreaterThan(10);
+  expect(named.filter((page) => !MANUAL.includes(page))).toEqual([]);
+});
+
 test("the architecture page has the pipeline's stages and the folders in their order", () => {
   const pipeline = read('src/pipeline/machine/pipeline.ts');
   const fileOf = (name: string) => {
@@ -111,9 +123,7 @@ test("the architecture page has the pipeline's stages and the folders in their o
 });
 
 test('every name in the picture of the architecture is exported by the code', () => {
-  const code = readdirSync('src', { recursive: true, encoding: 'utf8' })
-    .flatMap((name) => (name.endsWith('.ts') ? read(join('src', name)) : []))
-    .join('\n');
+  const code = filesIn('src', /\.ts$/).map(read).join('\n');
   const picture = read('docs/images/architecture.svg');
   const bold = matches(picture, /font-weight="bold"[^>]*(>[^]*?<\/)(?:g|tspan)>/g).join();
   const names = matches(bold, />(\w+)</g);

@@ -91,9 +91,20 @@ describe.skipIf(!hasFieldData)('the adaptive model over eight tables', () => {
     ];
     expect(total((s) => s.unpredicted)).toBe(0);
     const measured = [...scores.map((s) => s.meanErrorPercent), error, coverage].map((value) => value.toFixed(1));
-    expect(measured).toEqual(tableIn('learning', 'Accuracy').map((row) => row[column].replace('%', '')));
+    expect(measured).toEqual(
+      tableIn('methods/accuracy', 'On tables that shaped the model').map((row) => row[column].replace('%', '')),
+    );
     expect(Math.round(Math.min(...scores.map((s) => s.coveragePercent)))).toBeGreaterThanOrEqual(88);
   });
+});
+
+test.skipIf(!hasFieldData)('the adaptive model on tables that did not shape it', { timeout: 120_000 }, async () => {
+  const measured = [];
+  for (const path of [...['p20-cvd', 'p20-pvd', '316lvm'].map((name) => table(name)), field('tables/aisi12l14.csv')]) {
+    const { ra } = await cliJson('evaluate', path, '--model', 'adaptive', '--holdout', 'conditions');
+    measured.push([ra.meanErrorPercent.toFixed(1), `${Math.round(ra.coveragePercent)}%`]);
+  }
+  expect(measured).toEqual(tableIn('methods/accuracy', 'On other tables').map((row) => row.slice(1)));
 });
 
 describe.skipIf(!hasFieldData)('an S45C model on four other steels', () => {

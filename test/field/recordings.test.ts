@@ -29,7 +29,7 @@ describe.skipIf(!hasFieldData)('real turning', () => {
     expect(messages).toHaveLength(1);
     const [cut] = messages;
     expectCut(cut, cut.startSeconds, cut.endSeconds, truth);
-    // A replay has the file's own time, so it is held to the figures in docs/signal.md.
+    // A replay has the file's own time, so it is held to the figures in docs/methods/watching.md.
     expect(Math.max(Math.abs(cut.startSeconds - truth.start), Math.abs(cut.endSeconds - truth.end))).toBeLessThan(0.01);
     for (const axis of ['fx', 'fy', 'fz']) expect(Math.abs(cut[axis] - truth[axis])).toBeLessThan(0.2);
   });

@@ -22,7 +22,7 @@ function trial(column: number, lives: Ratios[][], scatter: number) {
     `${score.forecastAtEnd} of ${score.long}`,
     `${score.noticed} of ${score.ended}`,
     `${score.needlessNotices} of ${score.unended}`,
-  ]).toEqual(tableIn('tool-life', 'How well it works').map((row) => row[column]));
+  ]).toEqual(tableIn('methods/tool-life', 'On real wear').map((row) => row[column]));
   expect(score.held / score.forecasts).toBeGreaterThanOrEqual(0.9);
   expect(score.error).toBeLessThan(score.lineError);
   expect(score.outlived).toBe(0);

@@ -19,7 +19,7 @@ test('over 200 edges, the interval holds the truth and gradual wear gets notice'
     (one) => `${one} ${percent(held(edges.filter(({ course }) => course === one)))}`,
   );
   const notice = median(gradual.map((edge) => edge.notice ?? 0));
-  const [[, statedHeld], [, statedNotice]] = tableIn('tool-life', 'In simulation');
+  const [[, statedHeld], [, statedNotice]] = tableIn('methods/tool-life', 'In simulation');
   expect(`${percent(held(edges))} (${each.join(', ')})`).toBe(statedHeld);
   expect(`${percent(warned)}; the median is ${notice} parts`).toBe(statedNotice);
   expect(held(edges)).toBeGreaterThan(0.9);
@@ -49,7 +49,7 @@ test.each(['adaptive', 's45c-5'])('shops that measure only when asked, with %s',
     { growth: 1.2, room: 1.8 },
     { growth: 1.2, room: 1.8, allow: false },
   ].map(shops);
-  const [statedRoomy, statedTight] = tableIn('tool-life', 'Bad parts that were called good').filter(
+  const [statedRoomy, statedTight] = tableIn('methods/tool-life', 'Bad parts that were called good').filter(
     ([model]) => model === name,
   );
   const stated = [statedRoomy[2], statedRoomy[4], ...statedTight.slice(2)];

@@ -50,7 +50,7 @@ test.skipIf(!existsSync('.git'))(
     writeFileSync(join(cwd, 'package.json'), '{ "type": "module" }');
     await npm(cwd, 'install', `git+${pathToFileURL(resolve('.'))}`);
     await expectToWork(join(cwd, 'node_modules/.bin/lathewatch'));
-    const [, example] = /```ts\n([^]*?)```/.exec(readFileSync('docs/library.md', 'utf8'))!;
+    const [, example] = /```ts\n([^]*?)```/.exec(readFileSync('docs/reference/library.md', 'utf8'))!;
     writeFileSync(join(cwd, 'example.ts'), example);
     const types = ['--types', 'node', '--typeRoots', resolve('node_modules/@types')];
     expect(

@@ -9,7 +9,7 @@ import { has } from '../support/programs.js';
 import { accepting, launchProgram, startReceiver } from '../support/services.js';
 
 const [token, viewToken] = ['act-token-1', 'view-token-1'];
-const MANUAL = /```nginx\n([^`]+)```/.exec(readFileSync('docs/access.md', 'utf8'))![1];
+const MANUAL = /```nginx\n([^`]+)```/.exec(readFileSync('docs/reference/access.md', 'utf8'))![1];
 
 const daemonWith = async (server: object = {}, prefix?: string[]) =>
   launchDaemon(

@@ -1,6 +1,6 @@
 import type { Factor } from '../model.js';
 
-/** The prior for one factor's exponent, the same for every material. docs/learning.md says how it was chosen. */
+/** The prior for one factor's exponent, the same for every material. docs/methods/accuracy.md says how it was set. */
 export interface FactorPrior {
   factor: Factor;
   centre: number;

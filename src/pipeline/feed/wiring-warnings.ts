@@ -2,7 +2,7 @@ import type { MachineConfig } from '../../config/machine-schema.js';
 import type { StopKind } from '../../vocabulary/signals.js';
 
 export const KNOB_UNSEEN =
-  "feedOverride.apply is on, and the operator's feed knob is not reported. The PLC must make the knob win: see the PLC's side in docs/feed-control.md";
+  "feedOverride.apply is on, and the operator's feed knob is not reported. The PLC must make the knob win: see the PLC's side in docs/reference/feed-control.md";
 
 /** A crash can hide in a longer silence of the sensor, while the PLC is told that the lathe is watched. */
 const LONGEST_SILENCE_SECONDS = 0.5;
