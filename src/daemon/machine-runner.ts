@@ -6,7 +6,6 @@ import type { MachineConfig } from '../config/machine-schema.js';
 import { OverrideWriter } from '../results/plc/override-writer.js';
 import type { SignalledPart } from '../results/plc/signal-writer.js';
 import { KNOB_UNSEEN } from '../pipeline/feed/wiring-warnings.js';
-import type { ModelDigests } from '../pipeline/restart/carry-over.js';
 import { RunningMachine } from '../pipeline/machine/running-machine.js';
 import type { SavedMachine } from '../pipeline/restart/saved-machine.js';
 import type { MachineOutput } from '../pipeline/machine/to-messages.js';
@@ -30,7 +29,6 @@ export interface MachinePlan {
   openSource: (busOf: BusOf) => Observable<SourceEvent>;
   /** Changes when the machine's configuration or one of its model files changes. A reload then restarts the machine. */
   fingerprint: string;
-  modelDigests: ModelDigests;
 }
 
 export interface RunnerDependencies {
@@ -84,7 +82,7 @@ export class MachineRunner {
   get storedState(): string {
     return JSON.stringify({
       ...this.machine.saved,
-      modelDigests: this.plan.modelDigests,
+      modelDigests: this.machine.settings.modelDigests,
       signalledPart: this.signals?.part,
     });
   }

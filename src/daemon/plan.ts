@@ -5,7 +5,7 @@ import { LIBRARY_MISSING, libraryPath } from '../devices/cnc/opcua/library.js';
 import { loadConfig } from '../config/load.js';
 import type { MachineConfig } from '../config/machine-schema.js';
 import type { Config } from '../config/schema.js';
-import type { ModelDigests } from '../pipeline/restart/carry-over.js';
+import type { ModelDigests } from '../pipeline/stream/settings.js';
 import {
   machineWarnings,
   checkAgainstModels,
@@ -44,16 +44,20 @@ async function planMachine(config: MachineConfig, folder: string, load: ModelLoa
   });
   const warnings = machineWarnings(config);
   if (config.cnc?.type === 'opcua' && !libraryPath()) warnings.push(LIBRARY_MISSING);
-  const common = { config, warnings, fingerprint, modelDigests };
+  const common = { config, warnings, fingerprint };
   if (source.type !== 'recording') {
     return {
       ...common,
-      settings: machineSettings(config, source.sampleRate, load),
+      settings: { ...machineSettings(config, source.sampleRate, load), modelDigests },
       openSource: (busOf) => deviceStream(source, busOf, !!config.record),
     };
   }
   const { sampleRate, stream } = await (await import('./recording-source.js')).recordingSource(source);
-  return { ...common, settings: machineSettings(config, sampleRate, load), openSource: () => stream };
+  return {
+    ...common,
+    settings: { ...machineSettings(config, sampleRate, load), modelDigests },
+    openSource: () => stream,
+  };
 }
 
 export async function planFrom(config: Config, folder: string, load = modelLoader(folder)): Promise<Plan> {

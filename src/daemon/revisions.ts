@@ -6,6 +6,7 @@ import type { Store } from '../results/store/store.js';
 import type { MessageQuery } from '../results/store/types.js';
 import type { WriteBatcher } from '../results/store/write-batcher.js';
 import type { AlarmKind } from '../vocabulary/alarm-kinds.js';
+import { surfaceName } from '../vocabulary/jobs.js';
 import type { MeasuredRecord, Message, PartMessage, ReadingMessage } from '../vocabulary/messages.js';
 import type { Judgement } from '../vocabulary/parts.js';
 import type { MachineRunner } from './machine-runner.js';
@@ -114,42 +115,42 @@ export class Revisions {
   private async reviseOwnPart({ reading }: MeasuredRecord): Promise<void> {
     const part = (await this.find({ id: reading.part, limit: 1 })).at(0);
     if (!part) return;
-    this.revise(part, (await this.judgeFor(part.machine)).judge(part, reading.operation), causeOf(reading, true));
+    const evidence = await this.judgeFor(part.machine);
+    this.revise(part, evidence.judge(part, evidence.keyOfReading(reading)), causeOf(reading, true));
   }
 
   private async reviseAround(changed: MeasuredRecord): Promise<void> {
     const { reading } = changed;
-    await this.reviseOthers(changed, reading.machine, reading.operation);
+    const own = (await this.judgeFor(reading.machine)).keyOfReading(reading);
+    await this.reviseOthers(changed, reading.machine, own);
     if (reading.change === 'added') return;
     // Other surfaces that learn from the same readings were passed on this one too.
     for (const [machine, runner] of this.dependencies.runners)
-      for (const { id, model, modelKey } of runner.machine.snapshot.operations) {
+      for (const { key, model, modelKey } of runner.machine.snapshot.operations) {
         const shares = modelKey === reading.model && model && isAdaptive(model);
-        if (shares && (machine !== reading.machine || id !== reading.operation))
-          await this.reviseOthers(changed, machine, id);
+        if (shares && (machine !== reading.machine || key !== own)) await this.reviseOthers(changed, machine, key);
       }
   }
 
   /** Judges the parts between the good measurements around this one again, and names those in doubt in one alarm. */
-  private async reviseOthers({ reading, cut }: MeasuredRecord, machine: string, name: string | null): Promise<void> {
+  private async reviseOthers({ reading, cut }: MeasuredRecord, machine: string, key: string | null): Promise<void> {
     const evidence = await this.judgeFor(machine);
-    const operation = evidence.nameOf(name);
-    const { after: first, before } = evidence.bounds(operation, cut.seq ?? 0);
-    const hasIt = ({ surfaces }: PartMessage): boolean =>
-      surfaces.some((one) => evidence.nameOf(one.operation) === operation);
+    const { after: first, before } = evidence.bounds(key, cut.seq ?? 0);
+    const hasIt = ({ surfaces }: PartMessage): boolean => surfaces.some((one) => evidence.keyOf(one) === key);
     const numbers: number[] = [];
     let isNews = false;
     for (const id of this.idsOf(machine))
       for (let after: number | undefined = first; after !== undefined;) {
         const page: PartMessage[] = await this.find({ machine: id, after, before, limit: PAGE });
         for (const part of page.filter(hasIt)) {
-          const now = evidence.judge(part, operation);
+          const now = evidence.judge(part, key);
           if (now.contained) numbers.push(part.number ?? 0);
           isNews ||= now.contained && part.verdict === 'good';
           this.revise(part, now, causeOf(reading, part.id === reading.part));
         }
         after = page.at(PAGE - 1)?.seq;
       }
+    const operation = key && surfaceName(key);
     this.runnerOf(machine)?.machine.inputs.next({ type: 'parts-in-doubt', operation, numbers, isNews, reading });
   }
 

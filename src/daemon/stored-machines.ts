@@ -75,5 +75,5 @@ export function followRenames(
 }
 
 /** A machine's stored state adapted to its current settings, with warnings about what was reset. */
-export const startingState = (states: States, { config, settings, modelDigests }: MachinePlan): CarriedOver =>
-  carryOver(rowOf(states, config.id), settings, modelDigests);
+export const startingState = (states: States, { config, settings }: MachinePlan): CarriedOver =>
+  carryOver(rowOf(states, config.id), settings);

@@ -8,6 +8,8 @@ export type Verdict = (typeof VERDICTS)[number];
 /** One surface of one part. `fy` is the feed force and `fx` the passive one, in facing too. */
 export interface Surface extends Forces {
   operation: string;
+  /** For a stored surface: its job's number, since another job may have a surface of the same name. */
+  job?: number;
   /** The id of the cut that made it. */
   cut: string;
   model: string | null;
@@ -166,6 +168,8 @@ export interface PartsStatus {
   moved?: { operation: string; pass: number }[];
   /** For a job without Ra limits: a known program whose surfaces it also has. */
   offer?: { program: string | null; surfaces: string[] };
+  /** Present while changed settings or surfaces wait for the running part to end. */
+  changesWaiting?: true;
   /** Present when teaching should have ended and has not: why, and what to do. */
   obstacle?: string;
 }

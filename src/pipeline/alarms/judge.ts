@@ -49,6 +49,9 @@ export interface SavedJudge {
 /** Forces with these flags must not be used even for a provisional baseline. */
 const misleads = ({ flags }: Estimate): boolean => flags.includes('chatter') || flags.includes('channel-faulty');
 
+const keyNamed = (name: string, operations: readonly Operation[]): string =>
+  operations.find(({ id }) => id === name)?.key ?? name;
+
 class Judge {
   private readonly baselines: Baselines;
   private readonly rules: RuleSet;
@@ -68,7 +71,7 @@ class Judge {
       silentIn(saved.alarms ?? []).filter((axis) => !machine.signal.absent?.includes(axis)),
     );
     this.baselines = new Baselines(machine.operations.map(operationOf), saved.operations ?? []);
-    this.rules = new RuleSet(rules, machine, (id) => usualForces(this.baselines.of(id)));
+    this.rules = new RuleSet(rules, machine, (key) => usualForces(this.baselines.of(key)));
   }
 
   step(step: LimitedStep): Omit<JudgedStep, keyof LimitedStep> {
@@ -79,8 +82,8 @@ class Judge {
       silence.inCut.clear();
     } else if (event.type === 'teach') {
       silence.forget();
-      if (event.operation !== null) baselines.teachAgain(event.operation);
-    } else if (event.type === 'pin') baselines.pin(event.operation, event.band);
+      if (event.operation !== null) baselines.teachAgain(keyNamed(event.operation, step.operations));
+    } else if (event.type === 'pin') baselines.pin(keyNamed(event.operation, step.operations), event.band);
     if (parts && parts.spots !== this.spots) this.adoptSignature(parts, step.operations);
 
     const reference = this.referenceFor(step);
@@ -100,7 +103,7 @@ class Judge {
     if (operation) {
       if (!parts && smoothed?.live.conditions && !misleads(estimate))
         baselines.learnWindow(operation, estimate.forces, smoothed.seconds);
-      const baseline = baselines.of(operation.id);
+      const baseline = baselines.of(operation.key);
       const wear = wearOf(usualForces(baseline), estimate.forces)?.factor ?? null;
       comparison = { expected: taught?.expected ?? null, wear, teaching: isTeaching(operation, baseline) };
       if (!parts && event.type === 'cut-end') this.learnFrom(operation, estimate);
@@ -125,7 +128,7 @@ class Judge {
     const { event, parts, operation, estimate } = step;
     const { silence } = this;
     if (event.type === 'ticks' && this.reference) return this.reference;
-    const baseline = operation && this.baselines.of(operation.id);
+    const baseline = operation && this.baselines.of(operation.key);
     const find = (): Reference => (parts ? signatureReference(step, parts) : baselineReference(step, baseline));
     let reference = find();
     if (estimate && event.type === 'window')
@@ -154,12 +157,12 @@ class Judge {
       const pass = signature?.passes.at(spot.pass - 1);
       const forces = pass && taughtForces(spot, pass);
       const count = Math.max(signature?.parts ?? 0, operations.find(({ id }) => id === spot.operation)?.teachCuts ?? 0);
-      this.baselines.adopt(spot.operation, forces ? Array<Forces>(count).fill(forces) : []);
+      this.baselines.adopt(keyNamed(spot.operation, operations), forces ? Array<Forces>(count).fill(forces) : []);
     }
   }
 
   private taughtFor(operation: Operation, { percent, forces }: Estimate, { smoothed }: LimitedStep): Taught {
-    const baseline = this.baselines.of(operation.id);
+    const baseline = this.baselines.of(operation.key);
     this.controlled ||= percent !== NEUTRAL;
     const expected = expectedOf(
       operation,
@@ -176,7 +179,7 @@ class Judge {
     const causes = [...this.rules.causes].filter((kind) => kind !== 'ra-over-limit');
     // A channel is known to be silent only by what the provisional baseline has, so that one was right.
     if (flags.includes('zero-unconfirmed') || (misleads(estimate) && !this.silence.inCut.size))
-      this.baselines.dropProvisional(operation.id);
+      this.baselines.dropProvisional(operation.key);
     if (conditions && !causes.length && !hasEffect(flags, 'no-teaching'))
       this.baselines.learnCut(operation, forces, this.vibration?.highest ?? null);
   }

@@ -88,7 +88,7 @@ export class RuleSet {
   private clearOrphans({ operations, parts }: Evidence): void {
     for (const [rule, alarm] of this.reporters) {
       if (this.reporters.some(([other]) => other.kind === rule.kind && other.ownSubject)) continue;
-      const judged = operations.filter((one) => rule.stillJudges?.(one, this.usualOf(one.id), this.machine) ?? true);
+      const judged = operations.filter((one) => rule.stillJudges?.(one, this.usualOf(one.key), this.machine) ?? true);
       alarm.clearWhere(
         ({ subject }) =>
           subject !== null && !(parts && /^(tool|pass)\b/.test(subject)) && !judged.some(({ id }) => id === subject),

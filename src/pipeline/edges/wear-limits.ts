@@ -1,5 +1,6 @@
 import type { EdgeStep } from './count-edges.js';
 import { stage, type Stage } from '../stream/stage.js';
+import { afterRename } from '../../vocabulary/jobs.js';
 
 /** A limit that a person has set for one tool. Wear is measured against a program's signature, so it is for that one. */
 export interface WearLimit {
@@ -27,7 +28,9 @@ export const keepWearLimits = (saved: readonly WearLimit[] = []): Stage<EdgeStep
         const { program, edge, limit } = event;
         const others = wearLimits.filter((one) => !isOf(one, program, edge));
         wearLimits = limit === null ? others : [...others, { program, edge, limit }];
-      }
+      } else if (event.type === 'rename-job') wearLimits = afterRename(wearLimits, event);
+      else if (event.type === 'forget-job' && event.deleted)
+        wearLimits = wearLimits.filter(({ program }) => program !== event.program);
       return { wearLimits };
     };
   });

@@ -17,6 +17,7 @@ import { trackLathe } from '../stream/track-lathe.js';
 import { followWear } from '../wear/follow-wear.js';
 import { followLot } from '../part-records/follow-lot.js';
 import { reserveFields } from './reserve-fields.js';
+import { restartJudging, type Judging } from './restart-judging.js';
 import type { SavedMachine } from '../restart/saved-machine.js';
 import { toMessages, type MachineOutput } from './to-messages.js';
 import { tracePart } from '../part-records/trace-part.js';
@@ -28,13 +29,18 @@ export const machinePipeline = (
   saved: Partial<SavedMachine> = {},
   storedJob?: StoredJobs,
 ): Observable<MachineOutput> =>
-  inputs
+  inputs.pipe(
+    findCuts(machine, saved.zero), // zero, ticks, windows, cuts, spectrum
+    reserveFields(),
+    findSuddenChanges(machine),
+    trackLathe(machine), // what the CNC and the PLC say
+    placeInPart(machine, saved.parts, storedJob), // which pass this is, and where in it
+    restartJudging(judging, machine, saved), // the stages below, which take new settings between two parts
+  );
+
+const judging: Judging = (machine, saved) => (steps) =>
+  steps
     .pipe(
-      findCuts(machine, saved.zero), // zero, ticks, windows, cuts, spectrum
-      reserveFields(),
-      findSuddenChanges(machine),
-      trackLathe(machine), // what the CNC and the PLC say
-      placeInPart(machine, saved.parts, storedJob), // which pass this is, and where in it
       chooseOperation(machine, saved),
       estimateRoughness(machine), // Fy/Fz, Ra and its interval
       countEdges(machine, saved.edges),

@@ -28,7 +28,8 @@ export class RunningMachine {
   private alarmChange: AlarmMessage | undefined;
 
   constructor(
-    readonly settings: MachineSettings,
+    /** Those that are in force. */
+    public settings: MachineSettings,
     saved: Partial<SavedMachine> | undefined,
     onOutput: (output: MachineOutput) => void,
     storedJob?: StoredJobs,
@@ -36,6 +37,7 @@ export class RunningMachine {
     let firstFault: unknown;
     machinePipeline(this.inputs, settings, saved, storedJob).subscribe((output) => {
       const begun = this.latest !== null;
+      this.settings = output.adopted?.settings ?? this.settings;
       this.latest = output.snapshot ?? this.latest;
       this.alarmChange = output.snapshot?.alarmChanges.at(-1);
       for (const message of output.messages) this.recent.add(message);

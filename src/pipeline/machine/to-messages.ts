@@ -24,6 +24,8 @@ export interface MachineOutput {
   save: boolean;
   /** A stage threw. That step is lost, and the stream goes on. */
   fault: Fault | null;
+  /** New settings have come into force. `notes` say what they have reset. */
+  adopted?: { settings: MachineSettings; notes: string[] };
 }
 
 const isZeroing = (snapshot: Snapshot | null): boolean => (snapshot?.window?.phase ?? 'zeroing') === 'zeroing';

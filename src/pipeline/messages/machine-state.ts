@@ -65,7 +65,7 @@ export function statusOf(machine: MachineSettings, snapshot: Snapshot): StatusMe
 
 function operationState(operation: Operation, { baselines, edges, parts }: Snapshot): OperationState {
   const { id, tool, model, modelKey, limits, teachCuts, expected, programmed, constants } = operation;
-  const baseline = baselines.get(id)?.baseline ?? emptyBaseline();
+  const baseline = baselines.get(operation.key)?.baseline ?? emptyBaseline();
   const { cuts, provisional, pinned } = baseline;
   const state = !isTeaching(operation, baseline)
     ? 'taught'
@@ -89,6 +89,12 @@ function operationState(operation: Operation, { baselines, edges, parts }: Snaps
   };
 }
 
+/** Those of the configuration and of the running job, each id once. */
+const operationsShown = ({ operations, parts }: Snapshot): Operation[] =>
+  operations.filter(
+    (one) => (!one.stored || parts?.own.includes(one.key)) && one === operations.find(({ id }) => id === one.id),
+  );
+
 export function stateOf(machine: MachineSettings, snapshot: Snapshot): MachineState {
   const { id, name = id, simulated, alarms } = machine;
   const status = statusOf(machine, snapshot);
@@ -97,7 +103,7 @@ export function stateOf(machine: MachineSettings, snapshot: Snapshot): MachineSt
     name,
     simulated,
     operation: status.operation,
-    operations: snapshot.operations.map((operation) => operationState(operation, snapshot)),
+    operations: operationsShown(snapshot).map((operation) => operationState(operation, snapshot)),
     wearLimit: alarms.wearFactor,
     status,
     estimate: snapshot.lastEstimate,

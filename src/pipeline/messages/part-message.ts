@@ -39,18 +39,19 @@ function surfaceOf(
   // A silent channel leaves no flag on the slices, and its cause does not say which channel it was.
   const silent = own.includes('sensor-faulty') && !measured.flags.includes('channel-faulty');
   const estimate = silent ? withFaultyChannels(measured, AXES) : measured;
-  const baseline = baselines.get(operation.id)?.baseline ?? emptyBaseline();
+  const baseline = baselines.get(operation.key)?.baseline ?? emptyBaseline();
   const expected = expectedOf(operation, baseline, percent, percent === 100 ? undefined : forces);
   const readings = wear?.saved.readings ?? [];
   const comparison = { expected, wear: null, teaching: part.passesDue === null };
-  const known = wasMeasuredAt({ ...assessmentOf(estimate, comparison, false), operation: operation.id }, readings);
+  const name = { operation: operation.id, ...(operation.stored && { job: operation.stored.job }) };
+  const known = wasMeasuredAt({ ...assessmentOf(estimate, comparison, false), ...name }, readings);
   const changed = processChanged(
     alarms.filter((kind) => kind !== 'ra-out-of-interval' || (own.includes(kind) && !known)),
     estimate,
   );
   const { fx, fy, fz, ratio, conditions, ra, rz, chanceOverLimit, flags } = assessmentOf(estimate, comparison, changed);
   const surface = {
-    operation: operation.id,
+    ...name,
     cut,
     model: operation.modelKey,
     fx,

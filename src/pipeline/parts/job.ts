@@ -47,7 +47,7 @@ export class Job {
     /** Replaced whenever it needs to be stored again. */
     public saved: SavedJob,
     progress: Progress,
-    private readonly names: JobNames,
+    private names: JobNames,
   ) {
     const { machine, runs, surfaces, emit } = around;
     const plan = surfaces.plan(names, null);
@@ -57,6 +57,10 @@ export class Job {
 
   get spots(): readonly SurfaceSpot[] {
     return this.context.plan.spots;
+  }
+
+  get own(): readonly string[] {
+    return this.context.plan.own;
   }
 
   get progress(): Progress {
@@ -141,10 +145,7 @@ export class Job {
     const { signature } = this.saved;
     if (!signature) return;
     const turned = startingAt(signature, pass);
-    const { spots, moved } = this.context.plan;
-    // An `at` that was in no doubt counts from the pass that a person calls the first.
-    const isSure = (id: string): boolean => includes(spots, id) && !includes(moved ?? [], id);
-    this.around.surfaces.confirm(this.names, turned, isSure);
+    this.around.surfaces.turn(this.names, signature, turned, pass);
     this.use(turned, pass === 1 && this.progress.sure && !this.progress.part);
   }
 
@@ -160,7 +161,21 @@ export class Job {
     this.placeSurfaces();
   }
 
-  private placeSurfaces(draft: Signature | null = null): void {
+  /** Call when the machine's settings have changed, between two parts. */
+  useSettings(): void {
+    this.context.settings = this.around.machine.parts;
+    this.placeSurfaces();
+  }
+
+  /** Call when this job or another has been renamed. The part in progress goes on. */
+  useNames(names: JobNames): void {
+    const { program } = (this.names = names);
+    this.context.program = program;
+    if (program !== this.saved.program) this.saved = { ...this.saved, program };
+    this.placeSurfaces();
+  }
+
+  private placeSurfaces(draft = this.teacher && (this.tracker?.signature ?? null)): void {
     const { surfaces } = this.around;
     const { signature } = this.saved;
     this.context.plan = surfaces.plan(this.names, signature ?? draft);
@@ -176,7 +191,7 @@ export class Job {
   private begin(progress: Progress): void {
     const { surfaces, cuts } = this.around;
     const { signature, lessons = { runs: [], tape: emptyTape() } } = this.saved;
-    this.placeSurfaces();
+    this.placeSurfaces(null);
     const spotsFor = (known: Signature): readonly SurfaceSpot[] => surfaces.plan(this.names, known).spots;
     this.teacher = signature ? null : new Teacher(this.context, lessons, spotsFor);
     const sink: CutSink = { ...cuts, begin: (start) => (this.catchingUp ? null : cuts.begin(start)) };
@@ -193,6 +208,8 @@ export class Job {
     };
     this.draftId = undefined;
     if (draft) this.placeSurfaces(draft);
-    this.tracker = draft && new Tracker({ ...this.context, emit }, draft, NO_PROGRESS, cuts);
+    // It inherits the rest of the context, and so sees a plan that is replaced.
+    const context = Object.assign(Object.create(this.context) as JobContext, { emit });
+    this.tracker = draft && new Tracker(context, draft, NO_PROGRESS, cuts);
   }
 }

@@ -5,7 +5,10 @@ import type { SignalEvent, Window } from '../signal/types.js';
 import { strongestPeak, usualShareOf } from '../signal/vibration.js';
 import { cutAt } from '../stream/find-cuts.js';
 import { epochMsAt } from '../stream/sample-time.js';
+import type { MachineSettings } from '../stream/settings.js';
 import { SLOWEST_CONTROL_SECONDS, type LatheStep } from '../stream/track-lathe.js';
+import { waitingAfter, type SettingsDue } from '../stream/waiting-settings.js';
+import type { Program } from '../../vocabulary/jobs.js';
 import type { PartsStatus } from '../../vocabulary/parts.js';
 import type { Forces } from '../../vocabulary/quantities.js';
 import { JobSurfaces, type SavedSurfaces } from './job-surfaces.js';
@@ -43,6 +46,8 @@ export interface PartView {
   draft: () => Signature | null;
   saved: SavedParts;
   spots: readonly SurfaceSpot[];
+  /** The keys of the job's operations. */
+  own: readonly string[];
   /** The place in the part during a cut; null while it is unknown. */
   place: Place | null;
   /** The passes so far of the part that this step belongs to. */
@@ -51,7 +56,7 @@ export interface PartView {
   placed: PlacedCut | null;
 }
 
-export interface PlacedStep extends LatheStep<LatheStep['event'] | PartEvent> {
+export interface PlacedStep extends LatheStep<LatheStep['event'] | PartEvent | SettingsDue> {
   /** Null while `parts` is off. */
   parts: PartView | null;
   /** While `parts` is off: the cuts repeat in a pattern that suggests turning it on. */
@@ -83,6 +88,11 @@ export class PartWatch {
   private fresh = 0;
   /** Whether something has been cut since the program last started. */
   private hasCut = false;
+  /** New settings wait for the running part to end, and are then `due` until no cut is open. */
+  private waiting: MachineSettings | null = null;
+  private due: MachineSettings | null = null;
+  /** The cut during which they began to wait. */
+  private askedIn: LatheStep['cut'] = null;
   private view: PartView | null = null;
   private step!: LatheStep;
   private steps: PlacedStep[] = [];
@@ -103,6 +113,7 @@ export class PartWatch {
       end: (cut, placed) => {
         this.emit({ type: 'cut-end', at: this.step.seconds, cut }, placed);
         this.cut = this.steadiness = null;
+        this.passOnSettings(false);
       },
     };
     const surfaces = new JobSurfaces(machine.operations, saved?.surfaces);
@@ -111,7 +122,11 @@ export class PartWatch {
       runs: this.runs,
       surfaces,
       cuts,
-      emit: (event) => this.emit(eventByClock(event, this.step.anchor.steppedMs)),
+      emit: (event) => {
+        this.emit(eventByClock(event, this.step.anchor.steppedMs));
+        // A part's end may show only in the next part's first cut.
+        if (event.type === 'part-end' && !this.job.teacher) this.passOnSettings(!this.cut || this.cut !== this.askedIn);
+      },
     };
     this.saved = saved ?? { program: null, progress: NO_PROGRESS };
     this.dated = { progress: this.saved.progress, steppedMs: 0 };
@@ -129,7 +144,21 @@ export class PartWatch {
     if (event.type === 'zero' && !this.isZeroOfAir(event.zero)) return [];
     if (event.type === 'cut-start' || event.type === 'cut-end') this.onSignalCut(event);
     else this.emit(event.type === 'window' ? this.onWindow(event) : this.onEvent(event), null, step);
+    this.passOnSettings(!this.cut && !this.job.progress.part);
     return this.steps;
+  }
+
+  private passOnSettings(betweenParts: boolean): void {
+    const { waiting, around } = this;
+    if (waiting?.parts && betweenParts) {
+      [this.waiting, this.due, around.machine] = [null, waiting, { ...waiting, parts: waiting.parts }];
+      around.surfaces.use(waiting.operations);
+      this.job.useSettings();
+    }
+    const settings = this.due;
+    if (!settings || this.cut) return;
+    this.due = null;
+    this.emit({ type: 'settings-due', settings });
   }
 
   private emit(event: PlacedStep['event'], placed: PlacedCut | null = null, step = { ...this.step }): void {
@@ -165,11 +194,12 @@ export class PartWatch {
     const guess = this.cut && tracker?.known;
     const place = guess?.cutting ? placeOf(guess, signature, this.machine.signal.windowMs / 1000, this.fresh) : null;
     return (this.view = {
-      status: job.statusAt(place?.pass ?? null),
+      status: Object.assign(job.statusAt(place?.pass ?? null), this.waiting && { changesWaiting: true }),
       job: job.saved,
       draft: () => signature ?? job.teacher?.draft ?? null,
       saved: this.saved,
       spots: job.spots,
+      own: job.own,
       place,
       part: this.saved.progress.part,
       placed: null,
@@ -235,12 +265,17 @@ export class PartWatch {
 
   private onEvent(event: LatheStep['event']): LatheStep['event'] {
     const { job, step } = this;
+    if (!this.waiting) this.askedIn = this.cut;
+    this.waiting = waitingAfter(this.waiting, event);
+    if (event.type === 'model-learned') this.due = waitingAfter(this.due, event);
     if (event.type === 'cnc') this.onReport(step);
     else if (event.type === 'health' && event.link === 'down') job.tracker?.interrupt();
     else if (event.type === 'teach') job.teachAgain();
     else if (event.type === 'first-pass') job.chooseFirstPass(event.pass);
     else if (event.type === 'choose-surfaces') job.chooseSurfaces(event.choice);
     else if (event.type === 'confirm-surfaces') job.confirmSurfaces();
+    else if (event.type === 'rename-job') this.rename(event.from, event.to);
+    else if (event.type === 'forget-job') this.forget(event.program, event.deleted);
     else if (event.type === 'program') this.switchTo(event.program);
     else if (event.type === 'end') {
       job.tracker?.interrupt();
@@ -275,6 +310,22 @@ export class PartWatch {
     const saved = upgraded(this.left.get(program) ?? this.stored(program) ?? { program, signature: null });
     const { defaultProgram = program } = this.saved;
     return new Job(this.around, saved, progress, { program, defaultProgram });
+  }
+
+  private rename(from: Program, to: string): void {
+    const renamed = (name: Program): Program => (name === from ? to : name);
+    for (const name of [from, to]) this.left.delete(name);
+    this.around.surfaces.rename(from, to);
+    if (this.saved.defaultProgram === from) this.saved = { ...this.saved, defaultProgram: to };
+    const program = renamed(this.job.saved.program);
+    const { defaultProgram = program } = this.saved;
+    this.job.useNames({ program, defaultProgram });
+  }
+
+  private forget(program: Program, deleted: boolean): void {
+    this.left.delete(program);
+    // A new job of this name must not inherit "needs no limit".
+    if (deleted) this.around.surfaces.choose(program, 'own');
   }
 
   private switchTo(program: string | null): void {

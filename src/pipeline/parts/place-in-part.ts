@@ -1,19 +1,27 @@
 import { concatMap, defer } from 'rxjs';
 import type { MachineSettings } from '../stream/settings.js';
-import { Fault, orFault, stage, type Stage } from '../stream/stage.js';
+import { Fault, orFault, type Stage } from '../stream/stage.js';
 import type { LatheStep } from '../stream/track-lathe.js';
+import { waitingAfter } from '../stream/waiting-settings.js';
 import { PartWatch, type PlacedStep, type SavedParts } from './part-watch.js';
 import { RepeatingCuts } from './repeating-cuts.js';
 import type { StoredJobs } from './stored-job.js';
 
-const withoutParts = (): Stage<LatheStep, PlacedStep> =>
-  stage(() => {
-    const cuts = new RepeatingCuts();
-    return ({ event, lathe }: LatheStep) => {
+function withoutParts(): Pick<PartWatch, 'stepsOf'> {
+  const cuts = new RepeatingCuts();
+  let waiting: MachineSettings | null = null;
+  return {
+    stepsOf(step) {
+      const { event, lathe, cut } = step;
       if (event.type === 'cut-end') cuts.add(event.cut, lathe.cnc?.values.tool);
-      return { parts: null, cutsRepeat: cuts.found };
-    };
-  });
+      const placed = Object.assign(step, { parts: null, cutsRepeat: cuts.found });
+      const settings = (waiting = waitingAfter(waiting, event));
+      if (!settings || (cut && event.type !== 'cut-end')) return [placed];
+      waiting = null;
+      return [placed, { ...placed, cut: null, event: { type: 'settings-due', settings } }];
+    },
+  };
+}
 
 /** Adds which pass this is, and where in it. Ends of parts, and passes that are missing or far off, become steps of their own. */
 export function placeInPart(
@@ -22,10 +30,9 @@ export function placeInPart(
   stored: StoredJobs = () => null,
 ): Stage<LatheStep, PlacedStep> {
   const { parts } = machine;
-  if (!parts) return withoutParts();
   return (steps) =>
     defer(() => {
-      const watch = new PartWatch({ ...machine, parts }, saved, stored);
+      const watch = parts ? new PartWatch({ ...machine, parts }, saved, stored) : withoutParts();
       return steps.pipe(concatMap((step) => (step instanceof Fault ? [step] : orFault(() => watch.stepsOf(step)))));
     });
 }

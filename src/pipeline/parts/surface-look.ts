@@ -1,4 +1,5 @@
 import { distance, resultant } from '../../common/forces.js';
+import type { SurfaceLook } from '../../vocabulary/jobs.js';
 import type { Forces } from '../../vocabulary/quantities.js';
 import type { Signature, TaughtPass } from './signature.js';
 import { taughtForces, type SurfaceSpot } from './surfaces.js';
@@ -7,17 +8,6 @@ import { taughtForces, type SurfaceSpot } from './surfaces.js';
 const [SAME_FORCE, SAME_LENGTH] = [0.3, 0.07];
 /** And by this much more, since light and short passes are measured less exactly. */
 const [SPARE_NEWTONS, SPARE_SECONDS] = [10, 0.1];
-
-/** What a surface's stretch looked like. Stored, so plain data. */
-export interface SurfaceLook {
-  from: number;
-  to: number;
-  forces: Forces;
-  /** Of its pass. */
-  seconds: number;
-  tool: string | null;
-  passesAfter: number;
-}
 
 const forcesOn = (pass: TaughtPass, { from, to }: Pick<SurfaceSpot, 'from' | 'to'>): Forces | null =>
   taughtForces({ from, to, facing: false }, pass);

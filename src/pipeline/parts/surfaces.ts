@@ -64,7 +64,8 @@ export const belongsTo = (
 
 /** Controls write program 1201 as "1201", "O1201" or "01201". */
 const programName = (program: string | number): string => String(program).replace(/^O?0*(?=\d+$)/i, '');
-const sameProgram = (a: string | number, b: string | null): boolean => b !== null && programName(a) === programName(b);
+export const sameProgram = (a: string | number | null, b: string | null): boolean =>
+  a === null || b === null ? a === b : programName(a) === programName(b);
 
 function middleOf({ from, to }: Pick<SurfaceSpot, 'from' | 'to'>, passSeconds: number): [number, number] {
   const end = Math.min(to, passSeconds);

@@ -1,6 +1,7 @@
 import type { SavedBaseline } from '../alarms/baselines.js';
 import { operationOf } from '../roughness/operation.js';
-import type { MachineSettings, OperationSettings } from '../stream/settings.js';
+import { keyOf, type MachineSettings, type ModelDigests, type OperationSettings } from '../stream/settings.js';
+import { isStoredKey } from '../../vocabulary/jobs.js';
 import type { SavedMachine } from './saved-machine.js';
 
 const ADAPTIVE = 'adaptive:';
@@ -13,9 +14,6 @@ interface ModelInUse {
 
 /** An operation that was removed from the configuration gets `left`, in case it returns or is named by `formerly`. */
 type StoredOperation = SavedBaseline & { left?: { model: ModelInUse; selected: boolean } };
-
-/** Pairs of operation id and digest, for the operations whose model is a file. */
-export type ModelDigests = [string, string][];
 
 export interface StoredMachine extends Partial<SavedMachine> {
   operations?: [string, StoredOperation][];
@@ -94,23 +92,24 @@ function adaptBaseline(
 }
 
 /** Adapts a machine's stored state to its settings, which may have been edited since. */
-export function carryOver(stored: StoredMachine, machine: MachineSettings, digests: ModelDigests): CarriedOver {
+export function carryOver(stored: StoredMachine, machine: MachineSettings): CarriedOver {
   const notes: string[] = [];
   const saved = machine.operations.reduce((state, operation) => renamed(state, operation, notes), stored);
-  const operations = (saved.operations ?? []).map(([id, operation]): [string, StoredOperation] => {
+  const operations = (saved.operations ?? []).flatMap(([id, operation]): [string, StoredOperation][] => {
     // Release 1.0.0 did not store its models.
     const model = operation.left?.model ?? {
       key: valueFor(saved.models, id),
       digest: valueFor(saved.modelDigests, id),
     };
-    const now = machine.operations.find((one) => one.id === id);
+    const now = machine.operations.find((one) => keyOf(one) === id);
     if (!now) {
+      if (isStoredKey(id)) return [];
       notes.push(...leftBehind(id, operation, model));
-      return [id, { left: { model, selected: saved.selected === id }, ...operation }];
+      return [[id, { left: { model, selected: saved.selected === id }, ...operation }]];
     }
-    const fit = adaptBaseline(operation, model, now, valueFor(digests, id));
-    notes.push(...fit.notes.map((note) => `operation ${id}: ${note}`));
-    return [id, fit.kept];
+    const fit = adaptBaseline(operation, model, now, valueFor(machine.modelDigests, id));
+    notes.push(...fit.notes.map((note) => `operation ${now.id}: ${note}`));
+    return [[id, fit.kept]];
   });
   const [first] = machine.operations;
   if (first && !machine.parts && saved.selected && !machine.operations.some(({ id }) => id === saved.selected))

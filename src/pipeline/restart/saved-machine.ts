@@ -37,7 +37,7 @@ export function savedOf(snapshot: Snapshot): SavedMachine {
   return {
     selected,
     chosen: snapshot.chosen,
-    models: snapshot.operations.map(({ id, modelKey }) => [id, modelKey]),
+    models: snapshot.operations.map(({ key, modelKey }) => [key, modelKey]),
     operations: [...baselines],
     edges: [...edges],
     alarms,

@@ -4,6 +4,7 @@ import { stage, type Stage } from '../stream/stage.js';
 import { operationOf, toolName, type Operation } from './operation.js';
 
 export interface OperationStep extends PlacedStep {
+  /** Where several have one id, the running job's comes first. */
   operations: readonly Operation[];
   /** The id of the operation that the operator chose; by default the first. */
   selected: string | null;
@@ -50,6 +51,11 @@ function atPlace(
   return (spot && operations.find(({ id }) => id === spot.operation)) ?? null;
 }
 
+function ownFirst(operations: readonly Operation[], own: readonly string[]): Operation[] {
+  const rank = ({ key, stored }: Operation): number => (!stored ? 1 : own.includes(key) ? 0 : 2);
+  return operations.toSorted((a, b) => rank(a) - rank(b));
+}
+
 /** Adds the operation that is running. */
 export const chooseOperation = (
   machine: MachineSettings,
@@ -62,9 +68,11 @@ export const chooseOperation = (
     let chosen = index > 0 || (index === 0 && !!saved.chosen);
     const severalTools = new Set(operations.flatMap(({ tool }) => (tool === undefined ? [] : toolName(tool)))).size > 1;
     let lastReport: { tool?: string } | null = null;
+    let own: PartView['own'] | undefined;
     let byTool = forTool(operations, selected, undefined);
 
     return ({ event, parts }: PlacedStep) => {
+      if (parts && parts.own !== own) operations = ownFirst(operations, (own = parts.own));
       if (event.type === 'select') [selected, chosen] = [event.operation, true];
       // Keep the last tool while the CNC link is lost: it has most likely not changed.
       else if (event.type === 'cnc' && !event.lost) lastReport = event.values;

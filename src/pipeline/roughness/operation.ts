@@ -1,10 +1,11 @@
 import { forceFactors, noPrediction, type ModelInput, type Prediction } from '../../models/model.js';
-import type { OperationSettings } from '../stream/settings.js';
+import { keyOf, type OperationSettings } from '../stream/settings.js';
 import type { Conditions, Forces } from '../../vocabulary/quantities.js';
 import { programmedConditions } from './live-conditions.js';
 
 /** An operation as it runs now. It is replaced when its model has learned. */
 export interface Operation extends OperationSettings {
+  key: string;
   programmed: Partial<Conditions>;
   /** The model's inputs that are neither live conditions nor forces. */
   constants: ModelInput;
@@ -14,7 +15,7 @@ export function operationOf(settings: OperationSettings): Operation {
   const { edgeAngle, minorEdgeAngle, speedRecommended, feedRecommended, depthRecommended } = settings;
   const all = Object.entries({ edgeAngle, minorEdgeAngle, speedRecommended, feedRecommended, depthRecommended });
   const constants = Object.fromEntries(all.filter(([, value]) => value !== undefined));
-  return { ...settings, programmed: programmedConditions(settings), constants };
+  return { ...settings, key: keyOf(settings), programmed: programmedConditions(settings), constants };
 }
 
 export const modelInput = ({ constants }: Operation, forces: Forces, conditions: Partial<Conditions>): ModelInput =>

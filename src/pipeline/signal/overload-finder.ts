@@ -10,7 +10,7 @@ interface Zeros {
 
 /** Finds each window's first sample over each limit. Later stages decide which of the limits applies. */
 export class OverloadFinder {
-  private readonly limits: number[];
+  private limits: number[] = [];
   /** How many of the limits this window has exceeded. */
   private passed = 0;
 
@@ -19,7 +19,12 @@ export class OverloadFinder {
     private readonly sampleRate: number,
     private readonly emit: (event: SignalEvent) => void,
   ) {
-    this.limits = [...new Set(limits)].filter(Number.isFinite).sort((a, b) => a - b);
+    this.watchAlso(limits);
+  }
+
+  watchAlso(limits: readonly number[]): void {
+    this.limits = [...new Set([...this.limits, ...limits])].filter(Number.isFinite).sort((a, b) => a - b);
+    this.passed = 0;
   }
 
   nextWindow(): void {

@@ -30,7 +30,7 @@ export class SignalChain {
   private next: number | null = null;
   private tickEnd = 0;
   private windowEnd = 0;
-  private readonly overloads: OverloadFinder;
+  readonly overloads: OverloadFinder;
   private cuttingSamples = 0;
   /** The samples of the windows that were lost whole since the last one that had any. */
   private lostWhole = 0;

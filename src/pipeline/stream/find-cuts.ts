@@ -5,7 +5,7 @@ import type { SampleBlock, SignalEvent, TrustedZero, Window } from '../signal/ty
 import type { SourceHealth } from '../../devices/sources/types.js';
 import type { MachineInput } from './inputs.js';
 import { epochMsAt, SampleTime, type Anchor } from './sample-time.js';
-import { chatterWatching, forceLimitOf, type MachineSettings } from './settings.js';
+import { chatterWatching, forceLimitsOf, type MachineSettings } from './settings.js';
 import { orFault, type Fault } from './stage.js';
 
 /** The stored zero is renewed when the zero has moved by this much, in N. */
@@ -54,14 +54,14 @@ class CutFinder {
     private readonly machine: MachineSettings,
     saved: SavedZero | null,
   ) {
-    const limits = [null, ...machine.operations].map((operation) => forceLimitOf(machine, operation));
-    this.chain = new SignalChain(machine.signal, chatterWatching(machine) === 'on', limits);
+    this.chain = new SignalChain(machine.signal, chatterWatching(machine) === 'on', forceLimitsOf(machine));
     this.clock = new SampleTime(machine.signal.sampleRate);
     this.zero = saved?.sourceKey === machine.sourceKey ? saved : null;
   }
 
   stepsOf(input: MachineInput | { type: 'begin' | 'end' }): Step[] {
     if (input.type === 'block') return this.eventsOf(input.block).map((event) => this.step(event));
+    if (input.type === 'settings') this.chain.overloads.watchAlso(forceLimitsOf(input.settings));
     const broken = input.type === 'end' || (input.type === 'health' && input.link === 'down');
     return [...(broken ? this.chain.interrupt() : []), input].map((event) => this.step(event));
   }

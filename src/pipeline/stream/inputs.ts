@@ -1,11 +1,13 @@
 import type { Model } from '../../models/model.js';
 import type { SourceEvent } from '../../devices/sources/types.js';
 import type { CncReport } from '../../vocabulary/cnc-report.js';
+import type { Program } from '../../vocabulary/jobs.js';
 import type { PartMessage, ReadingMessage } from '../../vocabulary/messages.js';
 import type { SurfaceChoice } from '../../vocabulary/parts.js';
 import type { Band } from '../../vocabulary/quantities.js';
 import type { StopKind } from '../../vocabulary/signals.js';
 import type { InsertFinding } from '../../vocabulary/tools.js';
+import type { MachineSettings } from './settings.js';
 
 /** The override that the PLC has confirmed, or null if it could not be reached. */
 export interface PlcAnswer {
@@ -30,6 +32,11 @@ export type Action =
   | { type: 'first-pass'; pass: number }
   | { type: 'choose-surfaces'; choice: SurfaceChoice }
   | { type: 'confirm-surfaces' }
+  | { type: 'rename-job'; from: Program; to: string }
+  /** A job that is not running is to be taught again, or is deleted. `surfaces` are the keys of its surfaces. */
+  | { type: 'forget-job'; program: Program; surfaces: readonly string[]; deleted: boolean }
+  /** They count from the next part, or without parts from the next cut. */
+  | { type: 'settings'; settings: MachineSettings }
   | { type: 'pin'; operation: string; band: Band | null }
   | { type: 'control'; enabled: boolean }
   | { type: 'acknowledge'; alarm: string }
@@ -59,6 +66,9 @@ const ACTIONS: Record<Action['type'], true> = {
   'first-pass': true,
   'choose-surfaces': true,
   'confirm-surfaces': true,
+  'rename-job': true,
+  'forget-job': true,
+  settings: true,
   control: true,
   acknowledge: true,
   shelve: true,

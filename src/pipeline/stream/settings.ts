@@ -9,6 +9,7 @@ import type { Model } from '../../models/model.js';
 import type { SignalSettings } from '../signal/types.js';
 import { LOWEST_CHATTER_SAMPLE_RATE } from '../signal/vibration.js';
 import type { SourceHealth } from '../../devices/sources/types.js';
+import { surfaceKey, type SurfaceLook } from '../../vocabulary/jobs.js';
 import type { StatusMessage } from '../../vocabulary/messages.js';
 import type { Conditions } from '../../vocabulary/quantities.js';
 
@@ -16,12 +17,27 @@ type ConditionKey = keyof Conditions;
 
 /** An operation with its model loaded. Only a replay may lack the model or some conditions. */
 export interface OperationSettings
-  extends Omit<OperationConfig, 'model' | 'control' | ConditionKey>, Partial<Conditions> {
+  extends Omit<OperationConfig, 'model' | 'control' | 'program' | ConditionKey>, Partial<Conditions> {
   model: Model | null;
+  program?: OperationConfig['program'] | null;
+  /** Set on a surface that is stored, and not in the configuration. */
+  stored?: {
+    /** Its job's number. */
+    job: number;
+    /** Changes whenever it is put on another stretch. `look` is how that stretch looked then. */
+    placing: number;
+    look?: SurfaceLook;
+  };
   /** The name under which the model is scored, and learns. */
   modelKey: string | null;
   control?: ControlConfig & { targetForce: number | null };
 }
+
+/** Unique in a machine, which an id is not. */
+export const keyOf = ({ id, stored }: OperationSettings): string => surfaceKey(id, stored?.job);
+
+/** Pairs of an operation's key and the digest of its model, where that is a file. */
+export type ModelDigests = [string, string][];
 
 export interface MachineSettings {
   id: string;
@@ -40,6 +56,7 @@ export interface MachineSettings {
   /** The stream may be resumed from its saved state, so its end does not close a part in progress. */
   resumes?: boolean;
   operations: OperationSettings[];
+  modelDigests?: ModelDigests;
 }
 
 export function chatterWatching({ alarms, signal }: MachineSettings): StatusMessage['chatter'] {
@@ -67,3 +84,7 @@ export function breakageWatching(
 /** The resultant, in N, that is an overload while this operation runs. */
 export const forceLimitOf = (machine: MachineSettings, operation: OperationSettings | null): number =>
   Math.min(machine.limits.force ?? Infinity, operation?.limits.force ?? Infinity);
+
+/** Every force at which an overload must be looked for. */
+export const forceLimitsOf = (machine: MachineSettings): number[] =>
+  [null, ...machine.operations].map((operation) => forceLimitOf(machine, operation));

@@ -6,6 +6,7 @@ import { passesLacking, wearOfEdges, type EndedPart } from '../parts/part-record
 import { edgeOf, edgesChanged, toolEdge } from '../edges/count-edges.js';
 import type { MachineSettings } from '../stream/settings.js';
 import { stage, type Stage } from '../stream/stage.js';
+import { afterRename } from '../../vocabulary/jobs.js';
 import type { EdgeLife } from '../../vocabulary/parts.js';
 import type { InsertFinding } from '../../vocabulary/tools.js';
 import {
@@ -69,6 +70,13 @@ const withAnswer = (
   { edge, found }: { edge?: string; found?: InsertFinding },
 ): SavedWear => (found ? withEdge(saved, program, edge, (one) => withFinding(one, found)) : saved);
 
+/** Teaching again may mean another material or type of insert, so the old readings of its surfaces no longer apply. */
+const taughtAgain = (saved: SavedWear, program: string | null, surfaces: readonly string[]): SavedWear => ({
+  ...saved,
+  readings: saved.readings.filter(({ operation }) => !surfaces.includes(operation)),
+  edges: saved.edges.map((one) => (one.program === program ? { ...one, ...withNewSignature(one) } : one)),
+});
+
 /** A new limit ends `tool-wear` for an edge that is now under it. */
 const underNewLimit = ({ event }: JudgedStep, tools: readonly EdgeLife[]): Finding[] =>
   tools
@@ -97,7 +105,9 @@ class WearFollower {
     const saved = (this.saved = this.after(step, program));
     if (saved === this.view?.saved && program === this.program && event.type !== 'started')
       return { wear: this.view, findings };
-    const surfaces = step.operations.filter(({ id }) => parts.status.surfaces.includes(id));
+    const surfaces = step.operations.filter(
+      ({ id, key }) => parts.own.includes(key) && parts.status.surfaces.includes(id),
+    );
     const timeKnown = !!this.view;
     const toolLife = saved.edges
       .filter((one) => one.program === program)
@@ -126,12 +136,13 @@ class WearFollower {
       case 'reading':
         return { ...saved, readings: withReading(saved.readings, event.reading) };
       case 'teach':
-        return {
-          ...saved,
-          // Teaching again may mean another material or type of insert, so old readings no longer apply.
-          readings: saved.readings.filter(({ operation }) => !step.parts?.status.surfaces.includes(operation)),
-          edges: saved.edges.map((one) => (one.program === program ? { ...one, ...withNewSignature(one) } : one)),
-        };
+        return taughtAgain(saved, program, step.parts?.own ?? []);
+      case 'forget-job': {
+        const { edges, ...rest } = taughtAgain(saved, event.program, event.surfaces);
+        return { ...rest, edges: edges.filter((one) => !event.deleted || one.program !== event.program) };
+      }
+      case 'rename-job':
+        return { ...saved, edges: afterRename(saved.edges, event) };
       case 'new-insert': {
         const changed = edgesChanged(event, step);
         for (const edge of changed) this.worn.delete(edge);

@@ -3,6 +3,7 @@ import { extent, mean } from '../../common/numbers.js';
 import { forceFactors, type ModelInput } from '../../models/model.js';
 import { chanceAbove, t95 } from '../../models/student.js';
 import type { Operation } from '../roughness/operation.js';
+import { surfaceKey } from '../../vocabulary/jobs.js';
 import type { ReadingMessage } from '../../vocabulary/messages.js';
 import type { Surface } from '../../vocabulary/parts.js';
 import type { Interval } from '../../vocabulary/quantities.js';
@@ -11,6 +12,7 @@ import type { Interval } from '../../vocabulary/quantities.js';
 export interface WearReading {
   id: string;
   part: string;
+  /** The key of its surface. */
   operation: string;
   input: ModelInput;
   ra: number;
@@ -41,7 +43,8 @@ export function withReading(known: readonly WearReading[], reading: ReadingMessa
   if (!part || !surface?.conditions || !surface.ra) return known;
   const others = known.filter((one) => one.id !== id);
   if (change === 'deleted') return others;
-  const { operation, conditions, insert = 0 } = surface;
+  const { conditions, insert = 0 } = surface;
+  const operation = surfaceKey(surface.operation, surface.job);
   // A teaching part has no wear of its own: it is what the others are measured against.
   const wear = surface.wear ?? 1;
   const overBy = ra > (surface.ra.upper ?? Infinity) ? ra / surface.ra.value : undefined;
@@ -59,13 +62,13 @@ export function withReading(known: readonly WearReading[], reading: ReadingMessa
 
 /** Whether this surface has been measured at a similar Fy/Fz and feed, so that they are not an unknown change. */
 export function wasMeasuredAt(
-  { operation, ratio, conditions, ra }: Pick<Surface, 'operation' | 'ratio' | 'conditions' | 'ra'>,
+  { operation, job, ratio, conditions, ra }: Pick<Surface, 'operation' | 'job' | 'ratio' | 'conditions' | 'ra'>,
   readings: readonly WearReading[],
 ): boolean {
   const isNear = (a?: number | null, b?: number | null): boolean => !!a && !!b && Math.abs(Math.log(a / b)) < SAME;
   return readings.some(
     ({ input, ...reading }) =>
-      reading.operation === operation &&
+      reading.operation === surfaceKey(operation, job) &&
       isNear(input.ratio, ratio) &&
       isNear(input.feed, conditions?.feed) &&
       reading.ra > (ra?.value ?? Infinity) / TYPO_FACTOR,
@@ -79,7 +82,7 @@ export function wasMeasuredAt(
 export function heedLastReading(surface: Surface, readings: readonly WearReading[]): Surface {
   const { ra, limit, flags } = surface;
   // The ids of parts rise with time. A reading of an earlier part says nothing about what has happened since.
-  const own = readings.filter(({ operation }) => operation === surface.operation);
+  const own = readings.filter(({ operation }) => operation === surfaceKey(surface.operation, surface.job));
   const overBy = own.findLast(({ part }) => own.every((other) => other.part <= part))?.overBy;
   if (!overBy || !ra || !limit || overBy * (ra.upper ?? ra.value) <= limit) return surface;
   return { ...surface, chanceOverLimit: null, flags: [...flags, 'reading-unexplained'] };
@@ -135,9 +138,9 @@ export function allowForWear(
   { model, constants }: Pick<Operation, 'model' | 'constants'>,
   readings: readonly WearReading[],
 ): Surface {
-  const { operation, ra, rz, wear, insert = 0, limit, flags, chanceOverLimit } = surface;
+  const { operation, job, ra, rz, wear, insert = 0, limit, flags, chanceOverLimit } = surface;
   if (!ra || !model || wear == null) return surface;
-  const own = readings.filter((reading) => reading.operation === operation);
+  const own = readings.filter((reading) => reading.operation === surfaceKey(operation, job));
   const errors = [...groupBy(own, ({ part }) => part).values()].flatMap((same) => {
     const predicted = model.predict({ ...same[0].input, ...constants }).ra?.value;
     const error = predicted ? Math.log(mean(same.map((reading) => reading.ra)) / predicted) : -Infinity;

@@ -2,7 +2,8 @@ import { groupBy } from '../../common/collections.js';
 import { reasonsOfSurface } from '../../pipeline/part-records/verdict.js';
 import { predict, type Operation } from '../../pipeline/roughness/operation.js';
 import type { AlarmKind } from '../../vocabulary/alarm-kinds.js';
-import type { MeasuredRecord, PartMessage } from '../../vocabulary/messages.js';
+import { surfaceKey } from '../../vocabulary/jobs.js';
+import type { MeasuredRecord, PartMessage, ReadingMessage } from '../../vocabulary/messages.js';
 import type { Judgement, Surface } from '../../vocabulary/parts.js';
 import { allowForWear, type WearReading } from '../../pipeline/wear/wear-allowance.js';
 
@@ -41,7 +42,7 @@ const isAbout = (reason: string, { operation }: Surface): boolean => reason.star
 /** What the readings of one machine say about its parts now. */
 export class ReadingEvidence {
   private readonly byPart: Map<string | undefined, MeasuredRecord[]>;
-  /** For each operation, in the order in which the parts were made. */
+  /** For each surface's key, in the order in which the parts were made. */
   private readonly measured = new Map<string | null, Measured[]>();
 
   constructor(
@@ -50,7 +51,7 @@ export class ReadingEvidence {
   ) {
     const ofParts = records.filter(({ reading }) => reading.part).toSorted((a, b) => b.reading.ra - a.reading.ra);
     this.byPart = groupBy(ofParts, ({ reading }) => reading.part);
-    for (const [operation, own] of groupBy(ofParts, ({ reading }) => this.nameOf(reading.operation))) {
+    for (const [operation, own] of groupBy(ofParts, ({ reading }) => this.keyOfReading(reading))) {
       const surfaces = [...groupBy(own, ({ reading }) => reading.part).values()];
       const measured = surfaces.map((same) => ({ seq: same[0].cut.seq ?? 0, bad: same.find(castsDoubt) }));
       this.measured.set(
@@ -60,14 +61,19 @@ export class ReadingEvidence {
     }
   }
 
-  /** The id that an operation has now, which may be another than on the parts from before a rename. */
-  nameOf(operation: string | null): string | null {
-    return this.now.operations.find(({ formerly }) => formerly === operation)?.id ?? operation;
+  /** The key that a surface has now, which may be another than on the parts from before a rename. */
+  keyOf({ operation, job }: Pick<Surface, 'operation' | 'job'>): string {
+    const key = surfaceKey(operation, job);
+    return this.now.operations.find(({ formerly }) => formerly === key)?.id ?? key;
+  }
+
+  keyOfReading({ operation, surface }: ReadingMessage): string | null {
+    return operation === null ? null : this.keyOf({ operation, job: surface?.job });
   }
 
   /** The good measurements of a surface on either side of `seq`. Nothing beyond them has a bearing on what lies between. */
-  bounds(operation: string | null, seq: number): { after: number; before?: number } {
-    const fine = this.measured.get(this.nameOf(operation))?.filter(({ bad }) => !bad) ?? [];
+  bounds(key: string | null, seq: number): { after: number; before?: number } {
+    const fine = this.measured.get(key)?.filter(({ bad }) => !bad) ?? [];
     return {
       after: fine.findLast((one) => one.seq < seq)?.seq ?? 0,
       before: fine.find((one) => one.seq > seq)?.seq,
@@ -75,7 +81,7 @@ export class ReadingEvidence {
   }
 
   /**
-   * `changed` is the operation whose estimates a reading may have changed. `contained` says that the part would be good
+   * `changed` is the key of the surface whose estimates a reading may have changed. `contained` says that the part would be good
    * but for what was measured on other parts.
    */
   judge(part: PartMessage, changed: string | null): Judgement & { contained: boolean } {
@@ -94,8 +100,7 @@ export class ReadingEvidence {
     const doubts = part.surfaces
       .filter((surface) => !fine.includes(surface))
       .flatMap((surface) => {
-        const again =
-          this.nameOf(surface.operation) === this.nameOf(changed) || part.reasons.some((one) => isAbout(one, surface));
+        const again = this.keyOf(surface) === changed || part.reasons.some((one) => isAbout(one, surface));
         return this.doubtFromNeighbours(part, surface) ?? (again ? this.doubtOfEstimate(part, surface) : null) ?? [];
       });
     return { verdict: doubts.length ? 'measure' : 'good', reasons: doubts, contained: doubts.length > 0 };
@@ -108,8 +113,8 @@ export class ReadingEvidence {
   /** A part that is only just ending has no `seq` yet. */
   private doubtFromNeighbours({ seq = Infinity }: PartMessage, surface: Surface): string | undefined {
     const { operation } = surface;
-    const { after, before = Infinity } = this.bounds(operation, seq);
-    for (const { bad, seq: badSeq } of this.measured.get(this.nameOf(operation)) ?? []) {
+    const { after, before = Infinity } = this.bounds(this.keyOf(surface), seq);
+    for (const { bad, seq: badSeq } of this.measured.get(this.keyOf(surface)) ?? []) {
       if (!bad || badSeq < after || badSeq > before || !wouldExceed(bad, surface)) continue;
       const { part, ra } = bad.reading;
       const reachesBack = isOverLimit(bad) && !this.now.alarms.get(part)?.some((kind) => SUDDEN_FAULTS.includes(kind));
@@ -122,16 +127,14 @@ export class ReadingEvidence {
 
   /** Only parts since the last good measurement rest on the estimate alone. */
   private doubtOfEstimate({ seq = Infinity }: PartMessage, surface: Surface): string | undefined {
-    if (this.bounds(surface.operation, seq).before !== undefined) return undefined;
+    if (this.bounds(this.keyOf(surface), seq).before !== undefined) return undefined;
     return reasonsOfSurface(this.estimatedAgain(surface)).at(0)?.words;
   }
 
   /** The surface as the model sees it now. If that model no longer runs, the first estimate stands. */
   private estimatedAgain(surface: Surface): Surface {
     const { operations, wear } = this.now;
-    const operation = operations.find(
-      ({ id, modelKey }) => id === this.nameOf(surface.operation) && modelKey === surface.model,
-    );
+    const operation = operations.find(({ key, modelKey }) => key === this.keyOf(surface) && modelKey === surface.model);
     if (!operation || !surface.ra) return surface;
     const { ra, rz, flags } = predict(operation, surface, surface.conditions);
     return allowForWear({ ...surface, ra, rz, flags }, operation, wear);
