@@ -195,7 +195,9 @@ describe('tracePart', () => {
 describe('followWear', () => {
   const job = { signature: { passes: [{ tool: '1' }, { tool: '2' }] } };
   const spots = [1, 2].map((pass) => ({ operation: 'ab'[pass - 1], pass }));
-  const running = (program: string) => ({ parts: { job, spots, status: { program, surfaces: ['a', 'b'] } } });
+  const running = (program: string) => ({
+    parts: { job, spots, own: ['a', 'b'], status: { program, surfaces: ['a', 'b'] } },
+  });
   function setUp(edges: object[] = [], readings: object[] = []) {
     const saved = { parts: 7, edges, readings };
     const world = {
@@ -203,7 +205,7 @@ describe('followWear', () => {
       findings: [],
       partCauses: () => [],
       edges: new Map(),
-      operations: [{ id: 'a' }, { id: 'b' }],
+      operations: ['a', 'b'].map((id) => ({ id, key: id })),
     };
     const send = alone(followWear({ alarms: { wearFactor: 1.5 } } as never, saved as never), world);
     send({ type: 'begin' });

@@ -3,10 +3,13 @@ import { PIN } from '../../simulators/part-program.js';
 import { shop, surfacesOf } from '../support/parts.js';
 import { settingsOf } from '../support/pipeline.js';
 
+const surfaces = (ra: number) => surfacesOf(PIN, { model: 's45c-5', speed: 250, limits: { ra } });
+
 function withSettings(cnc: boolean) {
   const line = shop({
     cnc,
-    machine: { parts: { teach: 2 }, operations: surfacesOf(PIN, { limits: { ra: 6.3 } }) },
+    sampleRate: 200,
+    machine: { parts: { teach: 2 }, operations: surfaces(6.3) },
   }).make(4);
   const send = (extra: object) =>
     line.rig.report({
@@ -33,7 +36,7 @@ test.each([false, true])('new limits count from the next part, wherever in a par
     line.runUntil(() => machine.status.parts?.pass === pass);
     line.runUntil(() => !!machine.snapshot.cut === cutting);
     const [running, before] = [line.lathe.truth.length, limit];
-    send({ operations: surfacesOf(PIN, { limits: { ra: ++limit } }) });
+    send({ operations: surfaces(++limit) });
     expect(machine.status.parts?.changesWaiting).toBe(true);
     line.make(running + 1).runUntil(() => line.part(running + 1));
     expect(line.part(running)).toMatchObject({ verdict: 'good', surfaces: [{ limit: before }, { limit: before }] });
@@ -46,7 +49,7 @@ test.each([false, true])('new limits count from the next part, wherever in a par
 test('a force limit that the machine never had is watched from the next part', () => {
   const { line, send } = withSettings(false);
   line.runUntil(() => line.rig.machine.status.parts?.pass === 1);
-  send({ operations: surfacesOf(PIN), limits: { force: 900 } });
+  send({ operations: surfaces(6.3), limits: { force: 900 } });
   line.make(6);
   expect(line.part(5).verdict).toBe('good');
   expect(line.raised()).toContain('6 overload');
