@@ -101,8 +101,12 @@ describe.skipIf(!hasFieldData)('the adaptive model over eight tables', () => {
 test.skipIf(!hasFieldData)('the adaptive model on tables that did not shape it', { timeout: 120_000 }, async () => {
   const measured = [];
   for (const path of [...['p20-cvd', 'p20-pvd', '316lvm'].map((name) => table(name)), field('tables/aisi12l14.csv')]) {
-    const { ra } = await cliJson('evaluate', path, '--model', 'adaptive', '--holdout', 'conditions');
-    measured.push([ra.meanErrorPercent.toFixed(1), `${Math.round(ra.coveragePercent)}%`]);
+    const row = [];
+    for (const method of [['--holdout', 'conditions'], ['--sequential']]) {
+      const { ra } = await cliJson('evaluate', path, '--model', 'adaptive', ...method);
+      row.push(ra.meanErrorPercent.toFixed(1), `${Math.round(ra.coveragePercent)}%`);
+    }
+    measured.push(row);
   }
   expect(measured).toEqual(tableIn('methods/accuracy', 'On other tables').map((row) => row.slice(1)));
 });
