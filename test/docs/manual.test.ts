@@ -117,7 +117,7 @@ test("the architecture page has the pipeline's stages and the folders in their o
     return `${join('src/pipeline/machine', path)}.ts`;
   };
   const firstColumn = (heading: string) => tableIn('architecture', heading).flatMap(([cell]) => cell.split(', '));
-  expect(firstColumn('The pipeline')).toEqual(matches(pipeline, /^ {6}(\w+)\(/gm).map(fileOf));
+  expect(firstColumn('The pipeline')).toEqual(matches(pipeline, /^ {4,6}(\w+)\(/gm).map(fileOf));
   const [layers] = matches(read('eslint.config.js'), /LAYERS = \[([^\]]*)/g);
   expect(firstColumn('Folders')).toEqual(matches(layers, /'([\w/-]+)'/g));
 });
