@@ -55,7 +55,7 @@ export const shows = (page: Page, selector: string, hasText: string | RegExp) =>
 export const press = (page: Page, name: string | RegExp) => page.getByRole('button', { name }).first().click();
 
 /** Opens a tab of the lathe whose page is open. */
-export async function openTab(page: Page, name: 'Now' | 'Parts' | 'Cuts' | 'Job' | 'Tools' | 'Alarms' | 'Signals') {
+export async function openTab(page: Page, name: 'Now' | 'Parts' | 'Cuts' | 'Job' | 'Tools' | 'Alarms' | 'Forces') {
   const link = page.locator('.tabs').getByRole('link', { name });
   await link.click();
   await link.and(page.locator('[aria-current]')).waitFor();

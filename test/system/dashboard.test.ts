@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { inUnit, UNITS } from '../../src/results/dashboard/format.js';
 import { PlantState } from '../../src/results/dashboard/plant.js';
 import { eventually, freePort } from '../support/basics.js';
-import { inspectOnEachScreen, press, shows, useBrowser } from '../support/browser.js';
+import { inspectOnEachScreen, openTab, press, shows, useBrowser } from '../support/browser.js';
 import { machine, OPERATION, scriptedLathe, startDaemon, launchDaemon, takeCut, WORN } from '../support/daemon.js';
 import { has } from '../support/programs.js';
 
@@ -20,10 +20,13 @@ describe.skipIf(!has('chromium'))('the dashboard, in Chromium', () => {
     await shows(page, '.tile', /Cutting.*Ra, now2\.41 µm.*95%: 1\.45 to 3\.99.*limit 3\.20/);
     await page.locator('.tile').click();
     await shows(page, '.flags', 'Still learning what is normal for this operation: 0 of 3');
+    await openTab(page, 'Forces');
     await shows(page, '.live', 'Chatter watching is off');
     await lathe.send('1,1,1\n'.repeat(500));
+    await openTab(page, 'Now');
     await press(page, 'Show µin');
     await shows(page, '.now', /In air.*Ra, last cut.*95 µin/);
+    await openTab(page, 'Cuts');
     const [download] = await Promise.all([page.waitForEvent('download'), press(page, 'Download CSV')]);
     expect(readFileSync(await download.path(), 'utf8')).toMatch(/^cut,machine.*\nlathe-1-/);
   });
@@ -36,6 +39,7 @@ describe.skipIf(!has('chromium'))('the dashboard, in Chromium', () => {
     const page = await open(daemon.url);
     await page.locator('.trend path:not(.normal)[d*="L"]').waitFor({ state: 'attached' });
     await page.locator('.tile').click();
+    await openTab(page, 'Cuts');
     await shows(page, '.history tr', 'xxx');
     expect((await page.locator('.history tbody tr').boundingBox())!.height).toBeLessThan(100);
   });
@@ -55,6 +59,7 @@ describe.skipIf(!has('chromium'))('the dashboard, in Chromium', () => {
         .map(Number);
       expect(ends[3] / ends[2]).toBeLessThan(ends[1] / ends[0] / 4);
     });
+    await openTab(page, 'Cuts');
     await shows(page, '.score', '1 measured cut');
     await press(page, 'Correct the reading 1.85');
     await page.getByLabel('Corrected Ra').fill('1.9');
@@ -74,7 +79,7 @@ describe.skipIf(!has('chromium'))('the dashboard, in Chromium', () => {
     });
     await takeCut(lathe, daemon);
     await takeCut(lathe, daemon, WORN);
-    const page = await open(`${daemon.url}/#/machine/lathe-1`);
+    const page = await open(`${daemon.url}/#/machine/lathe-1/alarms`);
     const wear = page.locator('.alarm', { hasText: 'Tool worn' });
     await wear.getByRole('button', { name: 'Acknowledge' }).click();
     for (const token of ['not-the-token', 'the-token']) {
@@ -87,10 +92,11 @@ describe.skipIf(!has('chromium'))('the dashboard, in Chromium', () => {
     await shows(page, '.alarm', /Tool worn \(shelved until/);
     const state = (expected: object) =>
       eventually(async () => expect(await daemon.get('/api/machines/lathe-1')).toMatchObject(expected));
-    for (const [action, operation] of [
-      ['New insert', { edge: { cuts: 0 }, baseline: { cuts: 1 } }],
-      ['Teach again', { baseline: { state: 'none' } }],
+    for (const [tab, action, operation] of [
+      ['Tools', 'New insert', { edge: { cuts: 0 }, baseline: { cuts: 1 } }],
+      ['Job', 'Teach again', { baseline: { state: 'none' } }],
     ] as const) {
+      await openTab(page, tab);
       await press(page, action);
       await press(page, 'Yes');
       await state({ operations: [operation, {}] });
@@ -140,15 +146,17 @@ describe.skipIf(!has('chromium'))('the dashboard, in Chromium', () => {
     await lathe.send('1000,1000,1000\n');
     const page = await open(daemon.url);
     for (const [link, content] of [
-      ['.tile', '.history'],
-      ['header a', '.tile'],
+      ['.tile', '.now'],
+      ['.tabs a[href$=parts]', '.history'],
+      ['.alarm-bar', '.alarm-log'],
+      ['.heading > a', '.tile'],
     ]) {
       await page.locator(link).click();
       await shows(page, content, HOSTILE);
       await inspectOnEachScreen(page, `hostile${content}`, async () =>
         expect(
           await page.evaluate(
-            `[[...document.querySelectorAll('button')].every((b) => b.offsetHeight >= 48), document.images.length, window.hit]`,
+            `[[...document.querySelectorAll('button')].every((b) => !b.checkVisibility() || b.offsetHeight >= 48), document.images.length, window.hit]`,
           ),
         ).toEqual([true, 0, undefined]),
       );

@@ -6,7 +6,7 @@ import { PIN } from '../../simulators/part-program.js';
 import { textLine } from '../../simulators/stream-devices.js';
 import { Surftest } from '../../simulators/surftest.js';
 import { cli, cliJson, eventually, scratchFile } from '../support/basics.js';
-import { inspect, shows, useBrowser } from '../support/browser.js';
+import { inspect, openTab, shows, useBrowser } from '../support/browser.js';
 import { isType, machine, scriptedLathe, startDaemon } from '../support/daemon.js';
 import { surfacesOf } from '../support/parts.js';
 import { has } from '../support/programs.js';
@@ -97,13 +97,17 @@ test.skipIf(!has('chromium') || !has('socat'))(
     const gauge = new Surftest();
     const { daemon, make } = await plant({ gauges: [{ type: 'sj-210', ...(await overSerial(gauge.device)).address }] });
     // The browser itself logs the file that is refused.
-    const page = await open(`${daemon.url}/#/machine/lathe-1`, { allowed: /status of 400/ });
+    const page = await open(`${daemon.url}/#/machine/lathe-1/parts`, { allowed: /status of 400/ });
     const press = (name: string | RegExp) => page.getByRole('button', { name, exact: true }).click();
     const readings = async () => (await daemon.get('/api/readings')).map(({ operation, ra }) => `${operation} ${ra}`);
 
     await press('Name the lot');
     await page.keyboard.type('<b>7</b>\n');
     await shows(page, '.lot h2', 'Lot <b>7</b>');
+    await page.locator('h1').click();
+    await page.keyboard.type('2.2\n');
+    await shows(page, '.banner', 'That number was not saved');
+    await openTab(page, 'Now');
     await make(5);
     await shows(page, '.reading', /5, good/);
 
@@ -159,6 +163,7 @@ test.skipIf(!has('chromium') || !has('socat'))(
     await eventually(async () =>
       expect(await readings()).toEqual(['collar 2.345', 'seat 2.6', 'seat 2.53', 'collar 2.42', 'seat 2.31']),
     );
+    await openTab(page, 'Parts');
     await page.getByLabel('Import readings').setInputFiles(scratchFile('bad.csv', 'part,ra\n4,x\n5,2\n'));
     await shows(page, '.banner', /not done: bad.csv:2: "x" under "ra" is not a number/);
 

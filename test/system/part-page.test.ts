@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { PartLathe } from '../../simulators/part-lathe.js';
 import { PIN } from '../../simulators/part-program.js';
 import { textLine } from '../../simulators/stream-devices.js';
-import { inspectOnEachScreen, press, shows, useBrowser } from '../support/browser.js';
+import { inspectOnEachScreen, openTab, press, shows, useBrowser } from '../support/browser.js';
 import { isType, machine, scriptedLathe, startDaemon } from '../support/daemon.js';
 import { surfacesOf } from '../support/parts.js';
 import { has } from '../support/programs.js';
@@ -46,6 +46,7 @@ test.skipIf(!has('chromium'))(
 
     const page = await open(`${daemon.url}/#/machine/bare`);
     await shows(page, '.now', /Teaching: 0 of 5.*No part yet/);
+    await openTab(page, 'Job');
     expect(await page.getByLabel('Running now').count()).toBe(0);
     await press(page, 'Name the program');
     await page.getByLabel('Its name').fill('bush');
@@ -54,25 +55,28 @@ test.skipIf(!has('chromium'))(
 
     expect(await make(5)).toMatchObject({ verdict: 'good' });
     await page.goto(`${daemon.url}/#/machine/lathe-1`);
-    await shows(page, '.now', /Part 5.*Good.*No forecast of wear/);
+    await shows(page, '.answers', /Part 5.*Good.*To measureNothing.*No forecast of wear/);
     await page.locator('.reading').getByLabel('Surface').selectOption('collar');
     await page.getByLabel('Measured Ra').fill('6,5');
     await page.keyboard.press('Enter');
     await shows(page, '.reading', /Saved Ra 6\.50 µm for collar.*over the limit/);
+    await openTab(page, 'Parts');
     await shows(page, '.score', 'Of 1 part called good and then measured, 1 was over the limit');
     await shows(page, '.history tr', /Part 5.*Suspect.*collar: measured Ra .* is over the limit/);
     const [{ id }] = await daemon.get('/api/readings');
     await daemon.api('PATCH', `/api/readings/${id}`, { ra: 2, note: 'long '.repeat(200) });
     await shows(page, '.score', '0 were over');
 
+    await openTab(page, 'Job');
     const chart = (await page.locator('.trace').boundingBox())!;
     await page.locator('.trace').click({ position: { x: 0.97 * chart.width, y: 50 } });
     await shows(page, 'code', /^at: { pass: 4, from: 3\.[6-9], to: 5\.[2-5] }$/);
 
+    await openTab(page, 'Now');
     let part = await make(4);
     while (!(part.partsLeft?.value <= 4)) part = await make();
     await shows(page, '.alarm', 'Change the insert soon');
-    await shows(page, '.now', /Measure.*more worn than on any part.*About \d parts? left/);
+    await shows(page, '.answers', /Measure.*more worn than on any part.*To measurePart \d+: .*About \d parts? left/);
     await sendUntil(() => (lathe.truth[made]?.start ?? Infinity) + 10);
     await shows(page, '.in-progress', /The part in progress.*now, limit 6\.30/);
     await inspectOnEachScreen(page, 'machine');
@@ -85,16 +89,19 @@ test.skipIf(!has('chromium'))(
 
     await make(2);
     await press(page, 'It was changed');
+    await openTab(page, 'Tools');
     await shows(page, '.tool-life', new RegExp(`worn at part ${part.number}; changed`));
     expect(await make()).toMatchObject({ verdict: 'good', partsLeft: null, surfaces: [{ insert: 2 }, { insert: 2 }] });
 
     await press(page, 'Show µin');
+    await openTab(page, 'Alarms');
     await page.getByLabel('Kind').selectOption('reading-out-of-interval');
     await page.locator('.alarm-log:not(:has-text("Inspect the insert, and press"))').waitFor();
     await shows(page, '.alarm-log', 'The measured Ra 256 µin');
     const older = await daemon.get(`/api/parts?machine=lathe-1&to=${part.time}&limit=1`);
     expect(older).toMatchObject([{ id: part.id }]);
     expect((await daemon.api('GET', '/api/parts?to=yesterday')).body.error).toContain('a time with its zone');
+    await openTab(page, 'Parts');
     await page.getByLabel('Part number').fill('5');
     await page.getByRole('link', { name: 'Part 5', exact: true }).click();
     await shows(page, '.record', /Part 5.*Good.*collar.*79.*Note on collar/);

@@ -64,7 +64,7 @@ test('the command line lists the tools, changes one alone, and sets a limit that
 
 test.skipIf(!has('chromium'))('on the page, three inserts that were still good lead to a higher limit', async () => {
   const { daemon, make } = await twoTools();
-  const page = await open(`${daemon.url}/#/machine/lathe-1`);
+  const page = await open(`${daemon.url}/#/machine/lathe-1/tools`);
   const rows = page.locator('.tools > li');
   const second = rows.filter({ hasText: 'tool 2' });
   const press = (name: string, within = second) => within.getByRole('button', { name, exact: true }).click();

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { cli } from '../support/basics.js';
-import { shows, useBrowser } from '../support/browser.js';
+import { openTab, shows, useBrowser } from '../support/browser.js';
 import { taughtLathe } from '../support/cut-parts.js';
 import { has } from '../support/programs.js';
 
@@ -17,6 +17,7 @@ test.skipIf(!has('chromium'))(
     await shows(page, '.now', /Part 4.*Good/);
     const reading = await shop.measure(second, 7);
     await shows(page, '.now', /Part 4.*Suspect/);
+    await openTab(page, 'Parts');
     await shows(page, '.history tr', /Part 3.*Measure.*another part measured/);
     await page.getByRole('link', { name: 'Part 4', exact: true }).click();
     await shows(page, '.record h2', /Suspect/);
@@ -27,6 +28,7 @@ test.skipIf(!has('chromium'))(
     expect(await shop.teach()).toMatchObject({ verdict: 'measure', surfaces: [] });
     expect((await cli('parts', 'surfaces', '--url', daemon.url)).stdout).toMatch(/no Ra limit[^]*surfaces --of\n/);
     await page.goto(`${daemon.url}/#/machine/lathe-1`);
+    await page.getByRole('link', { name: 'The job needs your attention' }).click();
     await page.getByRole('button', { name: 'Use the surfaces of the unnamed job' }).click();
     await page.getByRole('button', { name: 'Yes' }).click();
     await page.locator('.actions:not(:has-text("No part can be called good"))').waitFor();

@@ -34,53 +34,70 @@ export function ControlButton({
   );
 }
 
+/** Asks before it acts on the running operation. */
+export function OperationButton({
+  machine,
+  action,
+}: {
+  machine: Machine;
+  action: keyof typeof CONFIRMED;
+}): JSX.Element {
+  const { act, connected } = usePage();
+  // The operation is captured when the button is pressed, since the CNC may change tools while the dialog is open.
+  const [operation, setOperation] = useState<string | null>(null);
+  const [words, consequence] = CONFIRMED[action];
+  return (
+    <>
+      <button disabled={!connected || machine.operation === null} onClick={() => setOperation(machine.operation)}>
+        {words}
+      </button>
+      {operation !== null && (
+        <Dialog
+          title={`${words} for ${operation}?`}
+          confirm="Yes"
+          onCancel={() => setOperation(null)}
+          onConfirm={() => {
+            setOperation(null);
+            void act('POST', machinePath(machine.id, action), { operation });
+          }}
+        >
+          <p>{consequence}</p>
+        </Dialog>
+      )}
+    </>
+  );
+}
+
 export function Actions({ machine }: { machine: Machine }): JSX.Element {
   const { act, connected } = usePage();
   const { id, operation, operations, status } = machine;
-  // The operation is captured when the button is pressed, since the CNC may change tools while the dialog is open.
-  const [asking, setAsking] = useState<{ action: keyof typeof CONFIRMED; operation: string | null } | null>(null);
   const { cnc } = status;
   const byTool = cnc?.tool !== undefined && operations.some(({ tool }) => tool !== null);
   return (
     <section class="card actions">
       <h2>Operation</h2>
       <fieldset disabled={!connected}>
-        <label>
-          {byTool ? "Chosen by the CNC's tool number" : 'Running now'}
-          <select
-            value={operation ?? ''}
-            onChange={(event) =>
-              void act('PUT', machinePath(id, 'operation'), { operation: event.currentTarget.value })
-            }
-          >
-            {operation === null && <option value="">none for this tool</option>}
-            {operations.map((one) => (
-              <option value={one.id}>{one.id + (one.tool === null ? '' : ` (tool ${one.tool})`)}</option>
-            ))}
-          </select>
-        </label>
+        <div class="filters">
+          <label>
+            {byTool ? "Chosen by the CNC's tool number" : 'Running now'}
+            <select
+              value={operation ?? ''}
+              onChange={(event) =>
+                void act('PUT', machinePath(id, 'operation'), { operation: event.currentTarget.value })
+              }
+            >
+              {operation === null && <option value="">none for this tool</option>}
+              {operations.map((one) => (
+                <option value={one.id}>{one.id + (one.tool === null ? '' : ` (tool ${one.tool})`)}</option>
+              ))}
+            </select>
+          </label>
+        </div>
         <div class="buttons">
-          {(['new-insert', 'teach'] as const).map((action) => (
-            <button disabled={operation === null} onClick={() => setAsking({ action, operation })}>
-              {CONFIRMED[action][0]}
-            </button>
-          ))}
+          <OperationButton machine={machine} action="teach" />
           <ControlButton machine={machine} />
         </div>
       </fieldset>
-      {asking && (
-        <Dialog
-          title={`${CONFIRMED[asking.action][0]} for ${asking.operation}?`}
-          confirm="Yes"
-          onCancel={() => setAsking(null)}
-          onConfirm={() => {
-            setAsking(null);
-            void act('POST', machinePath(id, asking.action), { operation: asking.operation });
-          }}
-        >
-          <p>{CONFIRMED[asking.action][1]}</p>
-        </Dialog>
-      )}
     </section>
   );
 }

@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { ALARM_CHANGES } from '../../vocabulary/alarm-kinds.js';
 import type { AlarmMessage } from '../../vocabulary/messages.js';
-import { Choice, endOfMinute, TimeField } from './fields.js';
+import { Choice, useTimeSpan } from './fields.js';
 import { ALARM_TITLES, clock, inUnit } from './format.js';
 import { usePage } from './page-context.js';
 import type { Machine } from './plant.js';
@@ -12,17 +12,26 @@ import { Problem, useLoaded } from './use-loaded.js';
 const FIRST_ROWS = 10;
 const MOST_ROWS = 640;
 
-export function AlarmLog({ machine }: { machine: Machine }): JSX.Element {
+interface Props {
+  machines: Machine[];
+  /** Also the alarms about lathewatch itself. Otherwise those of the first machine only. */
+  all?: boolean;
+  revision: unknown;
+}
+
+export function AlarmLog({ machines, all, revision }: Props): JSX.Element {
   const { unit } = usePage();
   const [kind, setKind] = useState('');
   const [change, setChange] = useState('raised');
-  const [until, setUntil] = useState('');
+  const [span, spanFields] = useTimeSpan('Logged');
   const [rows, setRows] = useState(FIRST_ROWS);
-  const query = { machine: machine.id, kind, change, to: endOfMinute(until), limit: String(rows) };
-  const log = useLoaded<AlarmMessage[]>('alarms/history', query, machine.alarmRevision);
+  const query = { machine: all ? '' : machines[0].id, kind, change, ...span, limit: String(rows) };
+  const log = useLoaded<AlarmMessage[]>('alarms/history', query, revision);
   const alarms = log.value ?? [];
+  const about = ({ machine, subject }: AlarmMessage): string =>
+    [all && (machines.find(({ id }) => id === machine)?.name ?? machine), subject].filter(Boolean).join(', ');
   return (
-    <section class="card wide alarm-log">
+    <section class="card alarm-log">
       <h2>Alarm log</h2>
       <div class="filters">
         <Choice name="Kind" value={kind} onChange={setKind} options={[['', 'All'], ...Object.entries(ALARM_TITLES)]} />
@@ -32,7 +41,7 @@ export function AlarmLog({ machine }: { machine: Machine }): JSX.Element {
           onChange={setChange}
           options={[['', 'Anything'], ...ALARM_CHANGES.map((one): [string, string] => [one, one])]}
         />
-        <TimeField name="Logged until" value={until} onChange={setUntil} />
+        {spanFields}
       </div>
       <Problem of={[log]} />
       {log.value && !alarms.length && <p class="note">No alarm fits.</p>}
@@ -42,7 +51,7 @@ export function AlarmLog({ machine }: { machine: Machine }): JSX.Element {
           heads={['Time', 'Alarm', 'Change', 'About', 'Text']}
           rows={alarms.map((one) => ({
             key: String(one.seq),
-            cells: [clock(one.time), ALARM_TITLES[one.kind], one.change, one.subject, inUnit(one.message, unit)],
+            cells: [clock(one.time), ALARM_TITLES[one.kind], one.change, about(one), inUnit(one.message, unit)],
           }))}
         />
       )}

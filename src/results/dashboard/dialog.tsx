@@ -47,7 +47,7 @@ export function TokenDialog({ need, done }: { need: Need; done: (granted: boolea
   const submit = (): void =>
     void tryToken(need, token.trim()).then(
       (good) => (good ? done(true) : setProblem('That token does not allow this.')),
-      () => setProblem('The daemon cannot be reached.'),
+      () => setProblem('lathewatch cannot be reached.'),
     );
   return (
     <Dialog

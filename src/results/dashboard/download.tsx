@@ -11,10 +11,16 @@ export async function download(path: string, query: Record<string, string>, name
   URL.revokeObjectURL(href);
 }
 
-export function DownloadButton({ machine, table }: { machine: string; table: 'cuts' | 'parts' }): JSX.Element {
+interface Props {
+  table: 'cuts' | 'parts';
+  /** The filter of the list that it stands under. */
+  filter: { machine: string } & Record<string, string>;
+}
+
+export function DownloadButton({ table, filter }: Props): JSX.Element {
   const [failure, setFailure] = useState('');
   const start = (): void =>
-    void download(`${table}.csv`, { machine }, `${machine}-${table}.csv`).then(
+    void download(`${table}.csv`, filter, `${filter.machine}-${table}.csv`).then(
       () => setFailure(''),
       (error: Error) => setFailure(error.message),
     );

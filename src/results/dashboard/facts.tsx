@@ -1,13 +1,18 @@
 import type { JSX } from 'preact';
 import { short } from '../../common/numbers.js';
-import { explainFlags } from '../../vocabulary/flags.js';
-import { fixed, range, roughness, UNKNOWN } from './format.js';
+import type { Edge } from '../../vocabulary/messages.js';
+import { fixed, flagWords, range, roughness, UNKNOWN } from './format.js';
 import { usePage } from './page-context.js';
+import { counted } from './parts/words.js';
 import type { Machine } from './plant.js';
 import { signalFact, stopNotes } from './signal-notes.js';
 import { operationOf, shownOf } from './summary.js';
 
-export function Flags({ machine }: { machine: Machine }): JSX.Element {
+export const edgeWords = ({ cuts, cuttingSeconds, chipVolume }: Edge): string =>
+  `${counted(cuts, 'cut')}, ${fixed(cuttingSeconds / 60, 1)} min, ${fixed(chipVolume, 0)} cm³`;
+
+/** What qualifies the estimate or holds the lathe, in words, the gravest first. */
+export function notesOn(machine: Machine): string[] {
   const { cuts, teachCuts, state } = operationOf(machine)?.baseline ?? {};
   // With parts, the estimate's flags are left out: they change with every pass, and the verdict gives its own reasons.
   const { parts } = machine.status;
@@ -16,23 +21,15 @@ export function Flags({ machine }: { machine: Machine }): JSX.Element {
   flags.delete('process-changed');
   flags.delete('teaching');
   const teaching =
-    !parts && state && state !== 'taught'
-      ? [`${explainFlags(['teaching'])[0]}: ${cuts} of ${teachCuts} good cuts`]
-      : [];
-  return (
-    <ul class="flags" aria-label="Notes on the estimate">
-      {[...stopNotes(machine.status), ...explainFlags([...flags]), ...teaching].map((words) => (
-        <li>{words}</li>
-      ))}
-    </ul>
-  );
+    !parts && state && state !== 'taught' ? [`${flagWords(['teaching'])[0]}: ${cuts} of ${teachCuts} good cuts`] : [];
+  return [...stopNotes(machine.status), ...flagWords([...flags]), ...teaching];
 }
 
 export function Facts({ machine }: { machine: Machine }): JSX.Element {
   const { unit } = usePage();
   const { values, label } = shownOf(machine);
   const { cnc, control, dropped } = machine.status;
-  const { edge, model } = operationOf(machine) ?? {};
+  const { model } = operationOf(machine) ?? {};
   const { conditions, rz, chanceOverLimit, temperature } = values ?? {};
   const facts: [string, string | false | null | undefined][] = [
     ['Speed', conditions ? `${short(conditions.speed)} m/min` : UNKNOWN],
@@ -61,18 +58,17 @@ export function Facts({ machine }: { machine: Machine }): JSX.Element {
       control && (control.enabled ? `${fixed(control.apply ? control.applied : control.suggested, 0)}%` : 'off'),
     ],
     signalFact(machine.status),
-    [
-      'This edge',
-      !machine.status.parts &&
-        edge &&
-        `${edge.cuts} ${edge.cuts === 1 ? 'cut' : 'cuts'}, ${fixed(edge.cuttingSeconds / 60, 1)} min, ${fixed(edge.chipVolume, 0)} cm³`,
-    ],
     ['Model', model],
     ['Samples lost', dropped.lostSamples > 0 && String(dropped.lostSamples)],
   ];
   return (
     <section class="card facts">
       <h2>Conditions, {label}</h2>
+      <ul class="flags" aria-label="Notes on the estimate">
+        {notesOn(machine).map((words) => (
+          <li>{words}</li>
+        ))}
+      </ul>
       <dl>
         {facts.map(
           ([name, value]) =>

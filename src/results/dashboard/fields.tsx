@@ -1,4 +1,5 @@
 import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
 
 interface Field {
   name: string;
@@ -27,7 +28,7 @@ export const TextField = ({ name, value, onChange }: Field): JSX.Element => (
 );
 
 export const TimeField = ({ name, value, onChange }: Field): JSX.Element => (
-  <label>
+  <label class="time">
     {name}
     <input type="datetime-local" value={value} onInput={(event) => onChange(event.currentTarget.value)} />
   </label>
@@ -39,5 +40,18 @@ function inMinute(local: string, ms: number): string {
 }
 
 /** The start and the end of the minute that a `TimeField` names, for the API; empty while it names none. */
-export const startOfMinute = (local: string): string => inMinute(local, 0);
-export const endOfMinute = (local: string): string => inMinute(local, 59_999);
+const startOfMinute = (local: string): string => inMinute(local, 0);
+const endOfMinute = (local: string): string => inMinute(local, 59_999);
+
+/** A filter's two fields for a span of time, and that span for the API. `verb` begins their names. */
+export function useTimeSpan(verb: string): [span: { from: string; to: string }, fields: JSX.Element] {
+  const [from, setFrom] = useState('');
+  const [until, setUntil] = useState('');
+  return [
+    { from: startOfMinute(from), to: endOfMinute(until) },
+    <>
+      <TimeField name={`${verb} from`} value={from} onChange={setFrom} />
+      <TimeField name={`${verb} until`} value={until} onChange={setUntil} />
+    </>,
+  ];
+}

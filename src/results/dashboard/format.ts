@@ -1,5 +1,6 @@
 import { short } from '../../common/numbers.js';
 import type { AlarmKind } from '../../vocabulary/alarm-kinds.js';
+import { explainFlags } from '../../vocabulary/flags.js';
 import type { AlarmMessage } from '../../vocabulary/messages.js';
 import type { Interval, Band } from '../../vocabulary/quantities.js';
 
@@ -20,9 +21,21 @@ export const roughness = (um: number | null | undefined, unit: Unit): string =>
 export const range = (band: Interval | Band | null | undefined, unit: Unit): string =>
   band?.lower == null ? UNKNOWN : `${roughness(band.lower, unit)} to ${roughness(band.upper, unit)}`;
 
-/** Converts the roughness in a text from the daemon, written as "2.3 um" or "1.2 to 2.3 um", to the page's unit. */
+/** The daemon's texts are also for its log, and use the configuration's words. These are an operator's for them. */
+const PLAIN_WORDS: [RegExp, string][] = [
+  [/\bsampleRate\b/g, 'the set sample rate'],
+  [/"at"/g, 'place in the part'],
+  [/(?<![\w./-])(the )?daemon(?![\w/-])/g, 'lathewatch'],
+];
+
+export const inPlainWords = (text: string): string =>
+  PLAIN_WORDS.reduce((plain, [jargon, words]) => plain.replace(jargon, words), text);
+
+export const flagWords = (flags: readonly string[]): string[] => explainFlags(flags).map(inPlainWords);
+
+/** A text from the daemon in plain words, with its roughness, written as "2.3 um" or "1.2 to 2.3 um", in this unit. */
 export const inUnit = (text: string, unit: Unit): string =>
-  text.replace(/(?<![\w.-])(\d+(?:\.\d+)?(?: to \d+(?:\.\d+)?)?) um\b/g, (_, figures: string) => {
+  inPlainWords(text).replace(/(?<![\w.-])(\d+(?:\.\d+)?(?: to \d+(?:\.\d+)?)?) um\b/g, (_, figures: string) => {
     const converted = figures
       .split(' to ')
       .map((um) => (unit === UNITS.um ? um : short(Number(um) * unit.perMicrometre)));

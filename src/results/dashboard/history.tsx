@@ -1,49 +1,45 @@
 import type { ComponentChildren, JSX } from 'preact';
-import { useEffect, useMemo, useState } from 'preact/hooks';
+import { useMemo, useState } from 'preact/hooks';
 import { groupBy } from '../../common/collections.js';
 import { mean } from '../../common/numbers.js';
 import type { ModelScore } from '../learning/readings.js';
-import { explainFlags } from '../../vocabulary/flags.js';
 import type { CutMessage, ReadingMessage } from '../../vocabulary/messages.js';
-import { get } from './api.js';
+import { OperationButton } from './actions.js';
 import { Chart, type Curve } from './chart.js';
 import { DownloadButton } from './download.js';
-import { ALARM_TITLES, clock, fixed, range, roughness } from './format.js';
+import { edgeWords } from './facts.js';
+import { useTimeSpan } from './fields.js';
+import { ALARM_TITLES, clock, fixed, flagWords, range, roughness } from './format.js';
 import { usePage } from './page-context.js';
 import type { Machine } from './plant.js';
 import { ReadingButton } from './reading-button.js';
 import { roughnessCurves } from './roughness-curves.js';
 import { operationOf } from './summary.js';
 import { Table } from './table.js';
+import { Problem, useLoaded, type Loaded } from './use-loaded.js';
 
 const CUTS_LOADED = '500';
 const TABLE_ROWS = 15;
 
-export interface CutHistory {
+interface CutHistory {
   /** Newest first. */
   cuts: CutMessage[];
   readings: Map<string, ReadingMessage[]>;
-  scores: (ModelScore & { ignored: number })[];
-  problem: string | null;
+  loads: Loaded<unknown>[];
 }
 
-export function useCutHistory({ id, revision }: Machine): CutHistory {
-  const [past, setPast] = useState<CutHistory>({ cuts: [], readings: new Map(), scores: [], problem: null });
-  useEffect(() => {
-    let current = true;
-    const query = { machine: id, limit: CUTS_LOADED };
-    Promise.all([
-      get<CutMessage[]>('cuts', query),
-      get<ReadingMessage[]>('readings', query),
-      get<CutHistory['scores']>('scores', {}),
-    ]).then(
-      ([cuts, readings, scores]) =>
-        current && setPast({ cuts, readings: groupBy(readings, ({ cut }) => cut), scores, problem: null }),
-      (error: Error) => current && setPast((before) => ({ ...before, problem: error.message })),
-    );
-    return () => (current = false);
-  }, [id, revision]);
-  return past;
+function useCutHistory({ id, revision }: Machine, span = {}): CutHistory {
+  const query = { machine: id, limit: CUTS_LOADED };
+  const cuts = useLoaded<CutMessage[]>('cuts', { ...query, ...span }, revision);
+  const readings = useLoaded<ReadingMessage[]>('readings', query, revision);
+  return useMemo(
+    () => ({
+      cuts: cuts.value ?? [],
+      readings: groupBy(readings.value ?? [], ({ cut }) => cut),
+      loads: [cuts, readings],
+    }),
+    [cuts, readings],
+  );
 }
 
 function EdgeCharts({ machine, past }: { machine: Machine; past: CutHistory }): JSX.Element {
@@ -110,7 +106,7 @@ function CutTable({ past, rows }: { past: CutHistory; rows: number }): JSX.Eleme
     <>
       <strong>{cut.alarms.map((kind) => `${ALARM_TITLES[kind]}. `)}</strong>
       {[
-        ...explainFlags(cut.flags.filter((flag) => flag !== 'process-changed')),
+        ...flagWords(cut.flags.filter((flag) => flag !== 'process-changed')),
         ...readings.flatMap(({ note }) => (note ? `Reading: ${note}` : [])),
       ].join('. ')}
     </>,
@@ -119,36 +115,49 @@ function CutTable({ past, rows }: { past: CutHistory; rows: number }): JSX.Eleme
   return <Table name="Table of cuts" heads={heads} rows={shown} />;
 }
 
-export function History({ machine, past }: { machine: Machine; past: CutHistory }): JSX.Element {
+/** What the insert of the running operation has done. */
+export function EdgeHistory({ machine }: { machine: Machine }): JSX.Element {
+  const { unit } = usePage();
+  const past = useCutHistory(machine);
+  const { edge } = operationOf(machine) ?? {};
+  // Memoised, since the page is drawn several times a second and the history changes once a cut.
+  const charts = useMemo(() => <EdgeCharts machine={machine} past={past} />, [past, unit]);
+  return (
+    <section class="card">
+      <div class="card-head">
+        <h2>The insert{machine.operation !== null && ` of ${machine.operation}`}</h2>
+        <OperationButton machine={machine} action="new-insert" />
+      </div>
+      <p>{edge && edgeWords(edge)}</p>
+      <Problem of={past.loads} />
+      {charts}
+    </section>
+  );
+}
+
+export function CutList({ machine }: { machine: Machine }): JSX.Element {
   const { unit } = usePage();
   const [rows, setRows] = useState(TABLE_ROWS);
-  const score = past.scores.find(({ model }) => model === operationOf(machine)?.model);
-  const { problem } = past;
-  // Memoised, since the page is drawn several times a second and the history changes once a cut.
-  const drawn = useMemo(
-    () => (
-      <>
-        <EdgeCharts machine={machine} past={past} />
-        <CutTable past={past} rows={rows} />
-      </>
-    ),
-    [past, unit, rows],
-  );
+  const [span, spanFields] = useTimeSpan('Ended');
+  const past = useCutHistory(machine, span);
+  const scores = useLoaded<(ModelScore & { ignored: number })[]>('scores', {}, machine.revision);
+  const score = scores.value?.find(({ model }) => model === operationOf(machine)?.model);
+  const table = useMemo(() => <CutTable past={past} rows={rows} />, [past, unit, rows]);
   return (
-    <section class="card history">
-      <h2>History</h2>
-      {problem && <p role="alert">The history cannot be loaded: {problem}</p>}
+    <section class="card history" aria-label="Cuts">
+      <div class="filters">{spanFields}</div>
+      <Problem of={[...past.loads, scores]} />
+      {past.cuts.length ? table : <p class="note">No cut fits.</p>}
+      <div class="buttons">
+        {past.cuts.length > rows && <button onClick={() => setRows(4 * rows)}>Show more</button>}
+        <DownloadButton table="cuts" filter={{ machine: machine.id, ...span }} />
+      </div>
       <p class="score">
         {score?.n
           ? `The model's score on ${score.n} measured ${score.n === 1 ? 'cut' : 'cuts'}, each predicted before it was measured: mean error ${fixed(score.meanErrorPercent, 0)}%, ${fixed(score.coveragePercent, 0)}% inside the interval.`
           : 'The model has no score on this material yet. Enter readings to give it one.'}
         {!!score?.ignored && ` Left out of its learning as likely typing slips: ${score.ignored}.`}
       </p>
-      {drawn}
-      <div class="buttons">
-        {past.cuts.length > rows && <button onClick={() => setRows(4 * rows)}>Show more</button>}
-        <DownloadButton machine={machine.id} table="cuts" />
-      </div>
     </section>
   );
 }

@@ -11,16 +11,31 @@ const FORCES = [
   ['fx', 'Fx passive', 'dotted'],
 ] as const;
 
-export function LiveCharts({ machine }: { machine: Machine }): JSX.Element {
-  const { unit } = usePage();
-  const { moments, status } = machine;
+function lastMinute({ moments, status }: Machine): { x: number[]; xKind: 'time'; xRange: [number, number] } {
   const now = Math.max(moments.at(-1)?.seconds ?? 0, Date.parse(status.time) / 1000);
-  const time = {
-    x: moments.map(({ seconds }) => seconds),
-    xKind: 'time' as const,
-    xRange: [now - LIVE_SECONDS, now] as [number, number],
-  };
-  const estimates = moments.map(({ estimate }) => estimate);
+  return { x: moments.map(({ seconds }) => seconds), xKind: 'time', xRange: [now - LIVE_SECONDS, now] };
+}
+
+export function LiveRaChart({ machine }: { machine: Machine }): JSX.Element {
+  const { unit } = usePage();
+  return (
+    <Chart
+      title={`Ra (${unit.label})`}
+      {...lastMinute(machine)}
+      size="medium"
+      yRange={[0, unit.perMicrometre]}
+      curves={roughnessCurves(
+        machine.moments.map(({ estimate }) => estimate),
+        (row) => operationOf(machine, machine.status.parts ? (row?.operation ?? null) : undefined)?.limits.ra,
+        unit,
+      )}
+    />
+  );
+}
+
+export function ForceCharts({ machine }: { machine: Machine }): JSX.Element {
+  const { moments } = machine;
+  const time = lastMinute(machine);
   const forces = FORCES.flatMap(([axis, label, look]): Curve[] => [
     // The band runs from the lowest to the highest sample of each window, so that no spike is averaged away.
     {
@@ -32,24 +47,13 @@ export function LiveCharts({ machine }: { machine: Machine }): JSX.Element {
   ]);
   return (
     <>
-      <Chart
-        title={`Ra (${unit.label})`}
-        {...time}
-        size="large"
-        yRange={[0, unit.perMicrometre]}
-        curves={roughnessCurves(
-          estimates,
-          (row) => operationOf(machine, status.parts ? (row?.operation ?? null) : undefined)?.limits.ra,
-          unit,
-        )}
-      />
-      <Chart title="Forces (N), with their peaks shaded" {...time} size="medium" yRange={[0, 100]} curves={forces} />
+      <Chart title="Forces (N), with their peaks shaded" {...time} size="large" yRange={[0, 100]} curves={forces} />
       <Chart
         title="Fy/Fz"
         {...time}
         size="small"
         yRange={[0, 1]}
-        curves={[{ look: 'line', colour: 'data', values: [estimates.map((estimate) => estimate?.ratio ?? null)] }]}
+        curves={[{ look: 'line', colour: 'data', values: [moments.map(({ estimate }) => estimate?.ratio ?? null)] }]}
       />
     </>
   );

@@ -1,46 +1,46 @@
 import 'uplot/dist/uPlot.min.css';
 import './style.css';
 import './parts/parts.css';
+import './layout.css';
 import { render, type JSX } from 'preact';
 import { useEffect, useErrorBoundary, useLayoutEffect, useMemo, useReducer, useState } from 'preact/hooks';
 import { clockProblems } from '../../vocabulary/flags.js';
-import { inAddress, machineAddress } from './address.js';
+import { ALL_ALARMS, inAddress } from './address.js';
+import { AlarmBar } from './alarm-bar.js';
+import { AlarmLog } from './alarm-log.js';
 import { AlarmList } from './alarms.js';
 import { get, isGranted, machinePath, request, type Need } from './api.js';
 import { Connection } from './connection.js';
 import { TokenDialog } from './dialog.js';
-import { UNITS } from './format.js';
-import { MachinePage } from './machine-page.js';
+import { inPlainWords, UNITS } from './format.js';
+import { Header } from './header.js';
 import { recall, remember } from './memory.js';
 import { Overview } from './overview.js';
 import { PageContext, type Page } from './page-context.js';
 import { PartRecord } from './parts/part-record.js';
-import { PartsPage } from './parts/parts-page.js';
-import { PlantState, type Machine } from './plant.js';
-import { SimulatedTag } from './summary.js';
+import { PlantState } from './plant.js';
+import { LathePage } from './tabs/lathe-page.js';
 
 /** Often enough to look live, and seldom enough that the digits can be read. */
 const REDRAW_MS = 250;
 const RELOAD_MS = 10_000;
 const systemDark = matchMedia('(prefers-color-scheme: dark)');
 
-function Content({
-  plant,
-  machine,
-  part,
-}: {
-  plant: PlantState;
-  machine: Machine | undefined;
-  part: string;
-}): JSX.Element {
-  if (!machine) return <Overview machines={[...plant.machines.values()]} alarms={plant.alarms} />;
+function Content({ plant }: { plant: PlantState }): JSX.Element {
+  const { machine: id, part, tab } = inAddress();
+  const machine = plant.machines.get(id);
+  const machines = [...plant.machines.values()];
+  if (location.hash === ALL_ALARMS)
+    return (
+      <>
+        <AlarmList alarms={plant.alarms} machines={machines} />
+        <AlarmLog machines={machines} revision={plant.alarms} all />
+      </>
+    );
+  if (!machine) return <Overview machines={machines} alarms={plant.alarms} />;
   if (part) return <PartRecord key={part} machine={machine} id={part} />;
-  const { parts } = machine.status;
-  return parts ? (
-    <PartsPage key={machine.id} machine={machine} status={parts} />
-  ) : (
-    <MachinePage key={machine.id} machine={machine} />
-  );
+  const alarms = plant.alarms.filter((alarm) => alarm.machine === null || alarm.machine === id);
+  return <LathePage key={id} {...{ machine, tab, alarms }} />;
 }
 
 /** Fills the charts with the last minute. A failure is ignored: live data fills them, and a lost link has a banner. */
@@ -91,7 +91,10 @@ function App(): JSX.Element {
   useEffect(() => {
     void connection.open();
     setInterval(redraw, REDRAW_MS);
-    addEventListener('hashchange', () => redraw());
+    addEventListener('hashchange', () => {
+      scrollTo(0, 0);
+      redraw();
+    });
   }, []);
 
   const { connected, machines, alarms } = plant;
@@ -100,11 +103,8 @@ function App(): JSX.Element {
   const dark = theme ? theme === 'dark' : systemDark.matches;
   const unit = unitName === 'uin' ? UNITS.uin : UNITS.um;
   const urgent = alarms.filter((alarm) => alarm.active && !alarm.shelvedUntil);
-  const elsewhere = machine
-    ? urgent.filter((alarm) => alarm.machine !== machine.id && alarm.machine !== null).length
-    : 0;
   useLayoutEffect(() => void (document.documentElement.dataset.theme = dark ? 'dark' : 'light'), [dark]);
-  useEffect(() => connection.wantSpectra(!!machine), [!machine]);
+  useEffect(() => connection.wantSpectra(address.tab === 'forces'), [address.tab]);
   useEffect(
     () =>
       void (document.title = `${urgent.length ? `(${urgent.length}) ` : ''}${machine ? `${machine.name} - ` : ''}lathewatch`),
@@ -116,7 +116,7 @@ function App(): JSX.Element {
     try {
       return (await obtain('act')) ? ((await (await request(method, path, body)).json()) as T) : null;
     } catch (error) {
-      setFailure(`That was not done: ${(error as Error).message}`);
+      setFailure(`That was not done: ${inPlainWords((error as Error).message)}`);
       return null;
     }
   }
@@ -125,46 +125,29 @@ function App(): JSX.Element {
   return (
     <PageContext.Provider value={page}>
       <header>
-        {machine && (
-          <a class="button" href={address.part ? machineAddress(machine.id) : '#/'}>
-            ← {address.part ? 'The lathe' : 'All lathes'}
-            {elsewhere > 0 && ` (▲ ${elsewhere})`}
-          </a>
-        )}
-        <h1>
-          {machine ? machine.name : 'lathewatch'} {machine && <SimulatedTag machine={machine} />}
-        </h1>
-        <div class="buttons">
-          <button onClick={() => setUnit(unit === UNITS.um ? 'uin' : 'um')}>
-            Show {unit === UNITS.um ? 'µin' : 'µm'}
-          </button>
-          <button onClick={() => setTheme(dark ? 'light' : 'dark')}>{dark ? 'Light' : 'Dark'}</button>
+        <Header machine={machine} tab={address.tab} setUnit={setUnit} setTheme={setTheme} />
+        <AlarmBar plant={plant} />
+        <div class="banners" role="alert">
+          {lost && !connected && (
+            <p class="banner">
+              ✕ No connection to lathewatch{lost.cause && `: ${inPlainWords(lost.cause)}`}. These values are old. Trying
+              again…
+            </p>
+          )}
+          {clockProblems([...machines.values()].map(({ status }) => status)).map((words) => (
+            <p class="banner" key={words}>
+              ▲ {inPlainWords(words)}.
+            </p>
+          ))}
+          {failure && (
+            <p class="banner">
+              {failure} <button onClick={() => setFailure('')}>Close</button>
+            </p>
+          )}
         </div>
       </header>
-      <div class="banners" role="alert">
-        {lost && !connected && (
-          <p class="banner">
-            ✕ No connection to the daemon{lost.cause && `: ${lost.cause}`}. These values are old. Trying again…
-          </p>
-        )}
-        {clockProblems([...machines.values()].map(({ status }) => status)).map((words) => (
-          <p class="banner" key={words}>
-            ▲ {words}.
-          </p>
-        ))}
-        {failure && (
-          <p class="banner">
-            {failure} <button onClick={() => setFailure('')}>Close</button>
-          </p>
-        )}
-      </div>
       <main class={connected ? '' : 'stale'}>
-        <AlarmList
-          alarms={(address.part ? urgent : alarms).filter(
-            (alarm) => alarm.machine === null || alarm.machine === machine?.id,
-          )}
-        />
-        <Content plant={plant} machine={machine} part={address.part} />
+        <Content plant={plant} />
       </main>
       {asking && <TokenDialog {...asking} />}
     </PageContext.Provider>

@@ -1,71 +1,22 @@
 import type { JSX } from 'preact';
-import { extent } from '../../common/numbers.js';
-import type { AlarmMessage, EstimateMessage } from '../../vocabulary/messages.js';
-import { machineAddress } from './address.js';
-import { AlarmTitle } from './alarms.js';
-import { toneOf, worstFirst } from './format.js';
-import { usePage } from './page-context.js';
-import { PartSummary } from './parts/part-summary.js';
-import { statusWords } from './parts/words.js';
-import { LIVE_SECONDS, type Machine } from './plant.js';
-import { SimulatedTag, StateLabel, Summary } from './summary.js';
+import type { AlarmMessage } from '../../vocabulary/messages.js';
+import type { Machine } from './plant.js';
+import { Tile } from './tile.js';
 
-/** The last minute's Ra between the ends of its normal range: a drift shows here before it is an alarm. */
-function Trend({ machine: { moments } }: { machine: Machine }): JSX.Element {
-  const now = moments.at(-1)?.seconds ?? 0;
-  const [low, high] = extent(
-    moments.flatMap(({ estimate }) =>
-      [estimate?.ra?.value, estimate?.expected?.lower, estimate?.expected?.upper].map((um) => um ?? NaN),
-    ),
-  );
-  function path(pick: (estimate: EstimateMessage) => number | undefined): string {
-    const heights = moments.map(({ estimate }) => (estimate ? pick(estimate) : undefined));
-    const steps = heights.map((um, i) => {
-      if (um === undefined) return '';
-      const [x, y] = [
-        100 - (100 * (now - moments[i].seconds)) / LIVE_SECONDS,
-        92 - 84 * ((um - low) / (high - low) || 0),
-      ];
-      return `${heights[i - 1] === undefined ? 'M' : 'L'}${x.toFixed(1)},${y.toFixed(1)}`;
-    });
-    return steps.join('');
-  }
-  return (
-    <div>
-      <svg class="trend" viewBox="0 0 100 100" preserveAspectRatio="none" aria-hidden="true">
-        <path class="normal" d={path(({ expected }) => expected?.lower) + path(({ expected }) => expected?.upper)} />
-        <path d={path(({ ra }) => ra?.value)} />
-      </svg>
-      <p class="key">Ra in the last minute, and its normal range</p>
-    </div>
-  );
-}
+/** A tile's content is about this much wider than high. */
+const TILE_SHAPE = 1.4;
+/** More lathes than this do not make the tiles smaller, but the page longer. */
+const MOST_IN_VIEW = 12;
 
-function Tile({ machine, alarms }: { machine: Machine; alarms: AlarmMessage[] }): JSX.Element {
-  const { connected } = usePage();
-  const { parts } = machine.status;
-  const [worst, ...others] = worstFirst(alarms) as (AlarmMessage | undefined)[];
-  return (
-    <a class={`tile card edge-${toneOf(worst)}`} href={machineAddress(machine.id)}>
-      <h2>{machine.name}</h2>
-      <p class="caption">
-        <StateLabel machine={machine} />
-        <span class="operation">
-          {parts ? statusWords(parts) : (machine.operation ?? 'no operation')} <SimulatedTag machine={machine} />
-        </span>
-      </p>
-      {parts ? <PartSummary machine={machine} /> : <Summary machine={machine} />}
-      {!parts && <Trend machine={machine} />}
-      <p class={`strip ${toneOf(worst)}`}>
-        {worst ? <AlarmTitle alarm={worst} /> : connected ? 'No alarms' : 'Alarms unknown'}
-        {others.length > 0 && <span class="more">+{others.length}</span>}
-      </p>
-    </a>
-  );
+/** The number of columns that gives the largest tiles in this window. */
+function columnsFor(count: number): number {
+  const size = (columns: number): number =>
+    Math.min(innerWidth / columns, (TILE_SHAPE * innerHeight) / Math.ceil(count / columns));
+  return Array.from({ length: count }, (_, i) => i + 1).reduce((best, one) => (size(one) > size(best) ? one : best), 1);
 }
 
 export const Overview = ({ machines, alarms }: { machines: Machine[]; alarms: AlarmMessage[] }): JSX.Element => (
-  <div class="tiles">
+  <div class="tiles" style={{ '--columns': columnsFor(Math.min(machines.length, MOST_IN_VIEW)) }}>
     {machines.map((machine) => (
       <Tile key={machine.id} machine={machine} alarms={alarms.filter((alarm) => alarm.machine === machine.id)} />
     ))}

@@ -1,18 +1,19 @@
-import type { JSX, RefObject } from 'preact';
-import { useEffect, useRef, useState } from 'preact/hooks';
+import type { JSX } from 'preact';
+import { useRef, useState } from 'preact/hooks';
 import { parseDecimal } from '../../common/numbers.js';
 import type { CutMessage, PartMessage, ReadingMessage } from '../../vocabulary/messages.js';
 import type { Interval } from '../../vocabulary/quantities.js';
 import { Choice } from './fields.js';
 import { clock, range, roughness, type Unit } from './format.js';
 import { GaugeResults } from './gauge-results.js';
-import { isAtHand, nextToMeasure, unmeasured } from './next-to-measure.js';
+import { isAtHand, nextToMeasure, taskAmongParts, taskForCut, unmeasured } from './next-to-measure.js';
 import { usePage } from './page-context.js';
 import type { Machine } from './plant.js';
 import { operationOf } from './summary.js';
+import { useTypedNumber } from './typed-numbers.js';
 import { useLoaded } from './use-loaded.js';
 
-const OFFERED = 30;
+export const OFFERED = 30;
 const NO_ENTRY = { ra: '', rz: '', id: '', surface: '' };
 
 export const inMicrometres = (text: string, unit: Unit): number | null => {
@@ -49,29 +50,29 @@ const nameOf = (one: Made): string =>
     ? `${one.number ?? ''}, ${one.verdict}, ${clock(one.end)}`
     : clock(one.end) + (one.part === null ? '' : `, part ${one.part}`);
 
-/** A gauge's keyboard cable types wherever the focus is, so a number that no other field wants goes to the form's first. */
-function useTypedNumbers(): RefObject<HTMLFormElement> {
-  const form = useRef<HTMLFormElement>(null);
-  useEffect(() => {
-    const onKey = ({ key, target, ctrlKey, altKey, metaKey }: KeyboardEvent): void => {
-      if (!/^[\d.,+<>-]$/.test(key) || ctrlKey || altKey || metaKey || target instanceof HTMLInputElement) return;
-      if (!document.querySelector('dialog[open]')) form.current?.querySelector('input')?.focus();
-    };
-    addEventListener('keydown', onKey);
-    return () => removeEventListener('keydown', onKey);
-  }, []);
-  return form;
+interface Props {
+  machine: Machine;
+  /** The cuts or parts that a reading can be entered for, newest first. */
+  made: Made[];
+  /** It also says what must be measured. On a small screen it then shows only that, until it is unfolded. */
+  asks?: boolean;
 }
 
-/** `made` lists the cuts or parts that a reading can be entered for, newest first. */
-export function ReadingForm({ machine, made }: { machine: Machine; made: Made[] }): JSX.Element {
+export function ReadingForm({ machine, made, asks = false }: Props): JSX.Element {
   const { act, unit, connected } = usePage();
   const [entry, setEntry] = useState(NO_ENTRY);
   const [outcome, setOutcome] = useState<string | { reading: ReadingMessage; before: Interval | null }>('');
   const [saving, setSaving] = useState(false);
   const byPart = !!machine.status.parts;
   const offered = made.filter((one) => one.type === 'cut' || one.surfaces.length);
-  const form = useTypedNumbers();
+  const [folded, setFolded] = useState(asks);
+  const form = useRef<HTMLFormElement>(null);
+  useTypedNumber(() => {
+    setFolded(false);
+    // The field must take this very key, which comes before the form is drawn again.
+    form.current?.classList.remove('folded');
+    form.current?.querySelector('input')?.focus();
+  });
   const stored = useLoaded<ReadingMessage[]>('readings', { machine: machine.id }, machine.revision).value ?? [];
   // The reading just saved counts at once, since a cable may type the next before the list is loaded again.
   const last = typeof outcome === 'string' ? undefined : outcome.reading;
@@ -125,36 +126,48 @@ export function ReadingForm({ machine, made }: { machine: Machine; made: Made[] 
     return `Saved Ra ${roughness(ra, unit)} ${unit.label}${byPart ? ` for ${operation}` : ''}${verdict}.${over}${learned}`;
   }
 
+  const lastCut = made.find((one) => one.type === 'cut');
+  const task = byPart
+    ? taskAmongParts(
+        made.filter((one) => one.type === 'part'),
+        readings,
+        next?.type === 'part' ? next : undefined,
+      )
+    : taskForCut(lastCut, readings, operationOf(machine, lastCut?.operation)?.limits.ra);
   const which = (
     <Choice
-      name={byPart ? 'For the part' : 'For the cut that ended'}
+      name={byPart ? 'Part' : 'Cut'}
       value={id}
       onChange={(other) => edit({ id: other, surface: '' })}
       options={offered.filter((one, i) => i < OFFERED || one === chosen).map((one) => [one.id, nameOf(one)])}
     />
   );
   return (
-    <form class="card reading" ref={form} onSubmit={submit}>
-      <h2>Enter a reading</h2>
+    <form class={`card reading ${folded ? 'folded' : ''}`} ref={form} onSubmit={submit}>
+      <div class="task">
+        <h2>{asks ? 'To measure' : 'Enter a reading'}</h2>
+        {asks && <p class={task.due ? 'answer' : 'answer quiet'}>{task.words}</p>}
+        {asks && task.more && <p class="note">{task.more}</p>}
+      </div>
+      <button type="button" class="unfold" onClick={() => setFolded(false)}>
+        Enter Ra
+      </button>
       <fieldset disabled={!connected || !id}>
+        {which}
         {byPart && (
-          <div class="pair">
-            {which}
-            <Choice
-              name="Surface"
-              value={surface}
-              onChange={(name) => edit({ surface: name })}
-              options={surfaces.map((name) => [name, name])}
-            />
-          </div>
+          <Choice
+            name="Surface"
+            value={surface}
+            onChange={(name) => edit({ surface: name })}
+            options={surfaces.map((name) => [name, name])}
+          />
         )}
-        <div class="pair">
+        <div class="entry">
           <RoughnessField name="Measured Ra" value={entry.ra} onInput={(ra) => edit({ ra })} />
-          <RoughnessField name="Rz, optional" value={entry.rz} onInput={(rz) => edit({ rz })} />
-        </div>
-        <div class="pair">
-          {!byPart && which}
-          <button class="primary">Save reading</button>
+          <RoughnessField name="Rz" value={entry.rz} onInput={(rz) => edit({ rz })} />
+          <button class="primary" aria-label="Save reading">
+            Save
+          </button>
         </div>
         <GaugeResults
           machine={machine.id}

@@ -1,9 +1,9 @@
-import type { JSX } from 'preact';
+import type { ComponentChildren, JSX } from 'preact';
 import { clamp } from '../../common/numbers.js';
-import { explainFlags } from '../../vocabulary/flags.js';
 import type { Assessment, OperationState } from '../../vocabulary/messages.js';
-import { clock, fixed, range, roughness } from './format.js';
+import { clock, fixed, flagWords, range, roughness } from './format.js';
 import { usePage } from './page-context.js';
+import { statusWords } from './parts/words.js';
 import type { Machine } from './plant.js';
 
 const STATES = { cutting: '● Cutting', air: '○ In air', zeroing: '◌ Zeroing', offline: '✕ Offline' };
@@ -26,8 +26,17 @@ export function shownOf({ status, estimate, lastCut }: Machine): { values: Asses
     : { values: null, label: 'no cut yet' };
 }
 
-export function StateLabel({ machine }: { machine: Machine }): JSX.Element {
-  return <span class="state">{usePage().connected ? STATES[machine.status.state] : '? Unknown'}</span>;
+/** What the lathe is doing. */
+export function Activity({ machine, children }: { machine: Machine; children?: ComponentChildren }): JSX.Element {
+  const { connected } = usePage();
+  const { state, parts } = machine.status;
+  return (
+    <div class="caption activity">
+      <span class="state">{connected ? STATES[state] : '? Unknown'}</span>
+      <p class="operation">{parts ? statusWords(parts) : (machine.operation ?? 'no operation')}</p>
+      {children}
+    </div>
+  );
 }
 
 export const SimulatedTag = ({ machine }: { machine: Machine }): JSX.Element | null =>
@@ -55,7 +64,7 @@ function Gauge({
 }
 
 export const WearGauge = ({ wear, limit }: { wear: number | null; limit: number }): JSX.Element => (
-  <>
+  <div class="wear">
     <Gauge
       top={1.5 * (limit - 1)}
       band={wear === null ? undefined : [0, wear - 1]}
@@ -66,26 +75,26 @@ export const WearGauge = ({ wear, limit }: { wear: number | null; limit: number 
       <span>Wear {wear === null ? fixed(null, 0) : `×${fixed(wear, 2)}`}</span>
       <span>alarm at ×{limit}</span>
     </p>
-  </>
+  </div>
 );
 
-/** Ra with its interval against the limit, and wear against its own. */
+/** Ra with its interval against the limit. */
 export function Summary({ machine }: { machine: Machine }): JSX.Element {
   const { unit, connected } = usePage();
   const { values, label } = shownOf(machine);
-  const { ra = null, wear = null, flags = [] } = values ?? {};
+  const { ra = null, flags = [] } = values ?? {};
   const limit = operationOf(machine, values?.operation ?? machine.operation)?.limits.ra;
   const doubt = ra && Object.entries(DOUBTS).find(([flag]) => flags.includes(flag))?.[1];
-  const whyNone = !ra && explainFlags(flags.filter((flag) => flag !== 'teaching')).at(0);
+  const whyNone = !ra && flagWords(flags.filter((flag) => flag !== 'teaching')).at(0);
   return (
     <div class="summary">
-      <p class="caption">
+      <p class="caption label">
         <span>Ra, {connected ? label : 'last seen'}</span>
       </p>
       <p class={`ra ${label === 'now' && !doubt ? '' : 'quiet'}`}>
         <span class="ra-value">{roughness(ra?.value, unit)}</span> <span class="ra-unit">{unit.label}</span>
       </p>
-      <p class="doubt">{doubt}</p>
+      {doubt && <p class="doubt">{doubt}</p>}
       <Gauge
         top={limit ? 1.5 * limit : 2.5 * (ra?.value ?? 1)}
         band={ra?.lower != null ? [ra.lower, ra.upper ?? 0] : undefined}
@@ -93,10 +102,9 @@ export function Summary({ machine }: { machine: Machine }): JSX.Element {
         limit={limit}
       />
       <p class="caption figures">
-        <span>{whyNone || `95%: ${range(ra, unit)}`}</span>
+        <span class={whyNone ? 'why' : ''}>{whyNone || `95%: ${range(ra, unit)}`}</span>
         <span>{limit ? `limit ${roughness(limit, unit)}` : 'no limit'}</span>
       </p>
-      <WearGauge wear={wear} limit={machine.wearLimit} />
     </div>
   );
 }

@@ -28,8 +28,8 @@ const scope = z.object({ machine: name.optional(), operation: name.optional() })
 const seq = z.coerce.number().int().min(0).optional();
 const page = scope.extend({ before: seq, after: seq, limit: z.coerce.number().int().min(1).max(1000).default(100) });
 const changeSearch = page.omit({ operation: true }).extend(timeFilter);
-const alarmSearch = page.extend({
-  ...timeFilter,
+const cutSearch = page.extend(timeFilter);
+const alarmSearch = cutSearch.extend({
   kind: z.enum(ALARM_KINDS).optional(),
   change: z.enum(ALARM_CHANGES).optional(),
 });
@@ -116,7 +116,9 @@ export function apiRoutes(backend: Backend): Hono {
     c.json(await backend.act(c.req.param('id'), { type: 'confirm-surfaces' })),
   );
 
-  api.get('/cuts', async (c) => c.json(await backend.messages({ type: 'cut', ...parseInput(page, c.req.query()) })));
+  api.get('/cuts', async (c) =>
+    c.json(await backend.messages({ type: 'cut', ...inMs(parseInput(cutSearch, c.req.query())) })),
+  );
   api.get('/cuts.csv', (c) => {
     const { measured, ...filter } = parseInput(
       scope.extend({ ...timeFilter, measured: z.enum(['true', 'false']).optional() }),
@@ -142,6 +144,14 @@ export function apiRoutes(backend: Backend): Hono {
   api.get('/alarms/history', async (c) =>
     c.json(await backend.messages({ type: 'alarm', ...inMs(parseInput(alarmSearch, c.req.query())) })),
   );
+  // By their ids, so that none is acknowledged unseen. One that is no longer open needs nothing, and is not in the answer.
+  api.post('/alarms/acknowledge', async (c) => {
+    const { ids } = await bodyOf(c, z.strictObject({ ids: z.array(z.string()).min(1) }));
+    const acknowledging = await backend.greet(({ alarms }) =>
+      alarms.filter(({ id }) => ids.includes(id)).map(({ id }) => backend.acknowledge(id)),
+    );
+    return c.json(await Promise.all(acknowledging));
+  });
   api.post('/alarms/:id/acknowledge', async (c) => c.json(await backend.acknowledge(c.req.param('id'))));
   api.post('/alarms/:id/shelve', async (c) => {
     const { seconds } = await bodyOf(

@@ -11,9 +11,8 @@ import { inMs, timeFilter } from './time-filter.js';
 const name = z.string().min(1).max(300).optional();
 const seq = z.coerce.number().int().min(0).optional();
 const span = z.object({ machine: name, program: name, lot: name, ...timeFilter });
-const scope = span.extend({ verdict: z.enum(VERDICTS).optional() });
+const scope = span.extend({ verdict: z.enum(VERDICTS).optional(), number: z.coerce.number().int().min(1).optional() });
 const page = scope.extend({ before: seq, after: seq, limit: z.coerce.number().int().min(1).max(1000).default(100) });
-const search = page.extend({ number: z.coerce.number().int().min(1).optional() });
 const naming = z.strictObject({ lot: z.string().trim().pipe(lotName).nullable() });
 const table = scope.extend({ operation: name, measured: z.enum(['true', 'false']).optional() });
 
@@ -21,7 +20,7 @@ const table = scope.extend({ operation: name, measured: z.enum(['true', 'false']
 export function partRoutes(backend: Backend): Hono {
   const api = new Hono();
   api.get('/parts', async (c) =>
-    c.json(await backend.messages({ type: 'part', ...inMs(parseInput(search, c.req.query())) })),
+    c.json(await backend.messages({ type: 'part', ...inMs(parseInput(page, c.req.query())) })),
   );
   api.get('/parts.csv', (c) => {
     const { measured, ...filter } = parseInput(table, c.req.query());

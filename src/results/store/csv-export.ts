@@ -10,7 +10,7 @@ const PAGE = 500;
 export type MessageFinder = (query: MessageQuery) => Promise<StoredMessage[]> | StoredMessage[];
 export type CsvFilter = Pick<
   MessageQuery,
-  'machine' | 'operation' | 'verdict' | 'program' | 'lot' | 'fromMs' | 'toMs'
+  'machine' | 'operation' | 'verdict' | 'program' | 'lot' | 'number' | 'fromMs' | 'toMs'
 > & {
   measuredOnly?: boolean;
 };

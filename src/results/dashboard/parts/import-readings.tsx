@@ -111,7 +111,7 @@ function Preview({
 }
 
 /** Takes tables and gauges' own files, and shows where their readings will go before it stores any. */
-export function ImportReadings({ machine }: { machine: Machine }): JSX.Element {
+export function ImportReadings({ machine, droppedOnly }: { machine: Machine; droppedOnly?: boolean }): JSX.Element {
   const { act, connected } = usePage();
   const [file, setFile] = useState<ReadingFile | null>(null);
   const [words, setWords] = useState('');
@@ -130,19 +130,21 @@ export function ImportReadings({ machine }: { machine: Machine }): JSX.Element {
   useDroppedFiles((files) => void read(files));
   return (
     <>
-      <label>
-        Import readings: choose files, or drop them on the page
-        <input
-          type="file"
-          multiple
-          disabled={!connected}
-          onChange={({ currentTarget }) => {
-            void read([...(currentTarget.files ?? [])]);
-            currentTarget.value = '';
-          }}
-        />
-      </label>
-      <p role="status">{words}</p>
+      {!droppedOnly && (
+        <label>
+          Import readings: choose files, or drop them on the page
+          <input
+            type="file"
+            multiple
+            disabled={!connected}
+            onChange={({ currentTarget }) => {
+              void read([...(currentTarget.files ?? [])]);
+              currentTarget.value = '';
+            }}
+          />
+        </label>
+      )}
+      {(words || !droppedOnly) && <p role="status">{words}</p>}
       {file && (
         <Preview
           {...{ machine, file }}

@@ -3,7 +3,7 @@ import { useState } from 'preact/hooks';
 import { machinePath } from '../api.js';
 import { Dialog } from '../dialog.js';
 import { download } from '../download.js';
-import { endOfMinute, startOfMinute, TextField, TimeField } from '../fields.js';
+import { TextField, useTimeSpan } from '../fields.js';
 import { usePage } from '../page-context.js';
 import type { Machine } from '../plant.js';
 import { ImportReadings } from './import-readings.js';
@@ -11,11 +11,10 @@ import { ImportReadings } from './import-readings.js';
 function ReportDialog({ machine, done }: { machine: Machine; done: () => void }): JSX.Element {
   const [lot, setLot] = useState(machine.lastPart?.lot ?? '');
   const [program, setProgram] = useState('');
-  const [from, setFrom] = useState('');
-  const [to, setTo] = useState('');
+  const [span, spanFields] = useTimeSpan('Ended');
   const [problem, setProblem] = useState('');
   function start(): void {
-    const chosen = { lot: lot.trim(), program: program.trim(), from: startOfMinute(from), to: endOfMinute(to) };
+    const chosen = { lot: lot.trim(), program: program.trim(), ...span };
     // A lot may be made on several lathes, and its report must leave none out.
     const query = { ...chosen, machine: chosen.lot ? '' : machine.id };
     download('report', query, `report-${chosen.lot || machine.id}.html`).then(done, (error: Error) =>
@@ -28,8 +27,7 @@ function ReportDialog({ machine, done }: { machine: Machine; done: () => void })
         <TextField name="Of the lot" value={lot} onChange={setLot} />
         <TextField name="Of the program" value={program} onChange={setProgram} />
       </div>
-      <TimeField name="Ended from" value={from} onChange={setFrom} />
-      <TimeField name="Ended until" value={to} onChange={setTo} />
+      {spanFields}
       <p>Fill in at least one. The report is one file, which opens and prints in any browser.</p>
       <p role="alert">{problem}</p>
     </Dialog>

@@ -4,16 +4,17 @@ import type { PartMessage, ReadingMessage } from '../../../vocabulary/messages.j
 import { VERDICTS, type VerdictRecord } from '../../../vocabulary/parts.js';
 import { partAddress } from '../address.js';
 import { DownloadButton } from '../download.js';
-import { Choice, endOfMinute, TextField, TimeField } from '../fields.js';
+import { Choice, TextField, useTimeSpan } from '../fields.js';
 import { clock, fixed } from '../format.js';
 import { usePage } from '../page-context.js';
 import type { Machine } from '../plant.js';
 import { Table } from '../table.js';
-import { Problem, useLoaded, type Loaded } from '../use-loaded.js';
+import { Problem, useLoaded } from '../use-loaded.js';
 import { VerdictLabel } from './part-summary.js';
 import { SurfaceCharts } from './surface-charts.js';
 import { counted, partName, reasonWords, VERDICT_LOOKS } from './words.js';
 
+const PARTS_CHARTED = '100';
 const FIRST_ROWS = 10;
 const MOST_ROWS = 640;
 
@@ -24,17 +25,17 @@ function recordWords(records: VerdictRecord[]): string {
     : 'No part that was called good has been measured yet. Measure one now and then, to see how the verdicts hold.';
 }
 
-function PartSearch({ machine }: { machine: Machine }): JSX.Element {
+export function PartSearch({ machine }: { machine: Machine }): JSX.Element {
   const { unit } = usePage();
   const [number, setNumber] = useState('');
   const [verdict, setVerdict] = useState('');
-  const [until, setUntil] = useState('');
+  const [span, spanFields] = useTimeSpan('Made');
   const [rows, setRows] = useState(FIRST_ROWS);
-  const query = { machine: machine.id, number, verdict, to: endOfMinute(until), limit: String(rows) };
-  const found = useLoaded<PartMessage[]>('parts', query, machine.partRevision);
+  const filter = { machine: machine.id, number, verdict, ...span };
+  const found = useLoaded<PartMessage[]>('parts', { ...filter, limit: String(rows) }, machine.partRevision);
   const parts = found.value ?? [];
   return (
-    <>
+    <section class="card history" aria-label="Parts">
       <div class="filters">
         <TextField
           name="Part number"
@@ -47,7 +48,7 @@ function PartSearch({ machine }: { machine: Machine }): JSX.Element {
           onChange={setVerdict}
           options={[['', 'All'], ...VERDICTS.map((one): [string, string] => [one, VERDICT_LOOKS[one].words])]}
         />
-        <TimeField name="Made until" value={until} onChange={setUntil} />
+        {spanFields}
       </div>
       <Problem of={[found]} />
       {found.value && !parts.length && <p class="note">No part fits.</p>}
@@ -72,14 +73,15 @@ function PartSearch({ machine }: { machine: Machine }): JSX.Element {
       )}
       <div class="buttons">
         {parts.length === rows && rows < MOST_ROWS && <button onClick={() => setRows(4 * rows)}>More parts</button>}
-        <DownloadButton machine={machine.id} table="parts" />
+        <DownloadButton table="parts" filter={filter} />
       </div>
-    </>
+    </section>
   );
 }
 
-export function PartHistory({ machine, parts }: { machine: Machine; parts: Loaded<PartMessage[]> }): JSX.Element {
-  const { id, revision, toolLife } = machine;
+export function PartTrends({ machine }: { machine: Machine }): JSX.Element {
+  const { id, revision, partRevision, toolLife } = machine;
+  const parts = useLoaded<PartMessage[]>('parts', { machine: id, limit: PARTS_CHARTED }, partRevision);
   const readings = useLoaded<ReadingMessage[]>('readings', { machine: id, limit: '200' }, revision);
   const records = useLoaded<VerdictRecord[]>('verdicts', { machine: id }, revision);
   const [chosen, setChosen] = useState('');
@@ -95,8 +97,8 @@ export function PartHistory({ machine, parts }: { machine: Machine; parts: Loade
     [parts, readings, surface, wearLimit],
   );
   return (
-    <section class="card history">
-      <h2>Parts</h2>
+    <section class="card">
+      <h2>Trends</h2>
       <Problem of={[parts, readings, records]} />
       <p class="score">{records.value && recordWords(records.value)}</p>
       {surface !== undefined && (
@@ -105,7 +107,6 @@ export function PartHistory({ machine, parts }: { machine: Machine; parts: Loade
         </div>
       )}
       {charts}
-      <PartSearch machine={machine} />
     </section>
   );
 }

@@ -32,39 +32,46 @@ function RecentVerdicts({ machine: { id, partRevision } }: { machine: Machine })
   );
 }
 
-/** Is the last part good, must it be measured, and how long will the insert last? */
+/** Is the last part good? */
 export function PartSummary({ machine }: { machine: Machine }): JSX.Element {
   const { unit } = usePage();
-  const { lastPart: part, toolLife = [] } = machine;
-  if (!part) return <p class="last-verdict note">No part yet</p>;
+  const part = machine.lastPart;
+  if (!part) return <p class="no-part note">No part yet</p>;
   const [reason, ...others] = part.verdict === 'teaching' ? [] : part.reasons;
   const nearestLimitFirst = part.surfaces.toSorted(
     (a, b) => (b.ra?.value ?? 0) / (b.limit ?? Infinity) - (a.ra?.value ?? 0) / (a.limit ?? Infinity),
   );
   return (
     <div class="part-summary">
-      <p class="caption">
-        {partName(part)}, ended {clock(part.end)}
+      <p class="label">
+        {partName(part)}
+        <span class="ended">, ended {clock(part.end)}</span>
       </p>
       <p class="last-verdict">
         <VerdictLabel verdict={part.verdict} />
       </p>
-      {reason && <p>{reasonWords(reason, unit) + (others.length ? ` (and ${others.length} more)` : '')}</p>}
+      {reason && (
+        <p class="reason">{reasonWords(reason, unit) + (others.length ? ` (and ${others.length} more)` : '')}</p>
+      )}
       {nearestLimitFirst.slice(0, SURFACES_SHOWN).map(({ operation, ra, limit, flags }) => (
-        <p class="caption figures">
+        <p class="caption figures surface">
           <span>
             {operation}: Ra{' '}
-            {flags.includes('process-changed') ? 'not trusted' : `${roughness(ra?.value, unit)} ${unit.label}`}
+            <strong>
+              {flags.includes('process-changed') ? 'not trusted' : `${roughness(ra?.value, unit)} ${unit.label}`}
+            </strong>
           </span>
           <span>{limit ? `limit ${roughness(limit, unit)}` : 'no limit'}</span>
         </p>
       ))}
       <RecentVerdicts machine={machine} />
-      <p class="parts-left">
-        {toolLife.some(({ looksNew }) => looksNew)
-          ? 'Was the insert changed?'
-          : partsLeftWords(fewestPartsLeft(toolLife))}
-      </p>
     </div>
   );
+}
+
+/** How long the insert that is due first will last. Without a forecast it says nothing. */
+export function PartsLeftLine({ machine: { toolLife = [] } }: { machine: Machine }): JSX.Element | null {
+  const left = fewestPartsLeft(toolLife);
+  const words = toolLife.some(({ looksNew }) => looksNew) ? 'Was the insert changed?' : left && partsLeftWords(left);
+  return words ? <p class="parts-left">{words}</p> : null;
 }

@@ -1,7 +1,6 @@
 import type { JSX } from 'preact';
-import { explainFlags } from '../../../vocabulary/flags.js';
 import type { PartMessage, ReadingMessage } from '../../../vocabulary/messages.js';
-import { range, roughness, UNKNOWN } from '../format.js';
+import { flagWords, range, roughness, UNKNOWN } from '../format.js';
 import { usePage } from '../page-context.js';
 import { ReadingButton } from '../reading-button.js';
 import { Table } from '../table.js';
@@ -23,7 +22,7 @@ export function SurfaceTable({ part, readings }: { part: PartMessage; readings: 
         range(ra, unit),
         roughness(limit, unit),
         own.length ? own.map((reading) => <ReadingButton key={reading.id} reading={reading} />) : UNKNOWN,
-        [...over, ...explainFlags(flags)].join('. '),
+        [...over, ...flagWords(flags)].join('. '),
       ],
     };
   });
