@@ -58,7 +58,7 @@ export function backendOf(components: DaemonComponents): Backend {
     cutsCsv: (filter) => cutsCsv(messages, readings.all(), filter),
     partsCsv: (filter) => partsCsv(messages, readings.all(), filter),
     report: async (filter) => lotReport(await reportData(messages, readings.all(), filter)),
-    importReadings: (rows, dryRun) => importReadings(rows, dryRun, readings, { runners: fleet.runners, store }),
+    importReadings: (rows, dryRun) => importReadings(rows, dryRun, readings, { ...components, runners: fleet.runners }),
     gauges: {
       states: () => gauges.states,
       give: (id, target) =>

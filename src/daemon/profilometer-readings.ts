@@ -11,6 +11,7 @@ import {
 import type { Batch } from '../results/store/types.js';
 import type { CutMessage, PartMessage, ReadingMessage, MeasuredRecord } from '../vocabulary/messages.js';
 import { findTarget } from './reading-target.js';
+import { runnerOf } from './renamed-machines.js';
 import { Revisions, type RevisionDependencies } from './revisions.js';
 
 export interface ReadingDependencies extends RevisionDependencies {
@@ -68,8 +69,7 @@ export class ProfilometerReadings {
 
   async add(target: ReadingTarget, measurement: Measurement): Promise<ReadingMessage> {
     checkPossible(measurement);
-    this.refuseWhileUnsaved();
-    const found = await findTarget(target, this.dependencies.runners, this.dependencies.store);
+    const found = await findTarget(target, this.dependencies);
     return (await this.addAll([{ ...found, measurement }]))[0];
   }
 
@@ -107,10 +107,10 @@ export class ProfilometerReadings {
   }
 
   private async record(changes: readonly Change[]): Promise<ReadingMessage[]> {
-    const { runners, publish, settled } = this.dependencies;
+    const { publish, settled } = this.dependencies;
     this.refuseWhileUnsaved();
     const records = changes.map(([cut, change]): MeasuredRecord => {
-      const runner = runners.get(cut.machine);
+      const runner = runnerOf(this.dependencies, cut.machine);
       const reading = change(runner?.machine.time ?? isoTime(Date.now()));
       publish(reading);
       runner?.machine.inputs.next({

@@ -6,22 +6,27 @@ import { checkPossible, type NewReading, type ProfilometerReadings } from './pro
 import { findPart, targetOfSurface } from './reading-target.js';
 import type { RevisionDependencies } from './revisions.js';
 
-type Dependencies = Pick<RevisionDependencies, 'runners' | 'store'>;
+type Dependencies = Pick<RevisionDependencies, 'runners' | 'states' | 'store'>;
 type Found = Required<NewReading> & { row: ImportRow; number: number | null };
 
 /** The origin of a table's row is its first Ra, so that a reading which was corrected since is still recognised. */
 const originOf = ({ digest, ra }: Pick<ImportRow, 'digest' | 'ra'>): string =>
   digest ? `file ${digest}` : `table ${ra}`;
 
-async function find(row: ImportRow, { runners, store }: Dependencies): Promise<Found> {
+async function find(row: ImportRow, dependencies: Dependencies): Promise<Found> {
   const { ra, rz, note, lot } = row;
   checkPossible(row);
   if (row.part === undefined) throw new InputError('it names no part');
-  const part = await findPart(row.part, row.machine, runners, store);
+  const part = await findPart(row.part, row.machine, dependencies);
   if (lot !== undefined && part.lot && lot !== part.lot)
     throw new InputError(`part ${row.part} is of the lot ${part.lot}, and not of ${lot}`);
   const measurement = { ra, rz, note, origin: originOf(row) };
-  return { ...(await targetOfSurface(store, part, row.surface)), measurement, row, number: part.number ?? null };
+  return {
+    ...(await targetOfSurface(dependencies.store, part, row.surface)),
+    measurement,
+    row,
+    number: part.number ?? null,
+  };
 }
 
 /** Marks the rows that are stored already. Each stored reading stands for one row, so that equal readings all count. */

@@ -4,13 +4,12 @@ import { surfaceIn, type OfPart, type ReadingTarget } from '../results/learning/
 import type { Store } from '../results/store/store.js';
 import type { CutMessage, PartMessage } from '../vocabulary/messages.js';
 import type { Surface } from '../vocabulary/parts.js';
-import type { MachineRunner } from './machine-runner.js';
+import { allIdsOf, type Machines } from './renamed-machines.js';
 
-type Runners = ReadonlyMap<string, MachineRunner>;
+type Stored = Machines & { store: Store };
 
-/** What was stored before a rename has the machine's former id. */
-const withFormerId = (runners: Runners, machine: string | undefined): string[] =>
-  machine === undefined ? [] : [machine, runners.get(machine)?.plan.config.formerly ?? []].flat();
+const idsOrAny = (machines: Machines, machine: string | undefined): string[] =>
+  machine === undefined ? [] : allIdsOf(machines, machine);
 
 async function findStored<Found extends CutMessage | PartMessage>(
   store: Store,
@@ -25,21 +24,16 @@ async function findStored<Found extends CutMessage | PartMessage>(
 }
 
 /** A part by its id, or by its number on its machine. */
-export async function findPart(
-  name: string,
-  machine: string | undefined,
-  runners: Runners,
-  store: Store,
-): Promise<PartMessage> {
-  if (!/^\d{1,15}$/.test(name)) return findStored<PartMessage>(store, 'part', name, withFormerId(runners, machine));
+export async function findPart(name: string, machine: string | undefined, stored: Stored): Promise<PartMessage> {
+  const { runners, store } = stored;
+  if (!/^\d{1,15}$/.test(name)) return findStored<PartMessage>(store, 'part', name, idsOrAny(stored, machine));
   const counting = [...runners].flatMap(([id, runner]) => (runner.machine.snapshot.parts ? id : []));
   if (machine === undefined && counting.length > 1)
     throw new InputError(`each machine has a part ${name} of its own, so name the machine: ${counting.join(', ')}`);
   const query = { type: 'part', machine: machine ?? counting.at(0), number: Number(name), limit: 2 } as const;
-  const [, formerly] = withFormerId(runners, query.machine);
   const found = (await store.call('messages', query)) as PartMessage[];
-  if (!found.length && formerly)
-    found.push(...((await store.call('messages', { ...query, machine: formerly })) as PartMessage[]));
+  for (const former of idsOrAny(stored, query.machine).filter((id) => id !== query.machine))
+    if (!found.length) found.push(...((await store.call('messages', { ...query, machine: former })) as PartMessage[]));
   if (found.length > 1)
     throw new InputError(
       `several parts have the number ${name}, so give the id: ${found.map(({ id }) => id).join(', ')}`,
@@ -48,7 +42,7 @@ export async function findPart(
   throw new NotFoundError(`no part${query.machine ? ` of ${query.machine}` : ''} has the number ${name}`);
 }
 
-function latestOf(runners: Runners, { machine, surface }: ReadingTarget): CutMessage | PartMessage {
+function latestOf({ runners }: Machines, { machine, surface }: ReadingTarget): CutMessage | PartMessage {
   if (machine === undefined && runners.size > 1)
     throw new InputError(`name the cut, the part or the machine: ${[...runners.keys()].join(', ')}`);
   const runner = runners.get(machine ?? [...runners.keys()][0]);
@@ -102,16 +96,13 @@ async function targetOfCut(store: Store, cut: CutMessage): Promise<{ cut: CutMes
 }
 
 /** Finds the cut that a reading belongs to and, for a reading of a part, the surface. */
-export async function findTarget(
-  target: ReadingTarget,
-  runners: Runners,
-  store: Store,
-): Promise<{ cut: CutMessage; of?: OfPart }> {
+export async function findTarget(target: ReadingTarget, stored: Stored): Promise<{ cut: CutMessage; of?: OfPart }> {
+  const { store } = stored;
   const { machine, cut, part } = target;
   if (cut !== undefined && (part ?? target.surface) !== undefined)
     throw new InputError('name a cut, or a part and its surface, not both');
   if (cut !== undefined)
-    return targetOfCut(store, await findStored<CutMessage>(store, 'cut', cut, withFormerId(runners, machine)));
-  const found = part === undefined ? latestOf(runners, target) : await findPart(part, machine, runners, store);
+    return targetOfCut(store, await findStored<CutMessage>(store, 'cut', cut, idsOrAny(stored, machine)));
+  const found = part === undefined ? latestOf(stored, target) : await findPart(part, machine, stored);
   return found.type === 'cut' ? { cut: found } : targetOfSurface(store, found, target.surface);
 }

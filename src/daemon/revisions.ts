@@ -9,13 +9,13 @@ import type { AlarmKind } from '../vocabulary/alarm-kinds.js';
 import { surfaceName } from '../vocabulary/jobs.js';
 import type { MeasuredRecord, Message, PartMessage, ReadingMessage } from '../vocabulary/messages.js';
 import type { Judgement } from '../vocabulary/parts.js';
-import type { MachineRunner } from './machine-runner.js';
+import { doubtAfter, type Outcome } from './parts-in-doubt.js';
+import { allIdsOf, runnerOf, type Machines } from './renamed-machines.js';
 
 /** Parts are judged again this many at a time, so that samples never wait long. */
 const PAGE = 50;
 
-export interface RevisionDependencies {
-  runners: ReadonlyMap<string, MachineRunner>;
+export interface RevisionDependencies extends Machines {
   store: Store;
   writes: WriteBatcher;
   publish: (message: Message) => void;
@@ -34,9 +34,10 @@ export class Revisions {
   private latest: Promise<unknown> = Promise.resolve();
   /** By machine. It is gathered once in a turn, since an import revises for hundreds of readings. */
   private readonly evidence = new Map<string, ReadingEvidence>();
+  private readonly outcomes = new Map<string, Outcome>();
 
   constructor(
-    private readonly records: () => MeasuredRecord[],
+    private readonly records: () => readonly MeasuredRecord[],
     private readonly dependencies: RevisionDependencies,
   ) {}
 
@@ -66,7 +67,10 @@ export class Revisions {
   }
 
   private inTurn(work: () => Promise<void>): Promise<void> {
-    const done = this.latest.then(work).finally(() => this.evidence.clear());
+    const done = this.latest.then(work).finally(() => {
+      this.evidence.clear();
+      this.outcomes.clear();
+    });
     this.latest = done.catch(() => {});
     return done;
   }
@@ -77,25 +81,13 @@ export class Revisions {
     return (await store.call('messages', { type: 'part', ...query })) as PartMessage[];
   }
 
-  /** What was stored before a rename has the machine's former id. */
-  private runnerOf(machine: string): MachineRunner | undefined {
-    const { runners } = this.dependencies;
-    return runners.get(machine) ?? [...runners.values()].find(({ plan }) => plan.config.formerly === machine);
-  }
-
-  /** The former one first. */
-  private idsOf(machine: string): string[] {
-    const { id = machine, formerly } = this.runnerOf(machine)?.plan.config ?? {};
-    return formerly === undefined ? [id] : [formerly, id];
-  }
-
   private recordsOf(machine: string): MeasuredRecord[] {
-    const ids = this.idsOf(machine);
+    const ids = allIdsOf(this.dependencies, machine);
     return this.records().filter(({ reading }) => ids.includes(reading.machine));
   }
 
   private evidenceOf(machine: string, records: readonly MeasuredRecord[], alarms: AlarmsByPart): ReadingEvidence {
-    const { operations = [], wear } = this.runnerOf(machine)?.machine.snapshot ?? {};
+    const { operations = [], wear } = runnerOf(this.dependencies, machine)?.machine.snapshot ?? {};
     return new ReadingEvidence(records, { operations, wear: wear?.saved.readings ?? [], alarms });
   }
 
@@ -116,7 +108,7 @@ export class Revisions {
     const part = (await this.find({ id: reading.part, limit: 1 })).at(0);
     if (!part) return;
     const evidence = await this.judgeFor(part.machine);
-    this.revise(part, evidence.judge(part, evidence.keyOfReading(reading)), causeOf(reading, true));
+    this.judge(part, evidence, evidence.keyOfReading(reading), reading);
   }
 
   private async reviseAround(changed: MeasuredRecord): Promise<void> {
@@ -137,27 +129,34 @@ export class Revisions {
     const evidence = await this.judgeFor(machine);
     const { after: first, before } = evidence.bounds(key, cut.seq ?? 0);
     const hasIt = ({ surfaces }: PartMessage): boolean => surfaces.some((one) => evidence.keyOf(one) === key);
-    const numbers: number[] = [];
-    let isNews = false;
-    for (const id of this.idsOf(machine))
+    const judged = new Map<number, Outcome>();
+    for (const id of allIdsOf(this.dependencies, machine))
       for (let after: number | undefined = first; after !== undefined;) {
         const page: PartMessage[] = await this.find({ machine: id, after, before, limit: PAGE });
-        for (const part of page.filter(hasIt)) {
-          const now = evidence.judge(part, key);
-          if (now.contained) numbers.push(part.number ?? 0);
-          isNews ||= now.contained && part.verdict === 'good';
-          this.revise(part, now, causeOf(reading, part.id === reading.part));
-        }
+        for (const part of page.filter(hasIt)) judged.set(part.number ?? 0, this.judge(part, evidence, key, reading));
         after = page.at(PAGE - 1)?.seq;
       }
-    const operation = key && surfaceName(key);
-    this.runnerOf(machine)?.machine.inputs.next({ type: 'parts-in-doubt', operation, numbers, isNews, reading });
+    const running = runnerOf(this.dependencies, machine)?.machine;
+    const doubt = running && doubtAfter(running.snapshot.alarms, key && surfaceName(key), reading, judged);
+    if (doubt) running.inputs.next(doubt);
+  }
+
+  /** Each part is judged once in a turn for each surface whose readings have changed. */
+  private judge(part: PartMessage, evidence: ReadingEvidence, key: string | null, reading: ReadingMessage): Outcome {
+    const pair = JSON.stringify([part.id, key]);
+    const known = this.outcomes.get(pair);
+    if (known) return { ...known, isNews: false };
+    const now = evidence.judge(part, key);
+    this.revise(part, now, causeOf(reading, part.id === reading.part));
+    const outcome = { inDoubt: now.contained, isNews: now.contained && part.verdict === 'good' };
+    this.outcomes.set(pair, outcome);
+    return outcome;
   }
 
   private revise(part: PartMessage, { verdict, reasons }: Judgement, cause: string): void {
     if (verdict === part.verdict && JSON.stringify(reasons) === JSON.stringify(part.reasons)) return;
     const { writes, publish } = this.dependencies;
-    const machine = this.runnerOf(part.machine)?.machine;
+    const machine = runnerOf(this.dependencies, part.machine)?.machine;
     const time = machine?.time ?? new Date().toISOString();
     const { seq = 0, revisions = [], firstReasons = part.reasons } = part;
     const changes = verdict !== part.verdict;

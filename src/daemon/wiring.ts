@@ -78,6 +78,7 @@ export function wireRestoredComponents(
   const settled = (): Promise<void> => publisher.whenStored(undefined);
   const readings = new ProfilometerReadings(storedReadings, {
     runners: fleet.runners,
+    states,
     store,
     writes,
     publish,

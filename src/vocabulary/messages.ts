@@ -105,6 +105,8 @@ export interface AlarmMessage extends Sequenced {
   raisedAt: string;
   operation: string | null;
   cut: string | null;
+  /** Of `parts-in-doubt`: the numbers of the parts, as runs from the first to the last. */
+  parts?: [number, number][];
   message: string;
 }
 

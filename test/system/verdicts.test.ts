@@ -79,7 +79,10 @@ test('a bad measurement holds the parts since the last good one, and a good one 
   await shop.start();
   await shop.measure(parts[3], 2.4);
   expect(await shop.verdicts()).toEqual(['good', 'good', 'good', 'good', 'measure', 'suspect', 'measure']);
-  expect(await openKinds(shop)).toContain('parts-in-doubt');
+  const open = (await shop.daemon.get('/api/alarms')).filter(({ kind }) => kind === 'parts-in-doubt');
+  expect(open).toMatchObject([
+    { active: true, message: expect.stringContaining('still cannot be vouched for: 7, 9.') },
+  ]);
 
   await shop.daemon.api('PATCH', `/api/readings/${bad.id}`, { ra: 2.5 });
   expect([await shop.verdicts(), await openKinds(shop)]).toEqual([Array(7).fill('good'), []]);
@@ -132,6 +135,21 @@ test('parts stay held until a later one measures fine, through teaching again an
     machine: 'west',
     message: expect.stringContaining(`${before.number} to ${after.number}.`),
   });
+});
+
+test('a reading on a part from before two renames reaches the wear allowance', async () => {
+  const shop = await taughtLathe();
+  const worn = await shop.make({ wear: 0.25 });
+  expect(worn.surfaces[0].flags).toContain('wear-unmeasured');
+  const [lathe] = shop.config.machines;
+  for (const id of ['west', 'east']) {
+    await shop.daemon.stop();
+    Object.assign(lathe, { id, formerly: lathe.id });
+    await shop.start();
+  }
+  const reading = { machine: 'east', part: String(worn.number), ra: worn.surfaces[0].ra.value };
+  expect((await shop.daemon.api('POST', '/api/readings', reading)).body).toMatchObject({ part: worn.id });
+  expect((await shop.make({ wear: 0.25 })).surfaces[0].flags).not.toContain('wear-unmeasured');
 });
 
 test('a reading over the limit that is entered before its part ends is in the first verdict, and holds the others', async () => {

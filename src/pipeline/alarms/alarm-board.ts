@@ -7,6 +7,7 @@ export interface Moment {
   timeMs: number;
   operation: string | null;
   cut: string | null;
+  parts?: AlarmMessage['parts'];
 }
 
 const keyOf = (kind: AlarmKind, subject: string | null): string => `${kind} ${subject}`;
@@ -34,7 +35,7 @@ export class AlarmBoard {
 
   /** `about` gives the time, cut or operation of the alarm, if they are not the current ones. */
   raise(kind: AlarmKind, subject: string | null, message: string, about: Partial<Moment> = {}): void {
-    const { timeMs, operation, cut } = { ...this.now(), ...about };
+    const { timeMs, operation, cut, parts } = { ...this.now(), ...about };
     const earlier = this.alarms.get(keyOf(kind, subject));
     if (earlier?.active) {
       // A latched alarm that nobody has acknowledged must not hide the same event in a later cut.
@@ -58,6 +59,7 @@ export class AlarmBoard {
       raisedAt: time,
       operation,
       cut,
+      ...(parts && { parts }),
       message,
     };
     this.change(alarm, 'raised', {});

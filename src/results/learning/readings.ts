@@ -71,6 +71,9 @@ export class Readings {
   private readonly bySurface = new Map<string, MeasuredEntry>();
   private readonly byId = new Map<string, MeasuredEntry>();
 
+  /** Every part's end needs them, and they change far less often. */
+  private listed: MeasuredRecord[] | null = null;
+
   constructor(records: readonly MeasuredRecord[]) {
     for (const { reading, cut } of records) this.keep(cut, reading);
   }
@@ -79,8 +82,8 @@ export class Readings {
     return [...this.bySurface.values()].flatMap(({ readings }) => [...readings.values()]);
   }
 
-  get records(): MeasuredRecord[] {
-    return this.all.map(({ id }) => this.find(id));
+  get records(): readonly MeasuredRecord[] {
+    return (this.listed ??= this.all.map(({ id }) => this.find(id)));
   }
 
   /** Each model's accuracy, from the estimates that it gave before the readings were known. */
@@ -172,6 +175,7 @@ export class Readings {
     const readings = this.byId.get(id)?.readings;
     readings?.delete(id);
     this.byId.delete(id);
+    this.listed = null;
     if (!readings?.size) this.bySurface.delete(keyOf(reading));
     return { ...reading, ...following(reading, time), change: 'deleted' };
   }
@@ -186,6 +190,7 @@ export class Readings {
     entry.readings.set(reading.id, reading);
     this.bySurface.set(keyOf(reading), entry);
     this.byId.set(reading.id, entry);
+    this.listed = null;
     return reading;
   }
 }
