@@ -78,19 +78,22 @@ function passOf(examples: Example[]): TaughtPass {
 }
 
 /**
- * Marks the passes that may only skim the stock: the faint ones, and the light or brief ones whose tool is proven by
- * the next pass. A tool's last light pass is its finish.
+ * Marks the passes that may only skim the stock: the faint ones, the brief ones whose tool goes on cutting, and the light
+ * ones whose tool goes on to a heavy pass. Any other light pass is a finish.
  */
 export function skimming(passes: readonly { course: Course; tool: string | null; gap: number | null }[]): boolean[] {
   const forces = passes.map(({ course }) => mean(sizesOf(course)));
   const firstHeavy = forces.findIndex((force) => force > LARGEST_PUSH_N);
-  return passes.map(({ course: { seconds }, tool }, i) => {
-    const next = passes.at(i + 1);
-    if (!next) return false;
+  const goesOn = passes.map(({ tool }, i) =>
+    tool === null
+      ? i < firstHeavy || (passes[i + 1]?.gap ?? Infinity) < SHORTEST_TOOL_CHANGE
+      : passes[i + 1]?.tool === tool,
+  );
+  const heavyFollows = (i: number): boolean => goesOn[i] && (forces[i + 1] > LARGEST_PUSH_N || heavyFollows(i + 1));
+  return passes.map(({ course: { seconds } }, i) => {
     const faint = forces[i] < FAINT.newtons || forces[i] * seconds < FAINT.impulse;
-    const sameTool =
-      tool === null ? i < firstHeavy || (next.gap ?? Infinity) < SHORTEST_TOOL_CHANGE : next.tool === tool;
-    return faint || (sameTool && (forces[i] < LARGEST_PUSH_N || seconds < BRIEF));
+    if (faint) return i < passes.length - 1;
+    return seconds < BRIEF ? goesOn[i] : forces[i] < LARGEST_PUSH_N && heavyFollows(i);
   });
 }
 

@@ -4,7 +4,7 @@ import { clamp, mean, median } from '../../common/numbers.js';
 import { LARGEST_PUSH_N } from '../signal/air.js';
 import type { Forces } from '../../vocabulary/quantities.js';
 import { forcesAt } from './signature.js';
-import { LIGHTEST, RAMP_REST, RestFinder, SHORTEST_GAP } from './slices.js';
+import { LIGHT_CUT_N, LIGHTEST, RAMP_REST, RestFinder, SHORTEST_GAP } from './slices.js';
 import type { Tape } from './tape.js';
 
 /** Slices `from` up to `to` of a tape. */
@@ -83,13 +83,15 @@ function airAmong(rests: readonly Rest[], tape: Tape, threshold: number): Rest[]
     return false;
   }
 
+  const followsHeavyCut = ({ from }: Rest, zero: Forces): boolean =>
+    Array.from({ length: Math.min(from, RAMP_REST) }).some((_, i) => distance(forcesAt(tape, from - 1 - i), zero) > LIGHT_CUT_N);
+
   /** The zero from before the latest push. */
   let unpushed = air[0].last;
   for (let i = start + 1; i < rests.length; i++) {
     const [rest, zero] = [rests[i], air[air.length - 1].last];
     const [step, own] = [distance(rest.first, zero), scattersOf(tape, rest)];
-    const onRamp =
-      rest.from - air[air.length - 1].to < RAMP_REST && rest.to - rest.from < RAMP_REST && step > threshold / 5;
+    const onRamp = rest.to - rest.from < RAMP_REST && step > threshold / 5 && !followsHeavyCut(rest, zero);
     const cuts = (): boolean =>
       isLivelier(own, scatters) ||
       (step > LARGEST_PUSH_N ? !isReset(rest) : distance(rest.first, unpushed) > threshold && isLightCut(i, zero));

@@ -58,7 +58,7 @@ export function placeOf(guess: Guess, signature: Signature | null, windowSeconds
   const around = valuesIn(taught, taught.vibration, [position - SPECTRUM_REACH, position + REACH]);
   const course: Place['course'][number][] = [];
   for (let one: Guess | null = guess; one && one.number > guess.number - fresh; one = one.before) {
-    const comparable = one.stretch.kind === 'level' && one.stretch.pass === stretch.pass && !taught.skims;
+    const comparable = one.stretch.kind === 'level' && one.stretch.pass === stretch.pass;
     const usual = forcesAt(taught, sliceAt(taught, positionOf(one) - SLICE_SECONDS / 2));
     course.unshift(comparable ? { seen: minus(one.slice, one.zero), usual } : null);
   }

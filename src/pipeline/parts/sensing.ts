@@ -4,7 +4,7 @@ import { LARGEST_PUSH_N } from '../signal/air.js';
 import type { Forces } from '../../vocabulary/quantities.js';
 import { adapted, COSTS, directionCost, misfitOf, sizeCost } from './costs.js';
 import type { Guess } from './guess.js';
-import { LIGHTEST, RAMP_REST, RestFinder, SHORTEST_GAP, SLICE_SECONDS, type Slice } from './slices.js';
+import { LIGHT_CUT_N, LIGHTEST, RAMP_REST, RestFinder, SHORTEST_GAP, type Slice } from './slices.js';
 import type { Stretch } from './timeline.js';
 
 /** A change of force lasts if this many slices show it. */
@@ -25,6 +25,7 @@ export class Sensing {
   quiet = SHORTEST_GAP;
   loud = 0;
   private isQuiet = true;
+  private sinceHeavy = Infinity;
   private readonly latest: Slice[] = [];
   private readonly rests = new RestFinder();
   private rest: Forces | null = null;
@@ -33,7 +34,9 @@ export class Sensing {
   add(slice: Slice, zero: Forces): boolean {
     this.quiet = this.isQuiet ? this.quiet + 1 : 0;
     this.loud = this.isQuiet ? 0 : this.loud + 1;
-    this.isQuiet = distance(slice, zero) < slice.threshold;
+    const size = distance(slice, zero);
+    this.isQuiet = size < slice.threshold;
+    this.sinceHeavy = size > LIGHT_CUT_N ? 0 : this.sinceHeavy + 1;
     this.rest = this.rests.add((this.slice = slice), slice.threshold);
     pushRecent(this.latest, slice, LASTING);
     return !this.isQuiet && this.quiet >= SHORTEST_GAP;
@@ -69,13 +72,14 @@ export class Sensing {
   /** Each guess takes its zero where it has air, with the coolant as it is there. */
   takeZero(guess: Guess): void {
     const { rest, rests, slice } = this;
-    const { mode, stretch, number, entered, spent } = guess;
+    const { mode, stretch, number, entered } = guess;
     // A corner does not rest, so a guess that has seen nothing but this level in its pass is still in air.
     const inAir =
       mode !== 'on' || stretch.kind === 'air' || (stretch.kind === 'corner' && number - entered < rests.length);
     if (!rest || !inAir) return;
     const step = distance(rest, guess.zero);
-    const brief = rests.length < RAMP_REST && spent > 2 * RAMP_REST * SLICE_SECONDS;
+    // Only the heat of a heavy cut moves the zero within a short gap. Any other brief rest is a ramp or a scrape.
+    const brief = rests.length < RAMP_REST && this.sinceHeavy > 2 * RAMP_REST;
     const onRamp = brief && step > slice.threshold / 5 && step < slice.threshold;
     if (onRamp || (step > LARGEST_PUSH_N && !slice.calm)) return;
     guess.zero = rest;

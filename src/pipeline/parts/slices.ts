@@ -1,6 +1,7 @@
 import { pushRecent } from '../../common/collections.js';
 import { distance, meanForces } from '../../common/forces.js';
 import { sum } from '../../common/numbers.js';
+import { LARGEST_PUSH_N } from '../signal/air.js';
 import type { SuddenChange } from '../signal/sudden-changes.js';
 import type { Tick, Window } from '../signal/types.js';
 import type { LatheState } from '../stream/track-lathe.js';
@@ -36,6 +37,8 @@ export interface Slice extends Forces {
 }
 
 const NONE: readonly never[] = [];
+/** Only air of this many seconds shows the sensor's noise. A short gap is all ramps and rapids. */
+const SHOWS_NOISE = 2;
 
 /** Gathers ticks into slices. A slow source, or lost samples, leave slices without a tick; those repeat the next. */
 export class Slicer {
@@ -43,6 +46,8 @@ export class Slicer {
   start = NaN;
   private sums = { fx: 0, fy: 0, fz: 0, ticks: 0 };
   private changes: SuddenChange[] = [];
+  private calmSeconds = 0;
+  private threshold: number | undefined;
 
   note(changes: readonly SuddenChange[]): void {
     this.changes.push(...changes);
@@ -59,8 +64,11 @@ export class Slicer {
     msAt: (seconds: number) => number,
     take: (slice: Slice) => void,
   ): void {
-    const { scatter, threshold, flags, temperature } = window;
+    const { scatter, flags, temperature } = window;
     const calm = window.phase === 'air' && !flags.includes('zero-unconfirmed');
+    this.calmSeconds = calm ? this.calmSeconds + window.end - window.start : 0;
+    if (this.calmSeconds >= SHOWS_NOISE) this.threshold = window.threshold;
+    const { threshold = window.threshold } = this;
     for (const tick of ticks) {
       const { sums } = this;
       sums.fx += tick.fx + tickZero.fx;
@@ -109,6 +117,8 @@ export const SHORTEST_REST = 4;
 const LEVEL_SLICES = 20;
 /** A slow entry into the work can seem to rest on its way up, but for fewer slices than this. */
 export const RAMP_REST = 8;
+/** A cut under this force in N is light. Its heat does not move the zero, and it may fade into a scrape. */
+export const LIGHT_CUT_N = 3 * LARGEST_PUSH_N;
 
 /** Finds where the force rests on one level, which is where a zero can be taken. */
 export class RestFinder {

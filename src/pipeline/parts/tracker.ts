@@ -12,7 +12,7 @@ import type { OpenPart, PassRecord } from './part-record.js';
 import { latestSlices, visitsOf, type Visit } from './path.js';
 import type { RunWatch } from './run-watch.js';
 import type { Signature } from './signature.js';
-import { RAMP_REST, rampsOf, SHORTEST_GAP, SLICE_SECONDS, slicesIn, type Slice } from './slices.js';
+import { LIGHT_CUT_N, RAMP_REST, rampsOf, SHORTEST_GAP, SLICE_SECONDS, slicesIn, type Slice } from './slices.js';
 
 /** The range of a feed knob that no control reports, as far as it can explain a force before the pass has ended. */
 const UNSEEN_KNOB = [0.3, 1.5] as const;
@@ -180,7 +180,8 @@ export class Tracker {
 
   private hasLeftCut(best: Guess, guesses: readonly Guess[]): boolean {
     const latest = guesses[guesses.length - 1];
-    if (!best.cutting) return best.number - latest.number >= SHORTEST_GAP;
+    // A doubt about which pass it was seldom outlasts a second gap.
+    if (!best.cutting) return best.number - latest.number >= (this.follower.beam.sure ? 1 : 2) * SHORTEST_GAP;
     // Another pass has begun, unless the best guess has only changed its mind about this cut.
     const enteredLater = best.entered > guesses[0].number + SHORTEST_GAP && best.entered !== latest.entered;
     return enteredLater && best.mode === 'on' && best.stretch.pass !== latest.stretch.pass && best.finished;
@@ -194,7 +195,7 @@ export class Tracker {
     const lightPass =
       (this.follower.beam.sure || guesses.length > RAMP_REST) &&
       best.mode === 'on' &&
-      best.stretch.high < 3 * LARGEST_PUSH_N;
+      best.stretch.high < LIGHT_CUT_N;
     if (guesses.length < 2 || !(lightPass || distance(best.slice, best.zero) > LARGEST_PUSH_N)) return;
     const id = this.cuts.begin(this.start - (guesses.length - 1) * SLICE_SECONDS);
     if (id === null) return;

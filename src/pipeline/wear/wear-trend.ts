@@ -33,7 +33,7 @@ const COURSES = [
   { firstSlope: 0.04, slopeWander: 0.004, prior: 0.3 },
 ];
 /** An edge's noise is not known, so each of these is tried, and weighted by how well it fits. */
-const NOISES: readonly Noise[] = [0.004, 0.01, 0.02, 0.04].flatMap((scatter) =>
+const NOISES: readonly Noise[] = [0.004, 0.01, 0.02, 0.04, 0.08].flatMap((scatter) =>
   COURSES.map((course) => ({ scatter, ...course })),
 );
 export const LEVEL_WANDER = 0.002;
