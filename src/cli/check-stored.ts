@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { describeError } from '../common/errors.js';
+import { checkStates } from '../daemon/damaged-records.js';
 import type { Plan } from '../daemon/plan.js';
 import { followRenames, startingState } from '../daemon/stored-machines.js';
 import { openForReading } from '../results/store/data-folder.js';
@@ -11,11 +12,14 @@ export function warningsOnStored({ config, machines }: Plan): string[] {
   if (!existsSync(path)) return [];
   try {
     const { db } = openForReading(path);
-    const states = new Map(select<[string, string]>(db, "SELECT key, body FROM state WHERE key LIKE 'machine:%'"));
+    const stored = checkStates(select<[string, string]>(db, 'SELECT key, body FROM state'));
     db.close();
+    const states = new Map(stored.states);
+    const damage = stored.edits.announcements.filter(({ active }) => active);
     const { rows, notes } = followRenames(states, config.machines, config.machines);
     for (const [key, json] of rows) states.set(key, json);
     return [
+      ...damage.map(({ machine, message }) => `${machine ?? 'daemon'}: ${message}`),
       ...notes,
       ...machines.flatMap((plan) => startingState(states, plan).notes.map((note) => `${plan.config.id}: ${note}`)),
     ];

@@ -1,4 +1,5 @@
 import { AlarmBoard } from '../pipeline/alarms/alarm-board.js';
+import { RECORD_DAMAGED } from '../pipeline/alarms/rules/record-damaged.js';
 import type { DeliveryNews, OutputHealth } from '../results/outputs/delivery/delivery-queue.js';
 import { DAEMON_KEY, type Batch, type StoreHealth } from '../results/store/types.js';
 import type { AlarmMessage, Message } from '../vocabulary/messages.js';
@@ -17,7 +18,7 @@ const OVERFLOW_QUIET_MS = 60_000;
 
 /** An alarm about lost data has no condition that ends, so it stays active until someone acknowledges it. */
 const reportsLoss = ({ subject }: AlarmMessage): boolean =>
-  subject === DAMAGE || subject === VANISHED || subject === UNSAVED || Boolean(subject?.endsWith(DROPPED));
+  [DAMAGE, RECORD_DAMAGED, VANISHED, UNSAVED].includes(subject ?? '') || Boolean(subject?.endsWith(DROPPED));
 
 /** The alarms about the daemon itself: its outputs and its store. */
 export class DaemonAlarms {
@@ -126,6 +127,12 @@ export class DaemonAlarms {
         `The database was damaged. It is kept as ${setAside.at(-1)}, and an empty one is in use. Restore a backup to get the history back.`,
       );
     return damaged;
+  }
+
+  /** An alarm's message cannot change, so further damage needs a new alarm. */
+  onDamagedRecords(message: string): void {
+    this.set(RECORD_DAMAGED, null);
+    this.set(RECORD_DAMAGED, message);
   }
 
   private boardOf(stored: string | undefined): AlarmBoard {

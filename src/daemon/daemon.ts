@@ -9,6 +9,7 @@ import { DAEMON_KEY, type Loaded, type StoreHealth } from '../results/store/type
 import { LOADING } from '../results/store/write-batcher.js';
 import type { Message } from '../vocabulary/messages.js';
 import { backendOf, helloOf } from './backend.js';
+import { checked, describeHistoryDamage, unreported, type Checked } from './damaged-records.js';
 import { GaugeBench } from './gauge-bench.js';
 import { messageLogger } from './message-log.js';
 import type { Plan } from './plan.js';
@@ -47,17 +48,19 @@ class Daemon {
     this.server = new Server(plan.config.server, this.backend, log);
   }
 
-  start(loaded: Loaded, listener?: (message: Message) => void): Promise<void> {
+  start(loaded: Checked, listener?: (message: Message) => void): Promise<void> {
     const { components, server, log } = this;
     const { publisher, writes, delivery } = components;
     for (const hear of [(message: Message) => server.announce(message), messageLogger(log), listener])
       publisher.announced$.subscribe(hear);
+    writes.batch.states.push(...loaded.edits.rows);
     writes.saveStatesOf(() => components.fleet.takeChangedStates());
     return this.runExclusively(async () => {
       const runners = await components.fleet.prepare(this.plan.machines, components.readings.learners);
       this.url = await server.start();
       delivery.resume(loaded);
       this.useOutputs();
+      this.apply({ ...loaded.edits, rows: [] });
       writes.health$.subscribe((health) => this.onStoreHealth(health));
       this.clearRemovedMachines();
       for (const runner of runners) runner.start();
@@ -155,6 +158,9 @@ class Daemon {
         })
         .finally(() => (this.loading = false));
     }
+    const { rows, found } = unreported(this.loading ? [] : health.damagedMessages, this.components.states);
+    this.apply({ rows, announcements: [] });
+    if (found.length) daemonAlarms.onDamagedRecords(describeHistoryDamage(found));
     // Loading a restored backup is not a fault, and a false alarm could stop a production line.
     const transient = health.problem === LOADING && !this.loadFailed;
     if (!daemonAlarms.onStore(health, transient)) return;
@@ -171,7 +177,7 @@ class Daemon {
   private async reloadStoredState(): Promise<void> {
     const { components, plan, log } = this;
     const { store, sequence, writes, delivery, daemonAlarms } = components;
-    const loaded = await store.call('load');
+    const loaded = checked(await store.call('load'));
     sequence.continueAbove(loaded.highestNumber);
     await components.fleet.stop();
     components.partNumbers.load(loaded);
@@ -183,6 +189,8 @@ class Daemon {
     );
     writes.useGeneration(loaded.health.generation);
     delivery.resume(loaded);
+    writes.batch.states.push(...loaded.edits.rows);
+    this.apply({ ...loaded.edits, rows: [] });
     this.apply(mergeAlarms(components.states, running, [...loaded.health.waiting.values()].some(Boolean)));
     daemonAlarms.load(components.states.get(DAEMON_KEY));
     Object.assign(this.backend, backendOf(components));
@@ -200,7 +208,7 @@ export async function startDaemon(plan: Plan, log: Log, listener?: (message: Mes
   const store = new Store(plan.config.dataDir, plan.config.store);
   store.start();
   try {
-    const loaded = await store.call('start');
+    const loaded = checked(await store.call('start'));
     const daemon = new Daemon(plan, store, loaded, log);
     await daemon.start(loaded, listener);
     return daemon;

@@ -1,4 +1,5 @@
 import { OVERRIDE_OUTPUT } from '../pipeline/alarms/rules/override-failing.js';
+import { RECORD_DAMAGED } from '../pipeline/alarms/rules/record-damaged.js';
 import { SIGNALS_OUTPUT } from '../pipeline/alarms/rules/signals-failing.js';
 import { NotFoundError } from '../common/errors.js';
 import type { Learners } from '../results/learning/learners.js';
@@ -9,9 +10,10 @@ import type { AlarmMessage, MachineState, StatusMessage } from '../vocabulary/me
 import { MachineRunner, type MachinePlan, type RunnerDependencies } from './machine-runner.js';
 import { followRenames, jobKey, JOB_KEY_PREFIX, machineKey, startingState } from './stored-machines.js';
 
-const PLC_PROBLEMS = new Map<string | null, string>([
+const PROBLEMS = new Map<string | null, string>([
   [OVERRIDE_OUTPUT, 'the feed override cannot be written'],
   [SIGNALS_OUTPUT, 'the signals to the PLC are failing'],
+  [RECORD_DAMAGED, 'a stored record was damaged'],
 ]);
 
 const configsOf = (plans: MachinePlan[]): MachinePlan['config'][] => plans.map(({ config }) => config);
@@ -64,8 +66,8 @@ export class Fleet {
         .map(({ machine, reason }) => `${machine}: ${reason ?? 'connecting'}`),
       ...statuses.filter(({ cnc }) => cnc?.lost).map(({ machine, cnc }) => `${machine}: the CNC: ${cnc?.lost}`),
       ...this.alarms()
-        .filter(({ active, subject, kind }) => active && kind === 'output-failing' && PLC_PROBLEMS.has(subject))
-        .map(({ machine, subject }) => `${machine}: ${PLC_PROBLEMS.get(subject)}`),
+        .filter(({ active, subject, kind }) => active && kind === 'output-failing' && PROBLEMS.has(subject))
+        .map(({ machine, subject }) => `${machine}: ${PROBLEMS.get(subject)}`),
     ];
   }
 

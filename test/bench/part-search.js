@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { chromium } from 'playwright-core';
 import { openDatabase, transaction } from '../../dist/src/results/store/database.js';
 import { saveMessages } from '../../dist/src/results/store/history.js';
+import { whole } from '../support/whole-message.js';
 import { cleanUp, later, listen, machine, median, scratch, startDaemon } from './harness.js';
 
 const COUNT = Number(process.argv[2] ?? 100_000);
@@ -41,7 +42,7 @@ try {
   const db = openDatabase(join(folder, 'data'));
   for (let done = 0; done < COUNT; done += BATCH) {
     const parts = Array.from({ length: Math.min(BATCH, COUNT - done) }, (_, i) => partOf(done + i + 1));
-    transaction(db, () => saveMessages(db, parts));
+    transaction(db, () => saveMessages(db, parts.map(whole)));
   }
   db.exec('PRAGMA wal_checkpoint(TRUNCATE)');
   const lathe = { ...machine('lathe', (await listen()).port), parts: {}, operations: [] };

@@ -7,6 +7,7 @@ import { hookOutput } from '../../src/results/outputs/hooks.js';
 import { DeliveryError } from '../../src/results/outputs/output.js';
 import { DatabaseWorker } from '../../src/results/store/database-worker.js';
 import { scratch } from '../support/basics.js';
+import { whole } from '../support/whole-message.js';
 
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
@@ -46,18 +47,9 @@ function start(folder = scratch()) {
     delivery.configure(outputs, ['m']);
   }
   const alarm = (id: string, change: string) =>
-    publisher.publish({
-      type: 'alarm',
-      kind: 'tool-wear',
-      machine: 'm',
-      id,
-      change,
-      operation: null,
-      cut: null,
-      subject: null,
-      shelvedUntil: null,
-      time: new Date().toISOString(),
-    } as never);
+    publisher.publish(
+      whole({ type: 'alarm', kind: 'tool-wear', machine: 'm', id, change, time: new Date().toISOString() }),
+    );
   onTestFinished(() => void worker.close());
   async function stop() {
     await during(delivery.stop().then(() => writes.answered()));

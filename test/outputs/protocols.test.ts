@@ -6,20 +6,18 @@ import { encodePoint } from '../../src/results/outputs/influx-points.js';
 import { influxOutput } from '../../src/results/outputs/influx.js';
 import { connectToBroker } from '../../src/results/outputs/mqtt-connection.js';
 import { startReceiver } from '../support/services.js';
+import { whole } from '../support/whole-message.js';
 
-const ALARM = {
+const ALARM = whole({
   type: 'alarm',
   machine: null,
-  operation: null,
   time: '2026-01-01T00:00:00.123Z',
   id: 'a',
   kind: 'overload',
   change: 'raised',
-  shelvedUntil: null,
-  cut: null,
   message: 'm',
   seq: 1_000_042,
-} as never;
+});
 
 const CONFLICT = 'partial write: field type conflict: input field "fz" on measurement "cut" is type float';
 const DATABASE_LIMIT = 'Adding a new database would exceed limit of 5 databases';

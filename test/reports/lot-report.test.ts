@@ -23,8 +23,8 @@ function stored(messages: object[]) {
 
 async function reportOn(messages: object[], filter: object = { lot: 'L7' }) {
   const { db } = stored(messages);
-  const readings = currentReadings(db).map(({ reading }) => reading);
-  return lotReport(await reportData((query) => findMessages(db, query), readings, filter));
+  const readings = currentReadings(db, expect.unreachable).map(({ reading }) => reading);
+  return lotReport(await reportData((query) => findMessages(db, query, expect.unreachable), readings, filter));
 }
 
 const wordsOf = (html: string) =>
@@ -37,9 +37,10 @@ const wordsOf = (html: string) =>
 test('the export of parts gives the highest reading after all other columns, since a mean can hide it', async () => {
   const part = madePart(1);
   const { db } = stored([part, ...[2, 4.6, 2.4].flatMap((ra) => madeReading(part, ra)), madePart(2)]);
-  const readings = currentReadings(db).map(({ reading }) => reading);
+  const readings = currentReadings(db, expect.unreachable).map(({ reading }) => reading);
   let table = '';
-  for await (const text of partsCsv((query) => findMessages(db, query), readings, {})) table += text;
+  for await (const text of partsCsv((query) => findMessages(db, query, expect.unreachable), readings, {}))
+    table += text;
   expect(parse(table, { columns: true })).toMatchObject([{ ra: '3', highest_ra: '4.6' }, { highest_ra: '' }]);
   expect(table).toMatch(/,limit,highest_ra\r?\n/);
 });
@@ -78,7 +79,7 @@ test('capability comes from the readings alone, a part counting once, and the li
 
 test('the report states every part that is not good, revisions, new inserts, and what was not watched', async () => {
   const on = (insert: number) => ({ surfaces: [madeSurface('seat', 2, { insert })] });
-  const revisions = [{ verdict: 'suspect', cause: 'A reading was added' }];
+  const revisions = [{ verdict: 'suspect', reasons: [], time: timeOfPart(9), cause: 'A reading was added' }];
   const rough = madePart(2, { verdict: 'suspect', reasons: ['seat: measured 4 um'], revisions });
   const lost = { type: 'alarm', kind: 'sensor-lost', id: 'a', machine: 'lathe-1', operation: null, cut: null };
   const late = { ...madePart(28, on(2)), number: 8 };
@@ -125,7 +126,7 @@ test("users' text stays text", async () => {
   const part = madePart(1, {
     ...extra,
     surfaces: [madeSurface(text, 2)],
-    revisions: [{ verdict: 'suspect', cause: text }],
+    revisions: [{ verdict: 'suspect', reasons: [], time: timeOfPart(2), cause: text }],
   });
   const html = await reportOn([part, ...madeReading(part, 9), madePart(2, { lot: text })], { lot: text });
   expect(html).not.toMatch('<script');

@@ -2,6 +2,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { DatabaseWorker } from '../../src/results/store/database-worker.js';
 import { emptyBatch } from '../../src/results/store/types.js';
 import { scratch } from '../support/basics.js';
+import { whole } from '../support/whole-message.js';
 
 test('the cap drops the oldest estimates first, events last, and counts every drop for good', () => {
   const folder = scratch();
@@ -41,7 +42,7 @@ test('a message that was numbered without sight of the database replaces no stor
   worker.start();
   for (const id of ['stored', 'stored', 'blind']) {
     const cut = { seq: 7, type: 'cut', id, machine: 'm', operation: null, time: new Date().toISOString() };
-    worker.write({ ...emptyBatch(), messages: [cut as never] });
+    worker.write({ ...emptyBatch(), messages: [whole(cut)] });
   }
   expect(worker.messages({ after: 0, limit: 9 })).toMatchObject([
     { id: 'stored', seq: 7 },

@@ -5,6 +5,7 @@ import { cutsCsv, partsCsv } from '../../src/results/store/csv-export.js';
 import { databasePath, openWithoutMigrating, openDatabase, select } from '../../src/results/store/database.js';
 import { findMessages, saveMessages, searchSql } from '../../src/results/store/history.js';
 import { scratch } from '../support/basics.js';
+import { whole } from '../support/whole-message.js';
 
 test('the migration from version 1 changes no stored row', () => {
   const [before, after] = [scratch(), scratch()];
@@ -15,7 +16,7 @@ test('the migration from version 1 changes no stored row', () => {
     expect(select(migrated, `SELECT * FROM ${table}`)).toEqual(
       select(old.db, `SELECT *${table === 'messages' ? ', NULL, NULL' : ''} FROM ${table}`),
     );
-  expect(findMessages(migrated, { type: 'part', verdict: 'good', limit: 1 })).toEqual([]);
+  expect(findMessages(migrated, { type: 'part', verdict: 'good', limit: 1 }, expect.unreachable)).toEqual([]);
 });
 
 test.for([
@@ -54,31 +55,35 @@ const READINGS = [
 
 async function rowsOf(csv: typeof cutsCsv, filter: object) {
   const db = openDatabase(scratch());
-  saveMessages(db, [
-    { ...about, seq: 1, type: 'cut', id: 'c1', operation: null, fz: 999, ra: null, flags: [] },
-    {
-      ...about,
-      seq: 2,
-      type: 'part',
-      id: 'p1',
-      program: '=1+1',
-      verdict: 'measure',
-      reasons: [],
-      surfaces: [seat, face],
-    },
-    {
-      ...about,
-      seq: 3,
-      type: 'part',
-      id: 'p2',
-      program: null,
-      verdict: 'incomplete',
-      reasons: ['No signal.'],
-      surfaces: [],
-    },
-  ] as never);
+  saveMessages(
+    db,
+    [
+      { ...about, seq: 1, type: 'cut', id: 'c1', operation: null, fz: 999, ra: null, flags: [] },
+      {
+        ...about,
+        seq: 2,
+        type: 'part',
+        id: 'p1',
+        program: '=1+1',
+        verdict: 'measure',
+        reasons: [],
+        surfaces: [seat, face],
+      },
+      {
+        ...about,
+        seq: 3,
+        type: 'part',
+        id: 'p2',
+        program: null,
+        verdict: 'incomplete',
+        reasons: ['No signal.'],
+        surfaces: [],
+      },
+    ].map(whole),
+  );
   let text = '';
-  for await (const page of csv((query) => findMessages(db, query), READINGS as never, filter)) text += page;
+  for await (const page of csv((query) => findMessages(db, query, expect.unreachable), READINGS as never, filter))
+    text += page;
   return parse(text, { columns: true });
 }
 

@@ -2,13 +2,12 @@ import { expect, test } from 'vitest';
 import { openDatabase, select } from '../../src/results/store/database.js';
 import { findMessages, saveMessages, searchSql } from '../../src/results/store/history.js';
 import { scratch } from '../support/basics.js';
+import { whole } from '../support/whole-message.js';
 
 const about = (seq: number) => ({ seq, id: `m${seq}`, machine: 'a', time: new Date(1000 * seq).toISOString() });
 const alarm = (seq: number, kind: string, change: string) => ({
   ...about(seq),
   type: 'alarm',
-  operation: null,
-  cut: null,
   kind,
   change,
 });
@@ -31,9 +30,9 @@ test.for([
   [{ type: 'alarm', change: 'raised', fromMs: 3000 }, [6]],
 ] as const)('%o finds %o, through an index and without sorting', ([filter, expected]) => {
   const db = openDatabase(scratch());
-  saveMessages(db, MESSAGES as never);
+  saveMessages(db, MESSAGES.map(whole));
   const query = { ...filter, limit: 10 };
-  expect(findMessages(db, query).map(({ seq }) => seq)).toEqual(expected);
+  expect(findMessages(db, query, expect.unreachable).map(({ seq }) => seq)).toEqual(expected);
   const [sql, ...values] = searchSql(query);
   expect(select(db, `EXPLAIN QUERY PLAN ${sql}`, ...values).map((row) => row[3])).toEqual([
     expect.stringMatching(/USING INDEX (parts|alarms)_/),

@@ -1,4 +1,6 @@
 // Stored messages of made-up parts, for the tests and the benchmark of the report.
+import { whole } from './whole-message.js';
+
 const START_MS = Date.UTC(2026, 2, 2, 6);
 export const CYCLE_MS = 30_000;
 
@@ -43,4 +45,4 @@ export function madeReading(part, ra, surface = part.surfaces[0]) {
   ];
 }
 
-export const numbered = (messages) => messages.map((message, i) => ({ ...message, seq: i + 1 }));
+export const numbered = (messages) => messages.map((message, i) => whole({ ...message, seq: i + 1 }));

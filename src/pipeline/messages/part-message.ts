@@ -1,5 +1,6 @@
 import { emptyBaseline } from '../alarms/baseline.js';
 import { expectedOf } from '../alarms/expected-interval.js';
+import { uncheckedForDamage } from '../alarms/rules/record-damaged.js';
 import { AXES } from '../../common/forces.js';
 import { isoTime } from '../../common/numbers.js';
 import type { SteeredStep } from '../feed/steer-feed.js';
@@ -76,7 +77,8 @@ export function partMessage(machine: string, part: EndedPart, step: Step): PartM
   ].filter((kind) => meaningOfAlarm(kind).about !== 'notice');
   const surfaces = step.surfaces.map((estimate) => surfaceOf(estimate, part, alarms, step));
   const wear = wearOfEdges(part.passes).map(({ factor }) => factor);
-  const { verdict, reasons } = verdictOn(part, surfaces, alarms);
+  const unchecked = [...part.unchecked, ...uncheckedForDamage(step.alarms)];
+  const { verdict, reasons } = verdictOn({ ...part, unchecked }, surfaces, alarms);
   return {
     type: 'part',
     machine,

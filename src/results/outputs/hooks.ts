@@ -1,12 +1,19 @@
 import { createHash } from 'node:crypto';
+import { z } from 'zod';
+import { number, type Shape } from '../../common/stored.js';
 import type { HookConfig } from '../../config/schema.js';
+import { MESSAGE_SHAPES } from '../../pipeline/messages/message-shapes.js';
 import type { AlarmMessage, PartMessage, PartRevisedMessage, StoredMessage } from '../../vocabulary/messages.js';
 import { commandHook } from './command-hook.js';
-import type { Output } from './output.js';
+import { readQueued, type Output } from './output.js';
 import { webhook } from './webhook.js';
 
 type News = { alarm: AlarmMessage } | { part: PartMessage | PartRevisedMessage };
 type Queued = News & { queuedAtMs: number };
+const QUEUED: Shape<Queued> = z.union([
+  z.object({ queuedAtMs: number, alarm: MESSAGE_SHAPES.alarm }),
+  z.object({ queuedAtMs: number, part: MESSAGE_SHAPES.part.or(MESSAGE_SHAPES['part-revised']) }),
+]);
 
 const passes = (allowed: readonly string[] | undefined, value: string | null): boolean =>
   !allowed || allowed.includes(value ?? '');
@@ -69,8 +76,8 @@ export function hookOutput(hook: HookConfig, folder: string): Output {
         ? queued({ alarm: message })
         : null;
     },
-    send([item]) {
-      const one = JSON.parse(item) as Queued;
+    async send([item]) {
+      const one = readQueued(QUEUED, item);
       return target.deliver('part' in one ? one.part : one.alarm, one.queuedAtMs);
     },
   };

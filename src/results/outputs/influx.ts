@@ -1,12 +1,16 @@
 import { randomInt } from 'node:crypto';
 import type { IPoint } from 'influx';
+import { z } from 'zod';
+import { text, type Shape } from '../../common/stored.js';
 import type { InfluxConfig } from '../../config/schema.js';
 import { failureOf, isAboutEmptiness, isConfirmation, isUnexplained } from './influx-answers.js';
 import { influxClient, secretOf, withExactText, type Answer } from './influx-client.js';
 import { encodePoint } from './influx-points.js';
-import { DeliveryError, type Output } from './output.js';
+import { DeliveryError, readQueued, type Output } from './output.js';
 import { routeTo } from './proxy.js';
 
+const POINT = z.object({ measurement: text, fields: z.looseObject({}), timestamp: text.or(z.number()) });
+const POINTS: Shape<IPoint | IPoint[]> = POINT.or(z.array(POINT));
 const WRITE_MS = 10_000;
 const PREPARE_MS = 3000;
 
@@ -68,7 +72,7 @@ export function influxOutput(config: InfluxConfig): Output {
     encode: (message) => encodePoint(message, message.seq),
     encodeEstimate: (message) => encodePoint(message, run),
     async send(items) {
-      const points = items.flatMap((item) => JSON.parse(item) as IPoint | IPoint[]).map(withExactText);
+      const points = items.flatMap((item) => readQueued(POINTS, item)).map(withExactText);
       working = false;
       const error = await judge(await write(points), points);
       // A server that finds one point too large, when it takes no other either, has a limit that is set too low.

@@ -1,13 +1,16 @@
 import { hostname } from 'node:os';
+import { z } from 'zod';
 import { withDeadline } from '../../common/deadline.js';
 import { describeError } from '../../common/errors.js';
 import { publicUrl } from '../../common/hosts.js';
+import { text } from '../../common/stored.js';
 import type { MqttConfig } from '../../config/schema.js';
-import type { HelloMessage, StoredMessage } from '../../vocabulary/messages.js';
+import type { HelloMessage } from '../../vocabulary/messages.js';
 import { connectToBroker, DEADLINE_MS, type Connection } from './mqtt-connection.js';
 import { MqttPresence } from './mqtt-presence.js';
-import { DeliveryError, type Output } from './output.js';
+import { DeliveryError, readQueued, type Output } from './output.js';
 
+const ADDRESS = z.object({ machine: text.nullable(), type: text });
 const MOST_BUFFERED_BYTES = 256 * 1024;
 const OLD_VERSION_WARNING = 'it speaks only MQTT 3.1.1, in which a publish that its access list denies looks delivered';
 
@@ -86,7 +89,7 @@ export function mqttOutput(config: MqttConfig, daemon: MqttDaemon): Output {
   }
 
   async function publishEvent(connection: Connection, item: string): Promise<void> {
-    const { machine, type } = JSON.parse(item) as StoredMessage;
+    const { machine, type } = readQueued(ADDRESS, item);
     await connection.publish(topicOf(machine, type), item);
     // Delete a removed machine's retained state with an empty payload, or it would show its alarms for ever.
     if (connection.retains && type === 'alarm' && machine !== null && !daemon.machineIds().includes(machine))

@@ -1,3 +1,4 @@
+import { readStored, type Shape } from '../../common/stored.js';
 import type { EstimateMessage, Message, StoredMessage } from '../../vocabulary/messages.js';
 
 /** One destination's protocol. The delivery queue handles queueing, order and retry. Creating an output does no I/O. */
@@ -51,4 +52,11 @@ export class DeliveryError extends Error {
   ) {
     super(message);
   }
+}
+
+/** A queued line, checked. A damaged one is refused, so it is kept for a person to see and holds up no other. */
+export function readQueued<T>(shape: Shape<T>, item: string): T {
+  const { value } = readStored(shape, item);
+  if (value === undefined) throw new DeliveryError('refused', 'its line in the outbox is damaged');
+  return value;
 }

@@ -1,5 +1,8 @@
 import { closeSync, existsSync, fsyncSync, openSync, renameSync, rmSync, statSync } from 'node:fs';
+import { z } from 'zod';
 import { describeError, InputError } from '../../common/errors.js';
+import { readStored } from '../../common/stored.js';
+import { MESSAGE_SHAPES } from '../../pipeline/messages/message-shapes.js';
 import type { AlarmMessage } from '../../vocabulary/messages.js';
 import { setAside } from './data-folder.js';
 import {
@@ -45,15 +48,19 @@ export function copyDatabase(db: Database, path: string): number {
  * returns.
  */
 function carryOverAlarms(db: Database): void {
-  type Row = { alarms?: AlarmMessage[] };
-  const rowsOf = (schema: string): Map<string, Row> => {
+  const shape = z.object({ alarms: z.array(MESSAGE_SHAPES.alarm).optional() });
+  const rowsOf = (schema: string): Map<string, z.output<typeof shape> | undefined> => {
     const sql = `SELECT key, body FROM ${schema}.state WHERE key = '${DAEMON_KEY}' OR key LIKE '${MACHINE_KEY_PREFIX}%'`;
-    return new Map(select<[string, string]>(db, sql).map(([key, body]) => [key, JSON.parse(body || '{}') as Row]));
+    return new Map(
+      select<[string, string]>(db, sql).map(([key, body]) => [key, readStored(shape, body || '{}').value]),
+    );
   };
   const [restored, present] = [rowsOf('main'), rowsOf('present')];
   const isKnown = ({ id }: AlarmMessage): boolean =>
     select(db, 'SELECT 1 FROM present.messages WHERE id = ? LIMIT 1', id).length > 0;
   for (const [key, row] of new Map([...present, ...restored])) {
+    // A damaged row of the backup stays as it is, to be reported when it is loaded.
+    if (!row) continue;
     const open = present.get(key)?.alarms ?? [];
     const isReplaced = (old: AlarmMessage): boolean =>
       open.some(({ kind, subject }) => kind === old.kind && subject === old.subject);

@@ -10,6 +10,7 @@ import { prune, PRUNE_EVERY_MS } from './retention.js';
 import type {
   BacklogQuery,
   Batch,
+  DamagedMessage,
   Loaded,
   MessageQuery,
   QueueEntry,
@@ -21,6 +22,7 @@ import { UnsavedWrites } from './unsaved.js';
 import { UnsetClock } from './unset-clock.js';
 
 const RETRY_MS = 2000;
+const MOST_DAMAGED = 1000;
 const UNREADABLE_NOTE = '; the database cannot be read either, so the machines run as if new until it can';
 
 /**
@@ -33,6 +35,7 @@ export class DatabaseWorker {
   private partNumbersKept = false;
   private readonly unsaved = new UnsavedWrites();
   private readonly unsetClock = new UnsetClock();
+  private readonly damaged = new Map<number, DamagedMessage>();
   private problem: string | null = null;
   private generation = 0;
   /**
@@ -58,7 +61,7 @@ export class DatabaseWorker {
     // A second try opens the empty database that takes the place of a damaged one.
     for (let attempt = 0; attempt < 2; attempt++) {
       try {
-        const data = readStartupData(this.connect().db);
+        const data = readStartupData(this.connect().db, this.onDamaged);
         this.problem = null;
         // Made now, while there is room for it.
         this.partNumbers.write();
@@ -74,7 +77,8 @@ export class DatabaseWorker {
   }
 
   load(): Loaded {
-    return this.loaded(this.reading(({ db }) => readStartupData(db)));
+    this.damaged.clear();
+    return this.loaded(this.reading(({ db }) => readStartupData(db, this.onDamaged)));
   }
 
   configure(settings: StoreSettings): void {
@@ -90,7 +94,7 @@ export class DatabaseWorker {
   }
 
   messages(query: MessageQuery): StoredMessage[] {
-    const found = this.reading(({ db }) => findMessages(db, query));
+    const found = this.reading(({ db }) => findMessages(db, query, this.onDamaged));
     // What is asked for by name may be among the unsaved, so "there is none" could be untrue.
     if (this.problem && !found.length && (query.id ?? query.number) !== undefined) throw new Error(this.problem);
     return found;
@@ -134,6 +138,10 @@ export class DatabaseWorker {
     return lost ? `${lost} could not be saved: ${this.problem}` : null;
   }
 
+  private readonly onDamaged = (message: DamagedMessage): void => {
+    if (this.damaged.size < MOST_DAMAGED) this.damaged.set(message.seq, message);
+  };
+
   private loaded(data: StartupData): Loaded {
     return { ...data, partNumbers: this.partNumbers.read(), health: this.health };
   }
@@ -148,6 +156,7 @@ export class DatabaseWorker {
       partNumbersKept: !!problem && this.partNumbersKept,
       generation,
       setAside,
+      damagedMessages: [...this.damaged.values()],
       rewritten,
       overflowed,
       unsavedLost,
@@ -164,7 +173,7 @@ export class DatabaseWorker {
   private readWithoutWriting(): StartupData {
     try {
       const open = this.file.forReading();
-      return open ? readStartupData(open.db) : NO_STARTUP_DATA;
+      return open ? readStartupData(open.db, this.onDamaged) : NO_STARTUP_DATA;
     } catch (error) {
       if (error instanceof InputError) throw error;
       this.file.disconnect();
@@ -209,7 +218,7 @@ export class DatabaseWorker {
       const { db, queue } = this.connect();
       if (
         this.unconfirmedHash !== null &&
-        ![this.unconfirmedHash, hashOf(NO_STARTUP_DATA)].includes(hashOf(readStartupData(db)))
+        ![this.unconfirmedHash, hashOf(NO_STARTUP_DATA)].includes(hashOf(readStartupData(db, this.onDamaged)))
       )
         this.outdateStates();
       [this.unconfirmedHash, this.unreadableAtStart] = [null, false];

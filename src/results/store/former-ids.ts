@@ -1,7 +1,11 @@
+import { z } from 'zod';
+import { readStored, text } from '../../common/stored.js';
 import type { MessageFinder } from './csv-export.js';
 import { MACHINE_KEY_PREFIX } from './types.js';
 
 type States = Iterable<readonly [key: string, json: string]>;
+
+const MOVED = z.object({ movedTo: text });
 
 /** A machine's id and all its earlier ones. The row of a renamed machine says in `movedTo` what became of it. */
 export function idsOf(machine: string, states: States): string[] {
@@ -9,7 +13,7 @@ export function idsOf(machine: string, states: States): string[] {
     .filter(([key, json]) => key.startsWith(MACHINE_KEY_PREFIX) && json.includes('"movedTo"'))
     .map(([key, json]) => ({
       from: key.slice(MACHINE_KEY_PREFIX.length),
-      to: (JSON.parse(json) as { movedTo?: string }).movedTo,
+      to: readStored(MOVED, json).value?.movedTo,
     }));
   const ids = new Set([machine]);
   for (const id of ids) for (const { from, to } of moves) if (to === id) ids.add(from);

@@ -1,7 +1,9 @@
-import type { CutMessage, ReadingMessage, StoredMessage, MeasuredRecord } from '../../vocabulary/messages.js';
+import { readStored, type Shape } from '../../common/stored.js';
+import { MESSAGE_SHAPES } from '../../pipeline/messages/message-shapes.js';
+import type { StoredMessage, MeasuredRecord } from '../../vocabulary/messages.js';
 import { withFirstVerdict } from '../../vocabulary/parts.js';
 import { select, type Database } from './database.js';
-import type { Batch, MessageQuery } from './types.js';
+import type { Batch, DamagedMessage, MessageQuery } from './types.js';
 
 export function saveMessages(db: Database, messages: Batch['messages']): void {
   if (!messages.length) return;
@@ -69,26 +71,52 @@ export function searchSql(query: MessageQuery): [sql: string, ...values: unknown
   const given = Object.entries(tests).filter(([, value]) => value !== undefined);
   const from = index ? `messages INDEXED BY ${index}` : 'messages WHERE true';
   const where = given.map(([test]) => ` AND ${test} ?`).join('');
-  const body = query.withoutTrace ? "json_remove(body, '$.trace')" : 'body';
-  const sql = `SELECT ${body} FROM ${from}${where} ORDER BY seq ${after === undefined ? 'DESC' : ''} LIMIT ?`;
+  const body = query.withoutTrace ? "iif(json_valid(body), json_remove(body, '$.trace'), body)" : 'body';
+  const sql = `SELECT seq, type, id, machine, ${body} FROM ${from}${where} ORDER BY seq ${after === undefined ? 'DESC' : ''} LIMIT ?`;
   return [sql, ...given.map(([, value]) => value), limit];
 }
 
-export const findMessages = (db: Database, query: MessageQuery): StoredMessage[] =>
-  select<[string]>(db, ...searchSql(query)).map(([body]) => {
-    const message = JSON.parse(body) as StoredMessage;
-    return message.type === 'part' ? withFirstVerdict(message) : message;
-  });
+type Row<Type> = [seq: number, type: Type, id: string, machine: string | null, body: string];
+type OfType<Type> = Extract<StoredMessage, { type: Type }>;
+export type OnDamaged = (message: DamagedMessage) => void;
+
+function messageIn<Type extends StoredMessage['type']>(
+  [seq, type, id, machine, body]: Row<Type>,
+  onDamaged: OnDamaged,
+): OfType<Type> | undefined {
+  const shape = MESSAGE_SHAPES[type] as Shape<OfType<Type>> | undefined;
+  const { value, problem } = shape ? readStored(shape, body) : { problem: 'its type is unknown' };
+  if (problem) onDamaged({ seq, type, id, machine, problem });
+  return value;
+}
+
+export function findMessages(db: Database, query: MessageQuery, onDamaged: OnDamaged): StoredMessage[] {
+  const found: StoredMessage[] = [];
+  // A short answer means that there are no more, so each damaged message is made up for.
+  for (let rest = query; rest.limit > 0;) {
+    const rows = select<Row<StoredMessage['type']>>(db, ...searchSql(rest));
+    for (const message of rows.flatMap((row) => messageIn(row, onDamaged) ?? []))
+      found.push(message.type === 'part' ? withFirstVerdict(message) : message);
+    if (rows.length < rest.limit) break;
+    const [lastSeq] = rows[rows.length - 1];
+    rest = { ...rest, [query.after === undefined ? 'before' : 'after']: lastSeq, limit: query.limit - found.length };
+  }
+  return found;
+}
 
 /** The latest version of each reading that was not deleted, with its cut, oldest first. */
-export function currentReadings(db: Database): MeasuredRecord[] {
-  const sql = `SELECT r.body, c.body FROM messages r JOIN messages c INDEXED BY messages_by_id ON c.id = r.cut AND c.type = 'cut'
+export function currentReadings(db: Database, onDamaged: OnDamaged): MeasuredRecord[] {
+  const sql = `SELECT r.seq, r.id, r.machine, r.body, c.seq, c.id, c.body
+               FROM messages r JOIN messages c INDEXED BY messages_by_id ON c.id = r.cut AND c.type = 'cut'
                WHERE r.type = 'reading' ORDER BY r.seq`;
+  const rows = select<[number, string, string, string, number, string, string]>(db, sql);
   const latest = new Map<string, MeasuredRecord>();
-  for (const [readingJson, cutJson] of select<[string, string]>(db, sql)) {
-    const reading = JSON.parse(readingJson) as ReadingMessage;
-    if (reading.change === 'deleted') latest.delete(reading.id);
-    else latest.set(reading.id, { reading, cut: JSON.parse(cutJson) as CutMessage });
+  for (const [seq, id, machine, body, cutSeq, cutId, cutBody] of rows) {
+    const reading = messageIn([seq, 'reading', id, machine, body], onDamaged);
+    const cut = messageIn([cutSeq, 'cut', cutId, machine, cutBody], onDamaged);
+    // A damaged correction must not bring back the value that it corrected.
+    if (reading && cut && reading.change !== 'deleted') latest.set(id, { reading, cut });
+    else latest.delete(id);
   }
   return [...latest.values()];
 }

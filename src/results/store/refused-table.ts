@@ -1,3 +1,5 @@
+import { readStored } from '../../common/stored.js';
+import { MESSAGE_SHAPES } from '../../pipeline/messages/message-shapes.js';
 import type { AlarmMessage } from '../../vocabulary/messages.js';
 import { hasTable, select, type Database } from './database.js';
 import { LANES, type Counts, type RefusedItem } from './types.js';
@@ -41,8 +43,11 @@ const eventsIn = (table: 'outbox' | 'refused'): string =>
 
 /** The stored `cleared` messages that an output's queue lacks, although it holds earlier changes of the same alarms. */
 export function missedClearings(db: Database, output: string): (AlarmMessage & { seq: number })[] {
-  const sql = `SELECT body FROM messages WHERE seq IN (${laterClearings(`IN (${eventsIn('outbox')})`, eventsIn('outbox'))}) ORDER BY seq`;
-  return select<[string]>(db, sql, output).map(([body]) => JSON.parse(body) as AlarmMessage & { seq: number });
+  const sql = `SELECT seq, body FROM messages WHERE seq IN (${laterClearings(`IN (${eventsIn('outbox')})`, eventsIn('outbox'))}) ORDER BY seq`;
+  return select<[number, string]>(db, sql, output).flatMap(([seq, body]) => {
+    const { value } = readStored(MESSAGE_SHAPES.alarm, body);
+    return value ? { ...value, seq } : [];
+  });
 }
 
 /**

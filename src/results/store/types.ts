@@ -72,6 +72,15 @@ export type Counts = Map<string, number>;
 export const addCount = (counts: Counts, output: string, change: number): void =>
   void counts.set(output, (counts.get(output) ?? 0) + change);
 
+/** A stored message that cannot be read. It is left in its table, and out of every answer. */
+export interface DamagedMessage {
+  seq: number;
+  type: string;
+  id: string;
+  machine: string | null;
+  problem: string;
+}
+
 export interface StoreHealth {
   /** Why nothing is being saved; null when all is well. */
   problem: string | null;
@@ -84,6 +93,8 @@ export interface StoreHealth {
   partNumbersKept: boolean;
   /** Where damaged databases were moved since the start. */
   setAside: string[];
+  /** Those that were met since the database was last loaded. */
+  damagedMessages: DamagedMessage[];
   /** How often the database has vanished from its folder since the start, and was written anew. */
   rewritten: number;
   waiting: Counts;

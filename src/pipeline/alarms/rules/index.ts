@@ -11,6 +11,7 @@ import { partsInDoubt } from './parts-in-doubt.js';
 import { raOutOfInterval } from './ra-out-of-interval.js';
 import { raOverLimit } from './ra-over-limit.js';
 import { readingOutOfInterval } from './reading-out-of-interval.js';
+import { recordDamaged } from './record-damaged.js';
 import { sensorDrift } from './sensor-drift.js';
 import { sensorFaulty } from './sensor-faulty.js';
 import { sensorLost } from './sensor-lost.js';
@@ -42,4 +43,5 @@ export const RULES: readonly Rule[] = [
   partsInDoubt,
   overrideFailing,
   signalsFailing,
+  recordDamaged,
 ];

@@ -1,4 +1,6 @@
+import { z } from 'zod';
 import { groupBy } from '../../../common/collections.js';
+import { shapeOf, text, truth } from '../../../common/stored.js';
 import type { Output } from '../output.js';
 
 /** What is remembered of an output, across restarts. */
@@ -6,6 +8,11 @@ export interface KnownOutput extends Pick<Output, 'id' | 'label' | 'traits'> {
   /** It is no longer configured, but may still have queued or refused messages. */
   removed?: boolean;
 }
+
+const traits = z.object({ target: text, filters: text, machines: z.array(text).optional() });
+export const KNOWN_OUTPUTS = z.array(
+  shapeOf<KnownOutput>()({ id: text, label: text, traits: traits.optional(), removed: truth.optional() }),
+);
 
 /**
  * The id of a hook without a name comes from its address and filters, so editing either changes its id. This pairs each

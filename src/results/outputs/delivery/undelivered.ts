@@ -1,6 +1,8 @@
 import type { Observer } from 'rxjs';
+import { z } from 'zod';
 import { InputError, NotFoundError } from '../../../common/errors.js';
 import { isoTime } from '../../../common/numbers.js';
+import { readStored } from '../../../common/stored.js';
 import type { OutputChannel, DeliveryNews, DeliveryParts } from './channel.js';
 
 interface Tally {
@@ -38,7 +40,7 @@ export class UndeliveredMessages {
         output,
         time: isoTime(timeMs),
         reason,
-        content: JSON.parse(item) as unknown,
+        content: readStored(z.unknown(), item).value ?? item,
       })),
     };
   }
