@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { delimiter, join, resolve } from 'node:path';
 
-/** Where packages are unpacked for a user who may not install them. */
+/** Where packages are unpacked. */
 export const UNPACKED = resolve('.cache/programs');
 
 /** The outside programs that tests run, their Debian packages, and the suites that need them. */
@@ -23,6 +23,12 @@ export const PROGRAMS = {
   },
 };
 export type Program = keyof typeof PROGRAMS;
+
+/** What `npm test` fetches. A test that needs any other program belongs in test/system. */
+const OF_MAIN: Program[] = ['influxd', 'socat', 'mbpoll', 'mosquitto', 'pymodbus'];
+
+export const programsOf = (suite: string | undefined): Program[] =>
+  suite === 'main' ? OF_MAIN : (Object.keys(PROGRAMS) as Program[]);
 
 const ALIASES: Partial<Record<Program, string[]>> = {
   chromium: ['chromium', 'chromium-browser', 'google-chrome'],
@@ -47,6 +53,7 @@ export const programEnvironment = () => ({
 const found = new Map<Program, string>();
 
 export function findProgram(program: Program): string | undefined {
+  if (!programsOf(process.env.TEST_SUITE).includes(program)) throw new Error(`this suite does not fetch ${program}`);
   const works = (path: string) =>
     existsSync(path) &&
     (program !== 'pymodbus' ||
