@@ -146,7 +146,7 @@ test("root:root is never sent; a token goes in its header, or as a user's passwo
   ]);
   expect(requests.all[0]).toMatchObject({
     url: expect.stringMatching(/^\/base\/write\?db=d&precision=n/),
-    body: 'alarm change="raised",id="a",kind="overload",message="m" 1767225600123000042',
+    body: 'alarm acknowledged=false,active=true,change="raised",id="a",kind="overload",message="m",severity="warning" 1767225600123000042',
   });
 });
 

@@ -125,6 +125,7 @@ export const MESSAGE_SHAPES: MessageShapes = {
     raisedAt: time,
     operation: text.nullable(),
     cut: text.nullable(),
+    parts: z.array(z.tuple([number, number])).optional(),
     message: text,
   }),
   reading: shapeOf<Messages.ReadingMessage>()({
