@@ -1,3 +1,4 @@
+import normalCdf from '@stdlib/stats-base-dists-normal-cdf';
 import { mean, sum } from '../../common/numbers.js';
 import { seededRandom } from '../../common/random.js';
 import type { PartsLeft } from '../../vocabulary/parts.js';
@@ -34,8 +35,7 @@ function likeEarlier(lives: readonly number[]): (life: number) => number {
   return (life) => UNLIKE + ((1 - UNLIKE) / sd) * Math.exp(-(((Math.log(life) - centre) / sd) ** 2) / 2);
 }
 
-/** The standard normal CDF, to within 0.0002. */
-const chanceBelow = (z: number): number => 1 / (1 + Math.exp(-1.5976 * z - 0.070566 * z * z * z));
+const chanceBelow = (z: number): number => normalCdf(z, 0, 1);
 
 /** As many trends as there are futures, each as often as its weight asks. */
 function drawn(trends: readonly Trend[]): Trend[] {

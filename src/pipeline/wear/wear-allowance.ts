@@ -1,5 +1,6 @@
 import { groupBy } from '../../common/collections.js';
 import { extent, mean } from '../../common/numbers.js';
+import { cholesky, dot, solveLower, type Rows } from '../../models/linear-algebra.js';
 import { forceFactors, type ModelInput } from '../../models/model.js';
 import { chanceAbove, t95 } from '../../models/student.js';
 import type { Operation } from '../roughness/operation.js';
@@ -104,24 +105,15 @@ function wearCovariance(a: Place, b: Place): number {
  */
 function errorAt(place: Place, errors: readonly (Place & { error: number })[]): { shift: number; sd: number } {
   const shared = (a: Place, b: Place): number => wearCovariance(a, b) + (a.insert === b.insert ? INSERT ** 2 : 0);
-  // Each row: covariances with the readings, then with the place, with its wear alone, and the error.
-  const rows = errors.map((a, i) => [
-    ...errors.map((b, k) => shared(a, b) + BIAS ** 2 + (i === k ? NOISE ** 2 : 0)),
-    shared(a, place),
-    wearCovariance(a, place),
-    a.error,
-  ]);
-  let [shift, variance] = [0, wearCovariance(place, place)];
-  for (const [i, row] of rows.entries()) {
-    const [withPlace, withWear, error] = row.slice(-3);
-    shift += (withPlace * error) / row[i];
-    variance -= withWear ** 2 / row[i];
-    for (const later of rows.slice(i + 1)) {
-      const share = later[i] / row[i];
-      row.forEach((value, k) => (later[k] -= share * value));
-    }
-  }
-  return { shift, sd: Math.sqrt(Math.max(0, variance)) };
+  const covariances = errors.map((a, i) => errors.map((b, k) => shared(a, b) + BIAS ** 2 + (i === k ? NOISE ** 2 : 0)));
+  // The noise on the diagonal keeps every pivot above 0.
+  const root = cholesky(covariances) as Rows;
+  const whitened = (of: (reading: (typeof errors)[number]) => number): number[] => solveLower(root, errors.map(of));
+  const withPlace = whitened((reading) => shared(reading, place));
+  const withWear = whitened((reading) => wearCovariance(reading, place));
+  const seen = whitened(({ error }) => error);
+  const variance = wearCovariance(place, place) - dot(withWear, withWear);
+  return { shift: dot(withPlace, seen), sd: Math.sqrt(Math.max(0, variance)) };
 }
 
 /** Shifts and widens an interval. Wear never lowers the upper end below the model's own. */
