@@ -84,7 +84,9 @@ function airAmong(rests: readonly Rest[], tape: Tape, threshold: number): Rest[]
   }
 
   const followsHeavyCut = ({ from }: Rest, zero: Forces): boolean =>
-    Array.from({ length: Math.min(from, RAMP_REST) }).some((_, i) => distance(forcesAt(tape, from - 1 - i), zero) > LIGHT_CUT_N);
+    Array.from({ length: Math.min(from, RAMP_REST) }).some(
+      (_, i) => distance(forcesAt(tape, from - 1 - i), zero) > LIGHT_CUT_N,
+    );
 
   /** The zero from before the latest push. */
   let unpushed = air[0].last;

@@ -39,6 +39,8 @@ export interface Slice extends Forces {
 const NONE: readonly never[] = [];
 /** Only air of this many seconds shows the sensor's noise. A short gap is all ramps and rapids. */
 const SHOWS_NOISE = 2;
+/** Rapids and coolant look like noise for a moment too, so the threshold takes this many seconds of air to double. */
+const DOUBLES_IN = 20;
 
 /** Gathers ticks into slices. A slow source, or lost samples, leave slices without a tick; those repeat the next. */
 export class Slicer {
@@ -66,8 +68,10 @@ export class Slicer {
   ): void {
     const { scatter, flags, temperature } = window;
     const calm = window.phase === 'air' && !flags.includes('zero-unconfirmed');
-    this.calmSeconds = calm ? this.calmSeconds + window.end - window.start : 0;
-    if (this.calmSeconds >= SHOWS_NOISE) this.threshold = window.threshold;
+    const seconds = window.end - window.start;
+    this.calmSeconds = calm ? this.calmSeconds + seconds : 0;
+    if (this.calmSeconds >= SHOWS_NOISE)
+      this.threshold = Math.min(window.threshold, (this.threshold ?? Infinity) * 2 ** (seconds / DOUBLES_IN));
     const { threshold = window.threshold } = this;
     for (const tick of ticks) {
       const { sums } = this;

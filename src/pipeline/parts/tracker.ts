@@ -193,9 +193,7 @@ export class Tracker {
       guesses.unshift(one);
     // A light force is a cut only where a light pass is known to be.
     const lightPass =
-      (this.follower.beam.sure || guesses.length > RAMP_REST) &&
-      best.mode === 'on' &&
-      best.stretch.high < LIGHT_CUT_N;
+      (this.follower.beam.sure || guesses.length > RAMP_REST) && best.mode === 'on' && best.stretch.high < LIGHT_CUT_N;
     if (guesses.length < 2 || !(lightPass || distance(best.slice, best.zero) > LARGEST_PUSH_N)) return;
     const id = this.cuts.begin(this.start - (guesses.length - 1) * SLICE_SECONDS);
     if (id === null) return;
