@@ -7,10 +7,12 @@ export interface MachineOptions extends DaemonOptions {
   json?: boolean;
 }
 
-/** The API path of the machine: the one named, or else the only one that watches parts. */
-export async function machinePath(options: MachineOptions): Promise<string> {
+/** The API path of the machine: the one named, or else the only one that watches parts, or of `any` kind. */
+export async function machinePath(options: MachineOptions, kind: 'parts' | 'any' = 'parts'): Promise<string> {
   if (options.machine !== undefined) return `/machines/${encodeURIComponent(options.machine)}`;
-  const machines = (await askDaemon<MachineState[]>(options, 'GET', '/machines')).filter(({ status }) => status.parts);
+  const machines = (await askDaemon<MachineState[]>(options, 'GET', '/machines')).filter(
+    ({ status }) => kind === 'any' || status.parts,
+  );
   if (!machines.length) throw new InputError('no machine watches whole parts: set "parts: {}" on one');
   if (machines.length > 1)
     throw new InputError(`give --machine with one of: ${machines.map(({ id }) => id).join(', ')}`);

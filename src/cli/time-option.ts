@@ -19,5 +19,7 @@ export const fromOption = (): Option =>
   new Option('--from <time>', 'what ended on or after this date or time; local unless it has a zone').argParser(
     timeAt('first'),
   );
+export const untilOption = (): Option =>
+  new Option('--until <time>', 'up to this time; local unless it has a zone').argParser(timeAt('first'));
 export const toOption = (): Option =>
   new Option('--to <time>', 'what ended up to and including this date or time').argParser(timeAt('last'));

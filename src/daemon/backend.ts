@@ -33,7 +33,7 @@ function healthOf({ fleet, delivery, writes, daemonAlarms }: DaemonComponents): 
     ...(problem ? [`store: ${problem}`] : []),
     ...daemonAlarms.losses,
   ];
-  const machines = statuses.map(({ machine, link, reason }) => ({ id: machine, link, reason }));
+  const machines = statuses.map(({ machine, link, reason, paused }) => ({ id: machine, link, reason, paused }));
   return { ok: !problems.length, problems, machines, outputs: delivery.health, store: { problem, unsavedLost } };
 }
 

@@ -137,8 +137,9 @@ export class Revisions {
         after = page.at(PAGE - 1)?.seq;
       }
     const running = runnerOf(this.dependencies, machine)?.machine;
-    const doubt = running && doubtAfter(running.snapshot.alarms, key && surfaceName(key), reading, judged);
-    if (doubt) running.inputs.next(doubt);
+    const { alarms = [], waitingAlarms = [] } = running?.snapshot ?? {};
+    const doubt = doubtAfter([...waitingAlarms, ...alarms], key && surfaceName(key), reading, judged);
+    if (doubt) running?.inputs.next(doubt);
   }
 
   /** Each part is judged once in a turn for each surface whose readings have changed. */

@@ -17,6 +17,7 @@ const FLAGS = {
     'stops-control',
   ],
   incomplete: ['The signal ended during this cut', 'no-teaching', 'stops-control'],
+  paused: ['The lathe was paused for maintenance, and not watched', 'no-estimate', 'no-teaching'],
   'no-steady-part': ['The force never settled', 'no-estimate', 'no-teaching'],
   'samples-lost': ['Samples were lost', 'caps-feed', 'needs-measuring'],
   'outliers-dropped': [

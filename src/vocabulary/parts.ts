@@ -74,6 +74,8 @@ export interface Part extends Judgement {
   program: string | null;
   /** The lot that was named when the part began. */
   lot?: string | null;
+  /** Present if the lathe was paused during any of it. */
+  paused?: true;
   /** What was said when the part ended. */
   firstVerdict: Verdict;
   /** These two are present once a reading has changed what is known of the part. The oldest revision is first. */

@@ -4,3 +4,8 @@ export interface Pause {
   until: string;
   note: string | null;
 }
+
+export const LONGEST_PAUSE_DAYS = 31;
+
+export type PauseRequest =
+  { type: 'pause'; end: { minutes: number } | { atMs: number }; note?: string | null } | { type: 'resume' };

@@ -1,4 +1,5 @@
 import type { SurfaceChoice } from './parts.js';
+import type { PauseRequest } from './pause.js';
 import type { Band } from './quantities.js';
 import type { ToolRequest } from './tools.js';
 
@@ -6,6 +7,7 @@ import type { ToolRequest } from './tools.js';
 export type MachineRequest =
   | { type: 'select'; operation: string }
   | ToolRequest
+  | PauseRequest
   | { type: 'teach' | 'unpin'; operation?: string }
   | { type: 'pin'; operation?: string; band?: Band }
   | { type: 'program'; program: string | null }

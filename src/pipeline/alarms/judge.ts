@@ -54,7 +54,8 @@ const keyNamed = (name: string, operations: readonly Operation[]): string =>
 
 class Judge {
   private readonly baselines: Baselines;
-  private readonly rules: RuleSet;
+  private readonly newRules: () => RuleSet;
+  private rules: RuleSet;
   private readonly silence: SilenceWatch;
   private reference: Reference | null = null;
   private cutCauses: CutCauses;
@@ -71,11 +72,14 @@ class Judge {
       silentIn(saved.alarms ?? []).filter((axis) => !machine.signal.absent?.includes(axis)),
     );
     this.baselines = new Baselines(machine.operations.map(operationOf), saved.operations ?? []);
-    this.rules = new RuleSet(rules, machine, (key) => usualForces(this.baselines.of(key)));
+    this.newRules = () => new RuleSet(rules, machine, (key) => usualForces(this.baselines.of(key)));
+    this.rules = this.newRules();
   }
 
   step(step: LimitedStep): Omit<JudgedStep, keyof LimitedStep> {
     const { event, parts, cut } = step;
+    // No delay or trend runs on across a pause.
+    if (event.type === 'resume') this.rules = this.newRules();
     const { baselines, rules, silence } = this;
     if (event.type === 'cut-start') {
       [this.controlled, this.vibration] = [false, null];
@@ -106,7 +110,7 @@ class Judge {
       const baseline = baselines.of(operation.key);
       const wear = wearOf(usualForces(baseline), estimate.forces)?.factor ?? null;
       comparison = { expected: taught?.expected ?? null, wear, teaching: isTeaching(operation, baseline) };
-      if (!parts && event.type === 'cut-end') this.learnFrom(operation, estimate);
+      if (!parts && event.type === 'cut-end' && !step.pause) this.learnFrom(operation, estimate);
     }
     const { cutCauses } = this;
     if (event.type === 'part-end') this.cutCauses = causesAfter(cutCauses, event.part.untilMs);
@@ -131,7 +135,7 @@ class Judge {
     const baseline = operation && this.baselines.of(operation.key);
     const find = (): Reference => (parts ? signatureReference(step, parts) : baselineReference(step, baseline));
     let reference = find();
-    if (estimate && event.type === 'window')
+    if (estimate && event.type === 'window' && !step.pause)
       silence.add(event.window, reference.usual, !!reference.usual || !reference.ofPlace);
     const silent = event.type === 'cut-end' ? [...silence.inCut] : silence.now.axes;
     if (estimate && silent.length) {

@@ -1,4 +1,5 @@
 import { edgeOf, edgesChanged, toolEdge } from '../edges/count-edges.js';
+import { isAction } from '../stream/inputs.js';
 import type { MachineSettings } from '../stream/settings.js';
 import type { AlarmKind } from '../../vocabulary/alarm-kinds.js';
 import type { Forces } from '../../vocabulary/quantities.js';
@@ -36,7 +37,9 @@ export class RuleSet {
     const { event, cut } = step;
     this.now = step;
     if (this.before?.event.type === 'cut-end') this.causes = new Set();
-    for (const handler of this.handlers.get(event.type) ?? []) handler(event, step);
+    // During a pause, the rules hear only what people do.
+    if (step.pause && !isAction(event)) this.causes.clear();
+    else for (const handler of this.handlers.get(event.type) ?? []) handler(event, step);
     if (event.type === 'started') this.clearOrphans(step);
     else if (event.type === 'window' && !cut && event.window.phase !== 'transient') this.causes.clear();
     else if (event.type === 'new-insert' || event.type === 'teach' || event.type === 'select') {

@@ -57,7 +57,7 @@ export const countEdges = (machine: MachineSettings, saved: [string, Edge][] = [
       if (event.type === 'new-insert') {
         const changed = edgesChanged(event, { ...step, edges });
         edges = new Map([...edges, ...changed.map((name) => [name, newEdge(isoTime(timeMs))] as const)]);
-      } else if (event.type === 'cut-end' && cut && edge) {
+      } else if (event.type === 'cut-end' && cut && edge && !step.pause) {
         // The depth of a part's passes is unknown, so their chip volume is not counted.
         const { speed = 0, feed = 0, depth = 0 } = parts ? {} : (estimate?.conditions ?? operation ?? {});
         const { since, cuts, cuttingSeconds, chipVolume } = edges.get(edge) ?? newEdge(null);

@@ -10,7 +10,7 @@ export const foundNow = ({ findings }: AlarmedStep, kind: AlarmKind): boolean =>
 /** Whether this step ends control for the rest of the cut. */
 export function isDistrusted(step: AlarmedStep): boolean {
   const { event, estimate, lathe } = step;
-  if (lathe.cnc?.lost || lathe.applied.percent === null) return true;
+  if (step.pause || lathe.cnc?.lost || lathe.applied.percent === null) return true;
   switch (event.type) {
     case 'ticks':
       return (
@@ -38,6 +38,10 @@ export const isConfirmedAir = ({ event }: AlarmedStep): boolean =>
   event.window.phase === 'air' &&
   !event.window.lively &&
   !hasEffect(event.window.flags, 'stops-control');
+
+/** A pause gives the feed back to the lathe, even with the sensor unplugged. Only a cut that goes on keeps a lower one. */
+export const isIdleInPause = ({ pause, cut, window }: AlarmedStep): boolean =>
+  !!pause && !cut && window?.phase !== 'steady' && window?.phase !== 'transient';
 
 /** Whether this alarm keeps the override from rising. An overload has a stricter guard of its own. */
 export const capsFeed = ({ active, kind }: AlarmMessage): boolean =>

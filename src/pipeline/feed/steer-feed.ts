@@ -8,7 +8,7 @@ import { Fault } from '../stream/stage.js';
 import { NEUTRAL } from '../stream/track-lathe.js';
 import { hasEffect } from '../../vocabulary/flags.js';
 import type { ControlStatus } from '../../vocabulary/messages.js';
-import { capsFeed, foundNow, isConfirmedAir, isDistrusted } from './feed-guards.js';
+import { capsFeed, foundNow, isConfirmedAir, isDistrusted, isIdleInPause } from './feed-guards.js';
 import { FeedLaw } from './feed-law.js';
 import { FIRST_STATE, LATCHED_BY, nextState, type FeedEvent, type FeedState } from './feed-state.js';
 import { finishCeiling } from './finish-ceiling.js';
@@ -83,7 +83,7 @@ class FeedSteering {
     const latch = holding && this.latchOfLastCut;
     // Stryker disable next-line ConditionalExpression: only the types need this; no event is no move
     if (latch) this.move(latch);
-    const air = isConfirmedAir(step) && !this.overloadInWindow && !latch;
+    const air = isIdleInPause(step) || (isConfirmedAir(step) && !this.overloadInWindow && !latch);
     if (air) this.onAir();
     if (holding) this.knob.onHold();
     if (event.type === 'window') this.overloadInWindow = false;

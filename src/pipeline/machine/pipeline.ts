@@ -30,7 +30,7 @@ export const machinePipeline = (
   storedJob?: StoredJobs,
 ): Observable<MachineOutput> =>
   inputs.pipe(
-    findCuts(machine, saved.zero), // zero, ticks, windows, cuts, spectrum
+    findCuts(machine, saved.zero, saved), // zero, ticks, windows, cuts, spectrum; pauses
     reserveFields(),
     findSuddenChanges(machine),
     trackLathe(machine), // what the CNC and the PLC say
@@ -51,7 +51,7 @@ const judging: Judging = (machine, saved) => (steps) =>
       followWear(machine, saved.wear), // parts left, and the notice ahead of tool-wear
       tracePart(machine.signal.windowMs / 1000, saved.traces), // a part's forces, for its record
       followLot(saved.lots),
-      trackAlarms(machine.id, saved.alarms), // ISA-18.2 states
+      trackAlarms(machine.id, saved.alarms, saved.waitingAlarms), // ISA-18.2 states
       steerFeed(machine, saved), // the override
       toMessages(machine, saved),
     );

@@ -13,6 +13,7 @@ import type { MachineRequest } from '../../vocabulary/requests.js';
 import type { ToolRequest } from '../../vocabulary/tools.js';
 import { toolAction } from '../wear/tool-requests.js';
 import { stateOf, statusOf, type Snapshot } from '../messages/machine-state.js';
+import { pauseAction } from './pause-request.js';
 import { machinePipeline } from './pipeline.js';
 import { RecentMessages } from './recent-messages.js';
 import { savedOf, type SavedMachine } from '../restart/saved-machine.js';
@@ -119,6 +120,7 @@ export class RunningMachine {
     if (request.type === 'old-insert' || request.type === 'wear-limit') return this.forTool(request);
     if (request.type === 'new-insert' && (request.tool ?? request.found)) return this.forTool(request);
     if (request.type === 'control') return request;
+    if (request.type === 'pause' || request.type === 'resume') return pauseAction(request, this.snapshot);
     if (request.type === 'program' || request.type === 'lot' || request.type === 'first-pass')
       return this.checked(request);
     if (request.type === 'choose-surfaces' || request.type === 'confirm-surfaces') return this.checked(request);

@@ -11,6 +11,7 @@ import { spectrumMessage, traceMessage } from '../messages/chart-messages.js';
 import { cutMessage, estimateMessage } from '../messages/cut-messages.js';
 import { stateOf, statusOf, type Snapshot } from '../messages/machine-state.js';
 import { partMessage } from '../messages/part-message.js';
+import { pauseMessages } from '../messages/pause-message.js';
 import { needsSaving, type SavedMachine } from '../restart/saved-machine.js';
 
 /** What leaves a machine's pipeline. */
@@ -50,7 +51,7 @@ class MessageWriter {
     const { event, cut, estimate, feed, alarmChanges } = step;
     if (event.type === 'ticks' && feed === before?.feed && !alarmChanges.length) return null;
     const time = isoTime(step.timeMs);
-    const messages: Message[] = [...alarmChanges];
+    const messages: Message[] = [...pauseMessages(machine.id, step), ...alarmChanges];
     if (event.type === 'last-part-revised') this.lastPart = event.part;
     if (event.type === 'part-end') messages.push((this.lastPart = partMessage(machine.id, event.part, step)));
     else if (cut && estimate && event.type === 'cut-end') {
@@ -69,6 +70,8 @@ class MessageWriter {
     if (
       zeroFound ||
       surfaceChanged ||
+      event.type === 'pause' ||
+      event.type === 'resume' ||
       step.parts?.status.obstacle !== before?.parts?.status.obstacle ||
       event.type === 'health' ||
       event.type === 'cut-start' ||

@@ -18,7 +18,7 @@ export function estimateMessage(
   step: SteeredStep,
 ): EstimateMessage {
   const { feed, operation, comparison, parts } = step;
-  const advising = (feed.enabled && !!operation?.control) || feed.percent !== NEUTRAL;
+  const advising = (feed.enabled && !step.pause && !!operation?.control) || feed.percent !== NEUTRAL;
   const assessment = assessmentOf(
     estimate,
     comparison,

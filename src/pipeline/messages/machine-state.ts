@@ -47,6 +47,7 @@ export function statusOf(machine: MachineSettings, snapshot: Snapshot): StatusMe
     link,
     reason: health?.reason ?? null,
     state: link !== 'up' ? 'offline' : cutting ? 'cutting' : zeroing ? 'zeroing' : 'air',
+    ...(snapshot.pause && { paused: snapshot.pause }),
     operation: operation?.id ?? null,
     sampleRate: machine.signal.sampleRate,
     measuredRate: health?.measuredRate ?? null,

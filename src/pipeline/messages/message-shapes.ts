@@ -80,6 +80,7 @@ const part = fieldsOf<Parts.Part>()({
   end: time,
   program: text.nullable(),
   lot: text.nullish(),
+  paused: z.literal(true).optional(),
   // Databases up to version 3 lack it, and `withFirstVerdict` fills it in.
   firstVerdict: verdict.default('incomplete'),
   firstReasons: z.array(text).optional(),

@@ -4,7 +4,7 @@ import { uncheckedForDamage } from '../alarms/rules/record-damaged.js';
 import { AXES } from '../../common/forces.js';
 import { isoTime } from '../../common/numbers.js';
 import type { SteeredStep } from '../feed/steer-feed.js';
-import { wearOfEdges, type EndedPart } from '../parts/part-record.js';
+import { wasPaused, wearOfEdges, type EndedPart } from '../parts/part-record.js';
 import { toolEdge } from '../edges/count-edges.js';
 import type { SurfaceEstimate } from '../roughness/estimate-surface.js';
 import { withFaultyChannels } from '../roughness/estimate.js';
@@ -16,7 +16,7 @@ import { allowForWear, heedLastReading, wasMeasuredAt } from '../wear/wear-allow
 import { fewestPartsLeft, type WearView } from '../wear/wear-view.js';
 import { assessmentOf, processChanged } from './assessment.js';
 import { lotAt, type LotStep } from '../part-records/follow-lot.js';
-import { verdictOn } from '../part-records/verdict.js';
+import { PAUSED, verdictOn } from '../part-records/verdict.js';
 
 type Step = SteeredStep & LotStep;
 
@@ -78,7 +78,8 @@ export function partMessage(machine: string, part: EndedPart, step: Step): PartM
   const surfaces = step.surfaces.map((estimate) => surfaceOf(estimate, part, alarms, step));
   const wear = wearOfEdges(part.passes).map(({ factor }) => factor);
   const unchecked = [...part.unchecked, ...uncheckedForDamage(step.alarms)];
-  const { verdict, reasons } = verdictOn({ ...part, unchecked }, surfaces, alarms);
+  const paused = wasPaused(part, step);
+  const { verdict, reasons } = paused ? PAUSED : verdictOn({ ...part, unchecked }, surfaces, alarms);
   return {
     type: 'part',
     machine,
@@ -89,6 +90,7 @@ export function partMessage(machine: string, part: EndedPart, step: Step): PartM
     end: isoTime(part.endMs),
     program: part.program,
     lot: lotAt(step.lots, part.startMs),
+    ...(paused && { paused }),
     verdict,
     reasons,
     firstVerdict: verdict,

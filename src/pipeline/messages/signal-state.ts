@@ -4,7 +4,7 @@ import { meaningOfAlarm, type AlarmKind } from '../../vocabulary/alarm-kinds.js'
 import type { AlarmMessage } from '../../vocabulary/messages.js';
 import { STOP_KINDS, type SignalStatus } from '../../vocabulary/signals.js';
 
-type Seen = Pick<AlarmedStep, 'alarms' | 'health' | 'window'>;
+type Seen = Pick<AlarmedStep, 'alarms' | 'health' | 'window' | 'pause'>;
 type Choices = Pick<SignalsConfig, 'apply' | 'stopOn'>;
 
 const BLINDING_FLAGS = ['zero-unconfirmed', 'saturated', 'samples-lost', 'channel-faulty'];
@@ -17,7 +17,8 @@ export const stoppingAlarms = ({ stopOn }: Choices, alarms: readonly AlarmMessag
 const hidesFaults = ({ kind, active, acknowledged }: AlarmMessage): boolean =>
   active && (meaningOfAlarm(kind).about === 'input' || (kind === 'overload' && acknowledged));
 
-function whyNotReady({ alarms, health, window }: Seen): string | null {
+function whyNotReady({ alarms, health, window, pause }: Seen): string | null {
+  if (pause) return 'paused for maintenance';
   if (health?.link !== 'up') return 'no forces are arriving';
   if (!window || window.phase === 'zeroing') return 'the zero is not found yet';
   return window.flags.find((flag) => BLINDING_FLAGS.includes(flag)) ?? alarms.find(hidesFaults)?.kind ?? null;

@@ -105,6 +105,9 @@ function reasonsOfSurfaces(part: EndedPart, surfaces: readonly Surface[]): Reaso
   ];
 }
 
+/** Nothing else is said of such a part, since the rest may have been a fitter's hands. */
+export const PAUSED: Judgement = { verdict: 'incomplete', reasons: explainFlags(['paused']) };
+
 export function verdictOn(part: EndedPart, surfaces: readonly Surface[], alarms: readonly AlarmKind[]): Judgement {
   const ofRun = reasonsOfRun(part, alarms);
   // What is said of the whole part need not be said again of each surface.

@@ -89,6 +89,7 @@ export class Job {
   }
 
   add(slice: Slice, start: number, zero: Forces): void {
+    if (this.teacher && slice.flags.includes('paused')) return;
     this.tracker?.add(slice, start, zero);
     if (this.teacher?.add(slice)) this.takeLessons(slice.timeMs, false);
   }
@@ -123,6 +124,24 @@ export class Job {
   leave(): void {
     this.tracker?.interrupt(false);
     this.tracker?.ledger.closePart();
+  }
+
+  /** A run that a pause touches teaches nothing. */
+  onPause(): void {
+    if (!this.teacher) return;
+    this.tracker?.interrupt(false);
+    this.around.runs.startMs = null;
+  }
+
+  /** Of all that was seen during a pause, only the place in a part that fits is kept. */
+  afterPause(): void {
+    if (this.teacher) return this.onPause();
+    this.tracker?.interrupt();
+    const { missed, sure, part } = this.progress;
+    if (missed || !sure || part?.strayed) this.leave();
+    const { part: open, last } = this.progress;
+    const unjudged = open && { ...open, passes: open.passes.map((pass) => ({ ...pass, wear: null })) };
+    this.begin({ ...NO_PROGRESS, ...(unjudged && { part: unjudged, last, sure }) });
   }
 
   /** Call when the teacher may have learned something. Large lessons are stored less often, unless `now` is set. */

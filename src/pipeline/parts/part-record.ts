@@ -1,6 +1,7 @@
 import { groupBy } from '../../common/collections.js';
 import { sum } from '../../common/numbers.js';
 import type { Flag } from '../../vocabulary/flags.js';
+import { overlapsPause, type Pauses } from '../stream/pause-watch.js';
 import type { Excursion } from './compare.js';
 import type { MeasuredSurface, SurfaceSpot } from './surfaces.js';
 
@@ -84,6 +85,11 @@ export type PartEvent =
 
 export const partId = (machine: string, startMs: number): string =>
   `${machine}-part-${Math.floor(startMs).toString(36)}`;
+
+/** The flags hold even if the clock was set meanwhile, and the times show a pause that fell between two passes. */
+export const wasPaused = ({ passes, startMs, runStartMs, endMs }: OpenPart, pauses: Pauses): boolean =>
+  passes.some(({ flags }) => flags.includes('paused')) ||
+  overlapsPause(pauses, Math.min(startMs, runStartMs ?? Infinity), endMs);
 
 /** The numbers of the passes that were not seen whole. */
 export const passesLacking = ({ passes, passesDue, skimming = [] }: EndedPart): number[] =>

@@ -277,7 +277,12 @@ export class PartWatch {
     else if (event.type === 'rename-job') this.rename(event.from, event.to);
     else if (event.type === 'forget-job') this.forget(event.program, event.deleted);
     else if (event.type === 'program') this.switchTo(event.program);
-    else if (event.type === 'end') {
+    else if (event.type === 'pause') job.onPause();
+    else if (event.type === 'resume') {
+      // What this brings to an end still belongs to the pause.
+      this.step = { ...step, pause: step.lastPause };
+      job.afterPause();
+    } else if (event.type === 'end') {
       job.tracker?.interrupt();
       if (!this.machine.resumes) job.leave();
       job.takeLessons(step.timeMs - step.anchor.steppedMs, true);
@@ -285,10 +290,11 @@ export class PartWatch {
     return event;
   }
 
-  private onReport({ lathe, timeMs: timeOfDayMs, anchor }: LatheStep): void {
+  private onReport({ lathe, timeMs: timeOfDayMs, anchor, pause }: LatheStep): void {
     const { runs } = this;
     const timeMs = timeOfDayMs - anchor.steppedMs;
     const change = runs.onReport(lathe, timeMs, !!this.cut);
+    if (pause) this.job.onPause();
     if (change && change !== 'started') {
       this.job.onRun(change, timeMs, lathe.lateness);
       this.recent = [];

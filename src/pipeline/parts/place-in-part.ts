@@ -12,8 +12,8 @@ function withoutParts(): Pick<PartWatch, 'stepsOf'> {
   let waiting: MachineSettings | null = null;
   return {
     stepsOf(step) {
-      const { event, lathe, cut } = step;
-      if (event.type === 'cut-end') cuts.add(event.cut, lathe.cnc?.values.tool);
+      const { event, lathe, cut, pause } = step;
+      if (event.type === 'cut-end' && !pause) cuts.add(event.cut, lathe.cnc?.values.tool);
       const placed = Object.assign(step, { parts: null, cutsRepeat: cuts.found });
       const settings = (waiting = waitingAfter(waiting, event));
       if (!settings || (cut && event.type !== 'cut-end')) return [placed];

@@ -14,6 +14,7 @@ import {
   forces,
   MESSAGE_SHAPES,
   partsLeft,
+  pause,
   seenForces,
 } from '../messages/message-shapes.js';
 import type { CutTrace } from '../part-records/trace-part.js';
@@ -176,6 +177,9 @@ export const MACHINE_FIELDS: Shapes<StoredMachine> = fieldsOf<StoredMachine>()({
   operations: byName(operation).optional(),
   edges: byName(edge).optional(),
   alarms: z.array(MESSAGE_SHAPES.alarm).optional(),
+  waitingAlarms: z.array(MESSAGE_SHAPES.alarm).optional(),
+  pause: pause.nullish(),
+  lastPause: pause.nullish(),
   controlEnabled: truth.optional(),
   heldPercent: number.optional(),
   lastCut: MESSAGE_SHAPES.cut.nullish(),

@@ -4,6 +4,7 @@ import type { WearLimit } from '../edges/wear-limits.js';
 import type { SavedFeed } from '../feed/steer-feed.js';
 import type { SavedParts } from '../parts/part-watch.js';
 import type { SavedZero } from '../stream/find-cuts.js';
+import type { Pauses } from '../stream/pause-watch.js';
 import type { PartMessage, AlarmMessage, CutMessage, Edge } from '../../vocabulary/messages.js';
 import type { SavedWear } from '../wear/wear-view.js';
 import type { LotChanges } from '../part-records/follow-lot.js';
@@ -13,7 +14,7 @@ import type { CutTrace } from '../part-records/trace-part.js';
 /**
  * The state that survives a restart. It uses lists of pairs, so that no user's name can clash with an Object property.
  */
-export interface SavedMachine extends SavedFeed {
+export interface SavedMachine extends SavedFeed, Partial<Pauses> {
   selected: string | null;
   chosen?: boolean;
   /** Each operation's id with the name of its model. */
@@ -21,6 +22,7 @@ export interface SavedMachine extends SavedFeed {
   operations: [string, SavedBaseline][];
   edges: [string, Edge][];
   alarms: readonly AlarmMessage[];
+  waitingAlarms?: readonly AlarmMessage[];
   lastCut: CutMessage | null;
   zero?: SavedZero | null;
   parts?: SavedParts;
@@ -41,6 +43,9 @@ export function savedOf(snapshot: Snapshot): SavedMachine {
     operations: [...baselines],
     edges: [...edges],
     alarms,
+    waitingAlarms: snapshot.waitingAlarms,
+    pause: snapshot.pause,
+    lastPause: snapshot.lastPause,
     controlEnabled: feed.enabled,
     heldPercent: feed.held,
     lastCut,
@@ -61,6 +66,8 @@ export function savedOf(snapshot: Snapshot): SavedMachine {
 export const needsSaving = (before: Snapshot, now: Snapshot): boolean =>
   before.zero !== now.zero ||
   before.alarms !== now.alarms ||
+  before.waitingAlarms !== now.waitingAlarms ||
+  before.pause !== now.pause ||
   before.baselines !== now.baselines ||
   before.edges !== now.edges ||
   before.lastCut !== now.lastCut ||

@@ -4,6 +4,7 @@ import { SignalChain } from '../signal/signal-chain.js';
 import type { SampleBlock, SignalEvent, TrustedZero, Window } from '../signal/types.js';
 import type { SourceHealth } from '../../devices/sources/types.js';
 import type { MachineInput } from './inputs.js';
+import { PauseWatch, type Pauses } from './pause-watch.js';
 import { epochMsAt, SampleTime, type Anchor } from './sample-time.js';
 import { chatterWatching, forceLimitsOf, type MachineSettings } from './settings.js';
 import { orFault, type Fault } from './stage.js';
@@ -20,7 +21,7 @@ export interface SavedZero extends TrustedZero {
 }
 
 /** One event on its way through the stages, each of which adds what it knows. */
-export interface Step<Event = MachineEvent> {
+export interface Step<Event = MachineEvent> extends Pauses {
   event: Event;
   /** The present, in sample time and in ms since 1970. */
   seconds: number;
@@ -42,7 +43,10 @@ export const cutAt = (machine: string, at: number, anchor: Anchor, sampleRate: n
 });
 
 class CutFinder {
-  private readonly chain: SignalChain;
+  private chain: SignalChain;
+  private readonly pauses: PauseWatch;
+  /** Of all the settings so far, since newer ones may still be waiting for a part to end. */
+  private readonly forceLimits: Set<number>;
   private readonly clock: SampleTime;
   private cut: Step['cut'] = null;
   private window: Window | null = null;
@@ -53,17 +57,39 @@ class CutFinder {
   constructor(
     private readonly machine: MachineSettings,
     saved: SavedZero | null,
+    pauses: Partial<Pauses>,
   ) {
-    this.chain = new SignalChain(machine.signal, chatterWatching(machine) === 'on', forceLimitsOf(machine));
+    this.forceLimits = new Set(forceLimitsOf(machine));
+    this.chain = this.newChain();
+    this.pauses = new PauseWatch(pauses);
     this.clock = new SampleTime(machine.signal.sampleRate);
     this.zero = saved?.sourceKey === machine.sourceKey ? saved : null;
   }
 
   stepsOf(input: MachineInput | { type: 'begin' | 'end' }): Step[] {
-    if (input.type === 'block') return this.eventsOf(input.block).map((event) => this.step(event));
-    if (input.type === 'settings') this.chain.overloads.watchAlso(forceLimitsOf(input.settings));
-    const broken = input.type === 'end' || (input.type === 'health' && input.link === 'down');
-    return [...(broken ? this.chain.interrupt() : []), input].map((event) => this.step(event));
+    const steps = input.type === 'block' ? this.signalSteps(this.eventsOf(input.block)) : this.otherSteps(input);
+    // Health reports come every second, so a pause ends without samples too.
+    const due = input.type !== 'end' && this.pauses.isDue(this.clock.epochMs);
+    return due ? [...steps, ...this.otherSteps({ type: 'resume', byItself: true })] : steps;
+  }
+
+  private newChain(): SignalChain {
+    const { machine } = this;
+    return new SignalChain(machine.signal, chatterWatching(machine) === 'on', [...this.forceLimits]);
+  }
+
+  private signalSteps(events: SignalEvent[]): Step[] {
+    return events.map((event) => this.step(this.pauses.flagged(event)));
+  }
+
+  private otherSteps(input: Exclude<MachineEvent, SignalEvent>): Step[] {
+    if (input.type === 'settings') {
+      for (const limit of forceLimitsOf(input.settings)) this.forceLimits.add(limit);
+      this.chain.overloads.watchAlso(forceLimitsOf(input.settings));
+    }
+    const broken =
+      input.type === 'end' || input.type === 'resume' || (input.type === 'health' && input.link === 'down');
+    return [...this.signalSteps(broken ? this.chain.interrupt() : []), this.step(input)];
   }
 
   private eventsOf(block: SampleBlock): SignalEvent[] {
@@ -97,6 +123,15 @@ class CutFinder {
       case 'end':
         this.saveZero();
         break;
+      case 'pause':
+        this.saveZero();
+        this.pauses.pause = event.pause;
+        break;
+      case 'resume':
+        // As after a restart, only the zero from before the pause is known: a fitter may have leant on the turret.
+        [this.chain, this.sampled, this.window] = [this.newChain(), false, null];
+        this.pauses.end(clock.epochMs);
+        break;
       case 'health':
         clock.catchUp((this.health = event).timeMs);
         if (event.link === 'down') this.window = null;
@@ -105,23 +140,29 @@ class CutFinder {
     }
     const { cut, window, health, zero } = this;
     if (event.type === 'cut-end') this.cut = null;
-    return { event, seconds: clock.seconds, timeMs: clock.epochMs, anchor: clock.anchor, cut, window, health, zero };
+    const { seconds, epochMs: timeMs, anchor } = clock;
+    const { pause, lastPause } = this.pauses;
+    return { event, seconds, timeMs, anchor, cut, window, health, zero, pause, lastPause };
   }
 
   private saveZero(): void {
     const { trustedZero } = this.chain;
     // Use the last sample's time: while the link is down the clock goes on, but the zero is no longer observed.
     const timeMs = this.clock.epochMsAt(this.clock.seconds);
-    if (trustedZero) this.zero = { ...trustedZero, sourceKey: this.machine.sourceKey, timeMs };
+    if (trustedZero && !this.pauses.pause) this.zero = { ...trustedZero, sourceKey: this.machine.sourceKey, timeMs };
   }
 }
 
 /** Turns blocks of samples into ticks, windows and cuts, and gives every event its sample time. */
 export const findCuts =
-  (machine: MachineSettings, saved: SavedZero | null = null): OperatorFunction<MachineInput, Step | Fault> =>
+  (
+    machine: MachineSettings,
+    saved: SavedZero | null = null,
+    pauses: Partial<Pauses> = {},
+  ): OperatorFunction<MachineInput, Step | Fault> =>
   (inputs) =>
     defer(() => {
-      const finder = new CutFinder(machine, saved);
+      const finder = new CutFinder(machine, saved, pauses);
       return inputs.pipe(
         startWith({ type: 'begin' as const }),
         endWith({ type: 'end' as const }),

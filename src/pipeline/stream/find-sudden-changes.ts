@@ -26,12 +26,12 @@ export const findSuddenChanges = (machine: MachineSettings): Stage<Step, SignalS
     let reversed = false;
     let found: SuddenChange[] = [];
 
-    return ({ event, cut, window, health }: Step) => {
+    return ({ event, cut, window, health, pause }: Step) => {
       if (event.type === 'cut-end') finder = null;
       if (event.type !== 'ticks') return { sudden: NONE };
       // A stuck channel, while the others move, would look like a breakage.
       const stuck = window?.faults?.some(({ kind }) => kind !== 'dead');
-      if (stuck || !WATCHING.includes(breakageWatching(machine, health))) {
+      if (stuck || pause || !WATCHING.includes(breakageWatching(machine, health))) {
         finder = null;
         return { sudden: NONE };
       }

@@ -4,6 +4,7 @@ import type { CncReport } from '../../vocabulary/cnc-report.js';
 import type { Program } from '../../vocabulary/jobs.js';
 import type { PartMessage, ReadingMessage } from '../../vocabulary/messages.js';
 import type { SurfaceChoice } from '../../vocabulary/parts.js';
+import type { Pause } from '../../vocabulary/pause.js';
 import type { Band } from '../../vocabulary/quantities.js';
 import type { StopKind } from '../../vocabulary/signals.js';
 import type { InsertFinding } from '../../vocabulary/tools.js';
@@ -39,6 +40,8 @@ export type Action =
   | { type: 'settings'; settings: MachineSettings }
   | { type: 'pin'; operation: string; band: Band | null }
   | { type: 'control'; enabled: boolean }
+  | { type: 'pause'; pause: Pause }
+  | { type: 'resume'; byItself?: true }
   | { type: 'acknowledge'; alarm: string }
   /** 0 seconds ends the shelving. */
   | { type: 'shelve'; alarm: string; seconds: number }
@@ -70,6 +73,8 @@ const ACTIONS: Record<Action['type'], true> = {
   'forget-job': true,
   settings: true,
   control: true,
+  pause: true,
+  resume: true,
   acknowledge: true,
   shelve: true,
   reading: true,

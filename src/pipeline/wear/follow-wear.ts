@@ -2,7 +2,7 @@ import type { JudgedStep } from '../alarms/judge.js';
 import type { Finding } from '../alarms/reporter.js';
 import { ownWearLimit } from '../edges/wear-limits.js';
 import { isoTime } from '../../common/numbers.js';
-import { passesLacking, wearOfEdges, type EndedPart } from '../parts/part-record.js';
+import { passesLacking, wasPaused, wearOfEdges, type EndedPart } from '../parts/part-record.js';
 import { edgeOf, edgesChanged, toolEdge } from '../edges/count-edges.js';
 import type { MachineSettings } from '../stream/settings.js';
 import { stage, type Stage } from '../stream/stage.js';
@@ -165,6 +165,7 @@ class WearFollower {
     const { partCauses, findings, edges: counts } = step;
     const { program, passes } = part;
     const { edges } = this.saved;
+    if (wasPaused(part, step)) return edges;
     // The wear of an incomplete part, or after a breakage, is not comparable with that of whole parts.
     const comparable = !passesLacking(part).length && !partCauses().includes('tool-breakage');
     const wears = new Map(wearOfEdges(passes).map(({ tool, factor }) => [toolEdge(tool), factor]));

@@ -65,6 +65,7 @@ function fieldsOf(message: Exclude<StoredMessage, PartRevisedMessage> | Estimate
         number,
         program,
         lot: message.lot,
+        paused: message.paused,
         verdict,
         firstVerdict,
         reasons: reasons.join(' '),

@@ -91,13 +91,17 @@ function gapsOf(machine: string, parts: readonly PartMessage[]): string[] {
 const outageWords = ({ from, to }: Outage): string =>
   `from ${localTime(from)} ${to ? `for ${minutes(Date.parse(to) - Date.parse(from))}` : 'on'}`;
 
-export function notWatched({ parts, outages }: ReportData): Markup {
+export function notWatched({ parts, outages, pauses }: ReportData): Markup {
   const count = (wanted: string): number => parts.filter(({ verdict }) => verdict === wanted).length;
   const lines = [
     count('incomplete') > 0 &&
       `Not watched from start to end: ${counted(count('incomplete'), 'part')}, listed above as incomplete.`,
     count('teaching') > 0 &&
       `Not judged, since the job was being taught: ${counted(count('teaching'), 'part')}, listed above.`,
+    ...pauses.map(
+      ({ machine, since, until, note }) =>
+        `${machine} was paused for maintenance, and not watched, ${outageWords({ machine, from: since, to: until })}${note ? `: ${note}` : '.'}`,
+    ),
     ...[...groupBy(outages, ({ machine }) => machine)].map(
       ([machine, own]) =>
         `The sensor of ${machine} was lost ${counted(own.length, 'time')}: ${someOf(own.map(outageWords))}.`,

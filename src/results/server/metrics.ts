@@ -32,6 +32,11 @@ export async function renderMetrics(
     );
 
   perMachine('link_up', 'Whether forces are arriving.', ({ status }) => status.link === 'up');
+  perMachine(
+    'paused',
+    'Whether the lathe is paused for maintenance, and not watched.',
+    ({ status }) => !!status.paused,
+  );
   perMachine('cutting', 'Whether the tool is in a cut.', ({ status }) => status.state === 'cutting');
   perMachine('samples_total', 'Samples received.', ({ status }) => status.samples);
   perMachine('lost_samples_total', 'Samples that never arrived.', ({ status }) => status.dropped.lostSamples);

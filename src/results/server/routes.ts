@@ -10,6 +10,7 @@ import { tokenOf, type Access, type Need } from './access.js';
 import { apiRoutes } from './api.js';
 import type { Backend } from './backend.js';
 import { partRoutes } from './part-routes.js';
+import { pauseRoutes } from './pause-routes.js';
 import { IMPORT_PATHS, readingRoutes } from './reading-routes.js';
 import type { ServerCounts } from './server-counts.js';
 import { undeliveredRoutes } from './undelivered-routes.js';
@@ -88,6 +89,7 @@ export function httpRoutes(
   });
   app.route('/api', apiRoutes(backend));
   app.route('/api', partRoutes(backend));
+  app.route('/api', pauseRoutes(backend));
   app.route('/api', readingRoutes(backend));
   app.route('/api', undeliveredRoutes(backend));
 

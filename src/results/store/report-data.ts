@@ -1,6 +1,7 @@
 import { groupBy } from '../../common/collections.js';
 import { InputError, NotFoundError } from '../../common/errors.js';
-import type { AlarmMessage, PartMessage, ReadingMessage } from '../../vocabulary/messages.js';
+import type { AlarmMessage, ChangeMessage, PartMessage, ReadingMessage } from '../../vocabulary/messages.js';
+import type { Pause } from '../../vocabulary/pause.js';
 import { pages, type MessageFinder } from './csv-export.js';
 import type { MessageQuery } from './types.js';
 
@@ -19,6 +20,7 @@ export interface ReportData {
   parts: PartMessage[];
   readings: ReadingMessage[];
   outages: Outage[];
+  pauses: (Pause & { machine: string })[];
 }
 
 /** More would take more memory than a daemon should spend on one request. */
@@ -37,6 +39,21 @@ async function outagesOf(find: MessageFinder, machine: string, fromMs: number, t
   return outages;
 }
 
+async function pausesOf(
+  find: MessageFinder,
+  machine: string,
+  fromMs: number,
+  toMs: number,
+): Promise<ReportData['pauses']> {
+  // The latest entry about a pause has its true end.
+  const bySince = new Map<string, Pause>();
+  for await (const page of pages(find, { type: 'change', machine }))
+    for (const { pause } of page as ChangeMessage[]) if (pause) bySince.set(pause.since, pause);
+  return [...bySince.values()]
+    .filter(({ since, until }) => Date.parse(since) <= toMs && Date.parse(until) >= fromMs)
+    .map((pause) => ({ ...pause, machine }));
+}
+
 /** All that is stored about the parts that fit the filter. */
 export async function reportData(
   find: MessageFinder,
@@ -52,10 +69,12 @@ export async function reportData(
   }
   if (!parts.length) throw new NotFoundError('no stored part matches, so there is nothing to report');
   const outages: Outage[] = [];
+  const pauses: ReportData['pauses'] = [];
   for (const [machine, own] of groupBy(parts, (part) => part.machine)) {
     const [fromMs, toMs] = [Date.parse(own[0].start), Date.parse(own[own.length - 1].end)];
     outages.push(...(await outagesOf(find, machine, filter.fromMs ?? fromMs, filter.toMs ?? toMs)));
+    pauses.push(...(await pausesOf(find, machine, filter.fromMs ?? fromMs, filter.toMs ?? toMs)));
   }
   const ids = new Set(parts.map(({ id }) => id));
-  return { filter, parts, readings: readings.filter(({ part = '' }) => ids.has(part)), outages };
+  return { filter, parts, readings: readings.filter(({ part = '' }) => ids.has(part)), outages, pauses };
 }
