@@ -68,6 +68,22 @@ export const PIN: PartProgram = {
   ],
 };
 
+/** Faced, turned outside, and bored in a rough and a fine pass, in 12 s. */
+export const BUSH: PartProgram = {
+  name: '1175',
+  moves: [
+    { rapid: 1 },
+    { pass: [{ seconds: 1, feed: 0.2, depth: 1, facing: true }], rpm: 1600, stock: true },
+    { rapid: 0.7 },
+    { pass: [{ seconds: 2.2, feed: 0.28, depth: 1.6, shoulder: 1.5 }], rpm: 1400, stock: true },
+    { rapid: 1 },
+    { pass: [{ seconds: 1.5, feed: 0.2, depth: 1.2 }], rpm: 1800 },
+    { rapid: 0.8 },
+    { pass: [{ seconds: 3.4, feed: 0.12, depth: 0.5, surface: 'bore' }], rpm: 2200 },
+    { rapid: 0.5 },
+  ],
+};
+
 const repeated = (count: number, pass: (i: number) => Move, rapid: number): Move[] =>
   Array.from({ length: count }, (_, i) => [pass(i), { rapid }]).flat();
 

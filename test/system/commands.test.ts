@@ -221,13 +221,20 @@ test('simulate plays a device and its control, and prints the block that reads t
   expect(await end(child, 'SIGTERM')).toBe(0);
 });
 
-test('the demo prints its address and a line per cut, shows a tool going bad, and stops cleanly', async () => {
-  const { child, output } = launch(process.execPath, [CLI, 'demo', '--port', '0', '--speed', '4']);
-  await eventually(() => expect(output.stdout).toMatch(/lathe-2 {2}ALARM tool-wear raised/));
+test('the demo prints its address and a line per cut or part, begins with a taught lathe, shows a tool going bad, and stops cleanly', async () => {
+  const { child, output } = launch(process.execPath, [CLI, 'demo', '--port', '0', '--speed', '10']);
+  await eventually(() => expect(output.stdout).toContain('Dashboard'));
+  const shownAt = Date.now();
+  for (const line of [/lathe-2 {2}PART 9 GOOD/, /lathe-3 {2}PART \d+ GOOD/, /lathe-2 {2}ALARM tool-wear raised/])
+    await eventually(() => expect(output.stdout).toMatch(line));
   expect(output.stdout).toMatch(
     /lathe-1 {2}Fx .* Fy\/Fz 0\.5\d+ {2}Ra 2\.\d+ \(1\.\d+ to 3\.\d+\) um[^]*lathe-3 {2}measured Ra .*simulated/,
   );
-  const machines = await (await fetch(`${/Dashboard: (\S+)/.exec(output.stdout)![1]}/api/machines`)).json();
+  const get = async (path: string) => (await fetch(`${/Dashboard: (\S+)/.exec(output.stdout)![1]}/api/${path}`)).json();
+  const [taught] = await get('parts?machine=lathe-2&number=8');
+  expect(taught.verdict).toBe('good');
+  expect(Date.parse(taught.end)).toBeLessThan(shownAt);
+  const machines = await get('machines');
   expect(machines.map(({ simulated }) => simulated)).toEqual([true, true, true, true]);
   expect([await end(child, 'SIGINT'), output.stderr]).toEqual([0, '']);
 });

@@ -24,7 +24,7 @@ export function addMonitoringCommands(program: Command): void {
     .description('run the daemon with four simulated lathes')
     .option('--port <number>', "the dashboard's port", port, 8740)
     .option('--speed <factor>', 'run the lathes this much faster than real time', wholeNumber(1, 20), 1)
-    .action(lazily(() => import('../demo.js'), 'demo'));
+    .action(lazily(() => import('../demo/demo.js'), 'demo'));
   program
     .command('run')
     .description('run the daemon')

@@ -1,0 +1,34 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { concat, defer, map } from 'rxjs';
+import type { Sample } from '../../../simulators/lathe.js';
+import type { PartLathe } from '../../../simulators/part-lathe.js';
+import type { MachinePlan } from '../../daemon/machine-runner.js';
+import type { SourceEvent } from '../../devices/sources/types.js';
+
+const BLOCK = 1000;
+
+/** The forces of the lathe's next `parts`, and of the second after them. */
+export function makeParts(lathe: PartLathe, parts: number): Sample[] {
+  const samples: Sample[] = [];
+  while (lathe.seconds < (lathe.truth.at(parts - 1)?.end ?? Infinity) + 1) samples.push(lathe.next());
+  return samples;
+}
+
+/** A machine whose source begins with these samples, dated as if they had come until now. */
+export function withHeadStart(plan: MachinePlan, samples: Sample[]): MachinePlan {
+  const periodMs = 1000 / plan.settings.signal.sampleRate;
+  async function* past(): AsyncGenerator<SourceEvent> {
+    const beganMs = Date.now() - samples.length * periodMs;
+    for (let first = 0; first < samples.length; first += BLOCK) {
+      const own = samples.slice(first, first + BLOCK);
+      const [fx, fy, fz] = [0, 1, 2].map((axis) => Float64Array.from(own, (sample) => sample[axis]));
+      const startMs = beganMs + first * periodMs;
+      yield { type: 'block', block: { first, startMs, periodMs, fx, fy, fz } };
+      // The other lathes are connecting meanwhile.
+      await nextTurn();
+    }
+  }
+  const numberedOn = (event: SourceEvent): SourceEvent =>
+    event.type === 'block' ? { ...event, block: { ...event.block, first: event.block.first + samples.length } } : event;
+  return { ...plan, openSource: (busOf) => concat(defer(past), plan.openSource(busOf).pipe(map(numberedOn))) };
+}
