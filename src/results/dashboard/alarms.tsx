@@ -27,13 +27,6 @@ interface Props {
   lathe?: Machine;
 }
 
-const LatheLink = ({ lathe }: Pick<Props, 'lathe'>): JSX.Element | null =>
-  lathe ? (
-    <>
-      <a href={machineAddress(lathe.id)}>{lathe.name}</a>,{' '}
-    </>
-  ) : null;
-
 /** What has happened and what to do about it. Once it is over, it gives no orders. */
 export function Alarm({ alarm, lathe }: Props): JSX.Element {
   const { act, connected, unit } = usePage();
@@ -50,13 +43,18 @@ export function Alarm({ alarm, lathe }: Props): JSX.Element {
     <div class={`alarm edge-${toneOf(alarm)}`}>
       <div>
         <p>
-          <AlarmTitle alarm={alarm} /> <LatheLink lathe={lathe} />
+          <AlarmTitle alarm={alarm} /> {lathe && `${lathe.name}, `}
           since {clock(alarm.raisedAt)}
           {alarm.operation && `, ${alarm.operation}`}
         </p>
         {alarm.active && <p class="advice">{inUnit(alarm.message, unit)}</p>}
       </div>
       <div class="buttons">
+        {lathe && (
+          <a class="button" href={machineAddress(lathe.id)} aria-label={`Open ${lathe.name}`}>
+            Open
+          </a>
+        )}
         {!alarm.acknowledged && button('Acknowledge', 'acknowledge')}
         {alarm.shelvedUntil
           ? button('Unshelve', 'unshelve')

@@ -6,6 +6,7 @@ import { AlarmTitle } from './alarms.js';
 import { toneOf, worstFirst } from './format.js';
 import { usePage } from './page-context.js';
 import { PartsLeftLine, PartSummary } from './parts/part-summary.js';
+import { counted } from './parts/words.js';
 import { LIVE_SECONDS, type Machine } from './plant.js';
 import { Activity, SimulatedTag, Summary } from './summary.js';
 
@@ -40,12 +41,28 @@ function Trend({ machine: { moments } }: { machine: Machine }): JSX.Element {
   );
 }
 
+function AlarmStrip({ alarms }: { alarms: AlarmMessage[] }): JSX.Element | null {
+  const { connected } = usePage();
+  const worst = alarms.at(0);
+  if (!worst) return connected ? null : <div class="strip calm">Alarms unknown</div>;
+  return (
+    <div class={`strip ${toneOf(worst)}`}>
+      {alarms.some(({ active }) => active) ? (
+        <>
+          <AlarmTitle alarm={worst} />
+          {alarms.length > 1 && <span class="more">+{alarms.length - 1}</span>}
+        </>
+      ) : (
+        <span class="alarm-title">△ {counted(alarms.length, 'alarm')} over</span>
+      )}
+    </div>
+  );
+}
+
 /** The smaller a tile is, the less of this its style shows. */
 export function Tile({ machine, alarms }: { machine: Machine; alarms: AlarmMessage[] }): JSX.Element {
-  const { connected } = usePage();
-  const [worst, ...others] = worstFirst(alarms) as (AlarmMessage | undefined)[];
   return (
-    <a class={`tile edge-${toneOf(worst)}`} href={machineAddress(machine.id)}>
+    <a class={`tile edge-${toneOf(worstFirst(alarms).at(0))}`} href={machineAddress(machine.id)}>
       <div class="tile-body">
         <h2 style={{ '--letters': machine.name.length }}>{machine.name}</h2>
         <Activity machine={machine}>
@@ -62,12 +79,7 @@ export function Tile({ machine, alarms }: { machine: Machine; alarms: AlarmMessa
             <Trend machine={machine} />
           </>
         )}
-        {(worst || !connected) && (
-          <div class={`strip ${toneOf(worst)}`}>
-            {worst ? <AlarmTitle alarm={worst} /> : 'Alarms unknown'}
-            {others.length > 0 && <span class="more">+{others.length}</span>}
-          </div>
-        )}
+        <AlarmStrip alarms={worstFirst(alarms)} />
       </div>
     </a>
   );

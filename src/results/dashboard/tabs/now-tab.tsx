@@ -17,18 +17,16 @@ function Notes({ machine }: { machine: Machine }): JSX.Element {
   const [first, ...others] = notesOn(machine);
   const { needs, unchecked, obstacle, firstPassInDoubt, state } = machine.status.parts ?? {};
   return (
-    <ul class="flags" aria-label="Notes on the estimate">
-      {first && (
-        <li>
-          {first} {others.length > 0 && <a href={machineAddress(machine.id, 'forces')}>and {others.length} more</a>}
-        </li>
-      )}
+    <>
+      <ul class="flags" aria-label="Notes on the estimate">
+        {first && <li>{first + (others.length ? ` (and ${others.length} more under "Forces")` : '')}</li>}
+      </ul>
       {(needs || unchecked || obstacle || firstPassInDoubt || state === 'other-job') && (
-        <li>
-          <a href={machineAddress(machine.id, 'job')}>The job needs your attention</a>
-        </li>
+        <a class="button" href={machineAddress(machine.id, 'job')}>
+          The job needs your attention
+        </a>
       )}
-    </ul>
+    </>
   );
 }
 

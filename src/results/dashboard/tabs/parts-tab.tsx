@@ -7,9 +7,9 @@ import type { Machine } from '../plant.js';
 export const PartsTab = ({ machine }: { machine: Machine }): JSX.Element =>
   machine.status.parts ? (
     <>
+      <LotCard machine={machine} />
       <PartSearch machine={machine} />
       <PartTrends machine={machine} />
-      <LotCard machine={machine} />
     </>
   ) : (
     <CutList machine={machine} />
