@@ -64,7 +64,7 @@ try {
   const page = await browser.newPage();
   await report('Opening the page', async () => {
     await page.goto('about:blank');
-    await page.goto(`${daemon.url}/#/machine/lathe`);
+    await page.goto(`${daemon.url}/#/machine/lathe/parts`);
     await page.locator('.history tbody tr').first().waitFor();
   });
 } finally {

@@ -11,6 +11,7 @@ export function AlarmBar({ plant: { alarms, machines } }: { plant: PlantState })
   const { connected } = usePage();
   const worst = worstFirst(alarms).at(0);
   const over = alarms.filter(({ active }) => !active).length;
+  const paused = [...machines.values()].filter(({ status }) => status.paused).length;
   const lathe = machines.get(worst?.machine ?? '')?.name;
   return (
     <a class={`alarm-bar ${toneOf(worst)}`} href={ALL_ALARMS} aria-live="polite">
@@ -25,7 +26,10 @@ export function AlarmBar({ plant: { alarms, machines } }: { plant: PlantState })
           </span>
         </>
       ) : (
-        <span>{connected ? 'No alarms' : 'Alarms unknown'}</span>
+        <>
+          <span>{connected ? 'No alarms' : 'Alarms unknown'}</span>
+          {paused > 0 && <strong>{counted(paused, 'lathe')} not watched</strong>}
+        </>
       )}
     </a>
   );

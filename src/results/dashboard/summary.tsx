@@ -29,11 +29,11 @@ export function shownOf({ status, estimate, lastCut }: Machine): { values: Asses
 /** What the lathe is doing. */
 export function Activity({ machine, children }: { machine: Machine; children?: ComponentChildren }): JSX.Element {
   const { connected } = usePage();
-  const { state, parts } = machine.status;
+  const { state, parts, paused } = machine.status;
   return (
     <div class="caption activity">
-      <span class="state">{connected ? STATES[state] : '? Unknown'}</span>
-      <p class="operation">{parts ? statusWords(parts) : (machine.operation ?? 'no operation')}</p>
+      <span class="state">{!connected ? '? Unknown' : paused ? '‖ Paused' : STATES[state]}</span>
+      {!paused && <p class="operation">{parts ? statusWords(parts) : (machine.operation ?? 'no operation')}</p>}
       {children}
     </div>
   );

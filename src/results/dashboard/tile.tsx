@@ -3,7 +3,7 @@ import { extent } from '../../common/numbers.js';
 import type { AlarmMessage, EstimateMessage } from '../../vocabulary/messages.js';
 import { machineAddress } from './address.js';
 import { AlarmTitle } from './alarms.js';
-import { toneOf, worstFirst } from './format.js';
+import { clock, toneOf, worstFirst } from './format.js';
 import { usePage } from './page-context.js';
 import { PartsLeftLine, PartSummary } from './parts/part-summary.js';
 import { counted } from './parts/words.js';
@@ -59,6 +59,27 @@ function AlarmStrip({ alarms }: { alarms: AlarmMessage[] }): JSX.Element | null 
   );
 }
 
+function Condition({ machine }: { machine: Machine }): JSX.Element {
+  const { paused, parts } = machine.status;
+  if (paused)
+    return (
+      <p class="paused">
+        <strong>Not being watched</strong> until {clock(paused.until)}
+      </p>
+    );
+  return parts ? (
+    <>
+      <PartSummary machine={machine} />
+      <PartsLeftLine machine={machine} />
+    </>
+  ) : (
+    <>
+      <Summary machine={machine} />
+      <Trend machine={machine} />
+    </>
+  );
+}
+
 /** The smaller a tile is, the less of this its style shows. */
 export function Tile({ machine, alarms }: { machine: Machine; alarms: AlarmMessage[] }): JSX.Element {
   return (
@@ -68,17 +89,7 @@ export function Tile({ machine, alarms }: { machine: Machine; alarms: AlarmMessa
         <Activity machine={machine}>
           <SimulatedTag machine={machine} />
         </Activity>
-        {machine.status.parts ? (
-          <>
-            <PartSummary machine={machine} />
-            <PartsLeftLine machine={machine} />
-          </>
-        ) : (
-          <>
-            <Summary machine={machine} />
-            <Trend machine={machine} />
-          </>
-        )}
+        <Condition machine={machine} />
         <AlarmStrip alarms={worstFirst(alarms)} />
       </div>
     </a>
