@@ -29,15 +29,14 @@ machines:
         fy: { index: 1, scale: 1 } # feed
         fz: { index: 2, scale: 1 } # main (tangential)
     # cnc: { type: mtconnect, url: 'http://127.0.0.1:5000' }
-    # Learns the passes of a part from the first five good ones, and gives no Ra until then.
-    # For trial cuts, take it out: each cut then gets its Ra at once.
+    # Learns the passes of a part from the first five good ones. Its surfaces are then named on the dashboard, under "Job".
     parts: {}
-    operations: # one for each surface whose Ra matters
-      - id: finish-od
-        # at: { pass: 4, from: 0.5, to: 3.3 } # from "lathewatch parts passes"; a part of one pass needs none
-        model: adaptive # starts as a wide guess, and learns from the readings that you enter
-        speed: 250 # m/min
-        feed: 0.18 # mm/rev
-        depth: 0.5 # mm
-        noseRadius: 0.4 # mm
-        limits: { ra: 3.2 } # um
+    # For trial cuts, put this in the place of "parts": each cut then gets its Ra at once.
+    # operations:
+    #   - id: finish-od
+    #     model: adaptive # starts as a wide guess, and learns from the readings that you enter
+    #     speed: 250 # m/min
+    #     feed: 0.18 # mm/rev
+    #     depth: 0.5 # mm
+    #     noseRadius: 0.4 # mm
+    #     limits: { ra: 3.2 } # um

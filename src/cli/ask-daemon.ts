@@ -49,7 +49,7 @@ export async function askDaemon<Answer>(
           ),
         ),
       )
-      .end(body && JSON.stringify(body));
+      .end(Buffer.isBuffer(body) ? body : body && JSON.stringify(body));
   });
   const { statusCode = 500 } = response;
   const answer = await readJson(response).catch(() =>

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { describeError } from '../common/errors.js';
 import { checkStates } from '../daemon/damaged-records.js';
+import { storedSurfaces, withSurfaces } from '../daemon/jobs/stored-surfaces.js';
 import type { Plan } from '../daemon/plan.js';
 import { followRenames, startingState } from '../daemon/stored-machines.js';
 import { openForReading } from '../results/store/data-folder.js';
@@ -21,7 +22,10 @@ export function warningsOnStored({ config, machines }: Plan): string[] {
     return [
       ...damage.map(({ machine, message }) => `${machine ?? 'daemon'}: ${message}`),
       ...notes,
-      ...machines.flatMap((plan) => startingState(states, plan).notes.map((note) => `${plan.config.id}: ${note}`)),
+      ...machines.flatMap((plan) => {
+        const { settings, notes: unused } = withSurfaces(plan, storedSurfaces(states, plan.config.id));
+        return [...unused, ...startingState(states, settings).notes].map((note) => `${plan.config.id}: ${note}`);
+      }),
     ];
   } catch (error) {
     return [`what is stored could not be compared with this configuration: ${describeError(error)}`];

@@ -13,6 +13,6 @@ export async function init(file = 'lathewatch.yaml'): Promise<void> {
   print(
     `Wrote ${file}, and ${SCHEMA} for completion in editors.`,
     `Next: "lathewatch probe PORT --write ${file}", then "lathewatch check --config ${file}".`,
-    'Ra comes once five good parts have taught the cycle. For trial cuts, take "parts" out of the file.',
+    'Ra comes once five good parts have taught the cycle, and you have named a surface on the dashboard. For trial cuts, see the end of the file.',
   );
 }

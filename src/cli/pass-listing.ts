@@ -1,7 +1,10 @@
+import { reportedWords } from '../vocabulary/jobs.js';
 import type { PartListing, PassListing } from '../vocabulary/parts.js';
 
-function stretchLine(pass: number, { from, to, fx, fy, fz, interrupted }: PassListing['stretches'][number]): string {
-  return `  at: { pass: ${pass}, from: ${from}, to: ${to} }  # Fx ${fx}, Fy ${fy}, Fz ${fz} N${interrupted ? ', interrupted' : ''}`;
+function stretchLine(pass: number, stretch: PassListing['stretches'][number]): string {
+  const { from, to, fx, fy, fz, interrupted, finishing } = stretch;
+  const notes = [...reportedWords(stretch), interrupted && 'interrupted', finishing && 'finish?'].filter(Boolean);
+  return `  at: { pass: ${pass}, from: ${from}, to: ${to} }  # Fx ${fx}, Fy ${fy}, Fz ${fz} ${['N', ...notes].join(', ')}`;
 }
 
 /** The passes and their steady stretches, as lines to paste into an operation. */
@@ -32,7 +35,7 @@ function passLines({ listing, program, state, taught, teach, firstPassInDoubt }:
     return ['No part has been found yet. That takes one whole run with a CNC link, and two or three without.'];
   const head = `The passes of ${program === null ? 'the part' : `program ${program}`}${state === 'teaching' ? `, so far (teaching: ${taught} of ${teach} parts)` : ''}.`;
   return [
-    `${head} Paste the "at" of each surface that matters into an operation${program === null ? '' : `, with program: ${JSON.stringify(program)}`}.`,
+    `${head} Make each stretch that matters a surface with "jobs set-surface", or paste its "at" into an operation${program === null ? '' : `, with program: ${JSON.stringify(program)}`}.`,
     ...listing.flatMap(({ pass, seconds, airBefore, tool, fz, stretches }) => [
       `pass ${pass}: ${seconds} s at ${fz} N${tool ? `, tool ${tool}` : ''}${airBefore ? `, after ${airBefore} s of air` : ''}${stretches.length ? '' : ', never steady'}`,
       ...stretches.map((stretch) => stretchLine(pass, stretch)),

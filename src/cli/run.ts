@@ -1,4 +1,3 @@
-import { describeError } from '../common/errors.js';
 import { createLog } from '../common/log.js';
 import { startDaemon } from '../daemon/daemon.js';
 import { loadPlan } from '../daemon/plan.js';
@@ -12,17 +11,9 @@ export async function run({ config }: { config: string }): Promise<void> {
   let reloading: Promise<unknown> = starting;
   let stopped = false;
 
-  async function reload(): Promise<void> {
-    if (stopped) return;
-    try {
-      await (await starting).reload(await loadPlan(config));
-      log.info('the configuration was reloaded');
-    } catch (error) {
-      log.error(`the configuration was not reloaded, and the old one keeps running: ${describeError(error)}`);
-    }
-  }
+  // The daemon logs a reload that fails.
   process.on('SIGHUP', () => {
-    reloading = reloading.then(reload, () => {});
+    reloading = reloading.then(async () => stopped || (await starting).reloadFile()).catch(() => {});
   });
 
   const daemon = await starting;

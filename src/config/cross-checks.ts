@@ -24,6 +24,13 @@ function checkControl({ control, limits }: OperationConfig, report: Report): voi
     report(['control'], 'targetRa, force and model are for mode force only');
 }
 
+/** The checks of one operation by itself. Paths are within it. */
+export function checkOperationKeys(operation: OperationConfig, checkOperation: OperationCheck, report: Report): void {
+  checkControl(operation, report);
+  if (operation.maxRpm && operation.spindle !== 'G96') report(['maxRpm'], 'is for spindle: G96 only');
+  for (const { path, message } of checkOperation(operation)) report(path, message);
+}
+
 function checkMachine(machine: unknown, checkOperation: OperationCheck, report: Report): void {
   const source = sourceSchema.safeParse(valueAt(machine, ['source'])).data;
   if (source) checkSource(source, under(report, 'source'));
@@ -46,11 +53,9 @@ function checkMachine(machine: unknown, checkOperation: OperationCheck, report: 
     const operation = operationSchema.safeParse(entry).data;
     if (!operation) return;
     const here = under(report, 'operations', i);
-    checkControl(operation, here);
-    if (operation.maxRpm && operation.spindle !== 'G96') here(['maxRpm'], 'is for spindle: G96 only');
+    checkOperationKeys(operation, checkOperation, here);
     if (operations.some((other) => operation.formerly && valueAt(other, ['id']) === operation.formerly))
       here(['formerly'], 'an operation still has that id');
-    for (const { path, message } of checkOperation(operation)) here(path, message);
   });
 }
 

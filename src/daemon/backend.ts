@@ -38,7 +38,7 @@ function healthOf({ fleet, delivery, writes, daemonAlarms }: DaemonComponents): 
 }
 
 /** Implements the operations that the HTTP server and the websocket need from the daemon. */
-export function backendOf(components: DaemonComponents): Backend {
+export function backendOf(components: DaemonComponents): Omit<Backend, 'jobs' | 'reload'> {
   const { store, writes, publisher, fleet, readings, daemonAlarms, gauges } = components;
   const messages: Backend['messages'] = acrossRenames(async (query) => {
     // An urgent alarm is announced before it is stored, so pending writes are committed before the search.

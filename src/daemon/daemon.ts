@@ -7,12 +7,16 @@ import { Server } from '../results/server/server.js';
 import { Store } from '../results/store/store.js';
 import { DAEMON_KEY, type Loaded, type StoreHealth } from '../results/store/types.js';
 import { LOADING } from '../results/store/write-batcher.js';
+import type { Reloaded } from '../vocabulary/jobs.js';
 import type { Message } from '../vocabulary/messages.js';
 import { backendOf, helloOf } from './backend.js';
 import { checked, describeHistoryDamage, unreported, type Checked } from './damaged-records.js';
 import { GaugeBench } from './gauge-bench.js';
+import { jobBackend } from './jobs/job-backend.js';
+import type { MachinePlan, MachineRunner } from './machine-runner.js';
 import { messageLogger } from './message-log.js';
-import type { Plan } from './plan.js';
+import { loadPlan, type Plan } from './plan.js';
+import { treatmentOf, type Treatment } from './reload-treatment.js';
 import { failedRevision } from './revisions.js';
 import { clearRemovedMachines, mergeAlarms, type AlarmEdits } from './stored-alarms.js';
 import { wireMessagePath, wireRestoredComponents, type DaemonComponents } from './wiring.js';
@@ -44,7 +48,11 @@ class Daemon {
       gauges: new GaugeBench(log),
       ...wireRestoredComponents(path, new Map(loaded.states), loaded.readings, plan.config.dataDir, log),
     };
-    this.backend = backendOf(this.components);
+    this.backend = {
+      ...backendOf(this.components),
+      jobs: jobBackend(this.components, (work) => this.runExclusively(work)),
+      reload: (now) => this.reloadFile(now),
+    };
     this.server = new Server(plan.config.server, this.backend, log);
   }
 
@@ -69,9 +77,27 @@ class Daemon {
     });
   }
 
+  /** Reads the configuration again, and logs how that went. With `now`, no running part is spared. */
+  async reloadFile(now = false): Promise<Reloaded> {
+    const { file } = this.plan;
+    try {
+      if (!file) throw new InputError('this daemon runs from no configuration file');
+      const reloaded = await this.reload(loadPlan(file), now);
+      this.log.info('the configuration was reloaded');
+      return reloaded;
+    } catch (error) {
+      this.log.error(`the configuration was not reloaded, and the old one keeps running: ${describeError(error)}`);
+      throw error;
+    }
+  }
+
   /** Throws, and changes nothing, when the plan needs a restart. */
-  reload(plan: Plan): Promise<void> {
+  reload(loading: Plan | Promise<Plan>, now = false): Promise<Reloaded> {
+    // Its failure is met in its turn, so that reloads keep their order.
+    Promise.resolve(loading).catch(() => {});
     return this.runExclusively(async () => {
+      const plan = await loading;
+      if (this.stopped) throw new InputError('the daemon is stopping');
       const [{ server: next, dataDir }, { server: address }] = [plan.config, this.plan.config];
       const moved = next.host !== address.host || next.port !== address.port || !next.tls !== !address.tls;
       if (moved || dataDir !== this.plan.config.dataDir)
@@ -80,16 +106,42 @@ class Daemon {
       const { store, fleet, readings, publisher } = this.components;
       void store.call('configure', plan.config.store).catch(() => {});
       const before = machineIdsOf(this.plan);
+      const changed = plan.machines
+        .filter(({ config, fingerprint }) => fingerprint !== fleet.runners.get(config.id)?.plan.fingerprint)
+        .map(({ config }) => config.id);
       this.plan = plan;
-      const runners = await fleet.prepare(plan.machines, readings.learners);
+      const runners = await fleet.prepare(plan.machines, readings.learners, (runner, to) =>
+        this.treat(runner, to, now),
+      );
       // Before the outputs change, so that an output which is removed together with a machine still receives the
       // clearing of that machine's alarms.
       this.clearRemovedMachines();
       await publisher.whenSettled(() => this.useOutputs());
       for (const runner of runners) runner.start();
       this.components.gauges.configure(plan.config.gauges);
+      for (const id of changed)
+        fleet.find(id).record({ kind: 'reloaded', message: 'A reload changed its configuration.' });
+      const waiting = changed.filter((id) => fleet.find(id).hasChangesWaiting);
+      for (const id of waiting)
+        this.log.info(`${id}: changes once its running part or cut has ended, or by "lathewatch reload --now"`);
       if (before.join() !== machineIdsOf(plan).join()) await this.server.websocket.greetAgain();
+      return { changed, waiting };
     });
+  }
+
+  private treat(runner: MachineRunner, next: MachinePlan, now: boolean): Treatment {
+    const treatment = treatmentOf(runner, next, now);
+    runner.afterPart = treatment === 'wait' ? () => this.restartMachine(runner) : null;
+    return treatment;
+  }
+
+  private restartMachine(runner: MachineRunner): void {
+    this.runExclusively(async () => {
+      if (this.stopped) return;
+      const { fleet, readings } = this.components;
+      const only = (one: MachineRunner): Treatment => (one === runner ? 'restart' : 'leave');
+      for (const fresh of await fleet.prepare(this.plan.machines, readings.learners, only)) fresh.start();
+    }).catch((error) => this.log.error(`${runner.plan.config.id} was not restarted: ${describeError(error)}`));
   }
 
   /** Rejects when something could not be saved. */
@@ -117,7 +169,7 @@ class Daemon {
     });
   }
 
-  private runExclusively(work: () => Promise<void>): Promise<void> {
+  private runExclusively<T>(work: () => T | Promise<T>): Promise<T> {
     const done = this.busy.then(work);
     this.busy = done.catch(() => {});
     return done;

@@ -19,6 +19,7 @@ import {
   type DamagedMessage,
   type Loaded,
 } from '../results/store/types.js';
+import { LOST_SURFACES, STORED_SURFACES, SURFACES_KEY_PREFIX } from './jobs/stored-surfaces.js';
 import type { AlarmEdits } from './stored-alarms.js';
 import { JOB_KEY_PREFIX, machineKey } from './stored-machines.js';
 
@@ -88,6 +89,10 @@ function mended(key: string, json: string): Mended | undefined {
   if (key === DAEMON_KEY) return mendedRow(json, null);
   if (key.startsWith(MACHINE_KEY_PREFIX)) return mendedRow(json, key.slice(MACHINE_KEY_PREFIX.length));
   if (key.startsWith(JOB_KEY_PREFIX)) return mendedJob(key, json);
+  if (key.startsWith(SURFACES_KEY_PREFIX)) {
+    const [machine, { problem }] = [key.slice(SURFACES_KEY_PREFIX.length), readStored(STORED_SURFACES, json)];
+    return problem ? { machine, words: `its stored surfaces (${problem})`, json: LOST_SURFACES } : undefined;
+  }
   const problem = key === OUTPUTS_KEY && readStored(KNOWN_OUTPUTS, json).problem;
   return problem ? { machine: null, words: `the list of outputs (${problem})`, json: '[]' } : undefined;
 }

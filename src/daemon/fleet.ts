@@ -3,12 +3,23 @@ import { RECORD_DAMAGED } from '../pipeline/alarms/rules/record-damaged.js';
 import { SIGNALS_OUTPUT } from '../pipeline/alarms/rules/signals-failing.js';
 import { NotFoundError } from '../common/errors.js';
 import type { Learners } from '../results/learning/learners.js';
-import { isAdaptive } from '../models/adaptive/adaptive-model.js';
 import type { SavedJob } from '../pipeline/parts/stored-job.js';
+import type { Action } from '../pipeline/stream/inputs.js';
+import type { MachineSettings } from '../pipeline/stream/settings.js';
+import { RESTORED_KEY, type StoreHealth } from '../results/store/types.js';
 import { ModbusBuses } from '../devices/sources/modbus/bus.js';
 import type { AlarmMessage, MachineState, StatusMessage } from '../vocabulary/messages.js';
+import {
+  LOST_SURFACES,
+  storedSurfaces,
+  SURFACES_KEY_PREFIX,
+  surfacesKey,
+  withSurfaces,
+  type StoredSurfaces,
+} from './jobs/stored-surfaces.js';
 import { MachineRunner, type MachinePlan, type RunnerDependencies } from './machine-runner.js';
-import { followRenames, jobKey, JOB_KEY_PREFIX, machineKey, startingState } from './stored-machines.js';
+import type { Treatment } from './reload-treatment.js';
+import { followRenames, jobKey, JOB_KEY_PREFIX, machineKey, startingState, storedJob } from './stored-machines.js';
 
 const PROBLEMS = new Map<string | null, string>([
   [OVERRIDE_OUTPUT, 'the feed override cannot be written'],
@@ -18,7 +29,7 @@ const PROBLEMS = new Map<string | null, string>([
 
 const configsOf = (plans: MachinePlan[]): MachinePlan['config'][] => plans.map(({ config }) => config);
 
-/** The running machines. Applying a plan restarts only those that it changes. */
+/** The running machines. Applying a plan restarts only those whose wiring it changes. */
 export class Fleet {
   readonly runners = new Map<string, MachineRunner>();
   private readonly changed = new Set<string>();
@@ -27,7 +38,7 @@ export class Fleet {
 
   constructor(
     /**
-     * The `state` table as JSON by key: each machine's state and part signatures. A machine's row is updated here only
+     * The `state` table as JSON by key: each machine's state, signatures and surfaces. A machine's row is updated here only
      * when it stops.
      */
     private readonly stored: Map<string, string>,
@@ -35,7 +46,7 @@ export class Fleet {
     private readonly dependencies: Pick<
       RunnerDependencies,
       'dataDir' | 'log' | 'partNumbers' | 'onPartEnd' | 'publish' | 'save'
-    >,
+    > & { storeHealth: () => StoreHealth },
   ) {}
 
   find(id: string): MachineRunner {
@@ -83,7 +94,8 @@ export class Fleet {
 
   saveAllAgain(): void {
     for (const id of this.runners.keys()) this.changed.add(id);
-    for (const key of this.stored.keys()) if (key.startsWith(JOB_KEY_PREFIX)) this.changedRows.add(key);
+    for (const key of this.stored.keys())
+      if ([JOB_KEY_PREFIX, SURFACES_KEY_PREFIX].some((prefix) => key.startsWith(prefix))) this.changedRows.add(key);
   }
 
   private running(only?: string | null): MachineRunner[] {
@@ -99,15 +111,66 @@ export class Fleet {
     this.changedRows.add(key);
   }
 
+  private settingsOf(plan: MachinePlan, surfaces = storedSurfaces(this.stored, plan.config.id)): MachineSettings {
+    const unread = !this.stored.size && !!this.dependencies.storeHealth().problem;
+    const mayLackLimits = unread || !!surfaces.lost || this.stored.has(RESTORED_KEY);
+    return { ...withSurfaces(plan, surfaces).settings, mayLackLimits };
+  }
+
+  /** The file's settings with the stored surfaces, and with all that their models have learned. */
+  private async effectiveSettings(plan: MachinePlan, learners: Learners): Promise<MachineSettings> {
+    const { id } = plan.config;
+    for (const note of withSurfaces(plan, storedSurfaces(this.stored, id)).notes)
+      this.dependencies.log.warn(`${id}: ${note}`);
+    const settings = this.settingsOf(plan);
+    await learners.useAll(settings);
+    return settings;
+  }
+
+  /** Call before `storeJobs`, so that the surfaces' models know their readings. */
+  learnFor(id: string, surfaces: StoredSurfaces, learners: Learners): Promise<void> {
+    return learners.useAll(this.settingsOf(this.find(id).plan, surfaces));
+  }
+
+  /** Stores an edit of a machine's jobs, and hands it to the machine. All of it reaches the disk in one transaction. */
+  storeJobs(
+    id: string,
+    surfaces: StoredSurfaces,
+    taught: [program: string | null, job: SavedJob | null][],
+    action: Action | undefined,
+    learners: Learners,
+  ): void {
+    const runner = this.find(id);
+    const [key, json] = [surfacesKey(id), JSON.stringify(surfaces)];
+    const differs = json !== JSON.stringify(storedSurfaces(this.stored, id));
+    this.store(key, json);
+    for (const [program, job] of taught) this.store(jobKey(id, program), job ? JSON.stringify(job) : '');
+    this.changed.add(id);
+    if (action) runner.machine.inputs.next(action);
+    if (differs) runner.useSettings(learners.learned(this.settingsOf(runner.plan)));
+  }
+
   /**
-   * Stops the machines whose plan has changed or is gone, and returns runners, not yet started, for the changed and new
-   * ones.
+   * Gives new plans to the machines that can take them as they run. Stops those that cannot, or are gone, and returns
+   * runners, not yet started, for those and the new ones.
    */
-  async prepare(plans: MachinePlan[], learners: Learners): Promise<MachineRunner[]> {
-    const outdated = [...this.runners].filter(
-      ([, { plan }]) => !plans.some(({ fingerprint }) => fingerprint === plan.fingerprint),
-    );
-    await Promise.all(outdated.map(([id]) => this.remove(id)));
+  async prepare(
+    plans: MachinePlan[],
+    learners: Learners,
+    treatment: (runner: MachineRunner, plan: MachinePlan) => Treatment = () => 'restart',
+  ): Promise<MachineRunner[]> {
+    const treated = [...this.runners].map(([id, runner]) => {
+      const plan = plans.find(({ config }) => config.id === id);
+      return { id, runner, plan, how: plan ? treatment(runner, plan) : 'restart' };
+    });
+    await Promise.all(treated.flatMap(({ id, how }) => (how === 'restart' ? this.remove(id) : [])));
+    for (const { id, runner, plan, how } of treated) {
+      if (how !== 'adopt' || !plan) continue;
+      for (const warning of plan.warnings) this.dependencies.log.warn(`${id}: ${warning}`);
+      const settings = await this.effectiveSettings(plan, learners);
+      runner.plan = plan;
+      runner.useSettings(learners.learned(settings));
+    }
     const fresh = plans.filter(({ config }) => !this.runners.has(config.id));
     const renames = followRenames(this.stored, configsOf(fresh), configsOf(plans));
     for (const [key, json] of renames.rows) this.store(key, json);
@@ -115,20 +178,19 @@ export class Fleet {
     const prepared: MachineRunner[] = [];
     for (const plan of fresh) {
       const { id } = plan.config;
-      for (const operation of plan.settings.operations) {
-        const { model, modelKey } = operation;
-        if (model && modelKey && isAdaptive(model)) operation.model = await learners.use(modelKey, model);
-      }
-      const { saved, notes } = startingState(this.stored, plan);
+      if (this.dependencies.storeHealth().setAside.length && !this.stored.has(machineKey(id)))
+        this.store(surfacesKey(id), LOST_SURFACES);
+      const settings = learners.learned(await this.effectiveSettings(plan, learners));
+      const { saved, notes } = startingState(this.stored, settings);
       for (const note of notes) this.dependencies.log.warn(`${id}: ${note}`);
       prepared.push(
-        new MachineRunner(plan, saved, {
+        new MachineRunner(plan, settings, saved, {
           ...this.dependencies,
           save: () => {
             this.changed.add(id);
             return this.dependencies.save();
           },
-          storedJob: (program) => JSON.parse(this.stored.get(jobKey(id, program)) ?? 'null') as SavedJob | null,
+          storedJob: (program) => storedJob(this.stored, id, program),
           saveJob: (job) => this.store(jobKey(id, job.program), JSON.stringify(job)),
           busOf: this.buses.for(id),
         }),

@@ -4,6 +4,7 @@ import type { MachineBackend } from '../results/server/machine-backend.js';
 import type { Action } from '../pipeline/stream/inputs.js';
 import type { AlarmMessage } from '../vocabulary/messages.js';
 import type { Fleet } from './fleet.js';
+import { changeBy } from './jobs/change-words.js';
 import type { ProfilometerReadings } from './profilometer-readings.js';
 
 /** `stored` resolves once what an action has changed is on disk and announced. */
@@ -23,8 +24,12 @@ export function machineBackend(
 
   return {
     act(id, request) {
-      const { machine } = fleet.find(id);
+      const runner = fleet.find(id);
+      const { machine } = runner;
       machine.request(request);
+      const job = machine.snapshot.parts?.status;
+      const change = job && changeBy(request, job.program);
+      if (change) runner.record(change);
       return stored(machine.state);
     },
     passes: (id) => fleet.find(id).machine.passes,

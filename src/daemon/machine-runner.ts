@@ -1,11 +1,13 @@
 import { Subscription, type Observable } from 'rxjs';
 import { cncReports } from '../devices/cnc/cnc.js';
+import { changeMessage } from '../common/change-message.js';
 import { describeError } from '../common/errors.js';
 import type { Log } from '../common/log.js';
 import type { MachineConfig } from '../config/machine-schema.js';
 import { OverrideWriter } from '../results/plc/override-writer.js';
 import type { SignalledPart } from '../results/plc/signal-writer.js';
 import { KNOB_UNSEEN } from '../pipeline/feed/wiring-warnings.js';
+import type { ModelLoader } from '../pipeline/machine/machine-settings.js';
 import { RunningMachine } from '../pipeline/machine/running-machine.js';
 import type { SavedMachine } from '../pipeline/restart/saved-machine.js';
 import type { MachineOutput } from '../pipeline/machine/to-messages.js';
@@ -14,6 +16,7 @@ import type { BusOf } from '../devices/sources/modbus/bus.js';
 import type { SourceEvent } from '../devices/sources/types.js';
 import { Recorder } from '../results/store/recorder.js';
 import type { MachineSettings } from '../pipeline/stream/settings.js';
+import type { Change } from '../vocabulary/changes.js';
 import type { Message, PartMessage } from '../vocabulary/messages.js';
 import type { PartNumbers } from './part-numbers.js';
 import { PlcSignals } from './plc-signals.js';
@@ -23,12 +26,16 @@ const FAULT_LOG_EVERY_MS = 60_000;
 /** All that is needed to start a machine, found without touching a device. */
 export interface MachinePlan {
   config: MachineConfig;
+  /** Without the stored surfaces, and what models have learned. */
   settings: MachineSettings;
+  loadModel: ModelLoader;
   /** Warnings about settings that are valid but probably a mistake. */
   warnings: string[];
   openSource: (busOf: BusOf) => Observable<SourceEvent>;
-  /** Changes when the machine's configuration or one of its model files changes. A reload then restarts the machine. */
+  /** Changes when the machine's configuration or one of its model files changes. */
   fingerprint: string;
+  /** Changes when a reload has to restart the machine. */
+  wiring: string;
 }
 
 export interface RunnerDependencies {
@@ -47,6 +54,8 @@ export interface RunnerDependencies {
 /** One machine's devices, wired to its pipeline. */
 export class MachineRunner {
   readonly machine: RunningMachine;
+  /** Called once, as soon as the running part has ended. */
+  afterPart: (() => void) | null = null;
   private readonly devices = new Subscription();
   private writer: OverrideWriter | null = null;
   private readonly signals: PlcSignals | undefined;
@@ -55,14 +64,17 @@ export class MachineRunner {
   private lastPart: PartMessage | null;
   private faultLoggedAt = -Infinity;
   private knobWarningDue: boolean;
+  private settingsWait = false;
 
   constructor(
-    readonly plan: MachinePlan,
+    public plan: MachinePlan,
+    /** The latest. The machine's own may still be those before, until its running part ends. */
+    public settings: MachineSettings,
     saved: (Partial<SavedMachine> & { signalledPart?: SignalledPart | null }) | undefined,
     private readonly dependencies: RunnerDependencies,
   ) {
     this.machine = new RunningMachine(
-      { ...plan.settings, resumes: true },
+      { ...settings, resumes: true },
       saved,
       (output) => this.onOutput(output),
       dependencies.storedJob,
@@ -85,6 +97,28 @@ export class MachineRunner {
       modelDigests: this.machine.settings.modelDigests,
       signalledPart: this.signals?.part,
     });
+  }
+
+  /** Whether a restart would spoil a part. */
+  get isInPart(): boolean {
+    const { parts, cut, health } = this.machine.snapshot;
+    return !!parts?.job.signature && health?.link === 'up' && !!(cut ?? parts.part);
+  }
+
+  get hasChangesWaiting(): boolean {
+    return !!this.afterPart || this.settingsWait;
+  }
+
+  /** They count from the next part, or without parts from the next cut. */
+  useSettings(settings: MachineSettings): void {
+    this.settings = settings;
+    this.settingsWait = true;
+    this.machine.inputs.next({ type: 'settings', settings: { ...settings, resumes: true } });
+  }
+
+  /** Adds an entry to the history of changes. */
+  record(change: Change): void {
+    this.dependencies.publish(changeMessage(this.plan.config.id, this.machine.time, change));
   }
 
   start(): void {
@@ -113,6 +147,7 @@ export class MachineRunner {
 
   /** Ends a cut in progress with a flag, sets the feed override back to 100%, and leaves the PLC not ready. */
   async stop(): Promise<void> {
+    this.afterPart = null;
     this.devices.unsubscribe();
     this.machine.inputs.complete();
     await Promise.all([this.writer?.stop(), this.signals?.stop(), this.recorder?.stop()]);
@@ -130,6 +165,13 @@ export class MachineRunner {
     for (const message of messages) {
       this.dependencies.publish(message);
       this.recorder?.observe(message);
+    }
+    if (output.adopted) this.settingsWait = false;
+    for (const note of output.adopted?.notes ?? []) this.dependencies.log.warn(`${this.plan.config.id}: ${note}`);
+    const { afterPart } = this;
+    if (afterPart && (snapshot?.event.type === 'part-end' || !this.isInPart)) {
+      this.afterPart = null;
+      afterPart();
     }
     const cnc = this.knobWarningDue && snapshot?.event.type === 'cut-start' ? snapshot.lathe.cnc : null;
     if (cnc && !cnc.lost && cnc.values.feedOverride === undefined) {

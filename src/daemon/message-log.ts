@@ -24,15 +24,11 @@ function partsEntries({
     const teaching: LogEntry = [`teaching ${job}`, 'info', `teaching ${job} from the next ${teach} good parts`];
     return obstacle ? [teaching, [obstacle, 'warn', `teaching ${job} has not ended. ${obstacle}`]] : [teaching];
   }
-  const known = `${job} is known: ${passes} passes; ${surfaces.length ? `surfaces: ${surfaces.join(', ')}` : 'no operation names a surface of it, so there is no Ra'}`;
+  const known = `${job} is known: ${passes} passes; ${surfaces.length ? `surfaces: ${surfaces.join(', ')}` : 'it has no surface yet, so there is no Ra'}`;
   const entries: LogEntry[] = [[`known ${job}`, 'info', known]];
   for (const why of unchecked) entries.push([job + why, 'warn', `no part of ${job} can be called good. ${why}`]);
   for (const { operation, pass } of moved)
-    entries.push([
-      `${operation} ${pass}`,
-      'warn',
-      `${operation} was found in pass ${pass}, and is judged there. Correct its "at"`,
-    ]);
+    entries.push([`${operation} ${pass}`, 'warn', `${operation} was found in pass ${pass}, and is judged there`]);
   if (offer)
     entries.push([`offer ${job}`, 'info', `${job} has the surfaces of a known job; see "lathewatch parts surfaces"`]);
   if (firstPassInDoubt)

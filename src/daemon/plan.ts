@@ -22,12 +22,21 @@ export interface Plan {
   config: Config;
   /** The folder of the configuration file. */
   folder: string;
+  /** Absent if it comes from no file, as the demo's. */
+  file?: string;
   machines: MachinePlan[];
 }
 
 /** A hash of a model file that ignores white space, so that reformatting does not count as a new model. */
 const digestOf = (path: string): string =>
   createHash('sha256').update(readFileSync(path, 'utf8').replace(/\s/g, '')).digest('hex').slice(0, 16);
+
+/** All that the devices, the signal and the mode of watching depend on. The rest can change while a machine runs. */
+function wiringOf(config: MachineConfig): string {
+  const { chatter, breakage } = config.alarms;
+  const free = { name: null, simulated: null, limits: null, operations: null };
+  return JSON.stringify({ ...config, ...free, alarms: [chatter, breakage], parts: !!config.parts });
+}
 
 async function planMachine(config: MachineConfig, folder: string, load: ModelLoader): Promise<MachinePlan> {
   const { source, operations } = config;
@@ -44,7 +53,7 @@ async function planMachine(config: MachineConfig, folder: string, load: ModelLoa
   });
   const warnings = machineWarnings(config);
   if (config.cnc?.type === 'opcua' && !libraryPath()) warnings.push(LIBRARY_MISSING);
-  const common = { config, warnings, fingerprint };
+  const common = { config, warnings, fingerprint, wiring: wiringOf(config), loadModel: load };
   if (source.type !== 'recording') {
     return {
       ...common,
@@ -72,5 +81,5 @@ export async function planFrom(config: Config, folder: string, load = modelLoade
 export async function loadPlan(file: string): Promise<Plan> {
   const folder = dirname(resolve(file));
   const load = modelLoader(folder);
-  return planFrom(loadConfig(file, checkAgainstModels(load)), folder, load);
+  return { ...(await planFrom(loadConfig(file, checkAgainstModels(load)), folder, load)), file };
 }

@@ -46,8 +46,8 @@ export class ProfilometerReadings {
     this.learners = new Learners(
       (key) => this.readings.cutsOf(key),
       (key, model) => {
-        for (const { machine } of dependencies.runners.values()) {
-          if (machine.settings.operations.some(({ modelKey }) => modelKey === key))
+        for (const { machine, settings } of dependencies.runners.values()) {
+          if ([...machine.settings.operations, ...settings.operations].some(({ modelKey }) => modelKey === key))
             machine.inputs.next({ type: 'model-learned', key, model });
         }
       },

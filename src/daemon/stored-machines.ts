@@ -1,7 +1,9 @@
 import type { MachineConfig } from '../config/machine-schema.js';
+import type { SavedJob } from '../pipeline/parts/stored-job.js';
 import { carryOver, type CarriedOver, type StoredMachine } from '../pipeline/restart/carry-over.js';
+import type { MachineSettings } from '../pipeline/stream/settings.js';
 import { MACHINE_KEY_PREFIX, type Batch } from '../results/store/types.js';
-import type { MachinePlan } from './machine-runner.js';
+import { surfacesKey } from './jobs/stored-surfaces.js';
 import { renamedAlarm } from './stored-alarms.js';
 
 /** The rows of the store's `state` table: JSON by key. */
@@ -16,18 +18,30 @@ export const machineKey = (id: string): string => MACHINE_KEY_PREFIX + id;
 export const jobKey = (machine: string, program: string | null): string =>
   JOB_KEY_PREFIX + JSON.stringify([machine, program]);
 
+/** An empty row is that of a job that was deleted or renamed. */
+export const storedJob = (states: States, machine: string, program: string | null): SavedJob | null =>
+  JSON.parse(states.get(jobKey(machine, program)) || 'null') as SavedJob | null;
+
+/** The programs that a machine has run. */
+export const programsOf = (states: States, id: string): (string | null)[] =>
+  [...states].flatMap(([key, json]) => {
+    if (!json || !key.startsWith(JOB_KEY_PREFIX)) return [];
+    const [machine, program] = JSON.parse(key.slice(JOB_KEY_PREFIX.length)) as [string, string | null];
+    return machine === id ? [program] : [];
+  });
+
 const rowOf = (states: States, id: string): Row => JSON.parse(states.get(machineKey(id)) || '{}') as Row;
 const hasStoredState = (states: States, id: string): boolean =>
   states.has(machineKey(id)) && !rowOf(states, id).movedTo;
 
-/** The rows that copy a renamed machine's state and signatures from its former id to its new one. */
+/** The rows that copy a renamed machine's state, signatures and surfaces from its former id to its new one. */
 function takeOver(states: States, id: string, formerly: string): Batch['states'] {
   const former = rowOf(states, formerly);
-  const jobs = [...states].flatMap(([key, job]): Batch['states'] => {
-    if (!key.startsWith(JOB_KEY_PREFIX)) return [];
-    const [machine, program] = JSON.parse(key.slice(JOB_KEY_PREFIX.length)) as [string, string | null];
-    return machine === formerly ? [[jobKey(id, program), job]] : [];
-  });
+  const copied = [
+    ...programsOf(states, formerly).map((program) => [jobKey(id, program), jobKey(formerly, program)]),
+    [surfacesKey(id), surfacesKey(formerly)],
+  ];
+  const jobs = copied.map(([to, from]): [string, string] => [to, states.get(from) ?? '']);
   // The alarms also stay in the old row, until they have been cleared under the id that they were raised with.
   const alarms = [
     ...(rowOf(states, id).alarms ?? []),
@@ -75,5 +89,5 @@ export function followRenames(
 }
 
 /** A machine's stored state adapted to its current settings, with warnings about what was reset. */
-export const startingState = (states: States, { config, settings }: MachinePlan): CarriedOver =>
-  carryOver(rowOf(states, config.id), settings);
+export const startingState = (states: States, settings: MachineSettings): CarriedOver =>
+  carryOver(rowOf(states, settings.id), settings);

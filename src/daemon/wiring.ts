@@ -74,6 +74,7 @@ export function wireRestoredComponents(
     partNumbers,
     publish,
     save: () => writes.commit(),
+    storeHealth: () => writes.health,
   });
   const settled = (): Promise<void> => publisher.whenStored(undefined);
   const readings = new ProfilometerReadings(storedReadings, {

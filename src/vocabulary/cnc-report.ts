@@ -5,6 +5,8 @@ export interface CncValues {
   speed?: number;
   /** mm. */
   diameter?: number;
+  /** The tool's position along the spindle, in mm. */
+  z?: number;
   /** mm/rev, overrides included. 0 while the spindle stands. */
   feed?: number;
   feedOverride?: number;

@@ -1,3 +1,4 @@
+import type { PassListing, Reported } from './parts.js';
 import type { Forces } from './quantities.js';
 
 /** A job is named by its program. Null is the job that has no name. */
@@ -29,4 +30,68 @@ export interface SurfaceLook {
   seconds: number;
   tool: string | null;
   passesAfter: number;
+}
+
+/** What the CNC reported, each in a few words. */
+export const reportedWords = ({ diameter, z, feed, speed }: Reported): string[] =>
+  [
+    diameter !== undefined && `Ø ${diameter} mm`,
+    z && `Z ${z[0]} to ${z[1]}`,
+    feed !== undefined && `${feed} mm/rev`,
+    speed !== undefined && `${speed} m/min`,
+  ].filter((words) => typeof words === 'string');
+
+export interface JobSummary {
+  program: Program;
+  running: boolean;
+  surfaces: string[];
+}
+
+/** The keys of an operation that the page asks for. A surface may have the others too. */
+export interface SurfaceKeys {
+  at?: { pass: number; from?: number; to?: number };
+  direction?: 'turning' | 'facing';
+  speed: number;
+  feed: number;
+  depth: number;
+  noseRadius: number;
+  limits: { ra?: number; force?: number };
+  material?: string;
+  insert?: string;
+}
+
+export interface SurfaceListing {
+  name: string;
+  keys: SurfaceKeys;
+  /** Where it is judged, in seconds. Null while the job is not taught, or its stretch is not found. */
+  place: { pass: number; from: number; to: number } | null;
+  /** Why it cannot be changed here, in words; null if it can. */
+  readOnly: string | null;
+  /** How many other surfaces learn from the same readings. */
+  sharedWith: number;
+  warnings: string[];
+}
+
+export interface JobDetail extends Omit<JobSummary, 'surfaces'> {
+  taught: boolean;
+  /** While teaching, from the parts so far. `course` is Fz at even steps, in N. */
+  passes: (PassListing & { course: number[] })[];
+  surfaces: SurfaceListing[];
+  /** Each pair that a surface of this lathe names, the newest first. */
+  pairings: { material: string; insert: string; noseRadius: number }[];
+}
+
+/** What a person can change of a lathe's jobs. Without `program`, it is about the running one. */
+export type JobRequest<Keys, File> = { program?: Program } & (
+  | { type: 'set-surface'; name: string; keys: Keys }
+  | { type: 'delete-surface'; name: string }
+  | { type: 'rename' | 'copy'; to: string }
+  | { type: 'teach' | 'delete' }
+  | { type: 'import'; file: File; replace: boolean }
+);
+
+/** Which lathes a reload has changed, and which of them still wait for their running part or cut to end. */
+export interface Reloaded {
+  changed: string[];
+  waiting: string[];
 }

@@ -176,14 +176,22 @@ export interface PartsStatus {
   obstacle?: string;
 }
 
+/** What the CNC reported on a stretch while it was taught: mm/rev, m/min, and mm. `z` is from its start to its end. */
+export interface Reported {
+  feed?: number;
+  speed?: number;
+  diameter?: number;
+  z?: [number, number];
+}
+
 export interface PassListing {
   pass: number;
   seconds: number;
   airBefore: number;
   tool: string | null;
   fz: number;
-  /** Its steady stretches, in seconds from its start. */
-  stretches: (Forces & { from: number; to: number; interrupted: boolean })[];
+  /** Its steady stretches, in seconds from its start. `finishing` is a guess from their forces and order. */
+  stretches: (Forces & Reported & { from: number; to: number; interrupted: boolean; finishing?: boolean })[];
 }
 
 export interface PartListing extends PartsStatus {

@@ -48,10 +48,10 @@ test.skipIf(!has('chromium'))(
     await shows(page, '.now', /Teaching: 0 of 5.*No part yet/);
     await openTab(page, 'Job');
     expect(await page.getByLabel('Running now').count()).toBe(0);
-    await press(page, 'Name the program');
+    await press(page, 'New job');
     await page.getByLabel('Its name').fill('bush');
     await page.keyboard.press('Enter');
-    await shows(page, '.actions', 'Program bush');
+    await shows(page, '.job-card', 'Job bush');
 
     expect(await make(5)).toMatchObject({ verdict: 'good' });
     await page.goto(`${daemon.url}/#/machine/lathe-1`);
@@ -68,9 +68,8 @@ test.skipIf(!has('chromium'))(
     await shows(page, '.score', '0 were over');
 
     await openTab(page, 'Job');
-    const chart = (await page.locator('.trace').boundingBox())!;
-    await page.locator('.trace').click({ position: { x: 0.97 * chart.width, y: 50 } });
-    await shows(page, 'code', /^at: { pass: 4, from: 3\.[6-9], to: 5\.[2-5] }$/);
+    await press(page, /^collar/);
+    await shows(page, '.surfaces-card', 'collar is set in the configuration file, and can be changed only there');
 
     await openTab(page, 'Now');
     let part = await make(4);

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { pairsOf, positiveAmount, wholeNumber } from '../options.js';
+import { addJobCommands } from './jobs.js';
 import { config, json, lazily } from './shared.js';
 import { addToolCommands } from './tools.js';
 
@@ -79,5 +80,6 @@ function addPartCommands(program: Command): void {
 export function addRunningCommands(program: Command): void {
   addReadingCommands(program);
   addPartCommands(program);
+  addJobCommands(program, daemonCommand);
   addToolCommands(program, daemonCommand);
 }

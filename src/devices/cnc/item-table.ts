@@ -4,6 +4,7 @@ import {
   labelOf,
   numberOf,
   sameName,
+  signedNumberOf,
   type ChosenItems,
   type Item,
   type ItemDefinition,
@@ -14,11 +15,11 @@ import { ROLES, type Role } from './schema.js';
 
 const MOST_ITEMS = 5000;
 const MOTIONS: Role[] = ['rpm', 'cuttingSpeed', 'feedRate', 'feedPerRev'];
-const NUMERIC: Role[] = [...MOTIONS, 'diameter', 'radius', 'feedOverride', 'spindleOverride'];
+const NUMERIC: Role[] = [...MOTIONS, 'diameter', 'radius', 'z', 'feedOverride', 'spindleOverride'];
 /** Cutting is halted while any of these is on. */
 const SWITCHES: Role[] = ['emergencyStop', 'dryRun', 'machineLock'];
 /** A cut can be judged without these. */
-const LABELS: Role[] = ['program', 'partCount'];
+const LABELS: Role[] = ['program', 'partCount', 'z'];
 export const STATES: Role[] = [...SWITCHES, 'mode', 'availability'];
 
 function isUsable(item: Item, role: Role): boolean {
@@ -187,6 +188,7 @@ function valuesOf(chosen: ChosenItems): CncValues {
     // Some controls give 0 for the spindle that they do not count as the main one.
     speed: cuttingSpeed ? cuttingSpeed * 0.06 : undefined,
     diameter: number('diameter') ?? (radius && 2 * radius),
+    ...(chosen.z && { z: signedNumberOf(chosen.z) }),
     feed,
     feedOverride: number('feedOverride'),
     spindleOverride: number('spindleOverride'),

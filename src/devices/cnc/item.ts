@@ -37,7 +37,7 @@ export const MM_PER_SECOND: Record<FeedRateUnit, number> = {
 /** The unit conversion that the configuration sets for a role. It overrides the units that the control states. */
 export function configuredScale(role: Role | null, { feedRateUnit, lengthUnit }: UnitKeys): number | undefined {
   if (role === 'feedRate') return feedRateUnit && MM_PER_SECOND[feedRateUnit];
-  const isLength = role === 'feedPerRev' || role === 'diameter' || role === 'radius';
+  const isLength = role === 'feedPerRev' || role === 'diameter' || role === 'radius' || role === 'z';
   return isLength && lengthUnit ? { mm: 1, in: MM_PER_INCH }[lengthUnit] : undefined;
 }
 
@@ -49,9 +49,11 @@ export const configuredRole = (configured: ConfiguredItems, ...names: (string | 
   )?.[0];
 
 /** Adapters on a Windows PC write numbers in its locale, and some add the percent sign. */
-export function numberOf({ value, scale }: Item): number {
+export function signedNumberOf({ value, scale }: Item): number {
   const written = value?.trim().replace(',', '.').replace(/ *%$/, '');
-  return written ? Math.abs(Number(written)) * (scale ?? 1) : NaN;
+  return written ? Number(written) * (scale ?? 1) : NaN;
 }
+
+export const numberOf = (item: Item): number => Math.abs(signedNumberOf(item));
 
 export const labelOf = (item: Item): string => item.name ?? item.id;

@@ -15,6 +15,7 @@ const role = z.enum([
   'cuttingSpeed',
   'diameter',
   'radius',
+  'z',
   'feedRate',
   'feedPerRev',
   'feedOverride',
@@ -43,7 +44,7 @@ const units = {
   lengthUnit: z
     .enum(['mm', 'in'])
     .optional()
-    .describe('Of feedPerRev, diameter and radius, as they arrive; it overrules what an agent states'),
+    .describe('Of feedPerRev, diameter, radius and z, as they arrive; it overrules what an agent states'),
 };
 
 const register = z.strictObject({

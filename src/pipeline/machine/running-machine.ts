@@ -90,7 +90,8 @@ export class RunningMachine {
     return this.alarmChange ?? before;
   }
 
-  private get parts(): PartView {
+  /** Throws if the machine does not watch whole parts. */
+  get parts(): PartView {
     const { parts } = this.snapshot;
     if (!parts) throw new InputError(`${this.settings.id} does not watch whole parts: set "parts: {}" on it`);
     return parts;

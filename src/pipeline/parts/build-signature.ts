@@ -74,6 +74,7 @@ function passOf(examples: Example[]): TaughtPass {
     secondsScatter: rounded(scatterOf(courses.map((course) => course.seconds)) + fringeOf(sizes) * seconds, 3),
     forceScatter: rounded(scatterOf(examples.map(({ level }) => Math.log(Math.max(1, resultant(level))))), 3),
     tool: tools.reduce((a, b) => (b.length >= a.length ? b : a))[0].tool,
+    reports: examples.findLast(({ reports }) => reports)?.reports,
   };
 }
 

@@ -7,6 +7,7 @@ import { flagsOf } from './compare.js';
 import type { PlacedSlice, Visit } from './path.js';
 import type { Course } from './signature.js';
 import { SLICE_SECONDS, slicesIn } from './slices.js';
+import { reportsOf, type PlacedReport } from './stretch-reports.js';
 
 const MOST_CHANGES = 200;
 /** A pass of fewer seconds may be the corner of the stock, whose force depends on how the bar was sawn. */
@@ -18,6 +19,7 @@ export interface Example {
   level: Forces;
   flags: Flag[];
   tool: string | null;
+  reports?: PlacedReport[];
   /** The air before it, in seconds; null when that was not seen. */
   gap: number | null;
   /** For the first and the last pass of a run that a control reported: the seconds from its start, and to its end. */
@@ -71,6 +73,7 @@ export function exampleOf(visit: Visit, before: Visit | undefined): Example {
     level: levelOf(course),
     flags: flagsOf(slices),
     tool: slices[slices.length - 1].lathe.cnc?.values.tool || null,
+    reports: reportsOf(visit),
     gap: before ? rounded((visit.first - before.last - 1) * SLICE_SECONDS, 2) : null,
   };
 }

@@ -1,4 +1,4 @@
-import { keyOf, type OperationSettings } from '../stream/settings.js';
+import { keyOf, type MachineSettings, type OperationSettings } from '../stream/settings.js';
 import { afterRename, isStoredKey, type Program, type SurfaceLook } from '../../vocabulary/jobs.js';
 import type { PartsStatus, SurfaceChoice } from '../../vocabulary/parts.js';
 import type { Signature } from './signature.js';
@@ -27,17 +27,23 @@ export interface JobNames {
   defaultProgram: Program;
 }
 
-const NO_LIMIT = 'This job has no Ra limit, though the machine has some. Give it surfaces, or say that it needs none';
+const noLimit = (doubt: string): string =>
+  `This job has no Ra limit, ${doubt}. Give it surfaces, or say that it needs none`;
 const hasLimit = ({ limits }: OperationSettings): boolean => limits.ra !== undefined;
 /** A stored surface that is put on another stretch leaves its looks behind. */
 const lookName = (one: OperationSettings): string => (one.stored ? `${keyOf(one)}\\${one.stored.placing}` : one.id);
 
 /** Which operations are the surfaces of each job, and where in its signature they lie. */
 export class JobSurfaces {
+  private operations: readonly OperationSettings[];
+  private readonly mayLackLimits: boolean;
+
   constructor(
-    private operations: readonly OperationSettings[],
+    { operations, mayLackLimits = false }: MachineSettings,
     public saved: SavedSurfaces = { looks: [], choices: [] },
-  ) {}
+  ) {
+    [this.operations, this.mayLackLimits] = [operations, mayLackLimits];
+  }
 
   /** Without a signature, the surfaces are where the operations say. */
   plan(job: JobNames, signature: Signature | null): SurfacePlan {
@@ -52,16 +58,19 @@ export class JobSurfaces {
         .filter(({ pass }) => pass === null)
         .map(
           ({ spot }) =>
-            `${spot.operation}: its stretch is not found in the new signature. Check its "at", feed and speed, and confirm it`,
+            `${spot.operation}: its stretch is not found in the new signature. Check its place, feed and speed, and confirm it`,
         ),
       ...own
         .filter((one) => hasLimit(one) && !named.some(({ operation }) => operation === one.id))
-        .map(({ id }) => `${id}: its Ra limit was not checked, because it has no "at"`),
+        .map(({ id }) => `${id}: its Ra limit was not checked, because it has no place in the part`),
       ...this.operationsOf([job.program, this.ownerOf(job)], job)
         .filter((one) => !own.includes(one))
         .map(({ id }) => `${id}: the job has two surfaces of this name, and only one was checked. Delete the other`),
     ];
-    const lacksLimits = this.choiceFor(job) !== 'none' && !own.some(hasLimit) && this.operations.some(hasLimit);
+    const doubt = this.operations.some(hasLimit)
+      ? 'though the machine has some'
+      : this.mayLackLimits && 'and may have lost some, since the database was restored or damaged';
+    const lacksLimits = this.choiceFor(job) !== 'none' && !own.some(hasLimit) && doubt;
     const moved = placed.flatMap(({ spot: { operation, pass: was }, pass }) =>
       pass && pass !== was ? { operation, pass } : [],
     );
@@ -72,7 +81,7 @@ export class JobSurfaces {
       spots: placed.flatMap(({ spot, pass }) => (pass ? { ...spot, pass } : [])),
       own: own.map(keyOf),
       surfaces: named.map(({ operation }) => operation),
-      unchecked: lacksLimits ? [...unchecked, NO_LIMIT] : unchecked,
+      unchecked: lacksLimits ? [...unchecked, noLimit(lacksLimits)] : unchecked,
       ...(needs.length > 0 && { needs }),
       ...(moved.length > 0 && { moved }),
       ...(offer && { offer }),
@@ -105,7 +114,7 @@ export class JobSurfaces {
   }
 
   /** Takes the operations of new settings. */
-  use(operations: readonly OperationSettings[]): void {
+  use({ operations }: MachineSettings): void {
     const names = new Set(operations.map(lookName));
     this.operations = operations;
     const looks = this.saved.looks.filter(({ operation }) => !isStoredKey(operation) || names.has(operation));
@@ -151,7 +160,7 @@ export class JobSurfaces {
     this.saved = { ...this.saved, choices: choice === 'own' ? others : [...others, { program, choice }] };
   }
 
-  choiceFor({ program }: JobNames): SurfaceChoice {
+  private choiceFor({ program }: JobNames): SurfaceChoice {
     return this.saved.choices.find((one) => one.program === program)?.choice ?? 'own';
   }
 

@@ -116,7 +116,7 @@ export class PartWatch {
         this.passOnSettings(false);
       },
     };
-    const surfaces = new JobSurfaces(machine.operations, saved?.surfaces);
+    const surfaces = new JobSurfaces(machine, saved?.surfaces);
     this.around = {
       machine,
       runs: this.runs,
@@ -152,7 +152,7 @@ export class PartWatch {
     const { waiting, around } = this;
     if (waiting?.parts && betweenParts) {
       [this.waiting, this.due, around.machine] = [null, waiting, { ...waiting, parts: waiting.parts }];
-      around.surfaces.use(waiting.operations);
+      around.surfaces.use(waiting);
       this.job.useSettings();
     }
     const settings = this.due;

@@ -3,6 +3,7 @@ import { clamp } from '../../common/numbers.js';
 import type { SuddenChange } from '../signal/sudden-changes.js';
 import type { Forces } from '../../vocabulary/quantities.js';
 import { SLICE_SECONDS } from './slices.js';
+import type { PlacedReport } from './stretch-reports.js';
 
 /** The forces along a pass, in slices of equal length. Positions are seconds from its start, at 100% overrides. */
 export interface Course {
@@ -34,6 +35,8 @@ export interface TaughtPass extends Course {
   skims?: boolean;
   /** As the CNC named it. */
   tool: string | null;
+  /** The CNC's values along it, in the last part that had any. */
+  reports?: PlacedReport[];
 }
 
 /** What the good parts of one program taught. Stored, so plain data. */

@@ -6,6 +6,7 @@ import { forces } from '../messages/message-shapes.js';
 import type { Example } from '../parts/example.js';
 import type { Course, Signature, TaughtPass } from '../parts/signature.js';
 import type { SavedJob } from '../parts/stored-job.js';
+import type { PlacedReport } from '../parts/stretch-reports.js';
 import type { Tape } from '../parts/tape.js';
 import type { Lessons } from '../parts/teacher.js';
 import type { SuddenChange } from '../signal/sudden-changes.js';
@@ -23,6 +24,7 @@ export const latheState = shapeOf<LatheState>()({
       rpm: number.optional(),
       speed: number.optional(),
       diameter: number.optional(),
+      z: number.optional(),
       feed: number.optional(),
       feedOverride: number.optional(),
       spindleOverride: number.optional(),
@@ -37,6 +39,19 @@ export const latheState = shapeOf<LatheState>()({
   applied: shapeOf<Applied>()({ percent: number.nullable(), lowest: number, highest: number }),
   lateness: number,
 });
+
+const reports = z
+  .array(
+    shapeOf<PlacedReport>()({
+      since: number,
+      position: number,
+      feed: number.optional(),
+      speed: number.optional(),
+      diameter: number.optional(),
+      z: number.optional(),
+    }),
+  )
+  .optional();
 
 const course = fieldsOf<Course>()({
   seconds: number,
@@ -62,6 +77,7 @@ const taughtPass = shapeOf<TaughtPass>()({
   secondsScatter: number,
   forceScatter: number,
   skims: truth.optional(),
+  reports,
   tool: text.nullable(),
 }).refine(isWhole, 'lists of equal length');
 
@@ -76,6 +92,7 @@ const signature = shapeOf<Signature>()({
 const example = shapeOf<Example>()({
   course: shapeOf<Course>()(course),
   level: forces,
+  reports,
   flags,
   tool: text.nullable(),
   gap: number.nullable(),

@@ -57,6 +57,8 @@ export interface MachineSettings {
   resumes?: boolean;
   operations: OperationSettings[];
   modelDigests?: ModelDigests;
+  /** Stored surfaces may have been lost, so a job without limits may have had some. */
+  mayLackLimits?: boolean;
 }
 
 export function chatterWatching({ alarms, signal }: MachineSettings): StatusMessage['chatter'] {

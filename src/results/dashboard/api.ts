@@ -47,7 +47,11 @@ export async function request(method: string, path: string, body?: object): Prom
   return response;
 }
 
+/** `path` may have a query already. */
+export const withQuery = (path: string, query: Record<string, string> | URLSearchParams): string =>
+  `${path}${path.includes('?') ? '&' : '?'}${new URLSearchParams(query).toString()}`;
+
 export const get = async <T>(path: string, query: Record<string, string>): Promise<T> =>
-  (await (await request('GET', `${path}?${new URLSearchParams(query).toString()}`)).json()) as T;
+  (await (await request('GET', withQuery(path, query))).json()) as T;
 
 export const machinePath = (id: string, leaf: string): string => `machines/${encodeURIComponent(id)}/${leaf}`;

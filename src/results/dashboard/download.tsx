@@ -1,12 +1,12 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { request } from './api.js';
+import { request, withQuery } from './api.js';
 import { usePage } from './page-context.js';
 
 /** Through fetch, since a plain link cannot carry the token. */
 export async function download(path: string, query: Record<string, string>, name: string): Promise<void> {
   const given = new URLSearchParams(Object.entries(query).filter(([, text]) => text));
-  const href = URL.createObjectURL(await (await request('GET', `${path}?${given.toString()}`)).blob());
+  const href = URL.createObjectURL(await (await request('GET', withQuery(path, given))).blob());
   Object.assign(document.createElement('a'), { href, download: name }).click();
   URL.revokeObjectURL(href);
 }

@@ -111,12 +111,17 @@ function App(): JSX.Element {
     [urgent.length, machine?.name],
   );
 
-  async function act<T>(method: string, path: string, body?: object): Promise<T | null> {
+  async function act<T>(
+    method: string,
+    path: string,
+    body?: object,
+    fail: (words: string) => void = setFailure,
+  ): Promise<T | null> {
     setFailure('');
     try {
       return (await obtain('act')) ? ((await (await request(method, path, body)).json()) as T) : null;
     } catch (error) {
-      setFailure(`That was not done: ${inPlainWords((error as Error).message)}`);
+      fail(`That was not done: ${inPlainWords((error as Error).message)}`);
       return null;
     }
   }

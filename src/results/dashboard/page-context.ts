@@ -6,8 +6,8 @@ export interface Page {
   unit: Unit;
   dark: boolean;
   connected: boolean;
-  /** Asks for the token when one is needed, and shows any error. Resolves to the answer, or to null on failure. */
-  act: <T>(method: string, path: string, body?: object) => Promise<T | null>;
+  /** Asks for the token when one is needed, and shows any error, or gives it to `fail`. Resolves to the answer, or to null on failure. */
+  act: <T>(method: string, path: string, body?: object, fail?: (words: string) => void) => Promise<T | null>;
 }
 
 export const PageContext = createContext<Page | null>(null);

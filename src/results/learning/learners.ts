@@ -1,7 +1,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { learnAdaptive, type AdaptiveModel } from '../../models/adaptive/adaptive-model.js';
+import { isAdaptive, learnAdaptive, type AdaptiveModel } from '../../models/adaptive/adaptive-model.js';
 import type { Sliced } from '../../models/adaptive/basis.js';
 import type { MeasuredCut } from '../../models/model.js';
+import type { MachineSettings } from '../../pipeline/stream/settings.js';
 
 const SLICE_MS = 1;
 
@@ -42,6 +43,22 @@ export class Learners {
     learner.start = start;
     await this.update(key);
     return learner.current;
+  }
+
+  /** Registers the adaptive models of these settings that are new, or start from another model than before. */
+  async useAll({ operations }: MachineSettings): Promise<void> {
+    for (const { model, modelKey } of operations)
+      if (model && modelKey && isAdaptive(model) && this.learners.get(modelKey)?.start !== model)
+        await this.use(modelKey, model);
+  }
+
+  /** The settings, with what their models have learned so far. */
+  learned(settings: MachineSettings): MachineSettings {
+    const operations = settings.operations.map((one) => {
+      const learner = one.modelKey === null ? undefined : this.learners.get(one.modelKey);
+      return learner ? { ...one, model: learner.current } : one;
+    });
+    return { ...settings, operations };
   }
 
   update(key: string): Promise<void> {

@@ -116,6 +116,10 @@ export function apiRoutes(backend: Backend): Hono {
     c.json(await backend.act(c.req.param('id'), { type: 'confirm-surfaces' })),
   );
 
+  api.post('/reload', async (c) =>
+    c.json(await backend.reload((await bodyOf(c, z.strictObject({ now: z.boolean().default(false) }))).now)),
+  );
+
   api.get('/cuts', async (c) =>
     c.json(await backend.messages({ type: 'cut', ...inMs(parseInput(cutSearch, c.req.query())) })),
   );

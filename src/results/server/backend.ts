@@ -5,8 +5,10 @@ import type { ReportFilter } from '../store/report-data.js';
 import type { MessageQuery } from '../store/types.js';
 import type { GaugeResult, GaugeState } from '../../vocabulary/gauges.js';
 import type { ImportOutcome, ImportRow } from '../../vocabulary/imports.js';
+import type { Reloaded } from '../../vocabulary/jobs.js';
 import type { HelloMessage, ReadingMessage, StoredMessage } from '../../vocabulary/messages.js';
 import type { Health } from './health.js';
+import type { JobBackend } from './job-routes.js';
 import type { MachineBackend } from './machine-backend.js';
 
 /** What the server needs of the daemon. */
@@ -14,6 +16,9 @@ export interface Backend extends MachineBackend {
   /** Calls `use` with the current state, at a moment when every change in that state has been announced. */
   greet<T>(use: (hello: HelloMessage) => T): Promise<T>;
   health(): Health;
+  jobs: JobBackend;
+  /** Reads the configuration again. With `now`, no running part is spared. */
+  reload(now: boolean): Promise<Reloaded>;
   messages(query: MessageQuery): Promise<StoredMessage[]>;
   /** A machine's id, and those that it had before it was renamed. */
   idsOf(machine: string): string[];

@@ -9,6 +9,7 @@ import { packagePath } from '../../common/package.js';
 import { tokenOf, type Access, type Need } from './access.js';
 import { apiRoutes } from './api.js';
 import type { Backend } from './backend.js';
+import { isJobImport, jobRoutes } from './job-routes.js';
 import { partRoutes } from './part-routes.js';
 import { pauseRoutes } from './pause-routes.js';
 import { IMPORT_PATHS, readingRoutes } from './reading-routes.js';
@@ -62,7 +63,9 @@ export function httpRoutes(
     return c.json({ error: refusal.message }, refusal.status);
   });
   app.options('*', cors({ origin: (origin) => (access.isAllowedOrigin(origin) ? origin : null) }));
-  app.use((c, next) => (IMPORT_PATHS.includes(c.req.path) ? importLimit : usualLimit)(c, next));
+  app.use((c, next) =>
+    (IMPORT_PATHS.includes(c.req.path) || isJobImport(c.req.path) ? importLimit : usualLimit)(c, next),
+  );
 
   for (const [path, [file, type]] of Object.entries(PAGE_FILES)) {
     app.get(path, async (c) =>
@@ -88,6 +91,7 @@ export function httpRoutes(
     return c.json({ view: access.grants('view', token), act: access.grants('act', token) });
   });
   app.route('/api', apiRoutes(backend));
+  app.route('/api', jobRoutes(backend.jobs));
   app.route('/api', partRoutes(backend));
   app.route('/api', pauseRoutes(backend));
   app.route('/api', readingRoutes(backend));

@@ -7,7 +7,7 @@ import { usePage } from '../page-context.js';
 import type { Machine } from '../plant.js';
 import { operationOf } from '../summary.js';
 import { Problem, useLoaded, type Loaded } from '../use-loaded.js';
-import { surfaceLetter, TraceChart, type Stretch } from './trace-chart.js';
+import { surfaceLetter, TraceChart } from './trace-chart.js';
 import { partName, statusWords } from './words.js';
 
 /** Polls the live trace. Each request waits for the previous answer, so that they cannot pile up on a slow link. */
@@ -47,14 +47,8 @@ function SurfaceKeys({ machine, trace }: { machine: Machine; trace: PartTrace })
   );
 }
 
-interface Props {
-  machine: Machine;
-  selected?: Stretch;
-  onPoint?: (pass: number, position: number) => void;
-}
-
 /** The forces of the part in progress against the taught ones, for a card. */
-export function RunningPart({ machine, ...choosing }: Props): JSX.Element {
+export function RunningPart({ machine }: { machine: Machine }): JSX.Element {
   const { id, lastPart, status } = machine;
   const live = useLiveTrace(id);
   const begun = live.value?.passes.some(({ seen }) => seen.fz.some((force) => force !== null));
@@ -66,7 +60,7 @@ export function RunningPart({ machine, ...choosing }: Props): JSX.Element {
     <>
       <h2>{last ? `${partName(last)}, finished` : 'The part in progress'}</h2>
       <Problem of={[live]} />
-      {trace && <TraceChart trace={trace} {...choosing} />}
+      {trace && <TraceChart trace={trace} />}
       {trace && <SurfaceKeys machine={machine} trace={trace} />}
       {status.parts?.state === 'teaching' && (
         <p class="note">{statusWords(status.parts)}. Then the forces are drawn here against what was taught.</p>

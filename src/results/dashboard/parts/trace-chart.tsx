@@ -16,16 +16,10 @@ const AXES = [
   ['fx', 'Fx', 'dotted'],
 ] as const;
 
-export interface Stretch {
+interface Stretch {
   pass: number;
   from: number;
   to: number;
-}
-
-interface Props {
-  trace: PartTrace;
-  selected?: Stretch;
-  onPoint?: (pass: number, position: number) => void;
 }
 
 /** The letter by which the chart marks a surface. */
@@ -35,7 +29,7 @@ export const surfaceLetter = ({ surfaces }: PartTrace, operation: string): strin
 };
 
 /** The passes side by side, without the air between them. In SVG, so that it prints sharply. */
-export function TraceChart({ trace, selected, onPoint }: Props): JSX.Element {
+export function TraceChart({ trace }: { trace: PartTrace }): JSX.Element {
   const { passes, surfaces, alarms } = trace;
   const seconds = passes.map((pass) => pass.seconds);
   const gap = Math.min(GAP, 0.2 / passes.length) * sum(seconds);
@@ -76,16 +70,6 @@ export function TraceChart({ trace, selected, onPoint }: Props): JSX.Element {
     [5, 2, 1].map((digit) => digit * 10 ** Math.floor(Math.log10(top / 2.5))).find((one) => one <= top / 2.5) ?? top;
   const ticks = Array.from({ length: Math.floor(top / step) + 1 }, (_, i) => i * step);
 
-  function onClick({ currentTarget, clientX }: JSX.TargetedMouseEvent<HTMLElement>): void {
-    const { left, width } = currentTarget.getBoundingClientRect();
-    const at = (100 * (clientX - left)) / width;
-    const i = Math.max(
-      0,
-      starts.findLastIndex((start) => start <= at),
-    );
-    onPoint?.(i + 1, (at - starts[i]) / scale);
-  }
-
   return (
     <figure>
       <figcaption>
@@ -99,13 +83,12 @@ export function TraceChart({ trace, selected, onPoint }: Props): JSX.Element {
           <span class="swatch band" style={{ color: 'var(--fz-band)' }} /> As taught
         </span>
       </figcaption>
-      <div class="trace" role="img" aria-label="Chart: the part's forces against the taught ones" onClick={onClick}>
+      <div class="trace" role="img" aria-label="Chart: the part's forces against the taught ones">
         {surfaces.map((surface) => (
           <span class="trace-surface" style={span(surface)}>
             {surfaceLetter(trace, surface.operation)}
           </span>
         ))}
-        {selected && selected.pass <= passes.length && <span class="trace-selected" style={span(selected)} />}
         {ticks.map((force) => (
           <span class="trace-tick" style={{ top: `${y(force)}%` }}>
             <span>{force}</span>

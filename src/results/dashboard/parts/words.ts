@@ -32,7 +32,7 @@ export function statusWords({ state, taught, teach, pass, passes }: PartsStatus)
 export const ADVICE: Partial<Record<PartsStatus['state'], string>> = {
   teaching: 'Make good parts with a good insert. Without a CNC the count stays at 0 until there are enough.',
   lost: 'There is no Ra until the next part begins.',
-  'other-job': 'The cuts do not fit what was taught. Name the program, or teach again.',
+  'other-job': 'The cuts do not fit what was taught. Choose the job that runs, or teach again.',
 };
 
 export function partsLeftWords(left: PartsLeft | null): string {

@@ -31,14 +31,14 @@ function answersTo({ needs, offer }: PartsStatus): Answer[] {
     answers.push({
       words: 'The surfaces are where they were',
       caution:
-        'Check on the chart that the same pass, by its number, still finishes each surface, and that the feed and speed in the configuration are those of the program.',
+        'Check on the chart that the same pass, by its number, still finishes each surface, and that its feed and speed are those of the program.',
       request: ['POST', 'confirm-surfaces', {}],
     });
   return answers;
 }
 
 /** Why no part of the running job can be good, and the answers that settle it. */
-export function JobSurfaces({ machine, parts }: { machine: Machine; parts: PartsStatus }): JSX.Element {
+export function SurfaceQuestions({ machine, parts }: { machine: Machine; parts: PartsStatus }): JSX.Element {
   const { act } = usePage();
   const [asking, setAsking] = useState<Answer | null>(null);
   const send = ({ request: [method, leaf, body] }: Answer): void => {
