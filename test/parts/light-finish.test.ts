@@ -37,6 +37,19 @@ describe.for([true, false])('with a CNC: %s', (cnc) => {
     expect(Math.abs(made.part(5).surfaces[0].fz - 36)).toBeLessThan(2);
   });
 
+  test('a shoulder that is over in 20 ms is no breakage, though it has the shape of one in some parts only', () => {
+    const made = lathe([{ rpm: 2400, pass: [light(2, 40)] }], { sampleRate: 1000 });
+    const next = made.lathe.next.bind(made.lathe);
+    made.lathe.next = () => {
+      const [fx, fy, fz] = next() as number[];
+      const { truth, seconds } = made.lathe;
+      const times = Math.abs(seconds - (truth.at(-1)?.passes[0]?.[1] ?? Infinity) - 3) < 0.01 ? 5 : 1;
+      const side = truth.length > 4 ? times : 1;
+      return [fx + 20 * (side - 1), fy + 25 * (side - 1), fz + 40 * (times - 1)] as never;
+    };
+    expect([made.make(6).verdicts().slice(4), made.raised()]).toEqual([['5 good', '6 good'], []]);
+  });
+
   test('a light last pass that fades has its number, though its tail could begin the next part', () => {
     const made = lathe([{ rpm: 2400, pass: [light(2, 45), light(0.4, 20), light(0.05, 45)] }]).make(9);
     expect([6, 7, 8, 9].map(made.passes)).toEqual(Array(4).fill([1, 2]));

@@ -1,5 +1,5 @@
 import { pushRecent } from '../../common/collections.js';
-import { median } from '../../common/numbers.js';
+import { mean, median } from '../../common/numbers.js';
 import type { Forces } from '../../vocabulary/quantities.js';
 import type { Tick } from './types.js';
 
@@ -13,11 +13,14 @@ const REENTRY_TICKS = 5;
 const JITTERS = 7;
 /** In an interrupted cut, the ticks after a spike in which the force must stay down. */
 const HOLE_TICKS = 3;
+/** A signature keeps the means of this many ticks, so only such a mean can be compared with a taught shoulder. */
+const TAUGHT_TICKS = 10;
 
 interface FoundSpike {
   strength: number;
-  /** Its height, as a multiple of the force before it and in N. */
+  /** Its height, as a multiple of the force before it. */
   times: number;
+  /** The mean main force around it. */
   force: number;
 }
 
@@ -126,6 +129,7 @@ export class SpikeFinder {
     const top = spike.course.findIndex((fz) => fz > base.fz + 0.8 * rise);
     const abrupt = (spike.course[top - 2] ?? base.fz) < base.fz + 0.2 * rise;
     if (!spike.solid || !abrupt || !risesOnAllAxes(base, peak)) return null;
-    return { strength: rise / (threshold - base.fz), times: peak.fz / base.fz, force: peak.fz };
+    const force = mean(this.history.slice(-TAUGHT_TICKS).map(({ fz }) => fz));
+    return { strength: rise / (threshold - base.fz), times: peak.fz / base.fz, force };
   }
 }

@@ -28,7 +28,7 @@ export interface SuddenChange {
   symptom: 'spike' | 'rubbing' | 'step';
   /** 1 is the least that counts as a breakage. */
   strength: number;
-  /** The main force at its height. */
+  /** The main force at it. */
   force: number;
   words: string;
 }
