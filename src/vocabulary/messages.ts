@@ -107,6 +107,8 @@ export interface AlarmMessage extends Sequenced {
   cut: string | null;
   /** Of `parts-in-doubt`: the numbers of the parts, as runs from the first to the last. */
   parts?: [number, number][];
+  /** Of `sensor-faulty`: the channels that show only noise while the others show a cut. */
+  silent?: (keyof Forces)[];
   message: string;
 }
 

@@ -271,6 +271,14 @@ describe('stale alarms of parts', () => {
       ...['pass 2', 'tool 1', 'tool 2'],
     ]);
   });
+
+  test('of an operation that is gone are cleared at the start, even if its name is like that of a pass', () => {
+    const alarms = [storedAlarm('ra-over-limit', 'pass-2-finish'), storedAlarm('tool-wear', 'removed')];
+    expect(withParts(alarms).send({ type: 'started' }).sort()).toEqual([
+      'cleared ra-over-limit pass-2-finish',
+      'cleared tool-wear removed',
+    ]);
+  });
 });
 
 test('a part has the causes of its own time, in air too, each once, as far back as 500 cuts with a cause', () => {

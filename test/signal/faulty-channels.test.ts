@@ -106,10 +106,11 @@ describe.for([
   const random = seededRandom(1);
   const cableOff = (sample: number[]) => sample.with(axis, [0, -5, 20][axis] + 0.5 * random.normal());
   /** Only the alarm is kept, as after restoring a backup from before anything was taught. */
-  function restarted(keys = {}) {
+  function restarted(keys = {}, stored = {}) {
     const before = through(80, 19, (sample, t) => (t > 10 ? cableOff(sample) : sample));
     expect(before.raised()).toMatchObject(faulty(new RegExp(`^${name}: .*only noise`)));
-    const rig = bench(80, { signals: {}, ...keys }, { alarms: before.machine.saved.alarms });
+    const alarms = before.machine.saved.alarms.map((alarm) => ({ ...alarm, ...stored }));
+    const rig = bench(80, { signals: {}, ...keys }, { alarms });
     const lathe = new Lathe({ sampleRate: 80, airSeconds: 3, runout: 0 });
     rig.health('up');
     function notReadyAfter(seconds: number, spoil = (sample: number[]) => sample) {
@@ -118,6 +119,10 @@ describe.for([
     }
     return { rig, notReadyAfter };
   }
+
+  test.for([{ message: 'in other words' }, { silent: undefined }])('names its channel, stored with %o', (stored) => {
+    expect(restarted({}, stored).rig.machine.snapshot.silent.lasting).toEqual([name.toLowerCase()]);
+  });
 
   test.for([{}, { parts: {}, operations: [] }])('lasts until a cut shows the channel alive, with %j', (keys) => {
     const { rig, notReadyAfter } = restarted(keys);

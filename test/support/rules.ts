@@ -31,7 +31,12 @@ export function allRules(settings: object = {}, saved: object[] = [], usual: obj
     },
     ...{ limits: {}, signal: { sampleRate: 1000 }, feedOverride: { apply: false }, ...rest },
   };
-  const rules = new RuleSet(RULES, machine as never, () => usual as never);
+  const rules = new RuleSet(
+    RULES,
+    machine as never,
+    () => usual as never,
+    (name) => ['a', 'b', 'removed'].includes(name),
+  );
   const silence = new SilenceWatch();
   const board = alone(trackAlarms('m', saved as never));
   const operations = ['a', 'b'].map((id) => operationNamed(id));

@@ -8,6 +8,7 @@ export interface Moment {
   operation: string | null;
   cut: string | null;
   parts?: AlarmMessage['parts'];
+  silent?: AlarmMessage['silent'];
 }
 
 const keyOf = (kind: AlarmKind, subject: string | null): string => `${kind} ${subject}`;
@@ -35,7 +36,7 @@ export class AlarmBoard {
 
   /** `about` gives the time, cut or operation of the alarm, if they are not the current ones. */
   raise(kind: AlarmKind, subject: string | null, message: string, about: Partial<Moment> = {}): void {
-    const { timeMs, operation, cut, parts } = { ...this.now(), ...about };
+    const { timeMs, operation, cut, parts, silent } = { ...this.now(), ...about };
     const earlier = this.alarms.get(keyOf(kind, subject));
     if (earlier?.active) {
       // A latched alarm that nobody has acknowledged must not hide the same event in a later cut.
@@ -60,6 +61,7 @@ export class AlarmBoard {
       operation,
       cut,
       ...(parts && { parts }),
+      ...(silent && { silent }),
       message,
     };
     this.change(alarm, 'raised', {});

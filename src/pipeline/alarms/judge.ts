@@ -1,5 +1,3 @@
-import type { PartView } from '../parts/part-watch.js';
-import { taughtForces } from '../parts/surfaces.js';
 import type { LimitedStep } from '../edges/wear-limits.js';
 import { rulesOutRa, withFaultyChannels, type Estimate } from '../roughness/estimate.js';
 import { operationOf, type Operation } from '../roughness/operation.js';
@@ -8,9 +6,8 @@ import type { MachineSettings } from '../stream/settings.js';
 import { stage, type Stage } from '../stream/stage.js';
 import { NEUTRAL } from '../stream/track-lathe.js';
 import type { AlarmKind } from '../../vocabulary/alarm-kinds.js';
-import { hasEffect } from '../../vocabulary/flags.js';
 import type { AlarmMessage } from '../../vocabulary/messages.js';
-import type { Band, Forces } from '../../vocabulary/quantities.js';
+import type { Band } from '../../vocabulary/quantities.js';
 import { usualForces } from './baseline.js';
 import { Baselines, isTeaching, type SavedBaseline } from './baselines.js';
 import { expectedOf } from './expected-interval.js';
@@ -21,6 +18,7 @@ import { RuleSet } from './rule-set.js';
 import type { Evidence, Rule, Taught } from './rule.js';
 import { silentIn } from './rules/sensor-faulty.js';
 import { SilenceWatch } from './silent-channels.js';
+import { BaselineTeacher } from './teach-baselines.js';
 
 /** How an estimate compares with what was taught. */
 export interface Comparison {
@@ -46,13 +44,8 @@ export interface SavedJudge {
   alarms?: readonly AlarmMessage[];
 }
 
-/** Forces with these flags must not be used even for a provisional baseline. */
-const misleads = ({ flags }: Estimate): boolean => flags.includes('chatter') || flags.includes('channel-faulty');
-
-const keyNamed = (name: string, operations: readonly Operation[]): string =>
-  operations.find(({ id }) => id === name)?.key ?? name;
-
 class Judge {
+  private readonly teacher: BaselineTeacher;
   private readonly baselines: Baselines;
   private readonly newRules: () => RuleSet;
   private rules: RuleSet;
@@ -60,11 +53,8 @@ class Judge {
   private reference: Reference | null = null;
   private cutCauses: CutCauses;
   private steppedMs = 0;
-  private spots: PartView['spots'] | undefined;
   /** Whether feed control has changed the feed in this cut. */
   private controlled = false;
-  /** The range of the strongest vibration peak in this cut, as a share of the force. */
-  private vibration: { lowest: number; highest: number } | null = null;
 
   constructor(rules: readonly Rule[], machine: MachineSettings, saved: SavedJudge) {
     this.cutCauses = saved.cutCauses ?? [];
@@ -72,7 +62,14 @@ class Judge {
       silentIn(saved.alarms ?? []).filter((axis) => !machine.signal.absent?.includes(axis)),
     );
     this.baselines = new Baselines(machine.operations.map(operationOf), saved.operations ?? []);
-    this.newRules = () => new RuleSet(rules, machine, (key) => usualForces(this.baselines.of(key)));
+    this.teacher = new BaselineTeacher(this.baselines);
+    this.newRules = () =>
+      new RuleSet(
+        rules,
+        machine,
+        (key) => usualForces(this.baselines.of(key)),
+        (name) => this.baselines.all.has(name),
+      );
     this.rules = this.newRules();
   }
 
@@ -80,18 +77,15 @@ class Judge {
     const { event, parts, cut } = step;
     // No delay or trend runs on across a pause.
     if (event.type === 'resume') this.rules = this.newRules();
-    const { baselines, rules, silence } = this;
+    const { baselines, teacher, rules, silence } = this;
     if (event.type === 'cut-start') {
-      [this.controlled, this.vibration] = [false, null];
+      this.controlled = false;
       silence.inCut.clear();
-    } else if (event.type === 'teach') {
-      silence.forget();
-      if (event.operation !== null) baselines.teachAgain(keyNamed(event.operation, step.operations));
-    } else if (event.type === 'pin') baselines.pin(keyNamed(event.operation, step.operations), event.band);
-    if (parts && parts.spots !== this.spots) this.adoptSignature(parts, step.operations);
+    } else if (event.type === 'teach') silence.forget();
+    teacher.beforeJudging(step);
 
     const reference = this.referenceFor(step);
-    const { estimate, smoothed } = step;
+    const { estimate } = step;
     const operation = estimate?.operation;
     const taught = operation ? this.taughtFor(operation, estimate, step) : null;
     const known = (this.cutCauses = causesMoved(this.cutCauses, step.anchor.steppedMs - this.steppedMs));
@@ -105,12 +99,11 @@ class Judge {
       this.cutCauses = withCauses(this.cutCauses, cut?.id ?? null, rules.causes, step.timeMs);
     let comparison: Comparison | null = null;
     if (operation) {
-      if (!parts && smoothed?.live.conditions && !misleads(estimate))
-        baselines.learnWindow(operation, estimate.forces, smoothed.seconds);
+      teacher.learnWindow(step);
       const baseline = baselines.of(operation.key);
       const wear = wearOf(usualForces(baseline), estimate.forces)?.factor ?? null;
       comparison = { expected: taught?.expected ?? null, wear, teaching: isTeaching(operation, baseline) };
-      if (!parts && event.type === 'cut-end' && !step.pause) this.learnFrom(operation, estimate);
+      if (event.type === 'cut-end') teacher.learnCut(step, rules.causes, silence.inCut.size > 0);
     }
     const { cutCauses } = this;
     if (event.type === 'part-end') this.cutCauses = causesAfter(cutCauses, event.part.untilMs);
@@ -143,26 +136,8 @@ class Judge {
       if (operation && rulesOutRa(step.estimate.flags, operation)) step.smoothed = null;
       reference = find();
     }
-    const { vibration } = reference;
-    if (vibration && !reference.ofPlace) {
-      const share = vibration.peak?.share ?? 0;
-      const { lowest = share, highest = share } = this.vibration ?? {};
-      this.vibration = { lowest: Math.min(lowest, share), highest: Math.max(highest, share) };
-      // Until a cut has taught it, the usual peak is the lowest so far in this one.
-      vibration.usualShare ??= this.vibration.lowest;
-    }
+    this.teacher.completeVibration(reference);
     return (this.reference = reference);
-  }
-
-  /** A surface takes its baseline from the part's signature, so a surface that is added later needs no teaching. */
-  private adoptSignature({ spots, job: { signature } }: PartView, operations: readonly Operation[]): void {
-    this.spots = spots;
-    for (const spot of spots) {
-      const pass = signature?.passes.at(spot.pass - 1);
-      const forces = pass && taughtForces(spot, pass);
-      const count = Math.max(signature?.parts ?? 0, operations.find(({ id }) => id === spot.operation)?.teachCuts ?? 0);
-      this.baselines.adopt(keyNamed(spot.operation, operations), forces ? Array<Forces>(count).fill(forces) : []);
-    }
   }
 
   private taughtFor(operation: Operation, { percent, forces }: Estimate, { smoothed }: LimitedStep): Taught {
@@ -176,20 +151,9 @@ class Judge {
     );
     return { usual: usualForces(baseline), expected };
   }
-
-  private learnFrom(operation: Operation, estimate: Estimate): void {
-    const { conditions, flags, forces } = estimate;
-    // An Ra over its limit comes from the programmed conditions. The edge can still be good, so the cut may teach.
-    const causes = [...this.rules.causes].filter((kind) => kind !== 'ra-over-limit');
-    // A channel is known to be silent only by what the provisional baseline has, so that one was right.
-    if (flags.includes('zero-unconfirmed') || (misleads(estimate) && !this.silence.inCut.size))
-      this.baselines.dropProvisional(operation.key);
-    if (conditions && !causes.length && !hasEffect(flags, 'no-teaching'))
-      this.baselines.learnCut(operation, forces, this.vibration?.highest ?? null);
-  }
 }
 
-/** Adds what the rules find against what was taught, and teaches from the cuts in which they find nothing. */
+/** Adds what the rules find against what was taught, and lets the cuts in which they find nothing teach. */
 export const judge = (
   rules: readonly Rule[],
   machine: MachineSettings,

@@ -30,12 +30,12 @@ export class AlarmReporter {
   ) {}
 
   /** Raises after the on-delay and clears after the off-delay. Only the `seconds` given here count towards them. */
-  judge(subject: string | null, level: Level, seconds: number, describe: () => string): void {
+  judge(subject: string | null, level: Level, seconds: number, describe: () => string, about?: Partial<Moment>): void {
     const run = this.runs.get(subject) ?? { bad: 0, good: 0 };
     this.runs.set(subject, run);
     run.bad = level === 'bad' ? run.bad + seconds : 0;
     run.good = level === 'good' ? run.good + seconds : 0;
-    if (level === 'bad' && run.bad >= this.delays.onDelaySeconds - 1e-9) this.raise(subject, describe);
+    if (level === 'bad' && run.bad >= this.delays.onDelaySeconds - 1e-9) this.raise(subject, describe, about);
     if (level === 'good' && run.good >= this.delays.offDelaySeconds - 1e-9) this.clear(subject);
   }
 

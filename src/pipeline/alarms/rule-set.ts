@@ -23,6 +23,8 @@ export class RuleSet {
     rules: readonly Rule[],
     private readonly machine: MachineSettings,
     private readonly usualOf: (operation: string) => Forces | null,
+    /** Whether an operation has this name, or once had it. */
+    private readonly isOperation: (name: string) => boolean,
   ) {
     this.reporters = rules.map((rule) => {
       const report = (finding: Finding): void => this.take(rule, finding);
@@ -92,9 +94,9 @@ export class RuleSet {
     for (const [rule, alarm] of this.reporters) {
       if (this.reporters.some(([other]) => other.kind === rule.kind && other.ownSubject)) continue;
       const judged = operations.filter((one) => rule.stillJudges?.(one, this.usualOf(one.key), this.machine) ?? true);
+      const isOfPart = (subject: string): boolean => !!parts && !!rule.aboutReference && !this.isOperation(subject);
       alarm.clearWhere(
-        ({ subject }) =>
-          subject !== null && !(parts && /^(tool|pass)\b/.test(subject)) && !judged.some(({ id }) => id === subject),
+        ({ subject }) => subject !== null && !isOfPart(subject) && !judged.some(({ id }) => id === subject),
       );
     }
   }

@@ -34,6 +34,8 @@ export interface Rule {
   marksCut?: true;
   /** The fixed subject of its alarm, if that is not an operation. */
   ownSubject?: string;
+  /** Its subject comes from the `Reference`. With whole parts that is an edge or a pass, and no operation. */
+  aboutReference?: true;
   /** The actions that clear its alarms for an operation. `select` means that the operator chose another operation. */
   staleAfter?: readonly ('new-insert' | 'teach' | 'select')[];
   /** With whole parts: this rule raises nothing in a part in which one of these alarms already explains the change. */

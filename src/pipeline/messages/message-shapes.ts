@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { AXES } from '../../common/forces.js';
 import { fieldsOf, number, numbers, shapeOf, text, time, truth, word, type Shape } from '../../common/stored.js';
 import { ALARM_CHANGES, ALARM_KINDS, SEVERITIES } from '../../vocabulary/alarm-kinds.js';
 import type * as Messages from '../../vocabulary/messages.js';
@@ -127,6 +128,7 @@ export const MESSAGE_SHAPES: MessageShapes = {
     operation: text.nullable(),
     cut: text.nullable(),
     parts: z.array(z.tuple([number, number])).optional(),
+    silent: z.array(z.enum(AXES)).optional(),
     message: text,
   }),
   reading: shapeOf<Messages.ReadingMessage>()({

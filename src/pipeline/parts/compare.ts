@@ -5,7 +5,7 @@ import type { Forces } from '../../vocabulary/quantities.js';
 import { LARGEST_PUSH_N } from '../signal/air.js';
 import { wearOf } from '../signal/wear-indicator.js';
 import { paceOf } from './lathe-run.js';
-import type { PassRecord } from './part-record.js';
+import type { Excursion, PassRecord } from './part-record.js';
 import type { PlacedSlice, Visit } from './path.js';
 import { forcesAt, sizesOf, slackOf, sliceAt, type TaughtPass } from './signature.js';
 import { SHORTEST_GAP, SLICE_SECONDS, slicesIn } from './slices.js';
@@ -39,14 +39,6 @@ const AXIAL = 0.25;
 const SAME_DIRECTION = 0.94;
 /** Less of a pass may be a misplaced piece of a contour. */
 const TURNED_SHARE = 0.1;
-
-/** A stretch of a pass whose main force was far from what was taught. */
-export interface Excursion {
-  /** The force as a multiple of the taught one. */
-  times: number;
-  position: number;
-  force: number;
-}
 
 const mainOf = (forces: Forces, taught: Forces): number =>
   Math.abs(taught.fz) < AXIAL * resultant(taught) ? resultant(forces) : Math.max(0, Math.sign(taught.fz) * forces.fz);

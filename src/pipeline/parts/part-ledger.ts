@@ -4,11 +4,12 @@ import { resultant } from '../../common/forces.js';
 import { sum } from '../../common/numbers.js';
 import { LARGEST_PUSH_N } from '../signal/air.js';
 import type { LateLosses } from '../signal/types.js';
-import { compareVisit, type Excursion } from './compare.js';
+import { compareVisit } from './compare.js';
 import type { SurfacePlan } from './job-surfaces.js';
 import {
   partId,
   passesLacking,
+  type Excursion,
   type MissingPass,
   type OpenPart,
   type PartEvent,

@@ -2,8 +2,15 @@ import { groupBy } from '../../common/collections.js';
 import { sum } from '../../common/numbers.js';
 import type { Flag } from '../../vocabulary/flags.js';
 import { overlapsPause, type Pauses } from '../stream/pause-watch.js';
-import type { Excursion } from './compare.js';
 import type { MeasuredSurface, SurfaceSpot } from './surfaces.js';
+
+/** A stretch of a pass whose main force was far from what was taught. */
+export interface Excursion {
+  /** The force as a multiple of the taught one. */
+  times: number;
+  position: number;
+  force: number;
+}
 
 /** One pass of one part. Stored with the part in progress, so plain data. */
 export interface PassRecord {

@@ -18,10 +18,9 @@ import {
   seenForces,
 } from '../messages/message-shapes.js';
 import type { CutTrace } from '../part-records/trace-part.js';
-import type { Excursion } from '../parts/compare.js';
 import type { SavedSurfaces } from '../parts/job-surfaces.js';
 import type { Progress } from '../parts/part-ledger.js';
-import type { MissingPass, OpenPart, PassRecord } from '../parts/part-record.js';
+import type { Excursion, MissingPass, OpenPart, PassRecord } from '../parts/part-record.js';
 import type { SavedParts } from '../parts/part-watch.js';
 import type { MeasuredSurface } from '../parts/surfaces.js';
 import type { RawWindow } from '../signal/types.js';

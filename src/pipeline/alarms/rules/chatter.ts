@@ -15,6 +15,7 @@ const describe = ({ amplitude, hz }: Peak, what: string): string =>
 export const chatter: Rule = {
   kind: 'chatter',
   marksCut: true,
+  aboutReference: true,
   staleAfter: ['new-insert', 'teach', 'select'],
   explainedBy: ['tool-breakage'],
   stillJudges: (_, __, machine) => chatterWatching(machine) === 'on',

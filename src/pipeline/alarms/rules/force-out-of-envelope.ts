@@ -1,6 +1,5 @@
 import { short } from '../../../common/numbers.js';
-import type { Excursion } from '../../parts/compare.js';
-import { passesLacking } from '../../parts/part-record.js';
+import { passesLacking, type Excursion } from '../../parts/part-record.js';
 import type { Rule } from '../rule.js';
 
 function describe(pass: number, { times, position, force }: Excursion): string {

@@ -5,8 +5,6 @@ import type { Rule } from '../rule.js';
 
 const NAMES = { fx: 'Fx', fy: 'Fy', fz: 'Fz' };
 
-const ONLY_NOISE = 'there is only noise';
-
 type Kind = ChannelFault['kind'] | 'silent';
 
 const WORDS: Record<Kind, (names: string, all: boolean) => string> = {
@@ -17,7 +15,7 @@ const WORDS: Record<Kind, (names: string, all: boolean) => string> = {
   implausible: (names) =>
     `${names}: the values are no possible forces. Likely the word or byte order is wrong (for Modbus, try another "order", such as CDAB), or the format or the scale.`,
   silent: (names) =>
-    `${names}: ${ONLY_NOISE} while the other channels show a cut. Check that channel's load cell and cable.${names.includes('Fz') ? ' If the tool is not cutting, it is the channel with the force that is stuck or garbled.' : ''}`,
+    `${names}: there is only noise while the other channels show a cut. Check that channel's load cell and cable.${names.includes('Fz') ? ' If the tool is not cutting, it is the channel with the force that is stuck or garbled.' : ''}`,
 };
 
 function describe(faults: { axis: Axis; kind: Kind }[], channels: number): string {
@@ -28,11 +26,16 @@ function describe(faults: { axis: Axis; kind: Kind }[], channels: number): strin
   return `${sentences.join(' ')} There is no Ra where the model needs that force.`;
 }
 
+/** Up to database 4, an alarm named them only in its message. */
+function silentInOldWords({ message }: AlarmMessage): Axis[] {
+  const names = /(F[xyz](, )?)+: there is only noise/.exec(message)?.[0] ?? '';
+  return AXES.filter((axis) => names.includes(NAMES[axis]));
+}
+
 /** The channels that an active alarm calls silent. The alarm is the record, since it outlasts even a restored backup. */
 export function silentIn(alarms: readonly AlarmMessage[]): Axis[] {
-  const message = alarms.find(({ kind, active }) => active && kind === 'sensor-faulty')?.message ?? '';
-  const names = new RegExp(`(F[xyz](, )?)+: ${ONLY_NOISE}`).exec(message)?.[0] ?? '';
-  return AXES.filter((axis) => names.includes(NAMES[axis]));
+  const alarm = alarms.find(({ kind, active }) => active && kind === 'sensor-faulty');
+  return alarm ? (alarm.silent ?? silentInOldWords(alarm)) : [];
 }
 
 export const sensorFaulty: Rule = {
@@ -50,9 +53,8 @@ export const sensorFaulty: Rule = {
         if (sure && named.length && all.some(({ axis }) => !named.includes(axis))) alarm.clear(null);
         if (sure) named = [...new Set([...named, ...all.map(({ axis }) => axis)])];
         else if (!all.length) named = [];
-        alarm.judge(null, sure ? 'bad' : all.length ? 'near' : 'good', end - start, () =>
-          describe(all, AXES.length - absent.length),
-        );
+        const words = (): string => describe(all, AXES.length - absent.length);
+        alarm.judge(null, sure ? 'bad' : all.length ? 'near' : 'good', end - start, words, { silent: [...lasting] });
       },
     };
   },

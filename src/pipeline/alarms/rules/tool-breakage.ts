@@ -9,6 +9,7 @@ const describe = (words: string): string =>
 export const toolBreakage: Rule = {
   kind: 'tool-breakage',
   marksCut: true,
+  aboutReference: true,
   staleAfter: ['new-insert'],
   watch(alarm, machine) {
     let raisedInCut = false;

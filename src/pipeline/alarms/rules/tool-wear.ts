@@ -7,6 +7,7 @@ export const wearLevel = (wear: number, limit: number): Level => levelOf(wear, l
 export const toolWear: Rule = {
   kind: 'tool-wear',
   marksCut: true,
+  aboutReference: true,
   staleAfter: ['new-insert', 'teach', 'select'],
   explainedBy: ['tool-breakage'],
   stillJudges: (_, usual) => !!usual,
