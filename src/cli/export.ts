@@ -4,6 +4,7 @@ import { withHistory, type HistoryOptions } from './stored-history.js';
 
 interface Options extends CsvFilter, HistoryOptions {
   parts?: boolean;
+  part?: number;
   measured?: boolean;
 }
 
@@ -20,7 +21,17 @@ async function* warningIfEmpty(pages: AsyncIterable<string>, what: string): Asyn
 export const exportCsv = (options: Options): Promise<void> =>
   withHistory(options, (find, readings) => {
     const { machine, operation, verdict, program, lot, from: fromMs, to: toMs, parts, measured, out } = options;
-    const filter = { machine, operation, verdict, program, lot, fromMs, toMs, measuredOnly: measured };
+    const filter = {
+      machine,
+      operation,
+      verdict,
+      program,
+      lot,
+      number: options.part,
+      fromMs,
+      toMs,
+      measuredOnly: measured,
+    };
     return writeOutput(
       out,
       warningIfEmpty((parts ? partsCsv : cutsCsv)(find, readings, filter), parts ? 'part' : 'cut'),

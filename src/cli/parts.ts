@@ -5,6 +5,7 @@ import { askDaemon } from './ask-daemon.js';
 import { machinePath, type MachineOptions as Options } from './machine-path.js';
 import { partText, print, printJson } from './output.js';
 import { listingLines, surfaceLines } from './pass-listing.js';
+import { searchQuery, type SearchOptions } from './search-query.js';
 
 interface SurfaceOptions extends Options {
   /** True for the unnamed program. */
@@ -20,9 +21,15 @@ export async function listPasses(options: Options): Promise<void> {
   else print(...listingLines(listing));
 }
 
-export async function listParts(options: Options): Promise<void> {
-  const query = options.machine === undefined ? '' : `&machine=${encodeURIComponent(options.machine)}`;
-  const parts = await askDaemon<PartMessage[]>(options, 'GET', `/parts?limit=20${query}`);
+export async function listParts(
+  options: SearchOptions & { part?: number; verdict?: string; lot?: string },
+): Promise<void> {
+  const { part: number, verdict, lot } = options;
+  const parts = await askDaemon<PartMessage[]>(
+    options,
+    'GET',
+    `/parts?${searchQuery(options, { number, verdict, lot })}`,
+  );
   if (options.json) printJson(parts);
   else print(...parts.map((part) => `${part.number ?? '-'}  ${part.end}  ${part.id}  ${partText(part)}`));
 }

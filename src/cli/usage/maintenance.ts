@@ -1,5 +1,6 @@
 import { Option, type Command } from 'commander';
 import { VERDICTS } from '../../vocabulary/parts.js';
+import { wholeNumber } from '../options.js';
 import { fromOption, toOption } from '../time-option.js';
 import { config, json, lazily } from './shared.js';
 
@@ -26,6 +27,7 @@ export function addMaintenanceCommands(program: Command): void {
       new Option('--verdict <verdict>', 'parts with this verdict only').choices(VERDICTS).implies({ parts: true }),
     )
     .addOption(new Option('--program <name>', 'parts of this program only').implies({ parts: true }))
+    .addOption(new Option('--part <number>', 'this part only').argParser(wholeNumber(1, 1e12)).implies({ parts: true }))
     .addOption(new Option('--lot <name>', 'parts of this lot only').implies({ parts: true }))
     .addOption(fromOption())
     .addOption(toOption())

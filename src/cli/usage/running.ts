@@ -1,6 +1,8 @@
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
+import { VERDICTS } from '../../vocabulary/parts.js';
 import { pairsOf, positiveAmount, wholeNumber } from '../options.js';
 import { addJobCommands } from './jobs.js';
+import { addAlarmCommands, addGaugeCommands, addLatheCommands, searching } from './operating.js';
 import { config, json, lazily } from './shared.js';
 import { addToolCommands } from './tools.js';
 
@@ -58,7 +60,11 @@ function addPartCommands(program: Command): void {
   command('passes', 'list the passes and their steady stretches, as "at" blocks to paste').action(
     lazily(parts, 'listPasses'),
   );
-  command('list', 'list the latest parts').action(lazily(parts, 'listParts'));
+  searching(command('list', 'list the latest parts, or search them'))
+    .option('--part <number>', 'this part only', wholeNumber(1, 1e12))
+    .addOption(new Option('--verdict <verdict>', 'with this verdict only').choices(VERDICTS))
+    .option('--lot <name>', 'of this lot only')
+    .action(lazily(parts, 'listParts'));
   command('teach', "forget this program's signature, and teach it from the next good parts").action(
     lazily(parts, 'teachAgain'),
   );
@@ -78,7 +84,10 @@ function addPartCommands(program: Command): void {
 
 /** The commands that talk to a running daemon. */
 export function addRunningCommands(program: Command): void {
+  addLatheCommands(program, daemonCommand);
+  addAlarmCommands(program, daemonCommand);
   addReadingCommands(program);
+  addGaugeCommands(program, daemonCommand);
   addPartCommands(program);
   addJobCommands(program, daemonCommand);
   addToolCommands(program, daemonCommand);
