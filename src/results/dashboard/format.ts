@@ -42,11 +42,26 @@ export const inUnit = (text: string, unit: Unit): string =>
     return `${converted.join(' to ')} ${unit.label}`;
   });
 
+/** Empty for today, and without the year for this one. */
+function dayOf(date: Date): string {
+  const now = new Date();
+  if (date.toDateString() === now.toDateString()) return '';
+  return date.toLocaleDateString(
+    [],
+    date.getFullYear() === now.getFullYear() ? { month: 'short', day: 'numeric' } : {},
+  );
+}
+
 /** The local time, with the date unless it is today. */
 export function clock(time: string): string {
   const date = new Date(time);
-  const day = date.toDateString() === new Date().toDateString() ? '' : `${date.toLocaleDateString()} `;
-  return day + date.toLocaleTimeString([], { hourCycle: 'h23' });
+  return `${dayOf(date)} ${date.toLocaleTimeString([], { hourCycle: 'h23' })}`.trim();
+}
+
+/** For where there is little room: the day, or today the hour and minute. */
+export function briefly(time: string): string {
+  const date = new Date(time);
+  return dayOf(date) || date.toLocaleTimeString([], { hourCycle: 'h23', timeStyle: 'short' });
 }
 
 export const ALARM_TITLES: Record<AlarmKind, string> = {

@@ -4,7 +4,7 @@ import { parseDecimal } from '../../common/numbers.js';
 import type { CutMessage, PartMessage, ReadingMessage } from '../../vocabulary/messages.js';
 import type { Interval } from '../../vocabulary/quantities.js';
 import { Choice } from './fields.js';
-import { clock, range, roughness, type Unit } from './format.js';
+import { briefly, clock, range, roughness, type Unit } from './format.js';
 import { GaugeResults } from './gauge-results.js';
 import { isAtHand, nextToMeasure, taskAmongParts, taskForCut, unmeasured } from './next-to-measure.js';
 import { usePage } from './page-context.js';
@@ -47,7 +47,7 @@ type Made = CutMessage | PartMessage;
 
 const nameOf = (one: Made): string =>
   one.type === 'part'
-    ? `${one.number ?? ''}, ${one.verdict}, ${clock(one.end)}`
+    ? `${one.number ?? ''}, ${one.verdict}, ${briefly(one.end)}`
     : clock(one.end) + (one.part === null ? '' : `, part ${one.part}`);
 
 interface Props {
