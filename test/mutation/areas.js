@@ -4,9 +4,9 @@
  * holds no mutants. The score is therefore a lower bound on what `npm test` would catch.
  */
 export const AREAS = {
-  control: {
+  feed: {
     mutate: ['src/pipeline/feed/*.ts', 'src/results/plc/{override,repeating}-writer.ts'],
-    tests: ['control/knob-and-hold', 'control/feed-law', 'control/limits', 'control/write-order', 'control/steer-feed'],
+    tests: ['feed/knob-and-hold', 'feed/feed-law', 'feed/limits', 'plc/write-order', 'feed/steer-feed'],
   },
   alarms: {
     mutate: ['src/pipeline/alarms/**/*.ts'],
