@@ -66,8 +66,8 @@ function tryMachine({ config, openSource }: MachinePlan, busOf: BusOf): Promise<
     }),
   ];
   if (cnc) {
-    const tryControl = async (): Promise<Trial> => {
-      // A new connection reports `lost` until the control's first values have arrived.
+    const tryCnc = async (): Promise<Trial> => {
+      // A new connection reports `lost` until the CNC's first values have arrived.
       const { values } = await firstGood(
         cncReports(cnc, busOf),
         ({ lost }) => lost === null,
@@ -76,7 +76,7 @@ function tryMachine({ config, openSource }: MachinePlan, busOf: BusOf): Promise<
       const reported = Object.entries(values).flatMap(([item, value]) => (value === undefined ? [] : item));
       return { sure: true, detail: `it reports ${reported.join(', ') || 'no values yet'}` };
     };
-    findings.push(attempt(`${id}: control`, tryControl));
+    findings.push(attempt(`${id}: CNC`, tryCnc));
   }
   const tryRegisters = (what: string, device: ModbusDevice, address: number, count = 1): void => {
     const read = async (): Promise<Trial> => {

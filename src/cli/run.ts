@@ -2,7 +2,6 @@ import { createLog } from '../common/log.js';
 import { startDaemon } from '../daemon/daemon.js';
 import { loadPlan } from '../daemon/plan.js';
 import { stopRequested } from './output.js';
-import { growYoungGenerationOnlyWhenBusy } from './young-generation.js';
 
 export async function run({ config }: { config: string }): Promise<void> {
   const log = createLog();
@@ -17,7 +16,6 @@ export async function run({ config }: { config: string }): Promise<void> {
   });
 
   const daemon = await starting;
-  growYoungGenerationOnlyWhenBusy();
   log.info(`listening on ${daemon.url}`);
   await stopping;
   stopped = true;

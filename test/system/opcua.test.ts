@@ -120,7 +120,7 @@ test('probe trusts no certificate by itself, names ours for the control, and wri
     serverFingerprint: fingerprint,
     password: '${OPCUA_PASSWORD}',
   });
-  expect((await cli('check', '--config', file, '--connect')).stdout).toMatch(/control.*it reports rpm, feed/);
+  expect((await cli('check', '--config', file, '--connect')).stdout).toMatch(/CNC.*it reports rpm, feed/);
 }, 180_000);
 
 test('without the library, check and the daemon say how to install it', async () => {

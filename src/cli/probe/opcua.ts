@@ -16,7 +16,7 @@ export interface OpcuaOptions {
   machine?: string;
 }
 
-/** The daemon's own, so that the control has to trust only one certificate. */
+/** The daemon's own, so that the CNC has to trust only one certificate. */
 function certificateFolderOf({ write, machine }: OpcuaOptions): string {
   if (!write) return certificateFolderIn(resolve(configSchema.shape.dataDir.parse(undefined)));
   const { dataDir, machines } = loadConfig(write, () => []);

@@ -9,7 +9,7 @@ import { FORMATS, MOST_REGISTERS } from '../../devices/sources/modbus/registers.
 import { PROTOCOLS } from '../../devices/sources/protocols/table.js';
 import { sourceSchema, type DeviceSource } from '../../devices/sources/schema.js';
 import { print, printJson, remark, tableLines } from '../output.js';
-import { probeControl } from './control.js';
+import { probeCnc } from './cnc.js';
 import { probeModbus, type RegisterRange } from './modbus.js';
 import { opcuaTarget, type OpcuaOptions } from './opcua.js';
 import { probeStream } from './stream.js';
@@ -107,7 +107,7 @@ function addressOf(device: DeviceSource | CncConfig): object {
 }
 
 function examine(subject: Subject, seconds: number): Promise<Findings> {
-  if ('cnc' in subject) return probeControl(subject.cnc, addressOf(subject.cnc), seconds);
+  if ('cnc' in subject) return probeCnc(subject.cnc, addressOf(subject.cnc), seconds);
   const { source, range } = subject;
   remark(`Watching for ${seconds} s. Take a cut or push on the tool, and leave it alone for part of the time.`);
   return !('registers' in source)

@@ -11,7 +11,7 @@ export function addMaintenanceCommands(program: Command): void {
     .command('check')
     .description('validate a configuration, and say what would run')
     .addOption(config().makeOptionMandatory())
-    .option('--connect', 'also try each source, control and output')
+    .option('--connect', 'also try each source, CNC and output')
     .addOption(json())
     .action(lazily(() => import('../check.js'), 'check'));
   program

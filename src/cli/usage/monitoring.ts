@@ -58,7 +58,7 @@ export function addMonitoringCommands(program: Command): void {
     )
     .option('--config <file>', "take a machine's settings from this configuration, in place of the flags above")
     .option('--machine <id>', 'needed when the configuration has several')
-    .option('--cnc-log <file>', "the control's reports, as the SHDR lines of its adapter")
+    .option('--cnc-log <file>', "the CNC's reports, as the SHDR lines of its adapter")
     .option(
       '--cnc-offset <seconds>',
       "the recording's time at the log's first timestamp (default: its first sample)",

@@ -17,7 +17,7 @@ export function addSetupCommands(program: Command): void {
     .action(lazily(() => import('../ports.js'), 'ports'));
   program
     .command('probe')
-    .description('show what a device or a control sends, and write its block of the configuration')
+    .description('show what a device or a CNC sends, and write its block of the configuration')
     .argument(
       '[target]',
       'a serial port, tcp://HOST:PORT, modbus-tcp://HOST:PORT, modbus-rtu:PORT, labamp://HOST, shdr://HOST:PORT, opc.tcp://HOST:PORT or an MTConnect http:// address',
@@ -25,7 +25,7 @@ export function addSetupCommands(program: Command): void {
     .addOption(config())
     .option('--write <file>', 'put what was found into this configuration')
     .option('--machine <id>', 'with --config or --write: which machine (default: the first)')
-    .option('--cnc', "with --config: probe the machine's control")
+    .option('--cnc', "with --config: probe the machine's CNC")
     .option('--seconds <number>', 'how long to watch', positiveNumber, 10)
     .option('--protocol <name>', 'of a stream, as in the configuration', 'text')
     .option('--baud-rate <number>', 'of a serial port', wholeNumber(1, 1e8), 115200)
@@ -66,7 +66,7 @@ export function addSetupCommands(program: Command): void {
     )
     .option('--port <number>', 'listen on this TCP port of 127.0.0.1', port, 5020)
     .option('--path <port>', 'speak on this serial port, and not over TCP')
-    .option('--cnc-port <number>', 'also play its control, as an SHDR adapter', port)
+    .option('--cnc-port <number>', 'also play its CNC, as an SHDR adapter', port)
     .addOption(new Option('--out <file>', 'write a recording, and play no device').conflicts(['path', 'cncPort']))
     .option('--seconds <number>', 'the length of the recording', positiveNumber, 74)
     .option('--rate <hz>', 'samples a second', wholeNumber(10, 100_000), 1000)

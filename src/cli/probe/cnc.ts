@@ -16,7 +16,7 @@ function liveLine(table: ItemTable): string {
   );
 }
 
-export async function probeControl(config: CncConfig, address: object, seconds: number): Promise<Findings> {
+export async function probeCnc(config: CncConfig, address: object, seconds: number): Promise<Findings> {
   const buses = new ModbusBuses();
   const changed = new Set<string>();
   const first = new Map<string, string | null>();
@@ -43,7 +43,7 @@ export async function probeControl(config: CncConfig, address: object, seconds: 
   }));
   candidates.sort((a, b) => Number(!a.role) - Number(!b.role) || (a.role ?? '').localeCompare(b.role ?? ''));
   const report = table.report();
-  // State items are found without being named. On a multi-path control, naming an item would fix it to one path.
+  // State items are found without being named. On a multi-path CNC, naming an item would fix it to one path.
   const severalPaths = new Set([...table.items.values()].flatMap(({ role, path }) => (role && path) ?? [])).size > 1;
   const worthNaming = Object.entries(table.choose().chosen).filter(
     ([role, { path }]) => role in config.items || !(STATES.includes(role as Role) || (severalPaths && path !== null)),
@@ -53,7 +53,7 @@ export async function probeControl(config: CncConfig, address: object, seconds: 
   const whichUnit =
     config.type === 'shdr'
       ? 'mm/s on a Mazak; mm/min or in/min on an Okuma or a Fanuc'
-      : "compare its value with the control's screen. Until then, the feed is the programmed one times the knob";
+      : "compare its value with the CNC's screen. Until then, the feed is the programmed one times the knob";
   const remarks = [
     report.lost ? `Not usable as it is: ${report.lost}.` : `Read as: ${liveLine(table)}`,
     'Probe while the lathe cuts, and compare with its screen: at rest, the spindle that matters cannot be told from the others.',
