@@ -28,7 +28,7 @@ const NAMES = [
 /** Each with something that it shows once it has loaded. */
 const TABS = [
   ['Parts', '.history td'],
-  ['Job', '.trace'],
+  ['Job', '.stretch'],
   ['Tools', '.tools'],
   ['Alarms', '.alarm-log td'],
   ['Forces', '.live canvas'],
@@ -95,6 +95,7 @@ async function busyPlant() {
     }),
   );
   daemon.child.kill('SIGUSR2');
+  await daemon.api('PUT', '/api/machines/lathe-5/pause', { minutes: 600, note: 'New chuck jaws' });
   await eventually(async () =>
     expect(await daemon.get('/api/alarms')).toContainEqual(expect.objectContaining({ kind: 'sensor-lost' })),
   );
@@ -140,6 +141,7 @@ test.skipIf(!has('chromium'))(
 
         for (const [view, number, answers] of [
           ['good', 2, /Good.*To measureNothing.*No forecast of wear/],
+          ['paused', 5, /Paused/],
           ['suspect', 4, /Suspect.*Inspect part 5.*Worn: change the insert/],
           ['worn-cut', 8, /Ra, last cut.*To measureThe last cut.*Worn: change the insert/],
           ['pins', 1, /Measure.*To measurePart \d+: .*About \d parts? left/],
@@ -175,6 +177,14 @@ test.skipIf(!has('chromium'))(
     await page.getByRole('button', { name: 'Enter Ra' }).tap();
     await page.getByLabel('Measured Ra').waitFor();
     await check(page, 'phone-light-reading');
+
+    await go('');
+    await shows(page, '.tile', /Index C100.*Not being watched/);
+    await go('machine/lathe-5');
+    for (const tab of [...TABS.map(([name]) => name), 'Now'] as const) {
+      await openTab(page, tab);
+      await shows(page, 'header .paused', /Not being watched.*New chuck jaws/);
+    }
 
     // Alarms that are over take a line each, give no orders, and go with one press. The others stay as they are.
     await showOn(page, 'panel', 'light');
