@@ -78,24 +78,16 @@ async function walkThrough() {
 async function demo() {
   const program = start(['demo', '--port', '8741']);
   await untilPrinted(['Dashboard: …'], () => program.printed);
-  const machine = await open('http://127.0.0.1:8741/#/machine/lathe-2', 1022);
-  await shows(machine, '.alarm', 'Tool worn');
-  await sleep(2000);
+  const machine = await open('http://127.0.0.1:8741/#/machine/lathe-2', 720);
+  await shows(machine, '.now', /Part 10.*Good/);
+  await shows(machine, '.in-progress', /collar.*now, limit/);
   await save(machine, 'machine.png');
+  await save(machine.locator('.in-progress'), 'part.png');
   await machine.close();
-  const part = await open('http://127.0.0.1:8741/#/machine/lathe-4', 900);
-  await shows(part, '.now', /Good/);
-  await shows(part, '.in-progress', /now, limit/);
-  await save(part.locator('.in-progress'), 'part.png');
-  await part.close();
-  const overview = await open('http://127.0.0.1:8741/', 400, 900);
-  await overview.locator('.verdicts .verdict-good').first().waitFor();
-  await shows(overview, 'main', 'Process changed: do not trust');
-  // A busy computer starves the lathe that is polled. Such alarms are acknowledged once they are over.
-  for (const { id, active } of await (await fetch('http://127.0.0.1:8741/api/alarms')).json())
-    if (!active) await fetch(`http://127.0.0.1:8741/api/alarms/${id}/acknowledge`, { method: 'POST' });
-  await sleep(500);
-  await overview.screenshot({ path: 'docs/images/overview.png', fullPage: true });
+  const overview = await open('http://127.0.0.1:8741/', 600, 1024);
+  await shows(overview, '.alarm-bar', 'Change the insert soon');
+  await shows(overview, '.tile', 'Ra, now');
+  await save(overview, 'overview.png');
 }
 
 try {
