@@ -23,6 +23,8 @@ export function clippedText() {
     ];
     if (Math.max(...beyond) > 1) faults.push(node.data);
   }
+  for (const cell of document.querySelectorAll('td.wrap > div'))
+    if (cell.scrollHeight > cell.clientHeight + 1) faults.push(cell.textContent);
   for (const select of document.querySelectorAll('select')) {
     if (!select.checkVisibility()) continue;
     const free = select.parentElement.appendChild(select.cloneNode(true));

@@ -141,7 +141,7 @@ test.skipIf(!has('chromium'))(
 
         for (const [view, number, answers] of [
           ['good', 2, /Good.*To measureNothing.*No forecast of wear/],
-          ['paused', 5, /Paused/],
+          ['paused', 5, /PausedNothing is judged.*To measureNot known/],
           ['suspect', 4, /Suspect.*Inspect part 5.*Worn: change the insert/],
           ['worn-cut', 8, /Ra, last cut.*To measureThe last cut.*Worn: change the insert/],
           ['pins', 1, /Measure.*To measurePart \d+: .*About \d parts? left/],

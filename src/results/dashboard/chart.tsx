@@ -83,6 +83,8 @@ function optionsFor(element: HTMLElement, { xKind, curves }: Props, latest: () =
     height: element.clientHeight,
     series,
     bands,
+    // Room for half of the last label of the x axis.
+    padding: [null, 2.2 * parseFloat(style.fontSize), null, null],
     legend: { show: false },
     cursor: { show: false },
     axes: [

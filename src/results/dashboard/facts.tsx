@@ -20,6 +20,8 @@ export function notesOn(machine: Machine): string[] {
   // The summary already shows `process-changed`, and `teaching` is added below with its count.
   flags.delete('process-changed');
   flags.delete('teaching');
+  // A pause is said at the top of every tab.
+  if (machine.status.paused) flags.delete('paused');
   const teaching =
     !parts && state && state !== 'taught' ? [`${flagWords(['teaching'])[0]}: ${cuts} of ${teachCuts} good cuts`] : [];
   return [...stopNotes(machine.status), ...flagWords([...flags]), ...teaching];

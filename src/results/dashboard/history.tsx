@@ -105,10 +105,8 @@ function CutTable({ past, rows }: { past: CutHistory; rows: number }): JSX.Eleme
     cut.part,
     <>
       <strong>{cut.alarms.map((kind) => `${ALARM_TITLES[kind]}. `)}</strong>
-      {[
-        ...flagWords(cut.flags.filter((flag) => flag !== 'process-changed')),
-        ...readings.flatMap(({ note }) => (note ? `Reading: ${note}` : [])),
-      ].join('. ')}
+      {flagWords(cut.flags.filter((flag) => flag !== 'process-changed')).join('. ')}
+      {readings.map(({ note }) => note && <p class="reading-note">Reading: {note}</p>)}
     </>,
   ];
   const shown = past.cuts.slice(0, rows).map((cut) => ({ key: cut.id, cells: cellsOf(cut) }));

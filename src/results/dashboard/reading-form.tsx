@@ -6,7 +6,7 @@ import type { Interval } from '../../vocabulary/quantities.js';
 import { Choice } from './fields.js';
 import { briefly, clock, range, roughness, type Unit } from './format.js';
 import { GaugeResults } from './gauge-results.js';
-import { isAtHand, nextToMeasure, taskAmongParts, taskForCut, unmeasured } from './next-to-measure.js';
+import { isAtHand, nextToMeasure, taskAmongParts, taskForCut, unmeasured, type Task } from './next-to-measure.js';
 import { usePage } from './page-context.js';
 import type { Machine } from './plant.js';
 import { operationOf } from './summary.js';
@@ -127,13 +127,14 @@ export function ReadingForm({ machine, made, asks = false }: Props): JSX.Element
   }
 
   const lastCut = made.find((one) => one.type === 'cut');
-  const task = byPart
+  const asked = byPart
     ? taskAmongParts(
         made.filter((one) => one.type === 'part'),
         readings,
         next?.type === 'part' ? next : undefined,
       )
     : taskForCut(lastCut, readings, operationOf(machine, lastCut?.operation)?.limits.ra);
+  const task: Task = machine.status.paused && !asked.due ? { due: false, words: 'Not known' } : asked;
   const which = (
     <Choice
       name={byPart ? 'Part' : 'Cut'}

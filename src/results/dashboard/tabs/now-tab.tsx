@@ -30,6 +30,13 @@ function Notes({ machine }: { machine: Machine }): JSX.Element {
   );
 }
 
+function Judgement({ machine }: { machine: Machine }): JSX.Element {
+  const { paused, parts } = machine.status;
+  // The last verdict would be taken for that of the part which is made meanwhile.
+  if (paused) return <p class="no-part note">Nothing is judged</p>;
+  return parts ? <PartSummary machine={machine} /> : <Summary machine={machine} />;
+}
+
 /** Three answers on one screen: is this part good, what must I measure, and when do I change the insert? */
 export function NowTab({ machine, alarms }: { machine: Machine; alarms: AlarmMessage[] }): JSX.Element {
   const { id, status, partRevision, revision } = machine;
@@ -45,7 +52,7 @@ export function NowTab({ machine, alarms }: { machine: Machine; alarms: AlarmMes
       <div class="answers">
         <section class="card now" aria-label="Now">
           <Activity machine={machine} />
-          {status.parts ? <PartSummary machine={machine} /> : <Summary machine={machine} />}
+          <Judgement machine={machine} />
           <Notes machine={machine} />
           <Problem of={[made]} />
         </section>
