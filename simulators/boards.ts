@@ -1,6 +1,6 @@
 import type { Device } from './transport.js';
 
-export interface Boot {
+interface Boot {
   /** It is deaf and mute for this long. */
   bootMs: number;
   banner?: string;

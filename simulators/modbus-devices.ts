@@ -5,7 +5,7 @@ export const OVERRIDE_ADDRESS = 100;
 const REGISTER_COUNT = 128;
 
 /** The registers of one unit. `refresh` runs before each read, and `written` after each write. */
-export interface Unit {
+interface Unit {
   id: number;
   registers: Buffer;
   /** The functions that it takes; by default all. */

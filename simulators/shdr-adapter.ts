@@ -43,7 +43,7 @@ export const shdrAdapter = (lathe: Lathe, tool = 1): Device =>
   }, REPORT_MS);
 
 /** As on a real Mazak, the part counter stays at 0. */
-export const partItems = ({ execution, program, tool, rpm, feed, knob, spindle }: ControlState): Items => ({
+const partItems = ({ execution, program, tool, rpm, feed, knob, spindle }: ControlState): Items => ({
   execution,
   program,
   PartCountAct: 0,

@@ -17,7 +17,7 @@ const TIMEOUT_MS = 10_000;
 /** A link that has failed is retried for this long, in case the failure was temporary. */
 const RETRYING_MS = 3000;
 
-export interface Finding {
+interface Finding {
   what: string;
   result: 'works' | 'unsure' | 'fails';
   detail: string;

@@ -14,7 +14,7 @@ import {
 } from '../pipeline/stream/settings.js';
 import { explainFlags } from '../vocabulary/flags.js';
 
-export function deviceText(device: MachineConfig['source'] | NonNullable<MachineConfig['cnc']>): string {
+function deviceText(device: MachineConfig['source'] | NonNullable<MachineConfig['cnc']>): string {
   if (device.type === 'recording') return `the recording ${device.path}`;
   const protocol = 'protocol' in device ? ` (${device.protocol})` : '';
   return `${device.type}${protocol} at ${'url' in device ? publicUrl(device.url) : endpointName(device)}`;

@@ -95,7 +95,7 @@ export function unusualText(measure: Measure, value: number): string {
 }
 
 /** The values to check, from a configured operation or from a command's flags. */
-export interface Settings {
+interface Settings {
   speed?: number;
   feed?: number;
   depth?: number;

@@ -20,30 +20,30 @@ const REVOLUTION =
 const MINUTE = withNames(1, 'min minute minuto mn dak dk dakika');
 const MINUTE_OR_SECOND = { ...MINUTE, ...withNames(1 / 60, 's sec') };
 
-export const LENGTH: Units = {
+const LENGTH: Units = {
   ...withNames(1, 'mm millimeter millimeters millimetre millimetres milimetro milimetros millimetri milimetre'),
   ...withNames(0.001, `${MICROMETRE} ${MICROMETRE_ROMANCE}`),
   cm: 10,
   ...withNames(25.4, INCH),
   ...withNames(0.0254, 'thou mil mils'),
 };
-export const SPEED: Units = {
+const SPEED: Units = {
   ...per({ ...withNames(1, 'm mt meter meters metre metres'), ...withNames(0.3048, 'ft feet') }, MINUTE_OR_SECOND),
   ...withNames(1, 'mpm smm mmin'),
   'mm/s': 0.06,
   ...withNames(0.3048, 'sfm sfpm fpm'),
 };
-export const FEED: Units = { ...LENGTH, ...per(LENGTH, withNames(1, REVOLUTION)), mmpr: 1, mmrev: 1, ipr: 25.4 };
-export const FEED_PER_MINUTE: Units = {
+const FEED: Units = { ...LENGTH, ...per(LENGTH, withNames(1, REVOLUTION)), mmpr: 1, mmrev: 1, ipr: 25.4 };
+const FEED_PER_MINUTE: Units = {
   ...per({ mm: 1, ...withNames(25.4, INCH) }, MINUTE_OR_SECOND),
   mmpm: 1,
   ipm: 25.4,
 };
-export const SPINDLE_SPEED: Units = {
+const SPINDLE_SPEED: Units = {
   ...per(withNames(1, `1 ${REVOLUTION}`), MINUTE),
   ...withNames(1, 'rpm upm /min d/d'),
 };
-export const ROUGHNESS: Units = {
+const ROUGHNESS: Units = {
   ...withNames(1, `${MICROMETRE} ${MICROMETRE_ROMANCE} mum u`),
   nm: 0.001,
   mm: 1000,
@@ -56,7 +56,7 @@ export const FORCE: Units = {
   ...withNames(9.80665, 'kgf kp kg'),
   ...withNames(4.4482216, 'lbf lb lbs'),
 };
-export const ANGLE: Units = withNames(1, 'deg degree degrees grad ° graus grados degres gradi derece');
+const ANGLE: Units = withNames(1, 'deg degree degrees grad ° graus grados degres gradi derece');
 export const TIME: Units = {
   ...withNames(1, 's sec secs second seconds sek seg sn'),
   ...withNames(1e-3, 'ms msec'),

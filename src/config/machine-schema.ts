@@ -27,7 +27,7 @@ const control = z.strictObject({
   driveLagSeconds: z.number().min(0.01).max(2).default(0.13).describe('The time constant of the feed drive'),
 });
 
-export const expectedSchema = z
+const expectedSchema = z
   .strictObject({ lower: roughnessField, upper: roughnessField })
   .refine(({ lower, upper }) => lower < upper, 'lower below upper');
 

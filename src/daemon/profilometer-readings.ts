@@ -14,7 +14,7 @@ import { findTarget } from './reading-target.js';
 import { runnerOf } from './renamed-machines.js';
 import { Revisions, type RevisionDependencies } from './revisions.js';
 
-export interface ReadingDependencies extends RevisionDependencies {
+interface ReadingDependencies extends RevisionDependencies {
   settled: () => Promise<void>;
 }
 

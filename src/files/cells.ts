@@ -1,6 +1,6 @@
 export type DecimalMark = '.' | ',';
 
-export interface Quantity {
+interface Quantity {
   value: number;
   /** The text after the number, such as a unit; empty if there is none. */
   suffix: string;

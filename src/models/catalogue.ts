@@ -7,7 +7,7 @@ import type { RegressionForm } from './regression/forms.js';
 import { regressionModel } from './regression/regression-model.js';
 
 /** Gives the measured cuts of a shipped table; with `chipVolume`, only those of that tool age. */
-export type StudyReader = (table: string, chipVolume?: number) => MeasuredCut[];
+type StudyReader = (table: string, chipVolume?: number) => MeasuredCut[];
 
 interface Recipe {
   table: string;

@@ -8,7 +8,7 @@ const STANDARD_RADII = [0.2, 0.4, 0.8, 1.2, 1.6, 2.4];
 const STEPS = 13;
 const ZOOMS = 3;
 
-export interface Recommendation extends Prediction {
+interface Recommendation extends Prediction {
   conditions: ModelInput;
   /** cm^3/min; null when the model has no range for speed, feed or depth and none was given. */
   removalRate: number | null;

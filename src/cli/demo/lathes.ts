@@ -23,7 +23,7 @@ const PIN_SURFACES = [
   { id: 'collar', at: { pass: 4, from: 3.9 }, ...STEEL, feed: 0.18, limits: { ra: 6.3 } },
 ];
 
-export interface Shop {
+interface Shop {
   /** For the configuration. */
   machines: object[];
   /** By machine, the forces from before the start. */

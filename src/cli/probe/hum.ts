@@ -7,7 +7,7 @@ const STRONG_SHARE = 0.9;
 const FEWEST_FRAMES = 5;
 const MOST_FRAMES = 20;
 
-export interface ColumnHum {
+interface ColumnHum {
   column: string;
   hz: number;
   /** In the column's own unit. */

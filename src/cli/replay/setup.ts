@@ -35,7 +35,7 @@ export interface SetupOptions extends ModelInput, RecordingOptions {
 }
 
 /** What to play, and through which settings. */
-export interface Setup {
+interface Setup {
   recording: Recording;
   settings: MachineSettings;
   reports: TimedReport[];

@@ -3,7 +3,7 @@ import { CHANNEL_NAMES, forceCount, newtonsPer, pickColumns, type Channels, type
 import type { ChannelConfig } from './fields.js';
 import type { FrameSink } from './types.js';
 
-export type UnstampedBlock = Omit<SampleBlock, 'startMs' | 'periodMs'>;
+type UnstampedBlock = Omit<SampleBlock, 'startMs' | 'periodMs'>;
 
 /** Blocks are views into arrays of this length, since making an array for each would cost more than filling it. */
 const SLAB = 2048;

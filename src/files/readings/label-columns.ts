@@ -30,7 +30,7 @@ const NAMES = {
 };
 
 export type LabelRole = keyof typeof NAMES;
-export const LABEL_ROLES = Object.keys(NAMES) as LabelRole[];
+const LABEL_ROLES = Object.keys(NAMES) as LabelRole[];
 export type LabelColumns = Partial<Record<LabelRole, number>>;
 
 const KEYS = new Map(LABEL_ROLES.map((role) => [role, NAMES[role].map((list) => keysOf(list))]));

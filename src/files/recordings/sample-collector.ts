@@ -11,7 +11,7 @@ const MOST_SPARE_BLOCKS = 16;
 const LINES_LISTED = 5;
 
 /** How often something went wrong, and the first lines where it did. */
-export class Tally {
+class Tally {
   count = 0;
   private readonly lines: number[] = [];
 

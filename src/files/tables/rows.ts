@@ -12,7 +12,7 @@ const LARGE_ROLES: ColumnRole[] = ['fx', 'fy', 'fz', 'force', 'speed', 'speedRec
 const BOUNDED_ROLES = ['speed', 'feed', 'depth', 'noseRadius', 'ra'] as const;
 
 /** Why a row cannot be used. */
-export type Skip = { skip: string };
+type Skip = { skip: string };
 
 export interface UsableRow {
   row: Row;

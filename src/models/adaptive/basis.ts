@@ -23,7 +23,7 @@ function kernel(a: number[], b: number[]): number {
 }
 
 /** The anchors (inducing points) of the Gaussian process, and the Cholesky factor of their kernel matrix. */
-export interface Basis {
+interface Basis {
   anchors: Rows;
   root: Rows;
 }

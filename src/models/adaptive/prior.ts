@@ -1,7 +1,7 @@
 import type { Factor } from '../model.js';
 
 /** The prior for one factor's exponent, the same for every material. docs/methods/accuracy.md says how it was set. */
-export interface FactorPrior {
+interface FactorPrior {
   factor: Factor;
   centre: number;
   exponent: number;

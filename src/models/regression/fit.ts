@@ -42,7 +42,7 @@ function recommendedIn(cuts: readonly MeasuredCut[]): Recommended[] {
   }));
 }
 
-export function typicalRatioOf(cuts: readonly MeasuredCut[]): number | undefined {
+function typicalRatioOf(cuts: readonly MeasuredCut[]): number | undefined {
   const ratios = cuts.flatMap(({ input }) => input.ratio ?? []);
   return ratios.length ? median(ratios) : undefined;
 }

@@ -38,7 +38,7 @@ export interface JudgedStep extends Evidence {
   cutCauses: CutCauses;
 }
 
-export interface SavedJudge {
+interface SavedJudge {
   operations?: [string, SavedBaseline][];
   cutCauses?: CutCauses;
   alarms?: readonly AlarmMessage[];

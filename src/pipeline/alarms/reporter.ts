@@ -10,7 +10,7 @@ export type Finding =
 /** `near` is the deadband: not enough to raise an alarm, and not enough to clear one. */
 export type Level = 'bad' | 'near' | 'good';
 
-export interface Delays {
+interface Delays {
   onDelaySeconds: number;
   offDelaySeconds: number;
 }

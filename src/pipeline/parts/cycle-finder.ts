@@ -13,7 +13,7 @@ const TIMED_WITHIN = 0.2;
 const EXPLAINED = { uneven: 0.5, even: 0.8 };
 
 /** A pass, in seconds. */
-export interface Cut {
+interface Cut {
   start: number;
   end: number;
 }

@@ -53,7 +53,7 @@ export interface Signature {
 }
 
 /** A stretch of positions. */
-export type Range = readonly [from: number, to: number];
+type Range = readonly [from: number, to: number];
 
 export const sliceAt = ({ seconds, fz }: Course, position: number): number =>
   clamp(Math.floor((position / seconds) * fz.length), 0, fz.length - 1);

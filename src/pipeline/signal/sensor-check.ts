@@ -3,7 +3,7 @@ import type { Flag } from '../../vocabulary/flags.js';
 import { ChannelWatch, type Situation } from './channel-watch.js';
 import type { ChannelFault, SampleBlock } from './types.js';
 
-export interface SensorVerdict {
+interface SensorVerdict {
   faults: ChannelFault[];
   /** A channel has gone flat at the end of its range. */
   railed: boolean;

@@ -16,7 +16,7 @@ const WILD_RISE = 1.4;
 const MAIN_FALL = 0.25;
 const SHARE_STEP = 0.12;
 /** Weaker changes are reported too, so that a part's signature can learn where they are usual. */
-export const NOTABLE = 0.5;
+const NOTABLE = 0.5;
 
 export interface SuddenChange {
   at: number;

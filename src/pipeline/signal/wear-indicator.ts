@@ -3,7 +3,7 @@ import type { Forces } from '../../vocabulary/quantities.js';
 /** A force under this share of Fz is too small for its growth to mean anything. */
 const SMALLEST_SHARE = 0.1;
 
-export interface Wear {
+interface Wear {
   factor: number;
   of: 'Fx/Fz' | 'Fy/Fz';
 }

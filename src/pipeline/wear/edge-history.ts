@@ -54,7 +54,7 @@ export const FIRST_INSERT: EdgeHistory = {
 /**
  * What one part showed of the edge. `wear` is null if it could not be judged; `worn` says that it raised `tool-wear`.
  */
-export interface WearOfPart {
+interface WearOfPart {
   wear: number | null;
   worn: boolean;
   time: string;

@@ -4,7 +4,7 @@ import { seededRandom } from '../../common/random.js';
 import type { PartsLeft } from '../../vocabulary/parts.js';
 import { CHANCE, JUMP, LEVEL_WANDER, trendsOf, type Trend, type WearPoint } from './wear-trend.js';
 
-export interface Forecast extends PartsLeft {
+interface Forecast extends PartsLeft {
   /** The chance that the wear is rising, and that it raises `tool-wear` within SOON units of age. */
   chanceRising: number;
   chanceSoon: number;

@@ -27,7 +27,7 @@ export const TextField = ({ name, value, onChange }: Field): JSX.Element => (
   </label>
 );
 
-export const TimeField = ({ name, value, onChange }: Field): JSX.Element => (
+const TimeField = ({ name, value, onChange }: Field): JSX.Element => (
   <label class="time">
     {name}
     <input type="datetime-local" value={value} onInput={(event) => onChange(event.currentTarget.value)} />

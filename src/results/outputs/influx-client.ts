@@ -17,7 +17,7 @@ export interface Answer {
   body: string;
 }
 
-export interface InfluxClient {
+interface InfluxClient {
   /** Makes one request through the library, and resolves to the server's whole answer, whatever that is. */
   ask(request: (library: InfluxDB) => Promise<unknown>, deadlineMs: number): Promise<Answer>;
   close(): void;

@@ -4,13 +4,13 @@ import { isIP } from 'node:net';
 import { hostname } from 'node:os';
 import type { ServerConfig } from '../../config/schema.js';
 
-export const REQUESTS_PER_SECOND = 100;
-export const REQUEST_BURST = 300;
+const REQUESTS_PER_SECOND = 100;
+const REQUEST_BURST = 300;
 const MOST_ADDRESSES = 10_000;
 
 export type Need = 'nothing' | 'view' | 'act';
 
-export interface Refusal {
+interface Refusal {
   status: 401 | 403 | 429;
   message: string;
 }

@@ -19,7 +19,7 @@ export interface Stall {
   hopeless: boolean;
 }
 
-export interface LinkTimeouts {
+interface LinkTimeouts {
   /** How long a device that has been sending may fall silent. */
   silenceMs: number;
   /** How much longer the connection is kept open for the first value. */

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { SerialPort } from 'serialport';
 import type { SerialLine } from '../../../common/config-fields.js';
 
-export interface PortInfo {
+interface PortInfo {
   path: string;
   /** A name that survives replugging and restarts. */
   byId: string | null;

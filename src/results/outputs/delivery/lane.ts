@@ -11,7 +11,7 @@ export interface Range {
   before: number;
 }
 
-export type BacklogReader = (range: Range, itemLimit: number) => Promise<QueueEntry[]>;
+type BacklogReader = (range: Range, itemLimit: number) => Promise<QueueEntry[]>;
 
 /** One lane of one output. The newest entries are in memory too, so a healthy output never waits for the disk. */
 export class LaneQueue {

@@ -6,7 +6,7 @@ import { LaneQueue, type Range } from './lane.js';
 const EVENTS_IN_MEMORY = 250;
 const ESTIMATES_IN_MEMORY = 1000;
 
-export interface Due {
+interface Due {
   entries: QueueEntry[];
   /** Whether a read of the disk is still under way. */
   reading: boolean;

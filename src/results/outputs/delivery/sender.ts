@@ -16,7 +16,7 @@ export interface GivenUp {
   error: DeliveryError;
 }
 
-export interface SenderEvents {
+interface SenderEvents {
   /** These entries have left the queue. All their items were delivered, except those in `givenUp`. */
   finished(entries: QueueEntry[], givenUp: GivenUp[]): void;
   /** Called at each failure, and with a null reason on recovery. `lasting` means that the alarm should follow it. */
