@@ -92,7 +92,7 @@ export async function importJob(file: string, options: Options & { replace?: boo
 }
 
 export const exportJob = async (options: Options): Promise<void> =>
-  print(JSON.stringify(await ask(options, 'GET', 'job/export'), null, 2));
+  print(...JSON.stringify(await ask(options, 'GET', 'job/export'), null, 2).split('\n'));
 export const showJob = async (options: Options): Promise<void> => show(await ask(options, 'GET', 'job'), options);
 export const deleteSurface = async (name: string, options: Options): Promise<void> =>
   show(await ask(options, 'DELETE', `surfaces/${encodeURIComponent(name)}`), options);

@@ -37,7 +37,7 @@ test.skipIf(!has('chromium'))(
 
     const tool = { 'Nose radius': '0,8', Material: 'C45', Insert: 'CNMG 120408' };
     await fillSurface(page, 3, 1, { Name: 'seat', Speed: '250', Feed: '0.15 kg', ...tool });
-    await tap(page, '3.2');
+    await tap(page, /^3\.2$/);
     await tap(page, 'Save');
     await shows(page, 'dialog', 'Please fill in: Depth.');
     await enter(page, 'Depth', '0.5');
@@ -81,7 +81,7 @@ test.skipIf(!has('chromium'))(
 
     await tapTab(page, 'Job');
     await tap(page, 'Change seat');
-    await tap(page, '1.6');
+    await tap(page, /^1\.6$/);
     await confirm(page);
     const [file] = await Promise.all([page.waitForEvent('download'), tap(page, 'Export')]);
     await tap(page, 'Import');

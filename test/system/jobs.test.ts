@@ -159,7 +159,10 @@ test('what cannot be done is refused with its cause, and changes nothing', async
   expect((await jobs('set-surface', 'seat', '--limit', '125uin')).stdout).toMatch(
     /seat: pass 2, .*Ra limit 3.175 um; 250 m\/min/,
   );
-  expect((await jobs('delete', '--program', 'B')).stdout).not.toMatch(/^B/m);
+  await shop.act('PUT', 'surfaces/seat', { ...SEAT, program: 1201 });
+  await shop.act('PUT', 'program', { program: 'O1201' });
+  expect((await jobs('delete', '--program', '1201')).stderr).toContain('running job cannot be deleted');
+  expect((await jobs('delete', '--program', 'B')).stdout).toBe('O1201, running: seat\nA: rough, seat\n');
 });
 
 test('a surface whose model file has gone asks to be measured', async () => {

@@ -3,15 +3,17 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { expect, test } from 'vitest';
 import { CLI, end, eventually, freePort, launch, scratch } from '../support/basics.js';
+import { SCREENS, useBrowser } from '../support/browser.js';
 import { has } from '../support/programs.js';
 import { cable } from '../support/services.js';
-import { applyEdit, linesMissing, stepsFor } from '../support/walk-through.js';
+import { applyEdit, enterRows, linesMissing, stepsFor, untilPictured } from '../support/walk-through.js';
 
 const PAGE = readFileSync('docs/walk-through.md', 'utf8');
 /** The daemon counts time in samples, so parts can be made faster than on the page. */
 const SPEED = 12;
 /** The DATAQ driver compares the rate with the clock over its first two seconds. */
 const SAMPLES_AT_TRUE_RATE = 3000;
+const open = useBrowser();
 
 function startSimulator(args: string[]) {
   const clock = resolve('test/support/adjustable-clock.js');
@@ -29,6 +31,7 @@ async function follow(reader: 'amplifier' | 'simulator') {
   let lathe =
     line && startSimulator(['simulate', '--device', 'dataq', '--scenario', 'good-parts', '--path', line.device]);
   let daemon: ReturnType<typeof launch> | undefined;
+  let dashboard: Awaited<ReturnType<typeof open>>;
   let printed: () => string | Promise<string>;
   const seen: string[] = [];
 
@@ -41,19 +44,25 @@ async function follow(reader: 'amplifier' | 'simulator') {
     return `${output.stdout}\n${output.stderr}`;
   }
 
-  async function restartDaemon(args: string[]) {
+  async function runDaemon(args: string[]) {
     lathe!.child.send(1);
-    if (daemon) expect(await end(daemon.child, 'SIGINT')).toBe(0);
     const { output } = (daemon = launch(process.execPath, [CLI, ...args], { cwd: folder }));
     await eventually(async () => {
       const [{ status }] = await (await fetch(`http://127.0.0.1:${serverPort}/api/machines`)).json();
       expect(status.samples).toBeGreaterThan(SAMPLES_AT_TRUE_RATE);
     });
-    lathe!.child.send(SPEED);
+    dashboard = await open(`http://127.0.0.1:${serverPort}`, { hasTouch: true, viewport: SCREENS.panel });
+    await dashboard.locator('.tile').tap();
     return () => output.stderr;
   }
 
-  for (const { command, edit, output } of stepsFor(reader, page)) {
+  for (const { command, edit, output, rows, picture } of stepsFor(reader, page)) {
+    if (rows) {
+      lathe!.child.send(1);
+      await enterRows(dashboard!, rows);
+    }
+    if (picture) await untilPictured(dashboard!, picture);
+    if (rows || picture) lathe!.child.send(SPEED);
     if (edit) applyEdit(file, edit);
     if (output) {
       await eventually(async () => {
@@ -68,7 +77,7 @@ async function follow(reader: 'amplifier' | 'simulator') {
     if (args[0] === 'simulate') {
       const { output } = (lathe = startSimulator([...args, '--port', String(devicePort)]));
       printed = () => output.stderr;
-    } else if (args[0] === 'run') printed = await restartDaemon(args);
+    } else if (args[0] === 'run') printed = await runDaemon(args);
     // The reader lists the parts once the next one has been made.
     else if (command.includes('parts list')) printed = () => finish(args);
     else {
@@ -78,17 +87,18 @@ async function follow(reader: 'amplifier' | 'simulator') {
     }
     if (args[0] === 'init') writeFileSync(file, readFileSync(file, 'utf8').replace('8740', String(serverPort)));
   }
+  await dashboard!.close();
   expect(await end(daemon!.child, 'SIGINT')).toBe(0);
   await end(lathe!.child);
   return seen;
 }
 
-test.skipIf(!has('socat'))(
-  'the walk-through, as written, leads both of its readers to a good part',
+test.skipIf(!has('socat') || !has('chromium'))(
+  'the walk-through, as written, leads both of its readers to a good verdict on three surfaces',
   { timeout: 180_000 },
   async () => {
     for (const seen of await Promise.all([follow('amplifier'), follow('simulator')]))
-      expect(seen.at(-1)).toMatch(/GOOD {2}finish-od Ra/);
+      expect(seen.at(-1)).toMatch(/GOOD {2}face Ra .* seat Ra .* collar Ra/);
   },
 );
 

@@ -146,7 +146,8 @@ function teachAgain(shelf: JobShelf, program: Program): JobEdit {
 }
 
 function deleteJob(shelf: JobShelf, program: Program): JobEdit {
-  if (program === shelf.running) throw new InputError('the running job cannot be deleted: choose another one first');
+  if (sameProgram(program, shelf.running))
+    throw new InputError('the running job cannot be deleted: choose another one first');
   const borrowers = shelf.borrowers(program);
   if (borrowers.length)
     throw new InputError(
@@ -154,7 +155,7 @@ function deleteJob(shelf: JobShelf, program: Program): JobEdit {
     );
   const { stored } = shelf;
   const action = forgetting(shelf, program, true);
-  stored.jobs = stored.jobs.filter((job) => job.program !== program);
+  stored.jobs = stored.jobs.filter((job) => !sameProgram(job.program, program));
   const change = jobChange(program, `${jobWords(program)} was deleted`);
   return { program: shelf.running, change, taught: [[program, null]], action };
 }

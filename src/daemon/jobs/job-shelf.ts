@@ -39,15 +39,13 @@ export class JobShelf {
   /** The running one first. */
   get programs(): Program[] {
     const { config } = this.runner.plan;
-    const all = [
-      this.running,
-      ...programsOf(this.states, config.id),
-      ...this.stored.jobs.map(({ program }) => program),
-    ];
-    const configured = config.operations.flatMap(({ program }) =>
-      program === undefined || all.some((known) => sameProgram(program, known)) ? [] : String(program),
+    const run = new Set([this.running, ...programsOf(this.states, config.id)]);
+    const named = [...this.stored.jobs, ...config.operations].flatMap(({ program }) =>
+      program === undefined ? [] : [program === null ? null : String(program)],
     );
-    return [...new Set([...all, ...configured])];
+    // The control's spelling of a name is the one that counts.
+    for (const name of named) if (![...run].some((known) => sameProgram(name, known))) run.add(name);
+    return [...run];
   }
 
   /** The known job that a name means; by default the running one. */
