@@ -21,7 +21,9 @@ export function SurfaceCharts({ parts, readings, surface, wearLimit }: Props): J
       const seen = surfaces.find(({ operation }) => operation === surface);
       return seen && number ? { ...seen, id, number } : [];
     })
-    .sort((a, b) => a.number - b.number);
+    .sort((a, b) => a.number - b.number)
+    // Another job's surface of this name is another surface.
+    .filter(({ job }, _, all) => job === all.at(-1)?.job);
   const x = rows.map(({ number }) => number);
   const [first = 1, last = 1] = [x.at(0), x.at(-1)];
   const axis = {
