@@ -8,7 +8,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { chromium } from 'playwright-core';
-import { applyEdit, linesMissing, stepsFor } from '../support/walk-through.js';
+import { applyEdit, enterRows, linesMissing, stepsFor, untilPictured } from '../support/walk-through.js';
 
 const CLI = resolve('dist/src/cli/main.js');
 const LONGEST_WAIT_MS = 300_000;
@@ -38,7 +38,7 @@ async function untilPrinted(lines, print) {
 }
 
 async function open(url, height, width = 1280) {
-  const page = await browser.newPage({ viewport: { width, height }, colorScheme: 'light' });
+  const page = await browser.newPage({ viewport: { width, height }, colorScheme: 'light', hasTouch: true });
   page.setDefaultTimeout(LONGEST_WAIT_MS);
   await page.goto(url);
   return page;
@@ -48,25 +48,22 @@ const shows = (page, selector, text) => page.locator(selector).filter({ hasText:
 const save = (view, name) => view.screenshot({ path: join('docs/images', name) });
 
 async function walkThrough() {
-  let daemon, print;
-  for (const { command, edit, output, picture } of stepsFor('simulator')) {
+  let page, print;
+  for (const { command, edit, output, picture, rows } of stepsFor('simulator')) {
     if (edit) applyEdit(join(folder, 'lathewatch.yaml'), edit);
-    if (output) await untilPrinted(output, print);
+    // What the probe prints depends on the moment at which it begins, and no picture depends on that.
+    if (output && !output[0].startsWith('column')) await untilPrinted(output, print);
+    if (rows) await enterRows(page, rows);
     if (picture) {
-      const teaching = picture.includes('teaching');
-      const page = await open('http://127.0.0.1:8740/#/machine/lathe-1', teaching ? 775 : 535);
-      // The charts show a minute; by then the start, which may be in mid-cut, has left them.
-      if (teaching) await sleep(65_000);
-      else await shows(page, '.in-progress', /now, limit/);
+      page ??= await open('http://127.0.0.1:8740/#/machine/lathe-1', 600, 1024);
+      await untilPictured(page, picture);
+      await sleep(1000);
       await save(page, picture);
-      await page.close();
     }
     if (!command?.startsWith('npx lathewatch ')) continue;
     const args = command.split(' ').slice(2);
-    if (args[0] === 'run' && daemon) await stop(daemon);
     let program = start(args);
-    if (args[0] === 'run') daemon = program;
-    else if (args[0] !== 'simulate') await program.ended;
+    if (args[0] !== 'run' && args[0] !== 'simulate') await program.ended;
     print = async () => {
       if (command.includes('parts list')) await (program = start(args)).ended;
       return program.printed;
