@@ -8,7 +8,7 @@ import { rampsOf } from './slices.js';
 
 /** Within this many seconds, two parts' spikes are at the same place. */
 export const SAME_PLACE = 0.3;
-/** A cut under this mean force in N, or this impulse in N s, comes and goes with the stock. */
+/** The ends of a cut under this force in N, and a whole cut under this impulse in N s, come and go with the stock. */
 const FAINT = { newtons: 25, impulse: 10 };
 const SHORTEST_TOOL_CHANGE = 1;
 /** Half the time between spectra, in seconds. They fall into different slices in each part. */
@@ -92,8 +92,7 @@ export function skimming(passes: readonly { course: Course; tool: string | null;
   );
   const heavyFollows = (i: number): boolean => goesOn[i] && (forces[i + 1] > LARGEST_PUSH_N || heavyFollows(i + 1));
   return passes.map(({ course: { seconds } }, i) => {
-    const faint = forces[i] < FAINT.newtons || forces[i] * seconds < FAINT.impulse;
-    if (faint) return i < passes.length - 1;
+    if (forces[i] * seconds < FAINT.impulse) return i < passes.length - 1;
     return seconds < BRIEF ? goesOn[i] : forces[i] < LARGEST_PUSH_N && heavyFollows(i);
   });
 }

@@ -7,7 +7,7 @@ import { findPasses, type FoundPass } from './find-passes.js';
 import { Follower } from './follower.js';
 import { feedShareOf, paceOf } from './lathe-run.js';
 import { visitsOf, type Visit } from './path.js';
-import { BEYOND_USUAL } from './place.js';
+import { BEYOND_USUAL, shoulderAt } from './place.js';
 import { SLICE_SECONDS, type Slice } from './slices.js';
 import { sliceOf, type Tape } from './tape.js';
 
@@ -55,7 +55,7 @@ function follow(slices: readonly Slice[], own: Lesson, zero: Forces, group: read
   return inOrder && explained && examples.every((one) => one !== null) ? { visits, examples } : null;
 }
 
-/** Whether a run has a spike that none of the others comes near. What happens in every part is the program's own. */
+/** Whether a run has a spike where no other has a like one, or a shoulder. What happens in every part is the program's own. */
 function hasOwnSpike(run: readonly Example[], others: readonly (readonly Example[])[]): boolean {
   const spikes = ({ course }: Example): Example['course']['changes'] =>
     course.changes.filter(({ symptom }) => symptom === 'spike');
@@ -63,10 +63,12 @@ function hasOwnSpike(run: readonly Example[], others: readonly (readonly Example
     spikes(example).some(
       ({ position, strength }) =>
         strength >= 1 &&
-        !others.some((other) =>
-          spikes(other[pass]).some(
-            (one) => Math.abs(one.position - position) < SAME_PLACE && BEYOND_USUAL * one.strength > strength,
-          ),
+        !others.some(
+          (other) =>
+            shoulderAt(other[pass].course, position) ||
+            spikes(other[pass]).some(
+              (one) => Math.abs(one.position - position) < SAME_PLACE && BEYOND_USUAL * one.strength > strength,
+            ),
         ),
     ),
   );

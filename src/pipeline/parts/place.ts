@@ -4,7 +4,7 @@ import { LARGEST_PUSH_N } from '../signal/air.js';
 import type { SuddenChange } from '../signal/sudden-changes.js';
 import type { Forces } from '../../vocabulary/quantities.js';
 import { positionOf, type Guess } from './guess.js';
-import { forcesAt, sliceAt, valuesIn, type Signature, type TaughtPass } from './signature.js';
+import { forcesAt, sizesOf, sliceAt, valuesIn, type Course, type Signature, type TaughtPass } from './signature.js';
 import { SLICE_SECONDS } from './slices.js';
 
 /** In seconds: how well a place is known, and how far back a spectrum reaches. */
@@ -71,6 +71,13 @@ export function placeOf(guess: Guess, signature: Signature | null, windowSeconds
   };
 }
 
+/** The highest resultant of a shoulder at this position, or 0 if there is none. */
+export function shoulderAt(course: Course, position: number, low = sizesOf(course), high = low): number {
+  const [before] = valuesIn(course, low, [position - REACH, position]);
+  const [, highest] = extent(valuesIn(course, high, [position - SLICE_SECONDS, position + REACH / 2]));
+  return position > REACH && highest > SHOULDER * before ? highest : 0;
+}
+
 /**
  * Whether a sudden change is not one of the program's own. `guess` is from `ago` seconds before it, and null if the
  * place is unknown. A contour has steps at every corner, so those count only in the middle of a level stretch.
@@ -102,9 +109,7 @@ export function isUnusual(
   if (symptom === 'spike') {
     // A hard shoulder is seen as a spike in some parts only, but the taught force shows it in all.
     const taught = passes[stretch.pass];
-    const [before] = valuesIn(taught, taught.low, [position - REACH, position]);
-    const [, highest] = extent(valuesIn(taught, taught.high, [position - SLICE_SECONDS, position + REACH / 2]));
-    const atShoulder = position > REACH && highest > SHOULDER * before && force < SHOULDER * highest;
+    const atShoulder = force < SHOULDER * shoulderAt(taught, position, taught.low, taught.high);
     return beyond(usual) && !atShoulder;
   }
   const inside = stretch.kind === 'level' && position > stretch.from + REACH / 2 && latest < end - REACH / 2;
