@@ -222,14 +222,20 @@ test('simulate plays a device and its control, and prints the block that reads t
 });
 
 test('the demo prints its address and a line per cut or part, begins with a taught lathe, shows a tool going bad, and stops cleanly', async () => {
-  const { child, output } = launch(process.execPath, [CLI, 'demo', '--port', '0', '--speed', '10']);
+  const { child, output } = launch(process.execPath, [CLI, 'demo', '--port', '0', '--speed', '4']);
   await eventually(() => expect(output.stdout).toContain('Dashboard'));
   const shownAt = Date.now();
-  for (const line of [/lathe-2 {2}PART 9 GOOD/, /lathe-3 {2}PART \d+ GOOD/, /lathe-2 {2}ALARM tool-wear raised/])
+  for (const line of [
+    /lathe-2 {2}PART 9 GOOD/,
+    /lathe-1 {2}Fx .* Fy\/Fz 0\.5\d+ {2}Ra 2\.\d+ \(1\.\d+ to 3\.\d+\) um/,
+    /lathe-3 {2}measured Ra .*simulated/,
+    /lathe-3 {2}PART \d+ GOOD/,
+    /lathe-2 {2}PART 12 /,
+    /lathe-2 {2}PART 14 MEASURE/,
+    /lathe-2 {2}ALARM tool-wear-soon raised/,
+    /lathe-2 {2}ALARM tool-wear raised/,
+  ])
     await eventually(() => expect(output.stdout).toMatch(line));
-  expect(output.stdout).toMatch(
-    /lathe-1 {2}Fx .* Fy\/Fz 0\.5\d+ {2}Ra 2\.\d+ \(1\.\d+ to 3\.\d+\) um[^]*lathe-3 {2}measured Ra .*simulated/,
-  );
   const get = async (path: string) => (await fetch(`${/Dashboard: (\S+)/.exec(output.stdout)![1]}/api/${path}`)).json();
   const [taught] = await get('parts?machine=lathe-2&number=8');
   expect(taught.verdict).toBe('good');

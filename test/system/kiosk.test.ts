@@ -49,7 +49,7 @@ describe.skipIf(!has('chromium'))('the page is never blank', () => {
     await enterToken(page, viewToken);
     await shows(page, 'lathe-1');
     await page.getByRole('button', { name: 'Show µin' }).click();
-    await shows(page, 'Show µm');
+    await page.getByRole('button', { name: 'Show µm' }).waitFor();
     expect(await page.getByText('is loading').count()).toBe(0);
   });
 

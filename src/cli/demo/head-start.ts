@@ -5,7 +5,8 @@ import type { PartLathe } from '../../../simulators/part-lathe.js';
 import type { MachinePlan } from '../../daemon/machine-runner.js';
 import type { SourceEvent } from '../../devices/sources/types.js';
 
-const BLOCK = 1000;
+/** Large, so that the head start takes few turns among the lathes that are already running. */
+const BLOCK = 10_000;
 
 /** The forces of the lathe's next `parts`, and of the second after them. */
 export function makeParts(lathe: PartLathe, parts: number): Sample[] {
