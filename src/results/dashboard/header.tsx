@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
 import { ALL_ALARMS, machineAddress, TABS, type Tab } from './address.js';
 import { clock, UNITS } from './format.js';
+import { ResumeButton } from './maintenance.js';
 import { usePage } from './page-context.js';
 import type { Machine } from './plant.js';
 import { SimulatedTag } from './summary.js';
@@ -61,7 +62,7 @@ export function Header({ machine, tab, setUnit, setTheme }: Props): JSX.Element 
       {paused && (
         <p class="paused">
           <strong>Not being watched.</strong> Paused until {clock(paused.until)}
-          {paused.note && `: ${paused.note}`}
+          {paused.note && `: ${paused.note}`} <ResumeButton machine={machine} />
         </p>
       )}
     </>
