@@ -7,6 +7,7 @@ import { reportData } from '../results/store/report-data.js';
 import { acrossRenames, idsOf } from '../results/store/former-ids.js';
 import { clockProblems } from '../vocabulary/flags.js';
 import type { HelloMessage } from '../vocabulary/messages.js';
+import { acceptanceBackend } from './accepted-parts.js';
 import { machineBackend } from './machine-backend.js';
 import { importReadings } from './reading-import.js';
 import type { DaemonComponents } from './wiring.js';
@@ -55,6 +56,7 @@ export function backendOf(components: DaemonComponents): Omit<Backend, 'jobs' | 
     undelivered: components.delivery.undelivered,
     resumePoint: (seq) => publisher.resumePoint(seq),
     ...machineBackend(fleet, readings, daemonAlarms.board, stored),
+    acceptance: acceptanceBackend(components),
     cutsCsv: (filter) => cutsCsv(messages, readings.all(), filter),
     partsCsv: (filter) => partsCsv(messages, readings.all(), filter),
     report: async (filter) => lotReport(await reportData(messages, readings.all(), filter)),

@@ -70,7 +70,7 @@ export class Fleet {
 
   /** A message for each device that is failing, for /healthz. */
   get problems(): string[] {
-    const { statuses } = this;
+    const statuses = this.statuses.filter(({ paused }) => !paused);
     return [
       ...statuses
         .filter(({ link }) => link !== 'up')
@@ -104,6 +104,10 @@ export class Fleet {
 
   private stateOf(id: string): string | undefined {
     return this.runners.get(id)?.storedState ?? this.stored.get(machineKey(id));
+  }
+
+  storeJob(id: string, job: SavedJob): void {
+    this.store(jobKey(id, job.program), JSON.stringify(job));
   }
 
   private store(key: string, json: string): void {
@@ -191,7 +195,7 @@ export class Fleet {
             return this.dependencies.save();
           },
           storedJob: (program) => storedJob(this.stored, id, program),
-          saveJob: (job) => this.store(jobKey(id, job.program), JSON.stringify(job)),
+          saveJob: (job) => this.storeJob(id, job),
           busOf: this.buses.for(id),
         }),
       );

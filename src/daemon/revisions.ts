@@ -1,4 +1,4 @@
-import { describeError } from '../common/errors.js';
+import { describeError, NotFoundError } from '../common/errors.js';
 import type { Log } from '../common/log.js';
 import { isOverLimit, ReadingEvidence } from '../results/learning/revise-verdict.js';
 import { isAdaptive } from '../models/adaptive/adaptive-model.js';
@@ -66,7 +66,26 @@ export class Revisions {
     });
   }
 
-  private inTurn(work: () => Promise<void>): Promise<void> {
+  /** Stores a part as `change` returns it, with the verdict that follows. Null leaves the part alone. */
+  amend(
+    id: string,
+    change: (part: PartMessage, judge: (part: PartMessage) => Judgement) => { part: PartMessage; cause: string } | null,
+  ): Promise<PartMessage> {
+    return this.inTurn(async () => {
+      const stored = (await this.find({ id, limit: 1 })).at(0);
+      if (!stored) throw new NotFoundError(`no part has the id "${id}"`);
+      const evidence = await this.judgeFor(stored.machine);
+      // Any of its estimates may have changed while it was suspect.
+      const judge = (part: PartMessage): Judgement =>
+        part.surfaces
+          .map((one) => evidence.judge(part, evidence.keyOf(one)))
+          .find(({ verdict }) => verdict !== 'good') ?? evidence.judge(part, null);
+      const changed = change(stored, judge);
+      return changed ? this.revise(changed.part, judge(changed.part), changed.cause) : stored;
+    });
+  }
+
+  private inTurn<T>(work: () => Promise<T>): Promise<T> {
     const done = this.latest.then(work).finally(() => {
       this.evidence.clear();
       this.outcomes.clear();
@@ -97,8 +116,11 @@ export class Revisions {
     if (known) return known;
     const records = this.recordsOf(machine);
     const alarms: AlarmsByPart = new Map();
-    for (const { reading } of records.filter(isOverLimit))
-      alarms.set(reading.part, (await this.find({ id: reading.part, limit: 1 })).at(0)?.alarms ?? []);
+    for (const { reading } of records.filter(isOverLimit)) {
+      const part = (await this.find({ id: reading.part, limit: 1 })).at(0);
+      // An alarm that was called false does not explain a rough surface.
+      if (part && !part.accepted) alarms.set(reading.part, part.alarms);
+    }
     const evidence = this.evidenceOf(machine, records, alarms);
     this.evidence.set(machine, evidence);
     return evidence;
@@ -148,14 +170,14 @@ export class Revisions {
     const known = this.outcomes.get(pair);
     if (known) return { ...known, isNews: false };
     const now = evidence.judge(part, key);
-    this.revise(part, now, causeOf(reading, part.id === reading.part));
+    if (now.verdict !== part.verdict || JSON.stringify(now.reasons) !== JSON.stringify(part.reasons))
+      this.revise(part, now, causeOf(reading, part.id === reading.part));
     const outcome = { inDoubt: now.contained, isNews: now.contained && part.verdict === 'good' };
     this.outcomes.set(pair, outcome);
     return outcome;
   }
 
-  private revise(part: PartMessage, { verdict, reasons }: Judgement, cause: string): void {
-    if (verdict === part.verdict && JSON.stringify(reasons) === JSON.stringify(part.reasons)) return;
+  private revise(part: PartMessage, { verdict, reasons }: Judgement, cause: string): PartMessage {
     const { writes, publish } = this.dependencies;
     const machine = runnerOf(this.dependencies, part.machine)?.machine;
     const time = machine?.time ?? new Date().toISOString();
@@ -176,5 +198,6 @@ export class Revisions {
       publish({ ...revised, type: 'part-revised', time, original: { seq, time: part.announcedAt ?? part.time } });
     const isLast = machine?.snapshot.lastPart?.id === part.id;
     if (isLast) machine.inputs.next({ type: 'last-part-revised', part: revised });
+    return revised;
   }
 }

@@ -1,3 +1,4 @@
+import type { Acceptance, Deviation } from './acceptance.js';
 import type { AlarmKind } from './alarm-kinds.js';
 import type { Band, Conditions, Forces, Interval } from './quantities.js';
 import type { InsertFinding } from './tools.js';
@@ -81,6 +82,9 @@ export interface Part extends Judgement {
   /** These two are present once a reading has changed what is known of the part. The oldest revision is first. */
   firstReasons?: string[];
   revisions?: Revision[];
+  /** Of a part that ended as `suspect`: what is left if its alarms were false, and what its job could take in. */
+  ifAccepted?: Judgement & { deviations: readonly Deviation[] };
+  accepted?: Acceptance;
   surfaces: Surface[];
   /** The kinds of alarm whose cause was present in this part. */
   alarms: AlarmKind[];

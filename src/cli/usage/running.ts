@@ -3,6 +3,7 @@ import { VERDICTS } from '../../vocabulary/parts.js';
 import { pairsOf, positiveAmount, wholeNumber } from '../options.js';
 import { addJobCommands } from './jobs.js';
 import { addAlarmCommands, addGaugeCommands, addLatheCommands, searching } from './operating.js';
+import { addPauseCommands } from './pause.js';
 import { config, json, lazily } from './shared.js';
 import { addToolCommands } from './tools.js';
 
@@ -65,6 +66,13 @@ function addPartCommands(program: Command): void {
     .addOption(new Option('--verdict <verdict>', 'with this verdict only').choices(VERDICTS))
     .option('--lot <name>', 'of this lot only')
     .action(lazily(parts, 'listParts'));
+  command('accept <part>', 'say that a suspect part, by its number or id, was fine; its job learns from it')
+    .option('--note <text>', 'a remark to keep with it')
+    .option('--undo', 'take that back')
+    .action(lazily(() => import('../accept.js'), 'acceptPart'));
+  command('false-alarms', "show how many of a job's alarms were called false, and what it has taken in")
+    .option('--program <name>', 'default: the running job')
+    .action(lazily(() => import('../accept.js'), 'listFalseAlarms'));
   command('teach', "forget this program's signature, and teach it from the next good parts").action(
     lazily(parts, 'teachAgain'),
   );
@@ -91,4 +99,5 @@ export function addRunningCommands(program: Command): void {
   addPartCommands(program);
   addJobCommands(program, daemonCommand);
   addToolCommands(program, daemonCommand);
+  addPauseCommands(program, daemonCommand);
 }

@@ -16,6 +16,7 @@ import type { MachineSettings } from '../stream/settings.js';
 import { trackLathe } from '../stream/track-lathe.js';
 import { followWear } from '../wear/follow-wear.js';
 import { followLot } from '../part-records/follow-lot.js';
+import { noteDeviations } from '../part-records/note-deviations.js';
 import { reserveFields } from './reserve-fields.js';
 import { restartJudging, type Judging } from './restart-judging.js';
 import type { SavedMachine } from '../restart/saved-machine.js';
@@ -50,6 +51,7 @@ const judging: Judging = (machine, saved) => (steps) =>
       judge(RULES, machine, saved), // findings against what was taught; teaching
       followWear(machine, saved.wear), // parts left, and the notice ahead of tool-wear
       tracePart(machine.signal.windowMs / 1000, saved.traces), // a part's forces, for its record
+      noteDeviations(), // what a job could take in, if a suspect part was fine
       followLot(saved.lots),
       trackAlarms(machine.id, saved.alarms, saved.waitingAlarms), // ISA-18.2 states
       steerFeed(machine, saved), // the override

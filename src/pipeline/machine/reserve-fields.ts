@@ -42,6 +42,7 @@ const withRoom = (step: Step): Step & Record<LaterField, undefined> => ({
   cutCauses: undefined,
   wear: undefined,
   tracing: undefined,
+  deviations: undefined,
   lots: undefined,
   alarms: undefined,
   alarmChanges: undefined,

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { AXES } from '../../common/forces.js';
 import { fieldsOf, number, numbers, shapeOf, text, time, truth, word, type Shape } from '../../common/stored.js';
+import type { Acceptance, Deviation } from '../../vocabulary/acceptance.js';
 import { ALARM_CHANGES, ALARM_KINDS, SEVERITIES } from '../../vocabulary/alarm-kinds.js';
 import type * as Messages from '../../vocabulary/messages.js';
 import type * as Parts from '../../vocabulary/parts.js';
@@ -16,6 +17,15 @@ export const verdict = z.enum(VERDICTS);
 export const partsLeft = shapeOf<Parts.PartsLeft>()({ value: number, lower: number, upper: number.nullable() });
 export const alarmMark = shapeOf<Parts.AlarmMark>()({ kind: z.enum(ALARM_KINDS), pass: number, position: number });
 export const pause = shapeOf<Pause>()({ since: time, until: time, note: text.nullable() });
+export const deviation = shapeOf<Deviation>()({
+  kind: z.enum(['heavier', 'lighter', 'spike', 'vibration']),
+  pass: number,
+  from: number,
+  to: number,
+  size: number,
+  seemsWorn: number.optional(),
+  taught: text,
+});
 export const edge = shapeOf<Messages.Edge>()({
   since: time.nullable(),
   cuts: number,
@@ -86,6 +96,8 @@ const part = fieldsOf<Parts.Part>()({
   firstVerdict: verdict.default('incomplete'),
   firstReasons: z.array(text).optional(),
   revisions: z.array(shapeOf<Parts.Revision>()({ ...judgement, time, cause: text })).optional(),
+  ifAccepted: z.object({ ...judgement, deviations: z.array(deviation) }).optional(),
+  accepted: shapeOf<Acceptance>()({ time, note: text.nullable(), learned: z.array(text) }).optional(),
   surfaces: z.array(surface),
   alarms: alarmKinds,
   wear: number.nullable(),

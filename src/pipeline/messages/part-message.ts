@@ -16,7 +16,7 @@ import { allowForWear, heedLastReading, wasMeasuredAt } from '../wear/wear-allow
 import { fewestPartsLeft, type WearView } from '../wear/wear-view.js';
 import { assessmentOf, processChanged } from './assessment.js';
 import { lotAt, type LotStep } from '../part-records/follow-lot.js';
-import { PAUSED, verdictOn } from '../part-records/verdict.js';
+import { PAUSED, verdictIfAccepted, verdictOn } from '../part-records/verdict.js';
 
 type Step = SteeredStep & LotStep;
 
@@ -80,6 +80,9 @@ export function partMessage(machine: string, part: EndedPart, step: Step): PartM
   const unchecked = [...part.unchecked, ...uncheckedForDamage(step.alarms)];
   const paused = wasPaused(part, step);
   const { verdict, reasons } = paused ? PAUSED : verdictOn({ ...part, unchecked }, surfaces, alarms);
+  const overLimit = step.cutCauses.filter(([, kinds]) => kinds.includes('ra-over-limit')).map(([cut]) => cut);
+  const ifAccepted =
+    verdict === 'suspect' && part.passesDue !== null && verdictIfAccepted({ ...part, unchecked }, surfaces, overLimit);
   return {
     type: 'part',
     machine,
@@ -94,6 +97,7 @@ export function partMessage(machine: string, part: EndedPart, step: Step): PartM
     verdict,
     reasons,
     firstVerdict: verdict,
+    ...(ifAccepted && { ifAccepted: { ...ifAccepted, deviations: step.deviations } }),
     surfaces,
     alarms,
     wear: wear.length ? Math.max(...wear) : null,

@@ -124,3 +124,31 @@ export function verdictOn(part: EndedPart, surfaces: readonly Surface[], alarms:
     reasons: [...new Set(said.map(({ words }) => words))],
   };
 }
+
+/** An alarm that has been raised keeps others from being raised, so each surface is checked here once more. */
+function doubtsOfAccepted(surface: Surface, wasOverLimit: boolean): string[] {
+  const { operation, ra, expected } = surface;
+  const own = reasonsOfSurface(surface).map(({ words }) => words);
+  if (own.length || !ra) return own;
+  if (wasOverLimit) return [`${operation}: the estimate of Ra was over its limit during the cut`];
+  const isUnexpected = expected && (ra.value < expected.lower || ra.value > expected.upper);
+  return isUnexpected ? [`${operation}: the estimate of Ra is outside its expected interval`] : [];
+}
+
+/**
+ * What is left of a suspect part's verdict when someone says that it was fine. A look at the part answers its alarms,
+ * but only a reading answers for a surface. `overLimit` are the cuts that raised `ra-over-limit`.
+ */
+export function verdictIfAccepted(
+  part: EndedPart,
+  surfaces: readonly Surface[],
+  overLimit: readonly (string | null)[],
+): Judgement {
+  const reasons = [
+    ...[...reasonsOfRun(part, []), ...reasonsOfSurfaces(part, surfaces)].flatMap(({ verdict, cause, words }) =>
+      verdict === 'suspect' && cause !== 'over-limit' ? [] : words,
+    ),
+    ...surfaces.flatMap((surface) => doubtsOfAccepted(surface, !!surface.limit && overLimit.includes(surface.cut))),
+  ];
+  return { verdict: reasons.length ? 'measure' : 'good', reasons: [...new Set(reasons)] };
+}

@@ -40,6 +40,9 @@ const SAME_DIRECTION = 0.94;
 /** Less of a pass may be a misplaced piece of a contour. */
 const TURNED_SHARE = 0.1;
 
+/** Whether a force of so many times the taught one has been accepted at a position. */
+export type Accepts = (position: number, times: number) => boolean;
+
 const mainOf = (forces: Forces, taught: Forces): number =>
   Math.abs(taught.fz) < AXIAL * resultant(taught) ? resultant(forces) : Math.max(0, Math.sign(taught.fz) * forces.fz);
 
@@ -60,6 +63,7 @@ export function findExcursion(
   slices: readonly PlacedSlice[],
   factor: number,
   knob: readonly [number, number],
+  accepts?: Accepts,
 ): Excursion | null {
   const scatter = Math.sqrt((pass.forceScatter ** 2 + STOCK_SCATTER ** 2) / 2);
   const span = Math.min(slices.length, slicesIn(OUT_SECONDS));
@@ -82,6 +86,7 @@ export function findExcursion(
     runningSums(slices.map(({ position }) => values[sliceAt(pass, position)])),
   );
   let worst: Excursion | null = null;
+  const course: { position: number; ratio: number }[] = [];
   for (let end = span; end <= slices.length; end++) {
     const over = (sums: number[]): number => (sums[end] - sums[end - span]) / span;
     const { position, feed, slice } = slices[end - 1 - (span >> 1)];
@@ -94,9 +99,14 @@ export function findExcursion(
     const top = high * above * Math.max(1, (feed * knob[1]) / pass.feed[i]) ** FEED_EXPONENT + slice.threshold;
     const bottom = low * below * Math.min(1, (feed * knob[0]) / pass.feed[i]) ** FEED_EXPONENT - slice.threshold / 3;
     const times = force > top ? force / high : force < bottom ? force / low : 1;
+    course.push({ position, ratio: force / clamp(force, low, high) });
+    if (times !== 1 && accepts?.(position, times)) continue;
     if (Math.abs(Math.log(times)) > Math.abs(Math.log(worst?.times ?? 1))) worst = { times, position, force };
   }
-  return worst;
+  if (!worst) return null;
+  const { times, position } = worst;
+  const alike = course.filter((one) => one.position === position || Math.log(one.ratio) / Math.log(times) > 0.5);
+  return { ...worst, span: extent(alike.map((one) => one.position)) };
 }
 
 /** How far the side forces have grown against the main force, over the level stretches of a pass. */
@@ -194,12 +204,13 @@ export function compareVisit(
   visit: Visit & { pass: number },
   spots: readonly SurfaceSpot[],
   envelopeFactor: number,
+  accepts?: Accepts,
 ): PassRecord {
   const { slices, from } = visit;
   const progress = progressOf(pass, visit);
   const { rate } = progress;
   const cutShort = progress.reached < visit.to;
-  const found = cutShort ? null : findExcursion(pass, slices, envelopeFactor, extent([1, rate]));
+  const found = cutShort ? null : findExcursion(pass, slices, envelopeFactor, extent([1, rate]), accepts);
   const outside =
     pass.skims && found && (found.force < 2 * LARGEST_PUSH_N || slices.length < slicesIn(OUT_SECONDS)) ? null : found;
   const vanished = outside && outside.times < NO_CUT && outside.force < LARGEST_PUSH_N ? outside : null;

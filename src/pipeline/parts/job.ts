@@ -3,6 +3,8 @@ import type { SuddenChange } from '../signal/sudden-changes.js';
 import type { MachineSettings } from '../stream/settings.js';
 import type { PartsStatus, SurfaceChoice } from '../../vocabulary/parts.js';
 import type { Forces } from '../../vocabulary/quantities.js';
+import type { AcceptAction, Deviation } from '../../vocabulary/acceptance.js';
+import { acceptedIn, withAccepted } from './accepted.js';
 import type { JobNames, JobSurfaces } from './job-surfaces.js';
 import { NO_PROGRESS, type JobContext, type Progress } from './part-ledger.js';
 import type { PartEvent } from './part-record.js';
@@ -51,7 +53,15 @@ export class Job {
   ) {
     const { machine, runs, surfaces, emit } = around;
     const plan = surfaces.plan(names, null);
-    this.context = { machine: machine.id, program: names.program, settings: machine.parts, plan, runs, emit };
+    this.context = {
+      machine: machine.id,
+      program: names.program,
+      settings: machine.parts,
+      plan,
+      accepted: [],
+      runs,
+      emit,
+    };
     this.begin(progress);
   }
 
@@ -61,6 +71,10 @@ export class Job {
 
   get own(): readonly string[] {
     return this.context.plan.own;
+  }
+
+  get accepted(): readonly Deviation[] {
+    return this.context.accepted;
   }
 
   get progress(): Progress {
@@ -156,6 +170,11 @@ export class Job {
       [this.saved, this.savedAtMs] = [{ ...saved, lessons: teacher.lessons }, timeMs];
   }
 
+  accept(action: AcceptAction): void {
+    this.saved = withAccepted(this.saved, action);
+    this.context.accepted = acceptedIn(this.saved);
+  }
+
   teachAgain(): void {
     this.use(null, false);
   }
@@ -203,7 +222,8 @@ export class Job {
 
   private use(signature: Signature | null, betweenParts: boolean): void {
     this.leave();
-    this.saved = { format: 2, program: this.saved.program, signature };
+    const { program, accepted } = this.saved;
+    this.saved = { format: 2, program, signature, ...(signature && accepted && { accepted }) };
     this.begin({ ...NO_PROGRESS, sure: betweenParts });
   }
 
@@ -211,6 +231,7 @@ export class Job {
     const { surfaces, cuts } = this.around;
     const { signature, lessons = { runs: [], tape: emptyTape() } } = this.saved;
     this.placeSurfaces(null);
+    this.context.accepted = acceptedIn(this.saved);
     const spotsFor = (known: Signature): readonly SurfaceSpot[] => surfaces.plan(this.names, known).spots;
     this.teacher = signature ? null : new Teacher(this.context, lessons, spotsFor);
     const sink: CutSink = { ...cuts, begin: (start) => (this.catchingUp ? null : cuts.begin(start)) };

@@ -4,6 +4,8 @@ import { resultant } from '../../common/forces.js';
 import { sum } from '../../common/numbers.js';
 import { LARGEST_PUSH_N } from '../signal/air.js';
 import type { LateLosses } from '../signal/types.js';
+import type { Deviation } from '../../vocabulary/acceptance.js';
+import { compareAccepting } from './accepted.js';
 import { compareVisit } from './compare.js';
 import type { SurfacePlan } from './job-surfaces.js';
 import {
@@ -48,6 +50,8 @@ export interface JobContext {
   settings: PartsSettings;
   /** Replaced when someone answers a question about the surfaces. */
   plan: SurfacePlan;
+  /** Where the band is wider than taught. Replaced when a part is accepted. */
+  accepted: readonly Deviation[];
   runs: RunWatch;
   emit: (event: PartEvent) => void;
 }
@@ -131,7 +135,9 @@ export class PartLedger {
     const skips = !again && this.progress.part && (pass > due.pass || (resumes && !taught.skims));
     if (skips && !this.blind) this.reportMissing(due);
 
-    let record = compareVisit(taught, { ...visit, pass }, context.plan.spots, context.settings.envelopeFactor);
+    let record = compareAccepting(context.accepted, pass, (accepts) =>
+      compareVisit(taught, { ...visit, pass }, context.plan.spots, context.settings.envelopeFactor, accepts),
+    );
     const complete = !!taught.skims || (record.reached ?? 0) > taught.seconds - slackOf(taught);
     const open = this.progress.part ?? this.newPart(startMs);
     const earlier = open.passes.find((one) => one.pass === pass);

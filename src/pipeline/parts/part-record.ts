@@ -10,6 +10,8 @@ export interface Excursion {
   times: number;
   position: number;
   force: number;
+  /** The first and the last position at which the force was at least half as far off. */
+  span?: [number, number];
 }
 
 /** One pass of one part. Stored with the part in progress, so plain data. */
@@ -31,6 +33,8 @@ export interface PassRecord {
   excursion: Excursion | null;
   /** Its force pointed another way than taught. */
   turned?: boolean;
+  /** It is inside its envelope only because such a part was accepted. */
+  widened?: boolean;
 }
 
 export interface OpenPart {
@@ -116,7 +120,7 @@ function pooled(all: (Omit<EdgeWear, 'worstPass'> & { pass: number })[]): EdgeWe
 }
 
 /** The wear of each edge. A pass outside its envelope is left out, since other stock also changes the force ratios. */
-export function wearOfEdges(passes: readonly PassRecord[]): EdgeWear[] {
+function wearOver(passes: readonly PassRecord[]): EdgeWear[] {
   const measured = passes.flatMap(({ pass, tool, wear, excursion }) =>
     wear && !excursion ? { pass, tool, ...wear } : [],
   );
@@ -133,5 +137,14 @@ export function wearOfEdges(passes: readonly PassRecord[]): EdgeWear[] {
       .map(pooled)
       .reduce((a, b) => (b.factor > a.factor ? b : a), whole);
     return tool !== null && worst.factor < FAILED * whole.factor ? whole : { ...worst, seconds: whole.seconds };
+  });
+}
+
+/** Accepted stock may hide wear, so its passes can raise the wear of an edge, and never lower it. */
+export function wearOfEdges(passes: readonly PassRecord[]): EdgeWear[] {
+  const plain = passes.some(({ widened }) => widened) ? wearOver(passes.filter(({ widened }) => !widened)) : [];
+  return wearOver(passes).map((edge) => {
+    const higher = plain.find(({ tool, factor }) => tool === edge.tool && factor > edge.factor);
+    return higher ? { ...higher, seconds: edge.seconds } : edge;
   });
 }

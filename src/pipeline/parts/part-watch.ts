@@ -9,8 +9,10 @@ import type { MachineSettings } from '../stream/settings.js';
 import { SLOWEST_CONTROL_SECONDS, type LatheStep } from '../stream/track-lathe.js';
 import { waitingAfter, type SettingsDue } from '../stream/waiting-settings.js';
 import type { Program } from '../../vocabulary/jobs.js';
+import type { Deviation } from '../../vocabulary/acceptance.js';
 import type { PartsStatus } from '../../vocabulary/parts.js';
 import type { Forces } from '../../vocabulary/quantities.js';
+import { withAccepted } from './accepted.js';
 import { JobSurfaces, type SavedSurfaces } from './job-surfaces.js';
 import { Job, type Surroundings } from './job.js';
 import { NO_PROGRESS, type Progress } from './part-ledger.js';
@@ -48,6 +50,8 @@ export interface PartView {
   spots: readonly SurfaceSpot[];
   /** The keys of the job's operations. */
   own: readonly string[];
+  /** Where the band is wider than taught. */
+  accepted: readonly Deviation[];
   /** The place in the part during a cut; null while it is unknown. */
   place: Place | null;
   /** The passes so far of the part that this step belongs to. */
@@ -199,6 +203,7 @@ export class PartWatch {
       draft: () => signature ?? job.teacher?.draft ?? null,
       saved: this.saved,
       spots: job.spots,
+      accepted: job.accepted,
       own: job.own,
       place,
       part: this.saved.progress.part,
@@ -278,7 +283,10 @@ export class PartWatch {
     else if (event.type === 'forget-job') this.forget(event.program, event.deleted);
     else if (event.type === 'program') this.switchTo(event.program);
     else if (event.type === 'pause') job.onPause();
-    else if (event.type === 'resume') {
+    else if (event.type === 'accept') {
+      job.accept(event);
+      for (const [program, left] of this.left) this.left.set(program, withAccepted(left, event));
+    } else if (event.type === 'resume') {
       // What this brings to an end still belongs to the pause.
       this.step = { ...step, pause: step.lastPause };
       job.afterPause();

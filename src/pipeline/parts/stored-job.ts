@@ -1,5 +1,6 @@
 import { NO_FORCE } from '../../common/forces.js';
 import { median } from '../../common/numbers.js';
+import type { AcceptedPart } from '../../vocabulary/acceptance.js';
 import type { LatheState } from '../stream/track-lathe.js';
 import type { Example } from './example.js';
 import { forcesAt, sizesOf, sliceAt, type Course, type Signature } from './signature.js';
@@ -15,6 +16,8 @@ export interface SavedJob {
   signature: Signature | null;
   /** The teaching data so far, while there is no signature. */
   lessons?: Lessons;
+  /** The parts that were said to be fine, and widen the band of this signature. */
+  accepted?: AcceptedPart[];
 }
 
 /** Loads a program's stored job. There may be hundreds, so each is read only when it runs. */

@@ -3,6 +3,7 @@ import { mean, sum } from '../../common/numbers.js';
 import { LARGEST_PUSH_N } from '../signal/air.js';
 import type { CutSummary } from '../signal/types.js';
 import type { Forces } from '../../vocabulary/quantities.js';
+import { acceptsForce } from './accepted.js';
 import { findExcursion, flagsOf, OUT_SECONDS } from './compare.js';
 import { Follower } from './follower.js';
 import type { Guess } from './guess.js';
@@ -301,7 +302,8 @@ export class Tracker {
     if (!this.follower.beam.sureOfStretch) return;
     const knob = slice.lathe.cnc?.values.feedOverride === undefined ? UNSEEN_KNOB : ([1, 1] as const);
     const slices = latestSlices(best, slicesIn(OUT_SECONDS));
-    const excursion = findExcursion(this.signature.passes[stretch.pass], slices, envelopeFactor, knob);
+    const accepts = acceptsForce(this.context.accepted, stretch.pass + 1);
+    const excursion = findExcursion(this.signature.passes[stretch.pass], slices, envelopeFactor, knob, accepts);
     // A force that falls may be the end of the pass, or a stop.
     if (excursion && excursion.times > 1) this.ledger.reportExcursion(stretch.pass + 1, excursion);
   }

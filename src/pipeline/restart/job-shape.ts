@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import { fieldsOf, number, numbers, shapeOf, text, truth, word } from '../../common/stored.js';
+import type { AcceptedPart } from '../../vocabulary/acceptance.js';
 import type { CncReport, CncValues } from '../../vocabulary/cnc-report.js';
 import type { Flag } from '../../vocabulary/flags.js';
-import { forces } from '../messages/message-shapes.js';
+import { deviation, forces } from '../messages/message-shapes.js';
 import type { Example } from '../parts/example.js';
 import type { Course, Signature, TaughtPass } from '../parts/signature.js';
 import type { SavedJob } from '../parts/stored-job.js';
@@ -126,5 +127,8 @@ export const JOB_SHAPE = shapeOf<SavedJob>()({
   format: z.literal(2).optional(),
   program: text.nullable(),
   signature: signature.nullable(),
+  accepted: z
+    .array(shapeOf<AcceptedPart>()({ part: text, number: number.nullable(), deviations: z.array(deviation) }))
+    .optional(),
   lessons: shapeOf<Lessons>()({ runs: z.array(z.array(example)), tape }).optional(),
 });

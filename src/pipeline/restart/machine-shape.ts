@@ -89,8 +89,14 @@ const passRecord = shapeOf<PassRecord>()({
   tool: text.nullable(),
   surfaces: z.array(measuredSurface),
   wear: z.object({ factor: number, seconds: number }).nullable(),
-  excursion: shapeOf<Excursion>()({ times: number, position: number, force: number }).nullable(),
+  excursion: shapeOf<Excursion>()({
+    times: number,
+    position: number,
+    force: number,
+    span: z.tuple([number, number]).optional(),
+  }).nullable(),
   turned: truth.optional(),
+  widened: truth.optional(),
 });
 
 const openPart = shapeOf<OpenPart>()({

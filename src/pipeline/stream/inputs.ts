@@ -1,5 +1,6 @@
 import type { Model } from '../../models/model.js';
 import type { SourceEvent } from '../../devices/sources/types.js';
+import type { AcceptAction } from '../../vocabulary/acceptance.js';
 import type { CncReport } from '../../vocabulary/cnc-report.js';
 import type { Program } from '../../vocabulary/jobs.js';
 import type { PartMessage, ReadingMessage } from '../../vocabulary/messages.js';
@@ -40,6 +41,7 @@ export type Action =
   | { type: 'settings'; settings: MachineSettings }
   | { type: 'pin'; operation: string; band: Band | null }
   | { type: 'control'; enabled: boolean }
+  | AcceptAction
   | { type: 'pause'; pause: Pause }
   | { type: 'resume'; byItself?: true }
   | { type: 'acknowledge'; alarm: string }
@@ -73,6 +75,7 @@ const ACTIONS: Record<Action['type'], true> = {
   'forget-job': true,
   settings: true,
   control: true,
+  accept: true,
   pause: true,
   resume: true,
   acknowledge: true,

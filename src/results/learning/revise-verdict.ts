@@ -85,7 +85,9 @@ export class ReadingEvidence {
    * but for what was measured on other parts.
    */
   judge(part: PartMessage, changed: string | null): Judgement & { contained: boolean } {
-    const first = { verdict: part.firstVerdict, reasons: part.firstReasons ?? part.reasons, contained: false };
+    const { verdict = part.firstVerdict, reasons = part.firstReasons ?? part.reasons } =
+      (part.accepted && part.ifAccepted) ?? {};
+    const first = { verdict, reasons, contained: false };
     const over = part.surfaces.flatMap((surface) => {
       const { operation, limit } = surface;
       const ra = Math.max(...this.readingsOn(part, surface));

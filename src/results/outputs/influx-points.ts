@@ -66,6 +66,7 @@ function fieldsOf(message: Exclude<StoredMessage, PartRevisedMessage> | Estimate
         program,
         lot: message.lot,
         paused: message.paused,
+        accepted: message.ifAccepted && !!message.accepted,
         verdict,
         firstVerdict,
         reasons: reasons.join(' '),

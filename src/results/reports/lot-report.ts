@@ -8,7 +8,7 @@ import { counted, localTime, partNamer } from './lot-words.js';
 import { htmlTable, markup, page } from './page.js';
 
 const MEANINGS: Record<Verdict, string> = {
-  good: 'Every check passed, by estimate or by measurement',
+  good: 'Every check passed, by estimate or by measurement, or a person has overruled its alarm, as listed under the revised verdicts',
   measure: 'The estimate cannot vouch for a surface, and no reading has settled it',
   suspect: 'An alarm, an estimate or a reading speaks against the part',
   incomplete: 'The part was not watched from start to end',

@@ -10,6 +10,7 @@ import type { HelloMessage, ReadingMessage, StoredMessage } from '../../vocabula
 import type { Health } from './health.js';
 import type { JobBackend } from './job-routes.js';
 import type { MachineBackend } from './machine-backend.js';
+import type { AcceptanceBackend } from './acceptance-routes.js';
 
 /** What the server needs of the daemon. */
 export interface Backend extends MachineBackend {
@@ -25,6 +26,7 @@ export interface Backend extends MachineBackend {
   /** Where to resume for a client that last saw `seq`. Earlier than `seq` if that message was sent out of order. */
   resumePoint(seq: number): number;
   undelivered: Pick<UndeliveredMessages, 'list' | 'resend' | 'discard'>;
+  acceptance: AcceptanceBackend;
   cutsCsv(filter: CsvFilter): AsyncIterable<string>;
   partsCsv(filter: CsvFilter): AsyncIterable<string>;
   /** An HTML page. */

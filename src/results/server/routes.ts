@@ -7,6 +7,7 @@ import { describeError, InputError, NotFoundError, UnavailableError } from '../.
 import type { Log } from '../../common/log.js';
 import { packagePath } from '../../common/package.js';
 import { tokenOf, type Access, type Need } from './access.js';
+import { acceptanceRoutes } from './acceptance-routes.js';
 import { apiRoutes } from './api.js';
 import type { Backend } from './backend.js';
 import { isJobImport, jobRoutes } from './job-routes.js';
@@ -93,6 +94,7 @@ export function httpRoutes(
   app.route('/api', apiRoutes(backend));
   app.route('/api', jobRoutes(backend.jobs));
   app.route('/api', partRoutes(backend));
+  app.route('/api', acceptanceRoutes(backend));
   app.route('/api', pauseRoutes(backend));
   app.route('/api', readingRoutes(backend));
   app.route('/api', undeliveredRoutes(backend));

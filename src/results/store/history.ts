@@ -36,9 +36,12 @@ export function saveStates(db: Database, states: Batch['states']): void {
 }
 
 /** Chooses the index that covers a search's filters. Left to itself, SQLite would choose one that reads every row. */
-function indexFor({ type, verdict, program, lot, number, kind, change, fromMs, toMs }: MessageQuery): string | null {
+function indexFor(query: MessageQuery): string | null {
+  const { type, verdict, program, lot, number, kind, change, fromMs, toMs } = query;
   const timed = (fromMs ?? toMs) !== undefined;
   const ofParts = (index: string): string => `${index} WHERE type = 'part'`;
+  if (query.onceSuspectOf !== undefined)
+    return `${ofParts('parts_once_suspect')} AND json_extract(body, '$.firstVerdict') = 'suspect'`;
   if (number !== undefined) return ofParts('parts_by_number');
   if (lot !== undefined) return ofParts('parts_by_lot');
   if (verdict !== undefined) return ofParts('parts_by_verdict');
@@ -59,6 +62,7 @@ export function searchSql(query: MessageQuery): [sql: string, ...values: unknown
     'id =': id,
     'verdict =': verdict,
     'program =': program,
+    'program IS': query.onceSuspectOf,
     "json_extract(body, '$.lot') =": query.lot,
     "json_extract(body, '$.number') =": query.number,
     "json_extract(body, '$.kind') =": query.kind,

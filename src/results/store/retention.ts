@@ -33,7 +33,7 @@ function advanceRetentionClock(db: Database, retentionDays: number, wallMs: numb
   return nowMs;
 }
 
-/** Deletes old cuts, parts and alarms. Readings are kept, and so are the cuts and parts that they refer to. */
+/** Deletes old cuts, parts and alarms. Readings are kept, with the cuts and parts that they refer to, and so are changes and accepted parts. */
 export function prune(db: Database, retentionDays: number, wallMs: number): void {
   if (wallMs < EARLIEST_TRUE_MS) return;
   const cutoffMs = advanceRetentionClock(db, retentionDays, wallMs) - retentionDays * DAY_MS;
@@ -49,7 +49,7 @@ export function prune(db: Database, retentionDays: number, wallMs: number): void
     `DELETE FROM messages INDEXED BY messages_by_time WHERE time_ms < ? AND seq <= ? AND (type IN ('alarm', 'part-revised')
        OR type = 'cut' AND NOT EXISTS (SELECT 1 FROM messages r INDEXED BY readings_by_cut
          WHERE r.type = 'reading' AND r.cut = messages.id)
-       OR type = 'part' AND NOT EXISTS (SELECT 1 FROM messages r INDEXED BY readings_by_part
+       OR type = 'part' AND body NOT LIKE '%"accepted":{%' AND NOT EXISTS (SELECT 1 FROM messages r INDEXED BY readings_by_part
          WHERE r.type = 'reading' AND json_extract(r.body, '$.part') = +messages.id))`,
   ).run([cutoffMs, lastOldSeq ?? -1]);
 }

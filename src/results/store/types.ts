@@ -142,6 +142,8 @@ export interface MessageQuery {
   program?: string;
   lot?: string;
   number?: number;
+  /** Finds the parts of this program whose first verdict was `suspect`. */
+  onceSuspectOf?: string | null;
   /** Leaves out each part's trace, which is most of its size. */
   withoutTrace?: boolean;
   /** These two find alarms only. */

@@ -1,3 +1,4 @@
+import { isAcceptedHere } from '../../parts/accepted.js';
 import { epochMsAt } from '../../stream/sample-time.js';
 import { breakageWatching } from '../../stream/settings.js';
 import { RubbingWatch } from '../rubbing.js';
@@ -30,8 +31,13 @@ export const toolBreakage: Rule = {
           describe(`the side forces grew to ${times.toFixed(1)} times their level, and the main force did not`),
         );
       },
-      ticks(_, { sudden, reference, anchor }) {
-        const change = raisedInCut ? null : sudden.find(({ strength }) => strength >= 1);
+      ticks(_, { sudden, reference, anchor, parts }) {
+        const change = raisedInCut
+          ? null
+          : sudden.find(
+              ({ symptom, strength }) =>
+                strength >= 1 && !(symptom === 'spike' && isAcceptedHere(parts, symptom, strength)),
+            );
         if (!change) return;
         raisedInCut = true;
         const timeMs = epochMsAt(change.at, anchor, machine.signal.sampleRate);

@@ -6,6 +6,7 @@ import { usePage } from '../page-context.js';
 import type { Machine } from '../plant.js';
 import { ReadingForm } from '../reading-form.js';
 import { Problem, useLoaded } from '../use-loaded.js';
+import { AcceptPart } from './accept-part.js';
 import { VerdictLabel } from './part-summary.js';
 import { SurfaceTable } from './surface-table.js';
 import { TraceChart } from './trace-chart.js';
@@ -121,13 +122,18 @@ function Record({ machine, part }: { machine: Machine; part: PartMessage }): JSX
 
 /** What happened to one part, on a page that prints. */
 export function PartRecord({ machine, id }: { machine: Machine; id: string }): JSX.Element {
-  const loaded = useLoaded<PartMessage>(`parts/${encodeURIComponent(id)}`, {}, machine.revision);
+  const loaded = useLoaded<PartMessage>(
+    `parts/${encodeURIComponent(id)}`,
+    {},
+    `${machine.revision} ${machine.partRevision}`,
+  );
   const part = loaded.value;
   useEffect(() => scrollTo(0, 0), []);
   if (!part) return <Problem of={[loaded]} />;
   if (part.machine !== machine.id) return <p role="alert">That part was made on {part.machine}.</p>;
   return (
     <div class="record-page">
+      <AcceptPart machine={machine} part={part} />
       <Record machine={machine} part={part} />
       <ReadingForm machine={machine} made={[part]} />
     </div>
