@@ -236,9 +236,9 @@ test('no mix of faults, restarts, reloads, renames and readings leaves a part go
       } else if (type === 'reload') {
         shop.config.machines[0].operations[0].limits.ra = LIMITS[++reloads % 2];
         writeConfig(shop.folder, shop.config);
-        const connections = shop.lathe.connections();
+        const logged = daemon.output.stderr.length;
         daemon.child.kill('SIGHUP');
-        await eventually(() => expect(shop.lathe.connections()).toBeGreaterThan(connections));
+        await eventually(() => expect(daemon.output.stderr.slice(logged)).toContain('the configuration was reloaded'));
       } else if (type.startsWith('SIG')) await daemon.stop(type).then(() => shop.start());
 
       const parts = await shop.daemon.get('/api/parts?limit=1000');
