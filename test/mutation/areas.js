@@ -25,7 +25,7 @@ export const AREAS = {
   stages: {
     mutate: [
       'src/pipeline/stream/*.ts',
-      'src/pipeline/machine/{pipeline,reserve-fields,to-messages}.ts',
+      'src/pipeline/machine/{pipeline,to-messages}.ts',
       'src/pipeline/part-records/{trace-part,verdict}.ts',
       'src/pipeline/edges/count-edges.ts',
       'src/pipeline/parts/place-in-part.ts',

@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 
 const PIPELINE = resolve('src/pipeline/machine/pipeline.ts');
 const STAGE = /^ {4,6}(\w+)\(.*$/gm;
-const source = readFileSync(PIPELINE, 'utf8').replace(/^ +reserveFields.*\n/m, '');
+const source = readFileSync(PIPELINE, 'utf8');
 const stages = [...source.matchAll(STAGE)].map(([line, name]) => ({ line, name }));
 
 /** The pipeline's file with these stages in place of its own. */

@@ -17,7 +17,6 @@ import { trackLathe } from '../stream/track-lathe.js';
 import { followWear } from '../wear/follow-wear.js';
 import { followLot } from '../part-records/follow-lot.js';
 import { noteDeviations } from '../part-records/note-deviations.js';
-import { reserveFields } from './reserve-fields.js';
 import { restartJudging, type Judging } from './restart-judging.js';
 import type { SavedMachine } from '../restart/saved-machine.js';
 import { toMessages, type MachineOutput } from './to-messages.js';
@@ -32,7 +31,6 @@ export const machinePipeline = (
 ): Observable<MachineOutput> =>
   inputs.pipe(
     findCuts(machine, saved.zero, saved), // zero, ticks, windows, cuts, spectrum; pauses
-    reserveFields(),
     findSuddenChanges(machine),
     trackLathe(machine), // what the CNC and the PLC say
     placeInPart(machine, saved.parts, storedJob), // which pass this is, and where in it
