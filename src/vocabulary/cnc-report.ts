@@ -30,6 +30,8 @@ export interface CncReport {
   type: 'cnc';
   /** Why the conditions are unknown; null while they are known. */
   lost: string | null;
+  /** With `lost`: the link is up, and the CNC itself says that it has no values. */
+  unavailable?: true;
   values: CncValues;
   /**
    * The feed per revolution, assuming that a feed rate of unknown unit is in mm/s. Set only if nothing else gives the

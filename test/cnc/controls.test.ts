@@ -94,7 +94,12 @@ describe('traps in what real lathes report', () => {
   test('UNAVAILABLE is unknown, never zero or the last value', () => {
     const read = adapterReader({ feedRateUnit: 'mm/s' });
     expect(read(`${T}|Srpm|600|Fact|2|program|UNAVAILABLE\n`)).toMatchObject({ lost: null, values: { feed: 0.2 } });
-    expect(read(`${T}|Fact|Unavailable\n`)).toEqual({ type: 'cnc', lost: 'Fact is UNAVAILABLE', values: {} });
+    expect(read(`${T}|Fact|Unavailable\n`)).toEqual({
+      type: 'cnc',
+      lost: 'Fact is UNAVAILABLE',
+      unavailable: true,
+      values: {},
+    });
   });
 });
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { PIN, type PartProgram } from '../../simulators/part-program.js';
 import { APPLY } from '../support/feed-loop.js';
-import { shop, surfacesOf, type ShopOptions } from '../support/parts.js';
+import { shop, surfacesOf, type ShopOptions, UNAVAILABLE } from '../support/parts.js';
 import { secondsOf } from '../support/pipeline.js';
 
 const PASSES = [1, 2, 3, 4];
@@ -225,7 +225,7 @@ test('a PLC that has one bit for running keeps the place through a hold, and kno
 });
 
 test('a control that ends its runs with UNAVAILABLE raises nothing, after a reset either', () => {
-  const cnc = (values) => (values.execution === 'READY' ? 'execution is UNAVAILABLE' : values);
+  const cnc = (values) => (values.execution === 'READY' ? UNAVAILABLE : values);
   const made = quick({ cnc, plans: { 4: { resetBefore: 3 } } }).make(6);
   expect([afterTeaching(made), made.raised()]).toEqual([['4 incomplete', '5 good', '6 good'], []]);
 });

@@ -17,6 +17,9 @@ export function surfacesOf(program: PartProgram, extra: object = {}) {
   );
 }
 
+/** As the reason for a lost control: the link is up, and it has no values. */
+export const UNAVAILABLE = 'execution is UNAVAILABLE';
+
 export interface ShopOptions extends Partial<typeof PART_LATHE_DEFAULTS> {
   /** By the part's number, from 1. */
   plans?: Record<number, PartPlan>;
@@ -68,7 +71,9 @@ export function shop({
     if (JSON.stringify(values) !== reported)
       rig.report({
         type: 'cnc',
-        ...(typeof values === 'string' ? { lost: values, values: {} } : { lost: null, values }),
+        ...(typeof values === 'string'
+          ? { lost: values, values: {}, ...(values === UNAVAILABLE && { unavailable: true }) }
+          : { lost: null, values }),
       });
     [reportAt, reported] = [lathe.seconds + reportSeconds, JSON.stringify(values)];
   }

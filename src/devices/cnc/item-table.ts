@@ -72,12 +72,13 @@ export class ItemTable {
     item.wasAvailable ||= value !== null;
   }
 
-  /** The item for each role, or why there is none although there should be. */
-  choose(): { chosen: ChosenItems; problems: Map<Role, string> } {
+  /** The item for each role, or why there is none although there should be. `unset` roles are UNAVAILABLE. */
+  choose(): { chosen: ChosenItems; problems: Map<Role, string>; unset: Set<Role> } {
     const named = this.configured.execution === undefined ? undefined : this.matching('execution').at(0);
     const idle = this.idlePaths([...this.items.values()], named?.path ?? null);
     const chosen: ChosenItems = {};
     const problems = new Map<Role, string>();
+    const unset = new Set<Role>();
     for (const role of ROLES) {
       const configured = this.configured[role];
       const everywhere = configured !== undefined || role === 'emergencyStop';
@@ -99,13 +100,14 @@ export class ItemTable {
         const hint = ofPaths ? ', or name the execution of the turret that carries the dynamometer' : '';
         problems.set(role, `${usable.map(labelOf).join(' and ')} could each be ${role}: name one in cnc.items${hint}`);
       } else if (all.length) problems.set(role, whyUnusable(all[0], role));
-      else if (configured !== undefined) problems.set(role, `the control has no item "${configured}"`);
+      else if (configured !== undefined) problems.set(role, `the CNC has no item "${configured}"`);
+      if (!usable.length && all.at(0)?.value === null) unset.add(role);
     }
-    return { chosen, problems };
+    return { chosen, problems, unset };
   }
 
   report(): CncReport {
-    const { chosen, problems } = this.choose();
+    const { chosen, problems, unset } = this.choose();
     const unitless = this.candidates('feedRate').at(0)?.scale === null;
     const bareFeed = unitless && !chosen.feedPerRev && !chosen.feedOverride ? this.bareFeed(chosen.rpm) : undefined;
     // A missing role that is not named in `cnc.items` is no problem if other items give the same information.
@@ -117,16 +119,17 @@ export class ItemTable {
     };
     const isOptional = (role: Role): boolean =>
       LABELS.includes(role) || (this.configured[role] === undefined && (STATES.includes(role) || !!covered[role]));
-    const problem = [...problems].find(([role]) => !isOptional(role))?.[1];
+    const [lacking, problem] = [...problems].find(([role]) => !isOptional(role)) ?? [];
     const hasValues = ROLES.some((role) => chosen[role] && !STATES.includes(role));
+    const offline = this.whyOffline();
     const lost =
-      this.whyOffline() ??
-      problem ??
-      (hasValues ? null : 'the control reports no speed, feed or tool, or all are UNAVAILABLE');
+      offline ?? problem ?? (hasValues ? null : 'the CNC reports no speed, feed or tool, or all are UNAVAILABLE');
+    const unavailable = !!offline || (lacking ? unset.has(lacking) : !hasValues);
     return {
       type: 'cnc',
       lost,
       values: lost ? {} : valuesOf(chosen),
+      ...(unavailable && { unavailable }),
       ...(!lost && bareFeed !== undefined && { bareFeed }),
     };
   }
@@ -145,7 +148,7 @@ export class ItemTable {
     // Some adapters never set `availability`; changing values then show that the control is online.
     const offline =
       items.length && items.every((item) => item.value === null && (item.wasAvailable || !this.valuesChange));
-    return offline ? `the control is not available: ${labelOf(items[0])} is UNAVAILABLE` : undefined;
+    return offline ? `the CNC is not available: ${labelOf(items[0])} is UNAVAILABLE` : undefined;
   }
 
   private matching(role: Role): Item[] {

@@ -20,7 +20,7 @@ export class RunWatch {
     const { mode = 'AUTOMATIC' } = lathe.cnc?.values ?? {};
     this.halted = mode !== 'AUTOMATIC' && state !== 'running';
     // A lost link leaves `idle` unchanged, but some controls report UNAVAILABLE at the end of a run.
-    const unavailable = state === 'unknown' && !cutting && !!lathe.cnc?.lost?.includes('UNAVAILABLE');
+    const unavailable = state === 'unknown' && !cutting && !!lathe.cnc?.unavailable;
     if (unavailable || (state !== 'unknown' && state !== 'paused')) this.idle = state !== 'running';
     if (state === 'running' || state === 'paused') this.cuttingSinceMs = null;
     if (state === 'running' && wasIdle) this.startMs = timeMs;

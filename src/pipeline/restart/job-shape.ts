@@ -20,6 +20,7 @@ export const latheState = shapeOf<LatheState>()({
   cnc: shapeOf<CncReport>()({
     type: z.literal('cnc'),
     lost: text.nullable(),
+    unavailable: z.literal(true).optional(),
     bareFeed: number.optional(),
     values: shapeOf<CncValues>()({
       rpm: number.optional(),
