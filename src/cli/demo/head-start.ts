@@ -1,4 +1,4 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { concat, defer, map } from 'rxjs';
 import type { Sample } from '../../../simulators/lathe.js';
 import type { PartLathe } from '../../../simulators/part-lathe.js';
@@ -6,7 +6,9 @@ import type { MachinePlan } from '../../daemon/machine-runner.js';
 import type { SourceEvent } from '../../devices/sources/types.js';
 
 /** Large, so that the head start takes few turns among the lathes that are already running. */
-const BLOCK = 10_000;
+const BLOCK = 5000;
+/** The other lathes connect first, so that their links do not time out behind this work. */
+const CONNECTING_MS = 500;
 
 /** The forces of the lathe's next `parts`, and of the second after them. */
 export function makeParts(lathe: PartLathe, parts: number): Sample[] {
@@ -19,13 +21,13 @@ export function makeParts(lathe: PartLathe, parts: number): Sample[] {
 export function withHeadStart(plan: MachinePlan, samples: Sample[]): MachinePlan {
   const periodMs = 1000 / plan.settings.signal.sampleRate;
   async function* past(): AsyncGenerator<SourceEvent> {
+    if (samples.length) await sleep(CONNECTING_MS);
     const beganMs = Date.now() - samples.length * periodMs;
     for (let first = 0; first < samples.length; first += BLOCK) {
       const own = samples.slice(first, first + BLOCK);
       const [fx, fy, fz] = [0, 1, 2].map((axis) => Float64Array.from(own, (sample) => sample[axis]));
       const startMs = beganMs + first * periodMs;
       yield { type: 'block', block: { first, startMs, periodMs, fx, fy, fz } };
-      // The other lathes are connecting meanwhile.
       await nextTurn();
     }
   }

@@ -32,7 +32,7 @@ export function nextToMeasure(
 }
 
 /** The answer to "what must I measure?". It is `due` if somebody has to act. */
-interface Task {
+export interface Task {
   due: boolean;
   words: string;
   more?: string;
