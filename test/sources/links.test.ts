@@ -37,10 +37,13 @@ describe.skipIf(!has('mbpoll', 'socat'))('our simulated devices, read by mbpoll'
 });
 
 describe.skipIf(!has('socat'))('Modbus RTU', () => {
-  async function busTo(mischief: Mischief) {
+  /** For tests in which no read should time out, however busy the computer is. */
+  const PATIENT_MS = 10_000;
+
+  async function busTo(mischief: Mischief, timeoutMs = 300) {
     const unit = { id: 1, registers: Buffer.from(Uint8Array.from({ length: 128 }, (_, i) => (i % 2 ? i >> 1 : 0))) };
     const { address } = await overSerial(modbusRtuDevice([unit], mischief));
-    const device = sourceSchema.parse({ type: 'modbus-rtu', ...address, ...FLOATS, timeoutMs: 300 }) as never;
+    const device = sourceSchema.parse({ type: 'modbus-rtu', ...address, ...FLOATS, timeoutMs }) as never;
     const bus = new ModbusBus();
     onTestFinished(() => bus.close());
     return (register: number, count = 1) =>
@@ -70,7 +73,7 @@ describe.skipIf(!has('socat'))('Modbus RTU', () => {
   test('an adapter that echoes is read through, however its bytes are split', async () => {
     const read = await busTo(async (reply, send, request) => {
       for (const byte of Buffer.concat([Buffer.of(0), request, reply])) await sleep(1, send(Buffer.of(byte)));
-    });
+    }, PATIENT_MS);
     expect([await read(1), await read(7, 3)]).toEqual([1, 9]);
   });
 
@@ -84,6 +87,7 @@ describe.skipIf(!has('socat'))('Modbus RTU', () => {
     const read = await busTo(
       (_, send, request) =>
         request.toString('hex') === '0103001e0002a40d' && send(Buffer.from('010304000001627a4a', 'hex')),
+      PATIENT_MS,
     );
     expect(await read(30, 2)).toBe(354);
     expect(withCrc(Buffer.from('0103001e0002', 'hex')).toString('hex')).toBe('0103001e0002a40d');
