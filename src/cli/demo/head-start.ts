@@ -21,8 +21,8 @@ export function makeParts(lathe: PartLathe, parts: number): Sample[] {
 export function withHeadStart(plan: MachinePlan, samples: Sample[]): MachinePlan {
   const periodMs = 1000 / plan.settings.signal.sampleRate;
   async function* past(): AsyncGenerator<SourceEvent> {
-    if (samples.length) await sleep(CONNECTING_MS);
     const beganMs = Date.now() - samples.length * periodMs;
+    if (samples.length) await sleep(CONNECTING_MS);
     for (let first = 0; first < samples.length; first += BLOCK) {
       const own = samples.slice(first, first + BLOCK);
       const [fx, fy, fz] = [0, 1, 2].map((axis) => Float64Array.from(own, (sample) => sample[axis]));
