@@ -14,7 +14,7 @@ export const COSTS = {
   airInPass: 1,
   /** For a slice of air with a light force, such as coolant or a skim, and for taking such a force as the zero. */
   push: 0.15,
-  zeroSteps: 3,
+  zeroSteps: 5,
   /** For a slice whose force points at right angles to the taught one. */
   direction: 3,
   /** For a slice that the CNC says another tool cuts. It may only be late with its report. */

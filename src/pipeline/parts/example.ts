@@ -81,7 +81,7 @@ export function exampleOf(visit: Visit, before: Visit | undefined): Example {
 }
 
 /** How two examples differ by more than the same pass of two good parts can, in words; null if they do not. */
-function differenceOf(a: Example, b: Example, pass: number): string | null {
+function differenceOf(a: Example, b: Example, faces: boolean): string | null {
   const flags = [...a.flags, ...b.flags].filter((flag) => hasEffect([flag], 'no-teaching'));
   if (flags.length) return `is unfit to teach (${explainFlags(flags)[0]})`;
   const [one, other] = [a.course.seconds, b.course.seconds];
@@ -90,9 +90,9 @@ function differenceOf(a: Example, b: Example, pass: number): string | null {
   if (Math.abs(one - other) > 0.2 + (light ? 0.3 : 0.07) * Math.min(one, other))
     return `took ${one.toFixed(1)} s and ${other.toFixed(1)} s`;
   if (Math.min(one, other) < BRIEF || light) return null;
-  // Stock may change a force by a half. The first pass meets the sawn face, whose tenths count however light it is.
+  // Stock may change a force by a half. The first of several passes meets the sawn face, which varies however light the cut is.
   const lighter = Math.min(first, second);
-  const allowed = lighter * (0.55 + (2 * SLICE_SECONDS) / one) + (pass ? LARGEST_PUSH_N / 3 : SAWN_FACE_N);
+  const allowed = lighter * (0.55 + (2 * SLICE_SECONDS) / one) + (faces ? SAWN_FACE_N : LARGEST_PUSH_N / 3);
   if (Math.abs(first - second) > allowed) return `had ${Math.round(first)} N and ${Math.round(second)} N`;
   const turned = distance(
     a.level,
@@ -104,6 +104,7 @@ function differenceOf(a: Example, b: Example, pass: number): string | null {
 /** The first way in which two runs differ, in words; null if both could be good parts of one program. */
 export function differenceOfRuns(a: readonly Example[], b: readonly Example[]): string | null {
   if (a.length !== b.length) return `they had ${a.length} and ${b.length} passes`;
-  const pass = a.findIndex((example, i) => differenceOf(example, b[i], i));
-  return pass < 0 ? null : `pass ${pass + 1} ${differenceOf(a[pass], b[pass], pass)}`;
+  const differences = a.map((example, i) => differenceOf(example, b[i], i === 0 && a.length > 1));
+  const pass = differences.findIndex(Boolean);
+  return pass < 0 ? null : `pass ${pass + 1} ${differences[pass]}`;
 }

@@ -12,8 +12,8 @@ const REACH = 0.25;
 const SPECTRUM_REACH = 0.3;
 /** A knob that nobody has reported may bring the end of a stretch when this share of it is left. */
 const EARLY_END = 0.25;
-/** A taught force that rises by this factor within a moment is a shoulder. */
-const SHOULDER = 1.6;
+/** A taught force that rises by this factor within a moment is a shoulder, and explains a spike of this many times it. */
+const SHOULDER = { rise: 1.3, explains: 1.6 };
 /** Where the signature has a spike too, a breakage must be this many times stronger. */
 export const BEYOND_USUAL = 2.5;
 
@@ -72,10 +72,10 @@ export function placeOf(guess: Guess, signature: Signature | null, windowSeconds
 }
 
 /** The highest resultant of a shoulder at this position, or 0 if there is none. */
-export function shoulderAt(course: Course, position: number, low = sizesOf(course), high = low): number {
-  const [before] = valuesIn(course, low, [position - REACH, position]);
-  const [, highest] = extent(valuesIn(course, high, [position - SLICE_SECONDS, position + REACH / 2]));
-  return position > REACH && highest > SHOULDER * before ? highest : 0;
+export function shoulderAt(course: Course, position: number, sizes = sizesOf(course)): number {
+  const [before] = valuesIn(course, sizes, [position - REACH, position]);
+  const [, highest] = extent(valuesIn(course, sizes, [position - SLICE_SECONDS, position + REACH / 2]));
+  return position > REACH && highest > SHOULDER.rise * before ? highest : 0;
 }
 
 /**
@@ -109,7 +109,7 @@ export function isUnusual(
   if (symptom === 'spike') {
     // A hard shoulder is seen as a spike in some parts only, but the taught force shows it in all.
     const taught = passes[stretch.pass];
-    const atShoulder = force < SHOULDER * shoulderAt(taught, position, taught.low, taught.high);
+    const atShoulder = force < SHOULDER.explains * shoulderAt(taught, position, taught.high);
     return beyond(usual) && !atShoulder;
   }
   const inside = stretch.kind === 'level' && position > stretch.from + REACH / 2 && latest < end - REACH / 2;
