@@ -32,9 +32,11 @@ const COURSES = [
   { firstSlope: 0.012, slopeWander: 0.0012, prior: 1 },
   { firstSlope: 0.04, slopeWander: 0.004, prior: 0.3 },
 ];
+/** The widest is rare. Without it, a few high parts in a row on rough stock would look like a rise. */
+const SCATTERS = [0.004, 0.01, 0.02, 0.04, 0.08].map((scatter) => ({ scatter, chance: scatter > 0.04 ? 0.2 : 1 }));
 /** An edge's noise is not known, so each of these is tried, and weighted by how well it fits. */
-const NOISES: readonly Noise[] = [0.004, 0.01, 0.02, 0.04, 0.08].flatMap((scatter) =>
-  COURSES.map((course) => ({ scatter, ...course })),
+const NOISES: readonly Noise[] = SCATTERS.flatMap(({ scatter, chance }) =>
+  COURSES.map((course) => ({ scatter, ...course, prior: chance * course.prior })),
 );
 export const LEVEL_WANDER = 0.002;
 const FIRST_LEVEL = 0.1;
