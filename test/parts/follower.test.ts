@@ -262,7 +262,10 @@ describe('the cycle', () => {
   function cycleOf(cuts: readonly (readonly number[])[], settings: object = {}) {
     let now = 0;
     const timed = cuts.map(([air, seconds]) => ({ start: (now += air), end: (now += seconds) }));
-    const finder = new CycleFinder(timed, { parts: 4, wary: false, ...settings });
+    const finder = new CycleFinder(
+      timed.map((cut) => ({ ...cut, force: 100 })),
+      { parts: 4, wary: false, ...settings },
+    );
     const cycle = finder.loaded(cuts.length - 1) ?? finder.unloaded(cuts.length - 1);
     return cycle && `${cycle.loading} ${cycle.turns.map(([first, last]) => last + 1 - first).join()}`;
   }

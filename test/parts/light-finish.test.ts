@@ -30,6 +30,11 @@ describe.for([true, false])('with a CNC: %s', (cnc) => {
     });
   });
 
+  test('a chip is seen in a light pass of under a second, which is half over before its place is sure', () => {
+    const made = lathe([{ rpm: 2400, pass: [light(0.8, 30)] }], { plans: { 5: { chip: { pass: 2, share: 0.4 } } } });
+    expect(made.make(6).verdicts().slice(4)).toEqual(['5 suspect', '6 good']);
+  });
+
   test('a scrape down a shoulder does not become the zero of the next surface', () => {
     const pass = [light(2, 40), light(0.35, 10), { ...light(2.5, 36), surface: 'bore' }];
     const bore = { id: 'bore', model: 's45c-5', speed: 250, feed: 0.15, depth: 0.5, noseRadius: 0.4, at: { pass: 3 } };

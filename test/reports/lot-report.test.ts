@@ -45,7 +45,9 @@ test('the export of parts gives the highest reading after all other columns, sin
   expect(table).toMatch(/,limit,highest_ra\r?\n/);
 });
 
-test('the report gives no ground for a good part but checks', async () => {
+test('the report gives no ground for a good part but checks, unless a person has accepted one', async () => {
+  const accepted = { time: '2026-03-02T07:00:00.000Z', note: null, learned: [] };
+  expect(wordsOf(await reportOn([{ ...madePart(1), accepted }]))).toMatch('or a person has overruled its alarm');
   expect(wordsOf(await reportOn([madePart(1)]))).toMatch(/Every check passed, by estimate or by measurement(?!,)/);
 });
 

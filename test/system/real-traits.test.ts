@@ -98,8 +98,7 @@ test('with M00 in every part, the CNC tells the parts apart, and the stop raises
 test('a reset, and a start at a later tool, are two incomplete parts and no alarm', () => {
   const made = stud({ cnc: true, plans: { 4: { resetBefore: FINISH }, 5: { startAtTool: 3 } } }).make(6);
   expect([afterTeaching(made), made.raised()]).toEqual([['4 incomplete', '5 incomplete', '6 good'], []]);
-  // By itself, the light pass could still have been coolant.
-  expect(made.passes(5)).toEqual([null, ...PASSES.slice(FINISH)]);
+  expect(made.passes(5)).toEqual(PASSES.slice(FINISH - 1));
   expect(made.part(5).surfaces).toMatchObject([{ fz: expect.closeTo(25, 0), cut: expect.stringMatching(/^m-/) }]);
 });
 

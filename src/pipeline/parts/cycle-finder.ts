@@ -11,11 +11,14 @@ const SHORTEST_LOADING = 1.5;
 const TIMED_WITHIN = 0.2;
 /** The share of all cutting that a cycle must explain, with uneven and with even pauses. The rest were bad parts. */
 const EXPLAINED = { uneven: 0.5, even: 0.8 };
+/** Stock and wear change the mean force of a whole part by less than this factor. */
+const SAME_FORCE = 2;
 
-/** A pass, in seconds. */
+/** A pass, in seconds, with its mean resultant. */
 interface Cut {
   start: number;
   end: number;
+  force: number;
 }
 
 /** The first and last cut of one turn of a cycle. */
@@ -46,18 +49,23 @@ function hasLongerRhythm(gaps: number[]): boolean {
 
 /**
  * Finds what repeats from the forces alone. An NC program takes the same time in every part, however its short cuts
- * and gaps happen to be counted, so turns are compared by their length and their cutting time.
+ * and gaps happen to be counted, so turns are compared by their length, their cutting time and their mean force.
  */
 export class CycleFinder {
   /** The cutting time before each cut, and in all. */
   private readonly cutting = [0];
+  /** The same for force times time. */
+  private readonly impulse = [0];
 
   /** `passes` is the number in a part, if configured. `wary`: a control reports one run that goes on. */
   constructor(
     private readonly cuts: readonly Cut[],
     private readonly settings: { parts: number; passes?: number; wary: boolean },
   ) {
-    for (const { start, end } of cuts) this.cutting.push(this.cutting[this.cutting.length - 1] + end - start);
+    cuts.forEach(({ start, end, force }, i) => {
+      this.cutting.push(this.cutting[i] + end - start);
+      this.impulse.push(this.impulse[i] + force * (end - start));
+    });
   }
 
   /** The latest and shortest cycle with a loading pause that ends at cut `from` or later, and has come often enough. */
@@ -96,6 +104,10 @@ export class CycleFinder {
     return this.cutting[last + 1] - this.cutting[first];
   }
 
+  private forceOf(turn: Turn): number {
+    return (this.impulse[turn[1] + 1] - this.impulse[turn[0]]) / this.cuttingOf(turn);
+  }
+
   private gapBefore(cut: number): number {
     return cut ? this.cuts[cut].start - this.cuts[cut - 1].end : Infinity;
   }
@@ -108,7 +120,9 @@ export class CycleFinder {
       const turn: Turn = [first, last];
       const sameLength = configured || Math.abs(this.secondsOf(turn) - seconds) < 0.25 + 0.01 * seconds;
       const afterPause = this.gapBefore(first) > Math.min(SHORTEST_LOADING, 0.8 * this.gapBefore(like[0]));
-      if (sameLength && afterPause && Math.abs(this.cuttingOf(turn) - cutting) < 0.2 + 0.1 * cutting) return turn;
+      const sameCutting = sameLength && afterPause && Math.abs(this.cuttingOf(turn) - cutting) < 0.2 + 0.1 * cutting;
+      if (sameCutting && Math.abs(Math.log(this.forceOf(turn) / this.forceOf(like))) < Math.log(SAME_FORCE))
+        return turn;
     }
     return null;
   }

@@ -15,6 +15,8 @@ interface Span {
 
 export interface FoundPass extends Span {
   zero: Forces;
+  /** The mean resultant. */
+  force: number;
 }
 
 /** A span in which the force stays on one level, which may drift from `first` to `last`. */
@@ -115,7 +117,7 @@ export function findPasses(tape: Tape, ended: boolean): FoundPass[] {
   return air.flatMap(({ last: zero, to: from }, i) => {
     const after = air.at(i + 1) ?? { first: zero, from: tape.fz.length };
     const moved = distance(after.first, zero) > threshold ? after.first : zero;
-    const passes: FoundPass[] = [];
+    const spans: Span[] = [];
     for (let slice = from; slice < after.from; slice++) {
       // The zero may move from one level to the next anywhere between them.
       const force = perAxis((axis) => {
@@ -125,15 +127,17 @@ export function findPasses(tape: Tape, ended: boolean): FoundPass[] {
       const size = resultant(force);
       if (size <= threshold || !(size > LARGEST_PUSH_N || resting[slice] || Math.abs(force.fz) > MAIN_SHARE * size))
         continue;
-      const open = passes.at(-1);
+      const open = spans.at(-1);
       if (open && slice - open.to < SHORTEST_GAP) open.to = slice + 1;
-      else passes.push({ from: slice, to: slice + 1, zero });
+      else spans.push({ from: slice, to: slice + 1 });
     }
     const forceOf = ({ from, to }: Span): number =>
       mean(Array.from({ length: to - from }, (_, k) => distance(forcesAt(tape, from + k), zero)));
     // A light force that lasts to the end of the tape may be a push.
-    const isOver = (pass: Span): boolean =>
-      i < air.length - 1 || (ended && forceOf(pass) > LARGEST_PUSH_N) || pass.to <= tape.fz.length - SHORTEST_GAP;
-    return passes.filter((pass) => pass.to - pass.from > 1 && isOver(pass) && forceOf(pass) > LIGHTEST * threshold);
+    const isOver = (pass: FoundPass): boolean =>
+      i < air.length - 1 || (ended && pass.force > LARGEST_PUSH_N) || pass.to <= tape.fz.length - SHORTEST_GAP;
+    return spans
+      .map((span) => ({ ...span, zero, force: forceOf(span) }))
+      .filter((pass) => pass.to - pass.from > 1 && isOver(pass) && pass.force > LIGHTEST * threshold);
   });
 }

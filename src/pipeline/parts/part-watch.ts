@@ -28,6 +28,8 @@ import type { PlacedCut } from './tracker.js';
 
 /** A longer hole between two windows, in seconds, is a break in the signal. */
 const LONGEST_HOLE = 0.6;
+/** For up to this many seconds, what was cut while the place was in doubt is compared once it is known. */
+const LONGEST_DOUBT = 0.5;
 /** The saved progress is dated anew when the clock has moved by this much. */
 const WORTH_DATING_MS = 1000;
 
@@ -88,7 +90,7 @@ export class PartWatch {
   private steadiness: Steadiness | null = null;
   /** The latest slices, since a program's name may be reported only after its run has begun. */
   private recent: Slice[] = [];
-  /** How many of them the latest window completed. */
+  /** How many of them have not been compared with their place yet. */
   private fresh = 0;
   /** Whether something has been cut since the program last started. */
   private hasCut = false;
@@ -245,7 +247,7 @@ export class PartWatch {
       if (window.phase === 'zeroing') return event;
     }
     const peak = spectrum && this.job.teacher && strongestPeak(spectrum, resultant(window.forces), undefined);
-    this.fresh = 0;
+    this.fresh = this.view?.place ? 0 : Math.min(this.fresh, slicesIn(LONGEST_DOUBT));
     slicer.add(event, step.lathe, msAt, (slice) => {
       if (peak) [slice.vibration, slice.interrupted] = [usualShareOf(peak, spectrum), Number(spectrum.interrupted())];
       this.fresh++;

@@ -30,13 +30,13 @@ export interface Place {
   taught: TaughtPass | null;
   /** The taught forces of the latest window; null unless it lay on one level. */
   usual: Forces | null;
-  /** The slices of the latest window beside the taught ones; null for one that is at a corner. */
+  /** The fresh slices beside the taught ones; null for one that is at a corner. */
   course: readonly ({ seen: Forces; usual: Forces } | null)[];
   /** The taught vibration around here, as a share of the force; null while teaching. */
   vibration: number | null;
 }
 
-/** `fresh` is the number of slices that the latest window completed. */
+/** `fresh` is the number of slices that have not been compared yet. */
 export function placeOf(guess: Guess, signature: Signature | null, windowSeconds: number, fresh: number): Place {
   const { stretch, spent, pace } = guess;
   const position = positionOf(guess);

@@ -146,7 +146,7 @@ export class Teacher {
 
   /** One with a loading pause is preferred, since the passes of a long part can repeat in a pattern of their own. */
   private findCycle(passes: readonly FoundPass[], parts: number, from: number): Cycle | null {
-    const cuts = passes.map((pass) => ({ start: pass.from * SLICE_SECONDS, end: pass.to * SLICE_SECONDS }));
+    const cuts = passes.map(({ from, to, force }) => ({ start: from * SLICE_SECONDS, end: to * SLICE_SECONDS, force }));
     const settings = { parts, passes: this.context.settings.passes, wary: this.context.runs.inRun };
     const finder = new CycleFinder(cuts, settings);
     return finder.loaded(from) ?? (this.tape.fz.length < this.unloadedFrom ? null : finder.unloaded(from));

@@ -8,12 +8,13 @@ import { counted, localTime, partNamer } from './lot-words.js';
 import { htmlTable, markup, page } from './page.js';
 
 const MEANINGS: Record<Verdict, string> = {
-  good: 'Every check passed, by estimate or by measurement, or a person has overruled its alarm, as listed under the revised verdicts',
+  good: 'Every check passed, by estimate or by measurement',
   measure: 'The estimate cannot vouch for a surface, and no reading has settled it',
   suspect: 'An alarm, an estimate or a reading speaks against the part',
   incomplete: 'The part was not watched from start to end',
   teaching: 'The part was made while the job was being taught',
 };
+const OVERRULED = ', or a person has overruled its alarm, as listed under the revised verdicts';
 
 const STYLE = `@page{margin:16mm 14mm;@bottom-right{content:"Page " counter(page) " of " counter(pages);font:8pt system-ui,sans-serif}}
 body{max-width:760px;overflow-wrap:anywhere}h1{font-size:1.6rem}h2,h3{break-after:avoid}h3{margin:1.2rem 0 0;font-size:1rem}
@@ -58,7 +59,8 @@ export function lotReport(data: ReportData, nowMs = Date.now()): string {
   ];
   const verdicts = Object.entries(MEANINGS).map(([verdict, meaning]) => {
     const own = parts.filter((part) => part.verdict === verdict);
-    return [verdict, String(own.length), String(own.filter(({ id }) => measured.has(id)).length), meaning];
+    const ground = verdict === 'good' && own.some(({ accepted }) => accepted) ? meaning + OVERRULED : meaning;
+    return [verdict, String(own.length), String(own.filter(({ id }) => measured.has(id)).length), ground];
   });
   const series = surfaceSeries(data);
   return page(
