@@ -6,6 +6,7 @@ import { FolderInUseError, lockFolder, lockPath, openForReading, unlockFolder } 
 import { databasePath, hasTable, isDamage, type Database } from '../results/store/database.js';
 import { dataDirOf, storedDatabase, type DataOptions } from './data-dir.js';
 import { print, refuseOverwriting } from './output.js';
+import { undoneSurfaces } from './undone-surfaces.js';
 
 /** How long to wait for a running daemon to pick up the backup. It checks every two seconds. */
 const OFFER_MS = 20_000;
@@ -90,6 +91,7 @@ export async function restore(file: string, options: DataOptions): Promise<void>
   const lock = tryLock(dataDir);
   try {
     if (lock) giveToOwnerOf(dataDir, lockPath(dataDir));
+    const undone = undoneSurfaces(path, source.db);
     let inode = 0;
     const messages = copyTo(file, source.db, offered, (draft) => {
       giveToOwnerOf(dataDir, draft);
@@ -105,6 +107,7 @@ export async function restore(file: string, options: DataOptions): Promise<void>
       `${path} was restored, with ${messages} messages${lock ? '' : ', and the running daemon has taken it up'}.`,
       'Readings entered since the backup are gone, and so is what they did to verdicts: enter them again.',
       'The database that it replaces, if there was one, is kept beside it as lathewatch.db.replaced-TIME.',
+      ...undone,
     );
   } finally {
     source.db.close();
