@@ -11,7 +11,7 @@ import {
 import type { Batch } from '../results/store/types.js';
 import type { CutMessage, PartMessage, ReadingMessage, MeasuredRecord } from '../vocabulary/messages.js';
 import { findTarget } from './reading-target.js';
-import { runnerOf } from './renamed-machines.js';
+import { allIdsOf, runnerOf } from './renamed-machines.js';
 import { Revisions, type RevisionDependencies } from './revisions.js';
 
 interface ReadingDependencies extends RevisionDependencies {
@@ -56,6 +56,11 @@ export class ProfilometerReadings {
 
   all(): ReadingMessage[] {
     return this.readings.all;
+  }
+
+  recordsOf(machine: string): MeasuredRecord[] {
+    const ids = allIdsOf(this.dependencies, machine);
+    return this.readings.records.filter(({ reading }) => ids.includes(reading.machine));
   }
 
   /** The readings and their cuts, as the store holds them. */

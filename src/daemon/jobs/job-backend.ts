@@ -2,6 +2,7 @@ import { InputError, UnavailableError } from '../../common/errors.js';
 import type { JobBackend } from '../../results/server/job-routes.js';
 import { jobWords } from '../../vocabulary/jobs.js';
 import type { DaemonComponents } from '../wiring.js';
+import { refuseDroppingHeld } from './held-surfaces.js';
 import { editJobs } from './job-edits.js';
 import { JobShelf } from './job-shelf.js';
 import { storedSurfaces } from './stored-surfaces.js';
@@ -38,10 +39,9 @@ export function jobBackend(
         if (writes.health.problem) throw new UnavailableError(writes.health.problem);
         const workOut = (): [JobShelf, ReturnType<typeof editJobs>] => {
           const shelf = shelfOf(machine);
-          return [
-            shelf,
-            editJobs(shelf, request, (job, one) => checkSurface(shelf.runner.plan, job, one, allSurfaces())),
-          ];
+          const edit = editJobs(shelf, request, (job, one) => checkSurface(shelf.runner.plan, job, one, allSurfaces()));
+          refuseDroppingHeld(shelfOf(machine).stored, shelf.stored, readings.recordsOf(machine));
+          return [shelf, edit];
         };
         // The lathe goes on while the models learn, so the edit is worked out again, and applied in the same moment.
         await fleet.learnFor(machine, workOut()[0].stored, readings.learners);
