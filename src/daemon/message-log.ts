@@ -26,7 +26,8 @@ function partsEntries({
   }
   const known = `${job} is known: ${passes} passes; ${surfaces.length ? `surfaces: ${surfaces.join(', ')}` : 'it has no surface yet, so there is no Ra'}`;
   const entries: LogEntry[] = [[`known ${job}`, 'info', known]];
-  for (const why of unchecked) entries.push([job + why, 'warn', `no part of ${job} can be called good. ${why}`]);
+  for (const why of unchecked)
+    entries.push([job + why, 'warn', `no part${program === null ? '' : ` of ${job}`} can be called good. ${why}`]);
   for (const { operation, pass } of moved)
     entries.push([`${operation} ${pass}`, 'warn', `${operation} was found in pass ${pass}, and is judged there`]);
   if (offer)

@@ -10,7 +10,7 @@ import { jobWords, type JobRequest, type Program } from '../../vocabulary/jobs.j
 import { differenceWords, jobChange, surfaceWords } from './change-words.js';
 import type { JobShelf } from './job-shelf.js';
 import type { JobOfSurfaces, StoredSurface } from './stored-surfaces.js';
-import { refuseOverlap, stretchOf } from './surface-checks.js';
+import { refuseOverlap, refuseTooShort, stretchOf } from './surface-checks.js';
 
 /** What a request comes to, besides what it has changed in the shelf's `stored`. */
 export interface JobEdit {
@@ -50,12 +50,13 @@ function place(shelf: JobShelf, program: Program, id: string, keys: SurfaceConfi
   const look = (signature && lookOf(stretch, signature)) ?? undefined;
   const passes = shelf.saved(program)?.signature?.passes;
   if (passes && !keys.at && passes.length > 1)
-    throw new InputError(`${id}: at: expected its place, since the part has ${passes.length} passes`);
+    throw new InputError(`${id}: expected its place, since the part has ${passes.length} passes`);
   if (passes && !look) {
     const seconds = passes.at(stretch.pass - 1)?.seconds.toFixed(1);
     const has = seconds ? `pass ${stretch.pass} takes ${seconds} s` : `the part has ${passes.length} passes`;
     throw new InputError(`${id}: the part has no such place: ${has}`);
   }
+  refuseTooShort({ ...stretch, to: look?.to ?? stretch.to });
   refuseOverlap(stretch, shelf.spots(program, signature));
   return { id, keys, look, placing: ++shelf.stored.counted };
 }
@@ -93,6 +94,7 @@ function fill(shelf: JobShelf, program: Program, surfaces: JobFile['surfaces'], 
     const surface = { id, keys, look, placing: ++shelf.stored.counted };
     if (job.surfaces.some((one) => one.id === id)) throw new InputError(`two surfaces are named ${id}`);
     refuseReadOnly(shelf, program, id);
+    refuseTooShort(stretchOf(surface));
     if (keys.at) refuseOverlap(stretchOf(surface), job.surfaces.filter((one) => one.keys.at).map(stretchOf));
     check(job, surface);
     job.surfaces.push(surface);

@@ -1,5 +1,6 @@
 import { isAbsolute, normalize } from 'node:path';
 import { InputError } from '../../common/errors.js';
+import { rounded } from '../../common/numbers.js';
 import { keyName } from '../../common/schema-problems.js';
 import { checkOperationKeys } from '../../config/cross-checks.js';
 import { BUILT_INS } from '../../models/catalogue.js';
@@ -38,6 +39,16 @@ export function checkSurface(
     problems.push('model: surfaces that share a learnAs must start from the same model');
   if (problems.length) throw new InputError(`${id}: ${problems.join('; ')}`);
   operationFor(plan, job, surface);
+}
+
+/** A shorter stretch can fall between two slices of the forces, above all when the feed is turned up. */
+const SHORTEST_SECONDS = 0.2;
+
+export function refuseTooShort({ operation, from, to }: Pick<Stretch, 'operation' | 'from' | 'to'>): void {
+  if (rounded(to - from, 3) < SHORTEST_SECONDS)
+    throw new InputError(
+      `${operation}: its stretch is too short to be measured: give it at least ${SHORTEST_SECONDS} s`,
+    );
 }
 
 export function refuseOverlap(one: Stretch, others: readonly Stretch[]): void {

@@ -97,7 +97,7 @@ function reasonsOfSurfaces(part: EndedPart, surfaces: readonly Surface[]): Reaso
   const lacking = passesLacking(part);
   const unseen = part.spots
     .filter(({ operation, pass }) => !lacking.includes(pass) && !surfaces.some((one) => one.operation === operation))
-    .map(({ operation }) => `${operation}: the part has no such place; check its "at"`);
+    .map(({ operation }) => `${operation}: the part has no such place; check its pass and seconds`);
   const unchecked = part.passesDue === null ? [] : [...unseen, ...part.unchecked];
   return [
     ...surfaces.flatMap(reasonsOfSurface),
