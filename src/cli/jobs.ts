@@ -52,7 +52,10 @@ function show(job: JobDetail, { json }: Options): void {
   if (json) return printJson(job);
   print(
     `${nameOf(job)}: ${job.taught ? `${job.passes.length} passes are known` : 'to be taught from its next good parts'}`,
-    ...job.surfaces.map((surface) => surfaceLine(surface, job.taught)),
+    ...job.surfaces.flatMap((surface) => [
+      surfaceLine(surface, job.taught),
+      ...(surface.doubt ? [`    ${surface.doubt}.`] : []),
+    ]),
   );
 }
 

@@ -15,13 +15,14 @@ export const listingLines = (listing: PartListing): string[] => [
 ];
 
 /** What is in question about the job's surfaces, with the commands that answer it. */
-export function surfaceLines({ unchecked = [], moved = [], offer }: PartListing): string[] {
+export function surfaceLines({ unchecked = [], moved = [], doubts = [], offer }: PartListing): string[] {
   const name = offer?.program == null ? '' : ` ${JSON.stringify(offer.program)}`;
   return [
     ...moved.map(
-      ({ operation, pass }) => `${operation} was found in pass ${pass}, and is judged there. Correct its "at".`,
+      ({ operation, pass }) => `${operation} was found in pass ${pass}, and is judged there. Correct its place.`,
     ),
     ...unchecked.map((why) => `No part can be called good. ${why}; see "lathewatch parts surfaces --help".`),
+    ...doubts.map(({ operation, words }) => `${operation}: ${words}.`),
     ...(offer
       ? [
           `The surfaces of a known job (${offer.surfaces.join(', ')}) are found in it. To check them: lathewatch parts surfaces --of${name}`,

@@ -65,6 +65,8 @@ export interface SurfaceListing {
   keys: SurfaceKeys;
   /** Where it is judged, in seconds. Null while the job is not taught, or its stretch is not found. */
   place: { pass: number; from: number; to: number } | null;
+  /** Present while its stretch is not found: where confirming would put it, and how that differs, in words. */
+  doubt?: string;
   /** Why it cannot be changed here, in words; null if it can. */
   readOnly: string | null;
   /** How many other surfaces learn from the same readings. */

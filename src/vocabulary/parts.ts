@@ -172,6 +172,8 @@ export interface PartsStatus {
   needs?: ('limits' | 'confirmation')[];
   /** The surfaces that were found in another pass than their `at` names, after teaching again. */
   moved?: { operation: string; pass: number }[];
+  /** For each surface that was not found: where confirming would put it, and how that differs from its old stretch. */
+  doubts?: { operation: string; words: string }[];
   /** For a job without Ra limits: a known program whose surfaces it also has. */
   offer?: { program: string | null; surfaces: string[] };
   /** Present while changed settings or surfaces wait for the running part to end. */

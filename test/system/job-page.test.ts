@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { inspectOnEachScreen, SCREENS, showOn, shows, useBrowser } from '../support/browser.js';
 import { confirm, enter, enterReading, fillSurface, tap, tapTab } from '../support/by-touch.js';
-import { jobShop, programOf, ROUGH } from '../support/job-shop.js';
+import { FINISH, jobShop, programOf, ROUGH } from '../support/job-shop.js';
 import { has } from '../support/programs.js';
 
 const BUSH = programOf(
@@ -97,5 +97,15 @@ test.skipIf(!has('chromium'))(
     await confirm(page);
     await shows(page, '.job-changes', 'The job sleeve was deleted.');
     await shows(page, '.job-card', 'Job bush');
+
+    shop.program = programOf(ROUGH, FINISH);
+    await shop.make();
+    await shop.act('POST', 'job/teach');
+    await shop.make(5);
+    const thenAndNow = /face.*on pass 2, .* N in a pass of [\d.]+ s\. It had \d+ N.*length differs?, so/;
+    await shows(page, '.rows li', thenAndNow);
+    await tap(page, 'The surfaces are where they were');
+    await shows(page, 'dialog', thenAndNow);
+    await shows(page, 'dialog', /seat: It was on pass 3 .*no longer has that place/);
   },
 );

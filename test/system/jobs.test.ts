@@ -48,12 +48,14 @@ test('a surface counts from the next part, lasts through a kill and a backup, an
     'The job A was renamed B.',
     'The surface seat of the job B was deleted (pass 2, 0 s to its end, Ra limit 1 um).',
   ]);
-  for (const [file, part] of [
-    [backup, { verdict: 'suspect', surfaces: [{ limit: 1 }] }],
-    [bare, because('may have lost some')],
+  await shop.act('PUT', 'surfaces/seat', limited(0.8));
+  for (const [file, part, undone] of [
+    [backup, { verdict: 'suspect', surfaces: [{ limit: 1 }] }, 'goes back to Ra limit 1 (was 0.8)'],
+    [bare, because('may have lost some'), 'is gone (pass 2, 0 s to its end, Ra limit 1 um)'],
   ] as const) {
     await shop.daemon.stop();
-    await cli('restore', file, '--data-dir', data);
+    const { stdout } = await cli('restore', file, '--data-dir', data);
+    expect(stdout).toContain(`lathe-1: the surface seat of the job B ${undone}`);
     await shop.start();
     expect(await shop.make(2)).toMatchObject(part);
   }
@@ -74,7 +76,17 @@ test('two jobs with a surface of one name keep their own limits and doubts, and 
   await measure(ofB, ofB.surfaces[0].ra.value);
   await run('A');
   await shop.act('POST', 'job/rename', { to: 'A2' });
-  expect(await shop.make(2)).toMatchObject({ verdict: 'measure', surfaces: [{ limit: 9 }] });
+  const held = await shop.make(2);
+  expect(held).toMatchObject({ verdict: 'measure', surfaces: [{ limit: 9 }] });
+  // Under another name, the same stretch would pass without a reading.
+  const renamed = { lathewatchJob: 1, program: 'A2', surfaces: [{ id: 'od', ...SEAT }] };
+  for (const { body } of [
+    await shop.ask('DELETE', 'surfaces/seat'),
+    await shop.ask('POST', 'job/import?replace=true', renamed),
+  ])
+    expect(body.error).toMatch(/seat measured Ra 12 um.*Measure a newer part/);
+  await measure(held, held.surfaces[0].ra.value);
+  await shop.act('DELETE', 'surfaces/seat');
 
   const learning = (program: string, more: object) =>
     shop.act('PUT', 'surfaces/seat', limited(6.3, { program, model: undefined, ...more }));
@@ -119,6 +131,14 @@ test('a surface follows its stretch into another signature, or else passes no pa
   expect(await importing()).toMatchObject({ code: 2, stderr: expect.stringContaining('has surfaces already') });
   await other.act('PUT', 'program', { program: 'A' });
   expect(await other.make(TEACHING)).toMatchObject(because('its stretch is not found'));
+  const thenAndNow = /on pass 2, 0 to [\d.]+ s, with Fz (\d+) N in a pass of [\d.]+ s\. It had (\d+) N.*force differs/;
+  for (const command of ['jobs show', 'parts surfaces']) {
+    const { stdout } = await cli(...command.split(' '), '--url', other.daemon.url);
+    expect(stdout).toMatch(thenAndNow);
+    const [now, then] = thenAndNow.exec(stdout)!.slice(1).map(Number);
+    expect(then).toBeCloseTo(fz, -2);
+    expect(now).toBeGreaterThan(1.5 * fz);
+  }
   await other.act('POST', 'confirm-surfaces');
   expect((await other.make()).surfaces).toMatchObject([{ operation: 'seat', limit: 9 }]);
 
@@ -141,6 +161,7 @@ test('what cannot be done is refused with its cause, and changes nothing', async
     ['DELETE', 'surfaces/bore', {}, /has no surface "bore"/],
     ['PUT', 'surfaces/bore', { ...SEAT, at: { pass: 2, from: 1 } }, /overlaps that of seat/],
     ['PUT', 'surfaces/bore', { ...SEAT, at: { pass: 3 } }, /the part has 2 passes/],
+    ['PUT', 'surfaces/seat', { ...SEAT, at: { pass: 2, from: 1, to: 1.05 } }, /too short/],
     ['PUT', 'surfaces/bore', { ...SEAT, at: undefined }, /expected its place/],
     ['PUT', 'surfaces/seat', { ...SEAT, feed: undefined, limit: 3 }, /feed: expected a number.*limit: unknown key/],
     ['PUT', 'surfaces/seat', { ...SEAT, model: 'lathewatch.yaml' }, /neither built in/],

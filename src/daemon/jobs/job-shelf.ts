@@ -103,7 +103,7 @@ export class JobShelf {
 
   detail(program: Program): JobDetail {
     const signature = this.signature(program);
-    const spots = signature ? this.spots(program, signature) : [];
+    const { spots, doubts } = this.surfaces.plan(this.namesOf(program), signature);
     const newestFirst = this.stored.jobs.flatMap(({ surfaces }) => surfaces).sort((a, b) => b.placing - a.placing);
     const pairings = newestFirst.flatMap(({ keys: { material, insert, noseRadius } }) =>
       material && insert ? { material, insert, noseRadius } : [],
@@ -117,7 +117,8 @@ export class JobShelf {
         const spot = spots.find((one) => one.operation === operation.id);
         const seconds = spot && signature?.passes.at(spot.pass - 1)?.seconds;
         const place = seconds ? { pass: spot.pass, from: spot.from, to: Math.min(spot.to, rounded(seconds, 1)) } : null;
-        return this.listing(program, operation, place);
+        const doubt = doubts?.find((one) => one.operation === operation.id)?.words;
+        return { ...this.listing(program, operation, place), doubt };
       }),
       pairings: [...groupBy(pairings, ({ material, insert }) => `${material}\n${insert}`).values()].map(([one]) => one),
     };

@@ -2,7 +2,7 @@ import { keyOf, type MachineSettings, type OperationSettings } from '../stream/s
 import { afterRename, isStoredKey, type Program, type SurfaceLook } from '../../vocabulary/jobs.js';
 import type { PartsStatus, SurfaceChoice } from '../../vocabulary/parts.js';
 import type { Signature } from './signature.js';
-import { findLook, lookOf } from './surface-look.js';
+import { findLook, ifConfirmed, lookOf } from './surface-look.js';
 import { belongsTo, spotsOf, type SurfaceSpot } from './surfaces.js';
 
 /** Stored with the machine. Replaced at each change. */
@@ -13,7 +13,7 @@ export interface SavedSurfaces {
 }
 
 /** Where a job's surfaces are, and what cannot be checked. */
-export interface SurfacePlan extends Pick<PartsStatus, 'surfaces' | 'needs' | 'moved' | 'offer'> {
+export interface SurfacePlan extends Pick<PartsStatus, 'surfaces' | 'needs' | 'moved' | 'offer' | 'doubts'> {
   spots: readonly SurfaceSpot[];
   /** The keys of its operations. */
   own: readonly string[];
@@ -51,15 +51,18 @@ export class JobSurfaces {
     const named = spotsOf(own, signature);
     const placed = named.map((spot) => {
       const look = this.lookIn(job, spot);
-      return { spot, pass: look && signature ? findLook(look, signature) : spot.pass };
+      return { spot, look, pass: look && signature ? findLook(look, signature) : spot.pass };
     });
+    const doubts = placed.flatMap(({ spot, look, pass }) =>
+      pass === null && look && signature
+        ? { operation: spot.operation, words: ifConfirmed(look, spot, signature) }
+        : [],
+    );
     const unchecked = [
-      ...placed
-        .filter(({ pass }) => pass === null)
-        .map(
-          ({ spot }) =>
-            `${spot.operation}: its stretch is not found in the new signature. Check its place, feed and speed, and confirm it`,
-        ),
+      ...doubts.map(
+        ({ operation }) =>
+          `${operation}: its stretch is not found in the new signature. Check its place, feed and speed, and confirm it`,
+      ),
       ...own
         .filter((one) => hasLimit(one) && !named.some(({ operation }) => operation === one.id))
         .map(({ id }) => `${id}: its Ra limit was not checked, because it has no place in the part`),
@@ -75,7 +78,7 @@ export class JobSurfaces {
       pass && pass !== was ? { operation, pass } : [],
     );
     const needs: SurfacePlan['needs'] = lacksLimits ? ['limits'] : [];
-    if (placed.some(({ pass }) => pass === null)) needs.push('confirmation');
+    if (doubts.length) needs.push('confirmation');
     const offer = lacksLimits && signature ? this.offerFor(job, signature) : undefined;
     return {
       spots: placed.flatMap(({ spot, pass }) => (pass ? { ...spot, pass } : [])),
@@ -84,6 +87,7 @@ export class JobSurfaces {
       unchecked: lacksLimits ? [...unchecked, noLimit(lacksLimits)] : unchecked,
       ...(needs.length > 0 && { needs }),
       ...(moved.length > 0 && { moved }),
+      ...(doubts.length > 0 && { doubts }),
       ...(offer && { offer }),
     };
   }

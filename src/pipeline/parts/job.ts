@@ -87,7 +87,7 @@ export class Job {
     const { sure, astray } = this.progress;
     const seeking = astray ? 'lost' : 'waiting';
     const obstacle = this.teacher?.obstacle;
-    const { surfaces, unchecked, needs, moved, offer } = this.context.plan;
+    const { surfaces, unchecked, needs, moved, doubts, offer } = this.context.plan;
     return {
       state: !signature ? 'teaching' : this.tracker?.ledger.otherJob ? 'other-job' : sure ? 'following' : seeking,
       program,
@@ -98,7 +98,7 @@ export class Job {
       surfaces,
       pass,
       ...(obstacle && { obstacle }),
-      ...(signature && { ...(unchecked.length > 0 && { unchecked }), needs, moved, offer }),
+      ...(signature && { ...(unchecked.length > 0 && { unchecked }), needs, moved, doubts, offer }),
     };
   }
 

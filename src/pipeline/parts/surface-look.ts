@@ -1,4 +1,5 @@
 import { distance, resultant } from '../../common/forces.js';
+import { rounded } from '../../common/numbers.js';
 import type { SurfaceLook } from '../../vocabulary/jobs.js';
 import type { Forces } from '../../vocabulary/quantities.js';
 import type { Signature, TaughtPass } from './signature.js';
@@ -28,14 +29,32 @@ export function lookOf(spot: SurfaceSpot, { passes }: Signature): SurfaceLook | 
   };
 }
 
+/** What tells a stretch from the one of `look`. */
+function differences(look: SurfaceLook, { forces, seconds, tool }: Pick<SurfaceLook, 'forces' | 'seconds' | 'tool'>) {
+  return [
+    distance(forces, look.forces) > SAME_FORCE * resultant(look.forces) + SPARE_NEWTONS && 'force',
+    Math.abs(seconds - look.seconds) > SAME_LENGTH * look.seconds + SPARE_SECONDS && 'length',
+    (tool ?? look.tool) !== (look.tool ?? tool) && 'tool',
+  ].filter((what) => typeof what === 'string');
+}
+
 function isAlike(look: SurfaceLook, pass: TaughtPass): boolean {
   const forces = forcesOn(pass, look);
-  return (
-    !!forces &&
-    distance(forces, look.forces) <= SAME_FORCE * resultant(look.forces) + SPARE_NEWTONS &&
-    Math.abs(pass.seconds - look.seconds) <= SAME_LENGTH * look.seconds + SPARE_SECONDS &&
-    (pass.tool ?? look.tool) === (look.tool ?? pass.tool)
-  );
+  return !!forces && !differences(look, { forces, seconds: pass.seconds, tool: pass.tool }).length;
+}
+
+const cutWords = ({ forces, seconds }: SurfaceLook): string =>
+  `${Math.round(forces.fz)} N in a pass of ${rounded(seconds, 1)} s`;
+
+/** Where a surface that was not found would be once it is confirmed, and how that compares with its old stretch. */
+export function ifConfirmed(look: SurfaceLook, spot: SurfaceSpot, signature: Signature): string {
+  const now = lookOf(spot, signature);
+  if (!now) return `It was on pass ${spot.pass} from ${spot.from} s, and the part no longer has that place`;
+  const unlike = differences(look, now);
+  const warning = unlike.length
+    ? `The ${unlike.join(' and the ')} ${unlike.length > 1 ? 'differ' : 'differs'}, so this may well be another cut`
+    : 'The two are alike, but a later pass may now finish the surface';
+  return `Confirming puts it on pass ${spot.pass}, ${now.from} to ${rounded(now.to, 1)} s, with Fz ${cutWords(now)}. It had ${cutWords(look)}. ${warning}`;
 }
 
 /**

@@ -10,10 +10,11 @@ interface Answer {
   words: string;
   /** What it means, to read before confirming. */
   caution: string;
+  warnings?: string[];
   request: [method: string, leaf: string, body: object];
 }
 
-function answersTo({ needs, offer }: PartsStatus): Answer[] {
+function answersTo({ needs, offer, doubts }: PartsStatus): Answer[] {
   const answers: Answer[] = [];
   if (offer)
     answers.push({
@@ -32,6 +33,7 @@ function answersTo({ needs, offer }: PartsStatus): Answer[] {
       words: 'The surfaces are where they were',
       caution:
         'Check on the chart that the same pass, by its number, still finishes each surface, and that its feed and speed are those of the program.',
+      warnings: doubts?.map(({ operation, words }) => `${operation}: ${words}.`),
       request: ['POST', 'confirm-surfaces', {}],
     });
   return answers;
@@ -67,6 +69,9 @@ export function SurfaceQuestions({ machine, parts }: { machine: Machine; parts: 
           onConfirm={() => send(asking)}
           onCancel={() => setAsking(null)}
         >
+          {asking.warnings?.map((warning) => (
+            <p class="failed">{warning}</p>
+          ))}
           <p>{asking.caution}</p>
         </Dialog>
       )}

@@ -65,6 +65,7 @@ export function SurfacesCard({
             <li key={surface.name}>
               <div>
                 <strong>{surface.name}</strong> {inUnit(surfaceWords(surface, job.taught), unit)}
+                {surface.doubt && <p class="failed">{`${surface.doubt}.`}</p>}
                 {surface.warnings.map((warning) => (
                   <p class="failed">{inPlainWords(warning)}</p>
                 ))}
