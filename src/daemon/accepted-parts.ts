@@ -25,7 +25,8 @@ const TAUGHT_BY: Partial<Record<AlarmKind, Deviation['kind'][]>> = {
 
 const NOT_LEARNED: Partial<Record<AlarmKind, string>> = {
   'force-out-of-envelope': 'The force is not taken in, since the edge was worn or the pass did not run as taught.',
-  'tool-breakage': 'Only a spike that leaves the forces as taught can be taken in, so this still counts as a breakage.',
+  'tool-breakage':
+    'This still counts as a breakage. A spike is taken in only if it is under about 2.4 times the force, leaves the forces as they were, and the edge is not worn.',
   chatter: 'Only a light vibration outside the surfaces can be taken in, so this still counts as chatter.',
   'tool-wear': 'Wear is never taken in. If the insert is still good, raise its wear limit.',
   overload: 'The force limit stays as it is.',

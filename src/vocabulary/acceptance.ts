@@ -11,6 +11,8 @@ export interface Deviation {
   size: number;
   /** Of a lighter cut: by how much that alone raises the wear indicator. */
   seemsWorn?: number;
+  /** Of a force: the positions at which it stepped. */
+  steps?: number[];
   /** Identifies the taught pass, whose number may change, and which teaching again replaces. */
   taught: string;
 }

@@ -107,6 +107,28 @@ test('a hard spot is taken in, but not a chip there, a harder blow, or the same 
   expect(alarmsOf(shop, 5, 6, 7, 8)).toEqual([[], caught, caught, caught]);
 });
 
+test('an accepted spike is excused only if the forces go on as before it', () => {
+  const shop = pinShop({ cnc: true, sampleRate: 1000 });
+  const after = { 6: [0.75, 0.75, 0.75], 7: [1.25, 1.25, 1.25], 8: [1.12, 1.12, 1] };
+  disturb(shop, { 4: 0.5, 5: 0.5, 6: 0.5, 7: 0.5, 8: 0.5 }, 1.5, (forces, t, part) =>
+    forces.map((one, axis) => one * (t < 0.02 ? 2.1 : (after[part]?.[axis] ?? 1))),
+  );
+  expect(accept(shop, 4)).toMatchObject([{ kind: 'spike', pass: 2 }]);
+  expect(alarmsOf(shop, 5, 6, 7, 8)).toEqual([[], ...Array(3).fill(expect.arrayContaining(['tool-breakage']))]);
+  expect([6, 7, 8].flatMap((n) => shop.part(n).ifAccepted.deviations)).toEqual([]);
+});
+
+test.each([0.6, 1.7])('an even force of %d times excuses no step to it, until that is accepted too', (times) => {
+  const shop = pinShop({ cnc: true, stockScatter: 0.01 });
+  disturb(shop, { 4: -0.6, 5: -0.6, 6: 0.7, 7: 0.7 }, 2.6, (forces, t, part) =>
+    forces.map((one) => one * (part < 6 || t < 1.3 ? times : 1)),
+  );
+  accept(shop, 4);
+  expect(alarmsOf(shop, 5, 6)).toEqual([[], ['force-out-of-envelope']]);
+  accept(shop, 6);
+  expect(alarmsOf(shop, 7)).toEqual([[]]);
+});
+
 test('a light vibration is taken in, but not chatter there', () => {
   const shop = pinShop({ cnc: true, plans: { 6: { chatter: { pass: 2, hz: 310 } } }, sampleRate: 1000 });
   disturb(shop, { 4: 0.1, 5: 0.1 }, 1.6, ([fx, fy, fz], t) => [

@@ -24,6 +24,7 @@ export const deviation = shapeOf<Deviation>()({
   to: number,
   size: number,
   seemsWorn: number.optional(),
+  steps: numbers.optional(),
   taught: text,
 });
 export const edge = shapeOf<Messages.Edge>()({

@@ -41,9 +41,13 @@ function seenIn({ event, cut, parts, sudden, reference, operation }: TracedStep)
   );
 }
 
-function stretchesOf({ cuts, excursion }: PassRecord, seen: readonly Seen[], causes: readonly string[]): Stretch[] {
+function stretchesOf(
+  { cuts, excursion, steps, lastingSpikes }: PassRecord,
+  seen: readonly Seen[],
+  causes: readonly string[],
+): Stretch[] {
   const of = (kind: Seen['kind']): Seen[] => seen.filter((one) => one.kind === kind && cuts.includes(one.cut));
-  if (of('lasting').length) return [];
+  if (of('lasting').length || lastingSpikes) return [];
   const stretches = of('spike').map(({ position, size }): Stretch => ({
     kind: 'spike',
     from: position,
@@ -58,7 +62,7 @@ function stretchesOf({ cuts, excursion }: PassRecord, seen: readonly Seen[], cau
   // A part in progress that database 4 stored has no span.
   const { times = 1, span } = excursion ?? {};
   if (span && times > 0)
-    stretches.push({ kind: times > 1 ? 'heavier' : 'lighter', from: span[0], to: span[1], size: times });
+    stretches.push({ kind: times > 1 ? 'heavier' : 'lighter', from: span[0], to: span[1], size: times, steps });
   return stretches;
 }
 

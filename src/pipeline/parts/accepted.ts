@@ -1,8 +1,10 @@
 import { extent, sum } from '../../common/numbers.js';
 import type { AcceptAction, Deviation } from '../../vocabulary/acceptance.js';
 import type { Accepts } from './compare.js';
+import { lastingSpikesIn, stepsIn } from './force-steps.js';
 import type { PassRecord } from './part-record.js';
 import type { PartView } from './part-watch.js';
+import type { PlacedSlice } from './path.js';
 import type { Signature, TaughtPass } from './signature.js';
 import type { SavedJob } from './stored-job.js';
 
@@ -12,6 +14,15 @@ const MARGINS: Record<Deviation['kind'], number> = { heavier: 1.2, lighter: 1 / 
 const REACH = 0.25;
 /** A place that must be widened again and again is drifting, and a band that followed it would hide the cause. */
 const MOST_WIDENINGS = 2;
+/** A step of the force by this factor is not excused. Smaller ones are noted, since two like parts differ. */
+const STEP = 1.3;
+const NOTED_STEP = 1.15;
+
+const covers = ({ from, to }: Deviation, position: number): boolean =>
+  position >= from - REACH && position <= to + REACH;
+
+const hasStep = (accepted: readonly Deviation[], pass: number, position: number): boolean =>
+  accepted.some((one) => one.pass === pass && one.steps?.some((step) => Math.abs(step - position) <= 2 * REACH));
 
 export const keyOfPass = ({ seconds, fz }: TaughtPass): string => `${seconds.toFixed(3)}/${sum(fz).toFixed(1)}`;
 
@@ -22,7 +33,7 @@ export function isAccepted(
   size: number,
 ): boolean {
   return accepted.some((one) => {
-    const here = one.kind === kind && one.pass === pass && position >= one.from - REACH && position <= one.to + REACH;
+    const here = one.kind === kind && one.pass === pass && covers(one, position);
     return here && (kind === 'lighter' ? size >= one.size * MARGINS[kind] : size <= one.size * MARGINS[kind]);
   });
 }
@@ -37,30 +48,48 @@ export const acceptsForce =
 
 /**
  * Compares a pass within the accepted band. A lighter cut has larger side forces against its main force, and that share
- * is taken out of the pass's wear.
+ * is taken out of the pass's wear. Other stock does not excuse a step that the accepted part did not have.
  */
 export function compareAccepting(
   accepted: readonly Deviation[],
-  pass: number,
+  taught: TaughtPass,
+  { pass, slices }: { pass: number; slices: readonly PlacedSlice[] },
   compare: (accepts: Accepts) => PassRecord,
 ): PassRecord {
   const effects: number[] = [];
-  const record = compare((position, times) => {
+  let newSteps: number[] | undefined;
+  const compared = compare((position, times) => {
     const by = accepted.find((one) => acceptsForce([one], pass)(position, times));
-    if (by) effects.push(by.seemsWorn ?? 1);
-    return !!by;
+    if (!by) return false;
+    newSteps ??= stepsIn(taught, slices, STEP).filter((step) => !hasStep(accepted, pass, step));
+    if (newSteps.some((step) => covers(by, step))) return false;
+    effects.push(by.seemsWorn ?? 1);
+    return true;
   });
+  const lastingSpikes = lastingSpikesIn(taught, slices);
+  const record = {
+    ...compared,
+    ...(compared.excursion && { steps: stepsIn(taught, slices, NOTED_STEP) }),
+    ...(lastingSpikes.length > 0 && { lastingSpikes }),
+    ...(effects.length > 0 && { widened: true }),
+  };
   const { wear } = record;
-  return wear && effects.length
-    ? { ...record, widened: true, wear: { ...wear, factor: wear.factor / extent(effects)[0] } }
-    : record;
+  return wear && effects.length ? { ...record, wear: { ...wear, factor: wear.factor / extent(effects)[0] } } : record;
 }
+
+/** Whether a spike that was let pass, since one was accepted there, has left the forces changed. */
+export const hasLastingAcceptedSpike = (
+  accepted: readonly Deviation[],
+  { pass, lastingSpikes = [] }: PassRecord,
+): boolean => lastingSpikes.some((position) => isAccepted(accepted, 'spike', { pass, position }, 1));
 
 /** What a band that has accepted these deviations does with one more. */
 export function fateOf(accepted: readonly Deviation[], one: Deviation): 'inside' | 'taken' | 'drifting' {
-  const { kind, pass, from, to, size } = one;
-  if ([from, (from + to) / 2, to].every((position) => isAccepted(accepted, kind, { pass, position }, size)))
-    return 'inside';
+  const { kind, pass, from, to, size, steps = [] } = one;
+  const isCovered = [from, (from + to) / 2, to].every((position) =>
+    isAccepted(accepted, kind, { pass, position }, size),
+  );
+  if (isCovered && steps.every((step) => hasStep(accepted, pass, step))) return 'inside';
   const earlier = accepted.filter(
     (other) => other.kind === kind && other.pass === pass && other.from < to + REACH && other.to > from - REACH,
   );

@@ -5,7 +5,7 @@ import { sum } from '../../common/numbers.js';
 import { LARGEST_PUSH_N } from '../signal/air.js';
 import type { LateLosses } from '../signal/types.js';
 import type { Deviation } from '../../vocabulary/acceptance.js';
-import { compareAccepting } from './accepted.js';
+import { compareAccepting, hasLastingAcceptedSpike } from './accepted.js';
 import { compareVisit } from './compare.js';
 import type { SurfacePlan } from './job-surfaces.js';
 import {
@@ -135,7 +135,7 @@ export class PartLedger {
     const skips = !again && this.progress.part && (pass > due.pass || (resumes && !taught.skims));
     if (skips && !this.blind) this.reportMissing(due);
 
-    let record = compareAccepting(context.accepted, pass, (accepts) =>
+    let record = compareAccepting(context.accepted, taught, { pass, slices }, (accepts) =>
       compareVisit(taught, { ...visit, pass }, context.plan.spots, context.settings.envelopeFactor, accepts),
     );
     const complete = !!taught.skims || (record.reached ?? 0) > taught.seconds - slackOf(taught);
@@ -166,6 +166,7 @@ export class PartLedger {
       this.change({ missed: null });
       context.emit({ type: 'pass-found' });
     }
+    if (hasLastingAcceptedSpike(context.accepted, record)) context.emit({ type: 'spike-lasted', pass });
     if (record.excursion) this.reportExcursion(pass, record.excursion);
     return record;
   }

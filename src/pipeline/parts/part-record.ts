@@ -35,6 +35,9 @@ export interface PassRecord {
   turned?: boolean;
   /** It is inside its envelope only because such a part was accepted. */
   widened?: boolean;
+  /** The positions of the force's steps, if it has an excursion, and of spikes that left the forces changed. */
+  steps?: number[];
+  lastingSpikes?: number[];
 }
 
 export interface OpenPart {
@@ -91,6 +94,8 @@ export type PartEvent =
   | ({ type: 'pass-missing' } & MissingPass)
   /** The pass that was missing has come late. */
   | { type: 'pass-found' }
+  /** A spike at an accepted place has left the forces changed. */
+  | { type: 'spike-lasted'; pass: number }
   | { type: 'other-job' }
   | { type: 'part-end'; part: EndedPart };
 

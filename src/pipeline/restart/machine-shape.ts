@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { fieldsOf, number, shapeOf, text, time, truth, type Shape, type Shapes } from '../../common/stored.js';
+import { fieldsOf, number, numbers, shapeOf, text, time, truth, type Shape, type Shapes } from '../../common/stored.js';
 import type { ModelInput } from '../../models/model.js';
 import type { SurfaceLook } from '../../vocabulary/jobs.js';
 import type { PastEdge } from '../../vocabulary/parts.js';
@@ -97,6 +97,8 @@ const passRecord = shapeOf<PassRecord>()({
   }).nullable(),
   turned: truth.optional(),
   widened: truth.optional(),
+  steps: numbers.optional(),
+  lastingSpikes: numbers.optional(),
 });
 
 const openPart = shapeOf<OpenPart>()({

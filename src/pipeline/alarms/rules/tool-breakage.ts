@@ -31,6 +31,12 @@ export const toolBreakage: Rule = {
           describe(`the side forces grew to ${times.toFixed(1)} times their level, and the main force did not`),
         );
       },
+      'spike-lasted'({ pass }, { reference, partCauses }) {
+        if (!machine.alarms.breakage || partCauses().includes('tool-breakage')) return;
+        alarm.raise(reference.edge, () =>
+          describe(`the force spiked in pass ${pass}, and unlike on the accepted part, the forces stayed changed`),
+        );
+      },
       ticks(_, { sudden, reference, anchor, parts }) {
         const change = raisedInCut
           ? null
