@@ -58,12 +58,17 @@ test.skipIf(!has('socat'))("the README's steps, as written, lead from a port to 
   const file = join(folder, 'lathewatch.yaml');
   writeFileSync(file, readFileSync(file, 'utf8').replace('port: 8740', 'port: 0'));
   const { output } = launch(process.execPath, commands.at(-1)!, { cwd: folder });
-  const { messages } = await connect(await eventually(() => /listening on ([^"\s]+)/.exec(output.stderr)![1]));
+  const url = await eventually(() => /listening on ([^"\s]+)/.exec(output.stderr)![1]);
+  const { messages } = await connect(url);
   await messages.find(({ state }) => state === 'air');
   // An Ra comes once five parts have taught the cycle. The daemon counts time in samples, so they can come quickly.
   produced = 0;
   await live.stop();
   live.start(50);
+  await messages.find(({ type, verdict }) => type === 'part' && verdict !== 'teaching');
+  // What the "Job" tab sends.
+  const surface = { at: { pass: 1 }, speed: 250, feed: 0.18, depth: 0.5, noseRadius: 0.4, limits: { ra: 3.2 } };
+  await fetch(`${url}/api/machines/lathe-1/surfaces/finish`, { method: 'PUT', body: JSON.stringify(surface) });
   const estimate = await messages.find((message) => isType('estimate')(message) && message.ra);
   expect(estimate).toMatchObject({
     fx: expect.closeTo(120, -1.3),

@@ -29,9 +29,10 @@ test.skipIf(!has('chromium'))(
     expect((await cli('parts', 'surfaces', '--url', daemon.url)).stdout).toMatch(/no Ra limit[^]*surfaces --of\n/);
     await page.goto(`${daemon.url}/#/machine/lathe-1`);
     await page.getByRole('link', { name: 'The job needs your attention' }).click();
+    await page.getByText('No part can be called good').waitFor();
     await page.getByRole('button', { name: 'Use the surfaces of the unnamed job' }).click();
     await page.getByRole('button', { name: 'Yes' }).click();
-    await page.locator('.actions:not(:has-text("No part can be called good"))').waitFor();
+    await page.getByText('No part can be called good').waitFor({ state: 'detached' });
     expect(await shop.make()).toMatchObject({ verdict: 'good', surfaces: [{ limit: 6.3 }] });
     expect((await cli('parts', 'surfaces', '--own', '--url', daemon.url)).stdout).toContain('Surfaces of Flange: none');
   },
