@@ -48,7 +48,7 @@ export function readStored<T>(
   try {
     value = JSON.parse(json);
   } catch {
-    return { problem: 'it is not JSON' };
+    return { problem: 'it cannot be read' };
   }
   const problem = problemWith(shape, value);
   return problem === undefined ? { value: value as T } : { problem };

@@ -35,12 +35,16 @@ const ROW_FIELDS = fieldsOf<MachineRow>()({
 });
 /** What stands in for a lost field, where having none would raise the feed. The hold ends when air is seen. */
 const CAUTIOUS: StoredMachine = { controlEnabled: false, heldPercent: 0 };
+/** Every release has written these lists. Only a row that the daemon made to hold alarms has none but `alarms`. */
+const ALWAYS_WRITTEN = ['operations', 'edges', 'alarms'];
+const IN_ALARM_ROWS = ['alarms', 'movedTo', ...Object.keys(CAUTIOUS)];
 const anyObject = z.looseObject({});
 
 interface Damage {
   /** Null for a record of the daemon itself. */
   machine: string | null;
   words: string;
+  isJob?: boolean;
 }
 
 /** A row with all that is sound in it. */
@@ -48,11 +52,17 @@ interface Mended extends Damage {
   json: string;
 }
 
+function lackingIn(row: Record<string, unknown>): string[] {
+  const holdsOnlyAlarms = 'alarms' in row && Object.keys(row).every((field) => IN_ALARM_ROWS.includes(field));
+  return holdsOnlyAlarms ? [] : ALWAYS_WRITTEN.filter((field) => !(field in row));
+}
+
 /** A machine's row, or the daemon's, which has only alarms. A list loses only its damaged entries. */
 function mendedRow(json: string, machine: string | null): Mended | undefined {
   const name = machine === null ? 'the open alarms' : 'its state';
   const { value: row, problem } = readStored(anyObject, json);
   if (!row) return { machine, words: `${name} (${problem})`, json: JSON.stringify(machine === null ? {} : CAUTIOUS) };
+  const lacking = machine === null ? [] : lackingIn(row);
   const damaged = Object.entries(ROW_FIELDS).flatMap(([field, shape]) => {
     const [value, problem] = [row[field], problemWith(shape, row[field], [field])];
     if (!problem) return [];
@@ -60,7 +70,12 @@ function mendedRow(json: string, machine: string | null): Mended | undefined {
     row[field] = sound.length ? sound : CAUTIOUS[field as keyof StoredMachine];
     return { field, problem };
   });
+  if (lacking.length) {
+    damaged.push({ field: lacking[0], problem: `it lacks ${lacking.join(', ')}` });
+    Object.assign(row, CAUTIOUS);
+  }
   if (!damaged.length) return undefined;
+  if (machine !== null) for (const field of ALWAYS_WRITTEN) row[field] ??= [];
   // Without all its alarms' causes, the part in progress would look better than it is.
   if (row.parts && damaged.some(({ field }) => field === 'cutCauses'))
     row.parts = { ...row.parts, progress: NO_PROGRESS };
@@ -82,7 +97,7 @@ function mendedJob(key: string, json: string): Mended | undefined {
   if (!named.value) return { machine: null, words: `a job whose name is lost (${key})`, json: '' };
   const [[machine, program], problem] = [named.value, problemWithJob(json)];
   const words = `what was taught for ${program === null ? 'the part' : `program ${program}`} (${problem})`;
-  return problem ? { machine, words, json: '' } : undefined;
+  return problem ? { machine, words, json: '', isJob: true } : undefined;
 }
 
 function mended(key: string, json: string): Mended | undefined {
@@ -109,7 +124,10 @@ function describe(machine: string | null, found: readonly Damage[]): string {
     machine === null
       ? 'Restore a backup to get it back.'
       : 'Restore a backup, or check the insert, the limits, feed control and the latest parts. No part is called good until this is acknowledged.';
-  return `Damaged in the database, and left out: ${named.join(', and ')}. The original is kept there. ${advice}`;
+  const teaching = found.some(({ isJob }) => isJob)
+    ? ' The job is being taught again, and would take a worn insert for a new one: fit a new insert and press "Teach again".'
+    : '';
+  return `Damaged in the database, and left out: ${named.join(', and ')}. The original is kept there.${teaching} ${advice}`;
 }
 
 /** A damaged message stays where it is, so a row notes that it has been reported. Returns those that had no such row. */

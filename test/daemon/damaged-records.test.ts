@@ -78,6 +78,17 @@ describe("a machine's row", () => {
     expect(row.parts.progress.part).toBeNull();
   });
 
+  test.for(['{}', '{"selected":null}', '{"alarms":[],"edges":[]}'])('is damaged if only %s is left', (json) => {
+    const { states, edits } = checkStates([[MACHINE, json]]);
+    expect(edits.announcements).toMatchObject([{ machine: 'lathe-1', subject: 'record-damaged' }]);
+    expect(JSON.parse(new Map(states).get(MACHINE)!)).toMatchObject({ controlEnabled: false, heldPercent: 0 });
+    expect(checkStates(states).edits.announcements).toEqual([]);
+  });
+
+  test.for(['{"alarms":[]}', '{"alarms":[],"movedTo":"b"}'])('is sound as the daemon writes it: %s', (json) => {
+    expect(checkStates([[MACHINE, json]]).edits.announcements).toEqual([]);
+  });
+
   test('raises no feed when the switch or the hold of feed control is lost', () => {
     const cautious = { controlEnabled: false, heldPercent: 0 };
     expect(afterDamage((row) => Object.assign(row, { controlEnabled: 'no', heldPercent: '6O' })).row).toMatchObject(
@@ -95,8 +106,15 @@ test('a signature with a slice missing is taught again', () => {
   const loaded = checkStates(states.set(key, JSON.stringify(job)));
   expect(new Map(loaded.states).has(key)).toBe(false);
   expect(loaded.edits.announcements).toMatchObject([
-    { machine: 'lathe-1', message: expect.stringContaining('what was taught') },
+    {
+      machine: 'lathe-1',
+      message: expect.stringMatching(/what was taught.*being taught again.*new insert.*"Teach again"/),
+    },
   ]);
+});
+
+test('a row that is cut short is said to be unreadable', () => {
+  expect(checkStates([[MACHINE, '{"selec']]).edits.announcements[0].message).toContain('it cannot be read');
 });
 
 test('whatever is spliced into a row, the others stay, and damage is reported once', () => {
