@@ -3,7 +3,7 @@ import { useState } from 'preact/hooks';
 import { ALARM_CHANGES } from '../../vocabulary/alarm-kinds.js';
 import type { AlarmMessage } from '../../vocabulary/messages.js';
 import { Choice, useTimeSpan } from './fields.js';
-import { ALARM_TITLES, clock, inUnit } from './format.js';
+import { ALARM_TITLES, clock, inUnit, titleOf } from './format.js';
 import { usePage } from './page-context.js';
 import type { Machine } from './plant.js';
 import { Table } from './table.js';
@@ -51,7 +51,7 @@ export function AlarmLog({ machines, all, revision }: Props): JSX.Element {
           heads={['Time', 'Alarm', 'Change', 'About', 'Text']}
           rows={alarms.map((one) => ({
             key: String(one.seq),
-            cells: [clock(one.time), ALARM_TITLES[one.kind], one.change, about(one), inUnit(one.message, unit)],
+            cells: [clock(one.time), titleOf(one), one.change, about(one), inUnit(one.message, unit)],
           }))}
         />
       )}

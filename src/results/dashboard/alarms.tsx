@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import type { AlarmMessage } from '../../vocabulary/messages.js';
 import { machineAddress } from './address.js';
-import { ALARM_TITLES, clock, inUnit, toneOf, worstFirst } from './format.js';
+import { clock, inUnit, titleOf, toneOf, worstFirst } from './format.js';
 import { usePage } from './page-context.js';
 import type { Machine } from './plant.js';
 
@@ -17,7 +17,7 @@ function stateOf({ shelvedUntil, active, acknowledged, severity }: AlarmMessage)
 export const AlarmTitle = ({ alarm }: { alarm: AlarmMessage }): JSX.Element => (
   <span class="alarm-title">
     <span aria-hidden="true">{toneOf(alarm) === 'calm' ? '△' : alarm.severity === 'critical' ? '■' : '▲'} </span>
-    <strong>{ALARM_TITLES[alarm.kind]}</strong> <span class="alarm-state">({stateOf(alarm)})</span>
+    <strong>{titleOf(alarm)}</strong> <span class="alarm-state">({stateOf(alarm)})</span>
   </span>
 );
 
@@ -88,7 +88,7 @@ export function AlarmList({ alarms, machines }: { alarms: AlarmMessage[]; machin
           <ul>
             {over.map((alarm) => (
               <li key={alarm.id}>
-                <strong>{ALARM_TITLES[alarm.kind]}</strong>{' '}
+                <strong>{titleOf(alarm)}</strong>{' '}
                 <span class="note">
                   {named(alarm) && `${named(alarm)?.name}, `}
                   {clock(alarm.raisedAt)}

@@ -1,3 +1,4 @@
+import { RECORD_DAMAGED } from '../../pipeline/alarms/rules/record-damaged.js';
 import { short } from '../../common/numbers.js';
 import type { AlarmKind } from '../../vocabulary/alarm-kinds.js';
 import { explainFlags } from '../../vocabulary/flags.js';
@@ -85,6 +86,9 @@ export const ALARM_TITLES: Record<AlarmKind, string> = {
   'conditions-lost': 'No data from the CNC',
   'output-failing': 'Output failing',
 };
+
+export const titleOf = ({ kind, subject }: AlarmMessage): string =>
+  kind === 'output-failing' && subject === RECORD_DAMAGED ? 'Stored record damaged' : ALARM_TITLES[kind];
 
 const urgency = (alarm: AlarmMessage): number =>
   8 * Number(!alarm.shelvedUntil) +

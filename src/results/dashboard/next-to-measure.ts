@@ -48,7 +48,7 @@ export function taskAmongParts(
   const first = waiting.find((part) => part === next) ?? waiting.at(0);
   const last = parts.at(0);
   const more = (count: number): string | undefined =>
-    count ? `${count} more of the last ${parts.length} ${count === 1 ? 'waits' : 'wait'}.` : undefined;
+    count ? `${count} other ${count === 1 ? 'part needs' : 'parts need'} measuring.` : undefined;
   if (first && isAtHand(parts, first.id)) {
     const doubted = unmeasured(first, readings).filter((surface) => doubts(first, surface));
     const where = doubted.length ? `: ${doubted.join(', ')}` : '';

@@ -2,6 +2,7 @@ import type { JSX } from 'preact';
 import type { PartMessage } from '../../../vocabulary/messages.js';
 import type { Verdict } from '../../../vocabulary/parts.js';
 import { fewestPartsLeft } from '../../../pipeline/wear/wear-view.js';
+import { partAddress } from '../address.js';
 import { clock, roughness } from '../format.js';
 import { usePage } from '../page-context.js';
 import type { Machine } from '../plant.js';
@@ -32,8 +33,8 @@ function RecentVerdicts({ machine: { id, partRevision } }: { machine: Machine })
   );
 }
 
-/** Is the last part good? */
-export function PartSummary({ machine }: { machine: Machine }): JSX.Element {
+/** Is the last part good? `linked` leads on to the record of a suspect one. */
+export function PartSummary({ machine, linked }: { machine: Machine; linked?: boolean }): JSX.Element {
   const { unit } = usePage();
   const part = machine.lastPart;
   if (!part) return <p class="no-part note">No part yet</p>;
@@ -44,7 +45,13 @@ export function PartSummary({ machine }: { machine: Machine }): JSX.Element {
   return (
     <div class="part-summary">
       <p class="label">
-        {partName(part)}
+        {linked && part.verdict === 'suspect' ? (
+          <a class="button" href={partAddress(part)}>
+            {partName(part)}
+          </a>
+        ) : (
+          partName(part)
+        )}
         <span class="ended">, ended {clock(part.end)}</span>
       </p>
       <p class="last-verdict">

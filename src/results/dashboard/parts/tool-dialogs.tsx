@@ -58,8 +58,8 @@ export function LimitDialog({ tool, machineLimit, setLimit, close }: LimitProps)
   return (
     <Dialog title={title} confirm="Set the limit" onCancel={close} onConfirm={confirm}>
       <p>
-        The insert now counts as worn when its side forces are {tool.limit} times as taught, against the main force.
-        That is no flank wear in millimetres: only a look at the insert tells whether the limit is right.
+        The insert now counts as worn when its side forces are {tool.limit} times as taught, against the main force. The
+        limit compares forces and does not measure flank wear, so look at the insert to check that it is right.
       </p>
       <TextField
         name={`Limit on this program; empty for the lathe's ${machineLimit}`}

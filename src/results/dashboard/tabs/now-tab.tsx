@@ -34,7 +34,7 @@ function Judgement({ machine }: { machine: Machine }): JSX.Element {
   const { paused, parts } = machine.status;
   // The last verdict would be taken for that of the part which is made meanwhile.
   if (paused) return <p class="no-part note">Nothing is judged</p>;
-  return parts ? <PartSummary machine={machine} /> : <Summary machine={machine} />;
+  return parts ? <PartSummary machine={machine} linked /> : <Summary machine={machine} />;
 }
 
 /** Three answers on one screen: is this part good, what must I measure, and when do I change the insert? */
