@@ -11,11 +11,13 @@ import type { Change } from '../vocabulary/changes.js';
 import type { PartMessage } from '../vocabulary/messages.js';
 import { JobShelf } from './jobs/job-shelf.js';
 import { findPart } from './reading-target.js';
-import { runnerOf } from './renamed-machines.js';
+import { allIdsOf, runnerOf } from './renamed-machines.js';
 import type { DaemonComponents } from './wiring.js';
 
 /** False alarms are counted over this many suspect parts. */
 const COUNTED_PARTS = 1000;
+/** Later parts are read this many at a time, so that samples never wait long. */
+const PAGE = 200;
 
 const TAUGHT_BY: Partial<Record<AlarmKind, Deviation['kind'][]>> = {
   'force-out-of-envelope': ['heavier', 'lighter'],
@@ -114,6 +116,23 @@ export function acceptanceBackend({
     return findPart(name, machine, stored);
   }
 
+  /** Judges again the later parts that this one's acceptance excused. */
+  async function reviseExcused(by: PartMessage): Promise<void> {
+    const cause = `It was ${by.accepted ? 'said again' : 'taken back'} that ${nameOf(by)} was fine`;
+    await writes.commit();
+    for (const machine of allIdsOf(stored, by.machine))
+      for (let after = by.seq; after !== undefined;) {
+        const query = { type: 'part', machine, after, withoutTrace: true, limit: PAGE } as const;
+        const page = (await store.call('messages', query)) as PartMessage[];
+        for (const { id } of page.filter(({ excusedBy }) => excusedBy?.includes(by.id)))
+          await readings.revisions.amend(id, (part) => {
+            const others = (part.takenBack ?? []).filter((one) => one !== by.id);
+            return { part: { ...part, takenBack: by.accepted ? others : [...others, by.id] }, cause };
+          });
+        after = page.at(PAGE - 1)?.seq;
+      }
+  }
+
   return {
     async accept(name, machine, note) {
       const { id } = await find(name, machine);
@@ -130,6 +149,7 @@ export function acceptanceBackend({
         record(part, 'part-accepted', `Someone said that ${nameOf(part)} was fine${remark}. ${learned.join(' ')}`);
         return { part: { ...part, accepted }, cause: `Someone said that this part was fine${remark}` };
       });
+      await reviseExcused(revised);
       return publisher.whenStored(revised);
     },
     async undo(name, machine) {
@@ -140,6 +160,7 @@ export function acceptanceBackend({
         record(part, 'acceptance-undone', `It was taken back that ${nameOf(part)} was fine`);
         return { part: { ...part, accepted: undefined }, cause: 'It was taken back that this part was fine' };
       });
+      await reviseExcused(revised);
       return publisher.whenStored(revised);
     },
     async falseAlarms(machine, name): Promise<FalseAlarms> {

@@ -85,6 +85,9 @@ export interface Part extends Judgement {
   /** Of a part that ended as `suspect`: what is left if its alarms were false, and what its job could take in. */
   ifAccepted?: Judgement & { deviations: readonly Deviation[] };
   accepted?: Acceptance;
+  /** The ids of the accepted parts that kept an alarm from this one, and those of them that have been taken back. */
+  excusedBy?: readonly string[];
+  takenBack?: readonly string[];
   surfaces: Surface[];
   /** The kinds of alarm whose cause was present in this part. */
   alarms: AlarmKind[];

@@ -26,11 +26,19 @@ test('an accepted part is good and teaches its job, through a kill and a rename,
 
   await shop.daemon.stop('SIGKILL');
   await shop.start();
-  await shop.make();
-  expect((await shop.make(HEAVY)).verdict).toBe('good');
+  const [plain, excused] = [await shop.make(), await shop.make(HEAVY)];
+  const later = () => Promise.all([plain, excused].map(({ id }) => shop.daemon.get(`/api/parts/${id}`)));
+  expect(excused.verdict).toBe('good');
   expect((await run('jobs', 'rename', 'Pin')).code).toBe(0);
   await shop.daemon.api('PUT', `${LATHE}/program`, { program: 'Flange' });
   expect((await run('parts', 'accept', String(heavy.number), '--undo')).stdout).toContain('part 4  SUSPECT');
+  expect(await later()).toMatchObject([
+    { verdict: 'good' },
+    { verdict: 'measure', reasons: [expect.stringContaining('taken back')] },
+  ]);
+  await shop.daemon.api('POST', `/api/parts/${heavy.id}/accept`);
+  expect(await later()).toMatchObject([{ verdict: 'good' }, { verdict: 'good' }]);
+  await shop.daemon.api('DELETE', `/api/parts/${heavy.id}/accept`);
   await shop.daemon.api('PUT', `${LATHE}/program`, { program: 'Pin' });
   expect((await shop.make(HEAVY)).verdict).toBe('suspect');
 
@@ -42,6 +50,8 @@ test('an accepted part is good and teaches its job, through a kill and a rename,
   const changes = await shop.daemon.get('/api/changes');
   expect(changes.filter(({ part }) => part).map(({ kind, part }) => [kind, part])).toEqual([
     ['part-accepted', other.id],
+    ['acceptance-undone', heavy.id],
+    ['part-accepted', heavy.id],
     ['acceptance-undone', heavy.id],
     ['part-accepted', heavy.id],
   ]);
@@ -90,7 +100,10 @@ test.skipIf(!has('chromium'))('on a touch panel: a false alarm, a wear limit and
   await shows(page, 'li', 'The job now takes in');
   await inspect(page, 'accepted-record');
 
-  await openPart(worn);
+  await openTab(page, 'Now');
+  await inspectOnEachScreen(page, 'now-suspect');
+  await showOn(page, 'panel', 'light');
+  await page.getByRole('link', { name: `Part ${worn.number}`, exact: true }).tap();
   await tap(/^Wear limit/);
   await page.getByLabel(/^Limit on this program/).fill('2.5');
   await tap('Set the limit');

@@ -99,6 +99,8 @@ const part = fieldsOf<Parts.Part>()({
   revisions: z.array(shapeOf<Parts.Revision>()({ ...judgement, time, cause: text })).optional(),
   ifAccepted: z.object({ ...judgement, deviations: z.array(deviation) }).optional(),
   accepted: shapeOf<Acceptance>()({ time, note: text.nullable(), learned: z.array(text) }).optional(),
+  excusedBy: z.array(text).optional(),
+  takenBack: z.array(text).optional(),
   surfaces: z.array(surface),
   alarms: alarmKinds,
   wear: number.nullable(),

@@ -98,6 +98,7 @@ export function partMessage(machine: string, part: EndedPart, step: Step): PartM
     reasons,
     firstVerdict: verdict,
     ...(ifAccepted && { ifAccepted: { ...ifAccepted, deviations: step.deviations } }),
+    ...(step.excusedBy.length > 0 && { excusedBy: step.excusedBy }),
     surfaces,
     alarms,
     wear: wear.length ? Math.max(...wear) : null,

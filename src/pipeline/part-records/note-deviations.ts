@@ -2,8 +2,9 @@ import { pushRecent } from '../../common/collections.js';
 import { extent } from '../../common/numbers.js';
 import type { Deviation } from '../../vocabulary/acceptance.js';
 import { excessOf } from '../alarms/rules/chatter.js';
-import { keyOfPass } from '../parts/accepted.js';
+import { isAccepted, keyOfPass } from '../parts/accepted.js';
 import { wearOfEdges, type EndedPart, type PassRecord } from '../parts/part-record.js';
+import type { PartView } from '../parts/part-watch.js';
 import type { Signature } from '../parts/signature.js';
 import { stage, type Stage } from '../stream/stage.js';
 import type { TracedStep } from './trace-part.js';
@@ -13,11 +14,13 @@ const WORN = 1.2;
 /** A vibration of more than this many times the alarm's limit is chatter, whatever the part looked like. */
 const LIGHT_VIBRATION = 2;
 const MOST_SEEN = 1000;
-const NONE = { deviations: [] };
+const NONE = { deviations: [], excusedBy: [] };
 
 export interface DeviationStep extends TracedStep {
   /** At the end of a part: what its job can take in, if someone says that the part was fine. */
   deviations: readonly Deviation[];
+  /** At the end of a part: the accepted parts whose places it needed. */
+  excusedBy: readonly string[];
 }
 
 /** One moment over the limit. A `lasting` change of the force is no spike, and shows a damaged edge. */
@@ -93,6 +96,22 @@ function deviationsOf(
   });
 }
 
+function excusersOf({ passes }: EndedPart, { accepted, job }: PartView, seen: readonly Seen[]): string[] {
+  const used = accepted.filter((one) =>
+    passes.some(({ pass, cuts, widened }) =>
+      one.kind === 'heavier' || one.kind === 'lighter'
+        ? pass === one.pass && widened
+        : seen.some(
+            ({ cut, kind, position, size }) =>
+              cuts.includes(cut) && kind === one.kind && isAccepted([one], kind, { pass, position }, size),
+          ),
+    ),
+  );
+  const isUsed = ({ taught, size }: Deviation): boolean =>
+    used.some((one) => one.taught === taught && one.size === size);
+  return (job.accepted ?? []).flatMap(({ part, deviations }) => (deviations.some(isUsed) ? part : []));
+}
+
 /** Adds where a part left its band with a sound edge. */
 export const noteDeviations = (): Stage<TracedStep, DeviationStep> =>
   stage(() => {
@@ -102,7 +121,10 @@ export const noteDeviations = (): Stage<TracedStep, DeviationStep> =>
       const signature = parts?.job.signature;
       if (!signature || (event.type === 'ticks' && !step.sudden.length)) return NONE;
       if (event.type === 'part-end')
-        return { deviations: deviationsOf(event.part, signature, seen, step.partCauses()) };
+        return {
+          deviations: deviationsOf(event.part, signature, seen, step.partCauses()),
+          excusedBy: excusersOf(event.part, parts, seen),
+        };
       if (event.type === 'ticks' || event.type === 'window')
         for (const one of seenIn(step)) pushRecent(seen, one, MOST_SEEN);
       return NONE;

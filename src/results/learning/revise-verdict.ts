@@ -39,6 +39,17 @@ const castsDoubt = (record: MeasuredRecord): boolean => {
 
 const isAbout = (reason: string, { operation }: Surface): boolean => reason.startsWith(`${operation}: `);
 
+/** A part's first verdict, as changed by what people have accepted and taken back. */
+function beforeReadings(part: PartMessage): Judgement {
+  const { firstVerdict, firstReasons = part.reasons, accepted, ifAccepted, takenBack } = part;
+  if (accepted && ifAccepted) return { verdict: ifAccepted.verdict, reasons: ifAccepted.reasons };
+  if (!takenBack?.length) return { verdict: firstVerdict, reasons: firstReasons };
+  return {
+    verdict: firstVerdict === 'good' ? 'measure' : firstVerdict,
+    reasons: [...firstReasons, 'It raised no alarm only because a like part was accepted, and that was taken back'],
+  };
+}
+
 /** What the readings of one machine say about its parts now. */
 export class ReadingEvidence {
   private readonly byPart: Map<string | undefined, MeasuredRecord[]>;
@@ -85,9 +96,7 @@ export class ReadingEvidence {
    * but for what was measured on other parts.
    */
   judge(part: PartMessage, changed: string | null): Judgement & { contained: boolean } {
-    const { verdict = part.firstVerdict, reasons = part.firstReasons ?? part.reasons } =
-      (part.accepted && part.ifAccepted) ?? {};
-    const first = { verdict, reasons, contained: false };
+    const first = { ...beforeReadings(part), contained: false };
     const over = part.surfaces.flatMap((surface) => {
       const { operation, limit } = surface;
       const ra = Math.max(...this.readingsOn(part, surface));
