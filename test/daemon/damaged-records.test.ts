@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { checkStates } from '../../src/daemon/damaged-records.js';
 import { jobKey } from '../../src/daemon/stored-machines.js';
+import { titleOf } from '../../src/results/dashboard/format.js';
 import { openDatabase, select } from '../../src/results/store/database.js';
 import { currentReadings, findMessages } from '../../src/results/store/history.js';
 import { scratch } from '../support/basics.js';
@@ -113,8 +114,10 @@ test('a signature with a slice missing is taught again', () => {
   ]);
 });
 
-test('a row that is cut short is said to be unreadable', () => {
-  expect(checkStates([[MACHINE, '{"selec']]).edits.announcements[0].message).toContain('it cannot be read');
+test('a row that is cut short is said to be unreadable, under a title of its own', () => {
+  const [alarm] = checkStates([[MACHINE, '{"selec']]).edits.announcements;
+  expect(alarm.message).toContain('it cannot be read');
+  expect([alarm, { ...alarm, subject: 'influx' }].map(titleOf)).toEqual(['Stored record damaged', 'Output failing']);
 });
 
 test('whatever is spliced into a row, the others stay, and damage is reported once', () => {
