@@ -6,7 +6,7 @@ import type { Learners } from '../results/learning/learners.js';
 import type { SavedJob } from '../pipeline/parts/stored-job.js';
 import type { Action } from '../pipeline/stream/inputs.js';
 import type { MachineSettings } from '../pipeline/stream/settings.js';
-import { RESTORED_KEY, type StoreHealth } from '../results/store/types.js';
+import type { StoreHealth } from '../results/store/types.js';
 import { ModbusBuses } from '../devices/sources/modbus/bus.js';
 import type { AlarmMessage, MachineState, StatusMessage } from '../vocabulary/messages.js';
 import {
@@ -19,7 +19,15 @@ import {
 } from './jobs/stored-surfaces.js';
 import { MachineRunner, type MachinePlan, type RunnerDependencies } from './machine-runner.js';
 import type { Treatment } from './reload-treatment.js';
-import { followRenames, jobKey, JOB_KEY_PREFIX, machineKey, startingState, storedJob } from './stored-machines.js';
+import {
+  followRenames,
+  jobKey,
+  JOB_KEY_PREFIX,
+  machineKey,
+  startingState,
+  storedJob,
+  wasRestored,
+} from './stored-machines.js';
 
 const PROBLEMS = new Map<string | null, string>([
   [OVERRIDE_OUTPUT, 'the feed override cannot be written'],
@@ -117,7 +125,7 @@ export class Fleet {
 
   private settingsOf(plan: MachinePlan, surfaces = storedSurfaces(this.stored, plan.config.id)): MachineSettings {
     const unread = !this.stored.size && !!this.dependencies.storeHealth().problem;
-    const mayLackLimits = unread || !!surfaces.lost || this.stored.has(RESTORED_KEY);
+    const mayLackLimits = unread || !!surfaces.lost || wasRestored(this.stored, plan.config.id);
     return { ...withSurfaces(plan, surfaces).settings, mayLackLimits };
   }
 

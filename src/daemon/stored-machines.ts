@@ -1,8 +1,11 @@
+import { z } from 'zod';
+import { readStored, text } from '../common/stored.js';
 import type { MachineConfig } from '../config/machine-schema.js';
 import type { SavedJob } from '../pipeline/parts/stored-job.js';
 import { carryOver, type CarriedOver, type StoredMachine } from '../pipeline/restart/carry-over.js';
 import type { MachineSettings } from '../pipeline/stream/settings.js';
-import { MACHINE_KEY_PREFIX, type Batch } from '../results/store/types.js';
+import { idsOf } from '../results/store/former-ids.js';
+import { MACHINE_KEY_PREFIX, RESTORED_KEY, type Batch } from '../results/store/types.js';
 import { surfacesKey } from './jobs/stored-surfaces.js';
 import { renamedAlarm } from './stored-alarms.js';
 
@@ -29,6 +32,16 @@ export const programsOf = (states: States, id: string): (string | null)[] =>
     const [machine, program] = JSON.parse(key.slice(JOB_KEY_PREFIX.length)) as [string, string | null];
     return machine === id ? [program] : [];
   });
+
+const RESTORED = z.object({ machines: z.array(text) });
+
+/** Whether a restore may have taken something from this machine. It has not if the machine came later. */
+export function wasRestored(states: States, id: string): boolean {
+  const row = states.get(RESTORED_KEY);
+  if (row === undefined) return false;
+  const machines = readStored(RESTORED, row).value?.machines;
+  return !machines || idsOf(id, states).some((one) => machines.includes(one));
+}
 
 const rowOf = (states: States, id: string): Row => JSON.parse(states.get(machineKey(id)) || '{}') as Row;
 const hasStoredState = (states: States, id: string): boolean =>

@@ -19,7 +19,8 @@ async function taught(extra: object = {}) {
 }
 
 test('a surface counts from the next part, lasts through a kill and a backup, and each change is in the history', async () => {
-  const shop = await taught();
+  const lathe = { id: 'lathe-1' };
+  const shop = await taught(lathe);
   const data = join(shop.folder, 'data');
   const [bare, backup] = [join(scratch(), 'bare.db'), join(scratch(), 'backup.db')];
   await cli('backup', bare, '--data-dir', data);
@@ -59,6 +60,11 @@ test('a surface counts from the next part, lasts through a kill and a backup, an
     await shop.start();
     expect(await shop.make(2)).toMatchObject(part);
   }
+  // A lathe that comes after the restore has lost nothing by it.
+  await shop.daemon.stop();
+  lathe.id = 'lathe-2';
+  await shop.start();
+  expect(await shop.make(TEACHING + 1)).toMatchObject({ machine: 'lathe-2', verdict: 'good', reasons: [] });
 });
 
 test('two jobs with a surface of one name keep their own limits and doubts, and share readings only if they are alike', async () => {

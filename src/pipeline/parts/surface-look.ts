@@ -30,7 +30,10 @@ export function lookOf(spot: SurfaceSpot, { passes }: Signature): SurfaceLook | 
 }
 
 /** What tells a stretch from the one of `look`. */
-function differences(look: SurfaceLook, { forces, seconds, tool }: Pick<SurfaceLook, 'forces' | 'seconds' | 'tool'>) {
+function differences(
+  look: SurfaceLook,
+  { forces, seconds, tool }: Pick<SurfaceLook, 'forces' | 'seconds' | 'tool'>,
+): string[] {
   return [
     distance(forces, look.forces) > SAME_FORCE * resultant(look.forces) + SPARE_NEWTONS && 'force',
     Math.abs(seconds - look.seconds) > SAME_LENGTH * look.seconds + SPARE_SECONDS && 'length',

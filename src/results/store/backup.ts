@@ -69,6 +69,16 @@ function carryOverAlarms(db: Database): void {
   }
 }
 
+/** Only a machine that one of the two databases knows can lose something by the restore. */
+function noteMachines(db: Database): void {
+  const keysIn = (schema: string): string => `SELECT key FROM ${schema}.state WHERE key GLOB '${MACHINE_KEY_PREFIX}*'`;
+  const [restored, present] = ['main', 'present'].map((schema) =>
+    select<[string]>(db, keysIn(schema)).map(([key]) => key.slice(MACHINE_KEY_PREFIX.length)),
+  );
+  if (present.length)
+    saveStates(db, [[RESTORED_KEY, JSON.stringify({ machines: [...new Set([...restored, ...present])] })]]);
+}
+
 /**
  * Copies the delivery queue and the open alarms from the current database into the backup, since a restore must not
  * roll those back.
@@ -86,6 +96,7 @@ function carryOver(db: Database, presentPath: string): void {
         if (hasTable(db, 'refused', 'present'))
           db.exec('DELETE FROM refused; INSERT INTO refused SELECT * FROM present.refused');
         carryOverAlarms(db);
+        noteMachines(db);
       },
       'DEFERRED',
     );

@@ -9,7 +9,7 @@ import type { Verdict } from '../../vocabulary/parts.js';
 export const MACHINE_KEY_PREFIX = 'machine:';
 export const DAEMON_KEY = 'daemon';
 export const OUTPUTS_KEY = 'outputs';
-/** This row is present in a database that has come from a backup. */
+/** This row is present in a database that has come from a backup. Its `machines`, if known, are those that had run by then. */
 export const RESTORED_KEY = 'restored';
 
 /**
