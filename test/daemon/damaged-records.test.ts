@@ -26,7 +26,7 @@ function afterDamage(damage: (row) => unknown, { states } = stored(4)) {
   return { sound, row: JSON.parse(new Map(loaded.states).get(MACHINE)!), ...loaded.edits };
 }
 
-test.for([1, 2, 3, 4])('nothing that version %d stored is taken for damage', (version) => {
+test.for([1, 2, 3, 4, 5])('nothing that version %d stored is taken for damage', (version) => {
   const { db, states } = stored(version);
   const damaged: unknown[] = [];
   const [[count]] = select<[number]>(db, 'SELECT count(*) FROM messages');

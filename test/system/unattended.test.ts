@@ -63,7 +63,7 @@ test('what version 1 stored opens whole: configuration, model files, database an
   await delivers(routes['/api/alarms']);
 });
 
-test.for([2, 3, 4])(
+test.for([2, 3, 4, 5])(
   'what version %d stored opens whole: parts, their signature, and what an output refused',
   async (version) => {
     const { daemon, lathe, routes, delivers } = await openStored(version);
